@@ -1,0 +1,128 @@
+//! The matrix product.
+
+use std::hint::black_box;
+
+use eigenhone::gemm::{Gemm, scratch_len};
+use eigenhone::{Kernel, MatMut, MatRef, Scalar};
+
+use crate::data::random;
+use crate::timing::{at_least, race, show, table};
+
+type Raw<T> = unsafe fn(usize, usize, usize, T, *const T, isize, isize, *const T, isize, isize, T, *mut T, isize, isize);
+
+trait Real: Scalar + faer::traits::ComplexField {
+    const MATRIXMULTIPLY: Raw<Self>;
+}
+
+impl Real for f32 {
+    const MATRIXMULTIPLY: Raw<f32> = matrixmultiply::sgemm;
+}
+
+impl Real for f64 {
+    const MATRIXMULTIPLY: Raw<f64> = matrixmultiply::dgemm;
+}
+
+/// A square product, with `layout` saying by N and T which factors are transposed.
+pub struct Product<T> {
+    n: usize,
+    transposed: [bool; 2],
+    factors: [Vec<T>; 2],
+    c: Vec<T>,
+    scratch: Vec<T>,
+}
+
+impl<T: Scalar> Product<T> {
+    pub fn new(n: usize, layout: &str) -> Self {
+        Self {
+            n,
+            transposed: [layout.starts_with('T'), layout.ends_with('T')],
+            factors: [random(n * n, 1), random(n * n, 2)],
+            c: random(n * n, 3),
+            scratch: vec![T::zero(); scratch_len(n, n, n).for_threads(2)],
+        }
+    }
+
+    fn strides(&self, factor: usize) -> (usize, usize) {
+        if self.transposed[factor] { (self.n, 1) } else { (1, self.n) }
+    }
+
+    #[inline]
+    pub fn ours(&mut self, gemm: Gemm) {
+        let n = black_box(self.n);
+        let a = MatRef::strided(&self.factors[0], (n, n), self.strides(0)).unwrap();
+        let b = MatRef::strided(&self.factors[1], (n, n), self.strides(1)).unwrap();
+        let c = MatMut::column_major(&mut self.c, n, n).unwrap();
+        gemm.multiply(T::one(), a, b, T::zero(), c, &mut self.scratch).unwrap();
+    }
+}
+
+fn faer<T: Real>(p: &mut Product<T>) {
+    let n = black_box(p.n);
+    let view = |factor: usize| {
+        let view = faer::MatRef::from_column_major_slice(&p.factors[factor], n, n);
+        if p.transposed[factor] { view.transpose() } else { view }
+    };
+    let c = faer::MatMut::from_column_major_slice_mut(&mut p.c, n, n);
+    faer::linalg::matmul::matmul(c, faer::Accum::Replace, view(0), view(1), T::one(), faer::Par::Seq);
+}
+
+fn matrixmultiply<T: Real>(p: &mut Product<T>) {
+    let n = black_box(p.n);
+    let [(a, a_i, a_j), (b, b_i, b_j)] = [0, 1].map(|factor| {
+        let (i, j) = p.strides(factor);
+        (p.factors[factor].as_ptr(), i as isize, j as isize)
+    });
+    let (one, zero, c) = (T::one(), T::zero(), p.c.as_mut_ptr());
+    // SAFETY: the three matrices are distinct vectors of n² elements, with strides 1 and n.
+    unsafe { T::MATRIXMULTIPLY(n, n, n, one, a, a_i, a_j, b, b_i, b_j, zero, c, 1, n as isize) }
+}
+
+fn row<T: Real>(n: usize, layout: &str, target: f64, peak: f64) {
+    let [mut p, mut q, mut r] = [(); 3].map(|()| Product::<T>::new(n, layout));
+    let times = race([&mut || p.ours(Gemm::new()), &mut || faer(&mut q), &mut || matrixmultiply(&mut r)]);
+    let tolerance = T::UNIT_ROUNDOFF * T::from(n * n).unwrap();
+    assert!(p.c.iter().zip(&q.c).all(|(&x, &y)| (x - y).abs() <= tolerance));
+    let [ours, faer, matrixmultiply] = times.map(|seconds| 2e-9 * (n as f64).powi(3) / seconds);
+    println!(
+        "| {} | {n} | {layout} | {ours:.1} | {faer:.1} | {matrixmultiply:.1} | {} | {:.0}% |",
+        std::any::type_name::<T>(),
+        at_least(ours / faer.max(matrixmultiply), target),
+        100.0 * ours / (peak * (8 / size_of::<T>()) as f64),
+    );
+}
+
+fn rows(title: &str, target: f64, cases: &[(usize, &str)]) {
+    let peak = crate::peak::gigaflops();
+    table(
+        &format!("{title}, GFLOP/s (target: at least {target:.1}; f64 peak {peak:.1})"),
+        &["type", "n", "layout", "ours", "faer", "matrixmultiply", "ours / best peer", "of peak"],
+    );
+    cases.iter().for_each(|&(n, layout)| row::<f64>(n, layout, target, peak));
+    cases.iter().for_each(|&(n, layout)| row::<f32>(n, layout, target, peak));
+}
+
+pub fn large() {
+    let plain = [256, 511, 1024, 2048].map(|n| (n, "NN"));
+    rows("GEMM", 1.0, &[&plain[..], &[(256, "TT"), (1001, "TN"), (1024, "NT")]].concat());
+}
+
+pub fn small() {
+    rows("Small GEMM", 0.9, &[4, 7, 8, 16, 23, 32, 64].map(|n| (n, "NN")));
+}
+
+/// Meant for a build with `-C target-cpu=native`.
+pub fn wide() {
+    fn row<T: Scalar>() {
+        let wide = Gemm::new().kernel(Kernel::named("wide").expect("a vector unit"));
+        let [mut p, mut q] = [(); 2].map(|()| Product::<T>::new(1024, "NN"));
+        let [wide, dispatched] = race([&mut || p.ours(wide), &mut || q.ours(Gemm::new())]);
+        let (name, ratio) = (std::any::type_name::<T>(), at_least(dispatched / wide, 0.95));
+        println!("| {name} | {} | {} | {ratio} |", show(wide), show(dispatched));
+    }
+    table(
+        "GEMM on `wide` alone with `target-cpu=native`, n = 1024 (target: at least 0.95)",
+        &["type", "`wide`", "dispatched", "speed ratio"],
+    );
+    row::<f64>();
+    row::<f32>();
+}

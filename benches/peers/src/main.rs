@@ -1,0 +1,24 @@
+//! Prints the tables of `docs/performance.md`. Arguments name the tables wanted.
+
+mod data;
+mod gemm;
+mod peak;
+mod timing;
+
+const TABLES: &[(&str, fn())] = &[
+    ("gemm", gemm::large),
+    ("small-gemm", gemm::small),
+    ("wide", gemm::wide),
+];
+
+fn main() -> std::process::ExitCode {
+    for wanted in std::env::args().skip(1) {
+        let Some((_, print)) = TABLES.iter().find(|(name, _)| *name == wanted) else {
+            let names: Vec<&str> = TABLES.iter().map(|&(name, _)| name).collect();
+            eprintln!("no table `{wanted}`; there are: {}", names.join(", "));
+            return std::process::ExitCode::FAILURE;
+        };
+        print();
+    }
+    std::process::ExitCode::SUCCESS
+}

@@ -1,0 +1,170 @@
+//! The flags.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, ValueEnum};
+use eigenhone::{Kernel, Triangle};
+
+use crate::files::Real;
+
+/// Eigenvectors of a real symmetric matrix, within a tolerance of the true ones.
+///
+/// Files are Matrix Market or .npy. Exit status: 0 if the tolerance was met, 1 if not, and 2 for bad
+/// input or usage, in which case no output is touched.
+#[derive(Debug, Parser)]
+#[command(name = "eigenhone", version)]
+pub enum Command {
+    /// Find eigenvalues and eigenvectors, or refine given ones
+    Solve(Solve),
+    /// Prove error bounds for any solver's eigenvectors
+    Certify(Certify),
+}
+
+#[derive(Debug, Args)]
+pub struct Common {
+    /// The symmetric matrix
+    pub matrix: PathBuf,
+    /// The working precision; the matrix is rounded to it
+    #[arg(long, default_value = "f64")]
+    pub precision: Precision,
+    /// Read this triangle only, and accept anything in the other
+    #[arg(long)]
+    pub triangle: Option<Half>,
+    /// The number of threads, which does not change the results [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The vector instructions: scalar, wide, avx2 or avx512
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = kernel)]
+    pub kernel: Kernel,
+    /// Refuse a matrix of more rows than this
+    #[arg(long, value_name = "N", default_value_t = 32768)]
+    pub max_n: usize,
+    /// Print the report as one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Solve {
+    /// The tolerance on the 2-norm of the vectors' error [default: 1e-12, or 1e-5 in f32]
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    pub delta: Option<f64>,
+    /// Write the eigenvectors, as columns, to this .mtx or .npy file
+    #[arg(long, value_name = "OUT")]
+    pub vectors: Option<PathBuf>,
+    /// Write the eigenvalues to this .mtx or .npy file
+    #[arg(long, value_name = "OUT")]
+    pub values: Option<PathBuf>,
+    /// Solve to two words, for a tolerance under the rounding floor, and write the vectors' low words
+    #[arg(long, value_name = "OUT")]
+    pub vectors_low: Option<PathBuf>,
+    /// Likewise, and write the values' low words
+    #[arg(long, value_name = "OUT")]
+    pub values_low: Option<PathBuf>,
+    /// Refine these columns, which may have any order, signs and lengths
+    #[arg(long, value_name = "VECTORS")]
+    pub start: Option<PathBuf>,
+    /// Keep the signs of the start
+    #[arg(long, requires = "start")]
+    pub keep_signs: bool,
+    /// Find the start in this precision
+    #[arg(long, value_name = "PRECISION", conflicts_with = "start")]
+    pub start_precision: Option<Precision>,
+    /// How to refine
+    #[arg(long, default_value = "auto")]
+    pub method: MethodName,
+    /// The slices of a published method [default: 3]
+    #[arg(long, value_name = "N")]
+    pub slices: Option<usize>,
+    /// How terao-ozaki picks its split [default: sparse for a sparse matrix, else practical]
+    #[arg(long)]
+    pub rule: Option<RuleName>,
+    /// Stop after this many iterations [default: 40]
+    #[arg(long, value_name = "K")]
+    pub max_iterations: Option<usize>,
+    /// Ask for the tolerance on these columns only, counted from 0, as in 0..10
+    #[arg(long, value_name = "FROM..TO", value_parser = range)]
+    pub columns: Option<Range<usize>>,
+    /// Prove a bound, and go on until it is within the tolerance, if possible
+    #[arg(long)]
+    pub certify: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Debug, Args)]
+pub struct Certify {
+    #[command(flatten)]
+    pub common: Common,
+    /// The approximate eigenvectors, as columns of unit length, in any order
+    pub vectors: PathBuf,
+    /// Exit with 1 unless the bound is within this [default: any proved bound will do]
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    pub delta: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Precision {
+    F64,
+    F32,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Half {
+    Lower,
+    Upper,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum MethodName {
+    Auto,
+    TeraoOzaki,
+    OgitaAishima,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum RuleName {
+    Proved,
+    Practical,
+    Sparse,
+}
+
+impl Common {
+    pub fn threads(&self) -> usize {
+        self.threads.map_or_else(
+            || std::thread::available_parallelism().map_or(1, usize::from),
+            usize::from,
+        )
+    }
+
+    pub fn triangle(&self) -> Option<Triangle> {
+        self.triangle.map(|half| match half {
+            Half::Lower => Triangle::Lower,
+            Half::Upper => Triangle::Upper,
+        })
+    }
+}
+
+/// δ in the working precision, rounded down so that meeting it meets the user's.
+pub fn tolerance<T: Real>(delta: f64) -> T {
+    let rounded = T::narrow(delta).min(T::max_value());
+    match rounded.widen() {
+        _ if delta.is_nan() => T::nan(),
+        wide if wide > delta => rounded * (T::one() - T::UNIT_ROUNDOFF),
+        _ => rounded,
+    }
+}
+
+fn kernel(name: &str) -> Result<Kernel, String> {
+    Kernel::named(name).ok_or_else(|| {
+        let names: Vec<&str> = Kernel::available().map(Kernel::name).collect();
+        format!("this processor can run: {}", names.join(", "))
+    })
+}
+
+fn range(text: &str) -> Result<Range<usize>, &'static str> {
+    let ends =
+        text.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
+    ends.ok_or("expected two whole numbers, as in 0..10")
+}

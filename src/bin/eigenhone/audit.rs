@@ -1,0 +1,30 @@
+//! `eigenhone certify`.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use eigenhone::certify::{Certifier, scratch_len};
+
+use crate::arguments::{Certify, tolerance};
+use crate::files::{Matrix, Real, read_matrix, read_vectors, zeros};
+use crate::memory::{Limits, bytes};
+use crate::progress::Progress;
+use crate::report::{self, Rendered, Run};
+
+pub fn run<T: Real>(arguments: &Certify) -> Result<Rendered> {
+    let common = &arguments.common;
+    let scratch_len = |n: usize| scratch_len(n).for_threads(common.threads());
+    let limits = Limits::new(common.max_n);
+    let progress = Progress::start("reading");
+    let admit = |n: usize| limits.admit(n, bytes::<T>(n, 2, scratch_len(n)));
+    let matrix: Matrix<T> = read_matrix(&common.matrix, common.triangle(), &admit)?;
+    let vectors = read_vectors(&arguments.vectors, matrix.order())?;
+    let mut scratch = zeros(scratch_len(matrix.order()))?;
+
+    progress.say("proving");
+    let began = Instant::now();
+    let sharpness = arguments.delta.map_or(T::UNIT_ROUNDOFF, tolerance);
+    let certifier = Certifier::new(sharpness).kernel(common.kernel).threads(common.threads());
+    let certificate = certifier.certify(matrix.view()?, vectors.view()?, &mut scratch)?;
+    Ok(report::audited(&Run::new(common, &matrix, arguments.delta, began.elapsed()), &certificate))
+}

@@ -1,0 +1,127 @@
+//! Matrices in memory.
+
+use std::fmt::{Display, LowerExp};
+
+use anyhow::{Result, anyhow};
+use eigenhone::{Csr, MatMut, MatRef, Scalar, Symmetric, Triangle};
+
+/// A working precision.
+pub trait Real: Scalar + Display + LowerExp + npyz::AutoSerialize {
+    const NAME: &'static str;
+
+    fn narrow(x: f64) -> Self;
+    fn widen(self) -> f64;
+}
+
+impl Real for f64 {
+    const NAME: &'static str = "f64";
+
+    fn narrow(x: f64) -> f64 {
+        x
+    }
+
+    fn widen(self) -> f64 {
+        self
+    }
+}
+
+impl Real for f32 {
+    const NAME: &'static str = "f32";
+
+    fn narrow(x: f64) -> f32 {
+        x as f32
+    }
+
+    fn widen(self) -> f64 {
+        self.into()
+    }
+}
+
+/// Zeros that take no memory until they are written, or an error in place of an abort.
+pub fn zeros<T: Real>(len: usize) -> Result<Vec<T>> {
+    bytemuck::try_zeroed_vec(len)
+        .map_err(|()| anyhow!("there is not enough memory for {len} numbers"))
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Dense<T> {
+    pub data: Vec<T>,
+    pub rows: usize,
+    /// `None` for a list of numbers.
+    pub columns: Option<usize>,
+    pub row_major: bool,
+}
+
+impl<T: Real> Dense<T> {
+    pub fn zeros(rows: usize, columns: usize) -> Result<Self> {
+        Ok(Self {
+            data: zeros(rows.saturating_mul(columns))?,
+            rows,
+            columns: Some(columns),
+            row_major: false,
+        })
+    }
+
+    pub fn list(len: usize) -> Result<Self> {
+        Ok(Self { columns: None, ..Self::zeros(len, 1)? })
+    }
+
+    fn layout(&self) -> ((usize, usize), (usize, usize)) {
+        let columns = self.columns.unwrap_or(1);
+        ((self.rows, columns), if self.row_major { (columns, 1) } else { (1, self.rows) })
+    }
+
+    pub fn view(&self) -> Result<MatRef<'_, T>> {
+        let (shape, strides) = self.layout();
+        Ok(MatRef::strided(&self.data, shape, strides)?)
+    }
+
+    pub fn view_mut(&mut self) -> Result<MatMut<'_, T>> {
+        let (shape, strides) = self.layout();
+        Ok(MatMut::strided(&mut self.data, shape, strides)?)
+    }
+}
+
+/// Rounds numbers to the working precision, with no copy if that is `f64`.
+pub(super) fn narrowed<T: Real>(wide: Vec<f64>) -> Result<Vec<T>> {
+    if size_of::<T>() == size_of::<f64>() {
+        return Ok(bytemuck::cast_vec(wide));
+    }
+    let mut narrow = zeros(wide.len())?;
+    narrow.iter_mut().zip(wide).for_each(|(narrow, wide)| *narrow = T::narrow(wide));
+    Ok(narrow)
+}
+
+/// A symmetric matrix.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Matrix<T> {
+    Dense(Dense<T>, Triangle),
+    /// The lower triangle, by rows.
+    Sparse {
+        offsets: Vec<usize>,
+        columns: Vec<usize>,
+        values: Vec<T>,
+    },
+}
+
+impl<T: Real> Matrix<T> {
+    pub fn order(&self) -> usize {
+        match self {
+            Self::Dense(dense, _) => dense.rows,
+            Self::Sparse { offsets, .. } => offsets.len() - 1,
+        }
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        matches!(self, Self::Sparse { .. })
+    }
+
+    pub fn view(&self) -> Result<Symmetric<'_, T>> {
+        Ok(match self {
+            Self::Dense(dense, triangle) => Symmetric::dense(dense.view()?, *triangle)?,
+            Self::Sparse { offsets, columns, values } => {
+                Symmetric::sparse(Csr::new(offsets, columns, values)?, Triangle::Lower)
+            }
+        })
+    }
+}

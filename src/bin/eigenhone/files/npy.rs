@@ -1,0 +1,122 @@
+//! NumPy's `.npy` format. The `npyz` crate reads the header and writes the file.
+
+use std::io::{Read, Write};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
+
+use super::contents::{Contents, Request};
+use super::matrix::{Dense, Real};
+
+/// The longest header. That of a plain matrix is under 200 bytes.
+const LONGEST_HEADER: usize = 4096;
+/// The most brackets in one. The parser's time and stack grow quickly with their depth.
+const MOST_BRACKETS: usize = 6;
+
+/// `start` is the first bytes of `source`.
+pub fn read(start: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
+    let header = header(start, source)?;
+    let &[rows, columns] = header.shape() else {
+        bail!("the array has {} dimensions, and a matrix has 2", header.shape().len());
+    };
+    let n = usize::try_from(rows)?;
+    request.check_size(n, usize::try_from(columns)?)?;
+    let DType::Plain(kind) = header.dtype() else {
+        bail!("the array holds records, and must hold numbers")
+    };
+    let size = kind.size_field() as usize;
+    let decode: fn(&[u8], &mut [f64]) = match (kind.type_char(), size) {
+        (TypeChar::Float, 8) => |from, to| convert(from, to, f64::from_le_bytes),
+        (TypeChar::Float, 4) => {
+            |from, to| convert(from, to, |bytes| f32::from_le_bytes(bytes).into())
+        }
+        (TypeChar::Int, 8) => {
+            |from, to| convert(from, to, |bytes| i64::from_le_bytes(bytes) as f64)
+        }
+        (TypeChar::Int, 4) => {
+            |from, to| convert(from, to, |bytes| i32::from_le_bytes(bytes).into())
+        }
+        (TypeChar::Int, 2) => {
+            |from, to| convert(from, to, |bytes| i16::from_le_bytes(bytes).into())
+        }
+        (TypeChar::Int, 1) => |from, to| convert(from, to, |bytes| i8::from_le_bytes(bytes).into()),
+        (TypeChar::Uint, 8) => {
+            |from, to| convert(from, to, |bytes| u64::from_le_bytes(bytes) as f64)
+        }
+        (TypeChar::Uint, 4) => {
+            |from, to| convert(from, to, |bytes| u32::from_le_bytes(bytes).into())
+        }
+        (TypeChar::Uint, 2) => {
+            |from, to| convert(from, to, |bytes| u16::from_le_bytes(bytes).into())
+        }
+        (TypeChar::Uint | TypeChar::Bool, 1) => |from, to| convert(from, to, |[byte]| byte.into()),
+        (TypeChar::Complex, _) => bail!("the matrix is complex, and must be real"),
+        _ => bail!("the type {kind} is not supported; save the array as float64 or float32"),
+    };
+
+    let mut dense = Dense { row_major: header.order() == Order::C, ..Dense::zeros(n, n)? };
+    let mut bytes = vec![0; n * size];
+    for (line, numbers) in dense.data.chunks_mut(n.max(1)).enumerate() {
+        let ends =
+            || format!("the file ends after {} of {} numbers, or a few more", line * n, n * n);
+        source.read_exact(&mut bytes).with_context(ends)?;
+        if kind.endianness() == Endianness::Big {
+            bytes.chunks_mut(size).for_each(<[u8]>::reverse);
+        }
+        decode(&bytes, numbers);
+        if !numbers.iter().fold(true, |all, &value| all & request.is_finite(value)) {
+            for (at, &value) in numbers.iter().enumerate() {
+                request.check_entry(
+                    if dense.row_major { (line, at) } else { (at, line) },
+                    value,
+                    false,
+                )?;
+            }
+        }
+    }
+    Ok(Contents::Array(dense))
+}
+
+/// Reads the header, having checked that it is of a size and a depth that `npyz` is safe on.
+fn header(start: &[u8], source: &mut dyn Read) -> Result<NpyHeader> {
+    let (prefix, len) = match *start {
+        [_, _, _, _, _, _, 1, _, a, b, ..] => (10, u16::from_le_bytes([a, b]).into()),
+        [_, _, _, _, _, _, _, _, a, b, c, d] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
+        _ => bail!("the file ends in its header"),
+    };
+    ensure!(len <= LONGEST_HEADER, "the header is too long for that of a matrix");
+    let mut bytes = vec![0; prefix + len];
+    source.read_exact(&mut bytes).context("the file ends in its header")?;
+    let text = &bytes[prefix..];
+    let brackets = text.iter().filter(|byte| b"([{".contains(byte)).count();
+    ensure!(brackets <= MOST_BRACKETS, "the array holds records, and must hold numbers");
+    // It multiplies the dimensions without a check.
+    let digits = text.iter().filter(|byte| byte.is_ascii_digit()).count();
+    ensure!(digits <= 19, "the header declares too large a matrix");
+    NpyHeader::from_reader(bytes.as_slice()).map_err(|error| {
+        anyhow!("the header is malformed: {}", error.to_string().lines().next().unwrap_or_default())
+    })
+}
+
+#[inline]
+fn convert<const N: usize>(from: &[u8], to: &mut [f64], number: impl Fn([u8; N]) -> f64) {
+    to.iter_mut().zip(from.as_chunks().0).for_each(|(to, &bytes)| *to = number(bytes));
+}
+
+pub fn write<T: Real>(matrix: &Dense<T>, writer: &mut dyn Write) -> Result<()> {
+    let shape: Vec<u64> =
+        [Some(matrix.rows), matrix.columns].into_iter().flatten().map(|len| len as u64).collect();
+    let order =
+        if matrix.row_major || matrix.columns.is_none() { Order::C } else { Order::Fortran };
+    // The buffer spares each number a call through the trait object.
+    let mut buffered = std::io::BufWriter::with_capacity(1 << 18, writer);
+    let mut file = npyz::WriteOptions::new()
+        .default_dtype()
+        .shape(&shape)
+        .order(order)
+        .writer(&mut buffered)
+        .begin_nd()?;
+    file.extend(matrix.data.iter().copied())?;
+    file.finish()?;
+    Ok(buffered.flush()?)
+}

@@ -1,0 +1,98 @@
+//! Proved error bounds for approximate eigenvectors, ours or anyone's.
+//!
+//! Every rounding and underflow is counted, under rounding to nearest, with no random probes.
+//! `docs/certificate.md` has the proof, step by step.
+//!
+//! ```
+//! use eigenhone::certify::{Certifier, scratch_len};
+//!
+//! let a = [[2.0, 1.0], [1.0, 2.0]];
+//! let rough = [[0.7071, 0.7072], [-0.7071, 0.7070]];
+//! let mut scratch = [0.0; scratch_len(2).least()];
+//! let proof = Certifier::new(1e-12).certify((&a).into(), (&rough).into(), &mut scratch)?;
+//!
+//! assert!(proof.bound().is_some_and(|bound| 1e-4 < bound && bound < 2e-4));
+//! assert!(proof.eigenvalue(1).is_some_and(|enclosure| enclosure.contains(&3.0)));
+//! # Ok::<(), eigenhone::Error>(())
+//! ```
+
+mod certificate;
+mod groups;
+mod proof;
+mod residual;
+mod upper;
+mod vectors;
+
+pub use certificate::Certificate;
+pub(crate) use certificate::{CERTIFICATE_LINES, Verdict};
+
+use crate::engine::Engine;
+use crate::error::{Error, check_len, check_option, check_shape};
+use crate::matrix::{MatRef, Symmetric};
+use crate::scalar::Scalar;
+use crate::scratch::{ScratchLen, take};
+use crate::simd::Kernel;
+use crate::start::{Problem, check_order};
+pub(crate) use proof::{prove, scratch_len as work_len};
+
+/// The scratch that [`Certifier::certify`] wants for order `n`: a little over n² at the least.
+pub const fn scratch_len(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n, CERTIFICATE_LINES).and(work_len(n))
+}
+
+/// Proves bounds on the error of given eigenvectors.
+///
+/// To solve and prove in one call, use [`Solver::certify`](crate::Solver::certify).
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Certifier<T> {
+    engine: Engine,
+    tolerance: T,
+}
+
+impl<T: Scalar> Certifier<T> {
+    /// Aims to be sharp enough to show an error of `tolerance`, if the vectors are that good.
+    /// The tolerance only sets the effort: the bounds hold whatever it is.
+    pub fn new(tolerance: T) -> Self {
+        Self { engine: Engine::new(), tolerance }
+    }
+
+    /// Forces a kernel.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { engine: Engine { kernel, ..self.engine }, ..self }
+    }
+
+    /// Uses up to this many threads of the current `rayon` pool. The bounds keep their bits.
+    #[cfg(feature = "rayon")]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { engine: Engine { threads, ..self.engine }, ..self }
+    }
+
+    /// Bounds the errors of the columns of `vectors`, in any order and with any signs.
+    ///
+    /// It takes two products and an accurate one, of three to six more in `f64` and up to fifteen
+    /// in `f32`. Vectors that are far from orthonormal give a certificate that proves nothing.
+    /// The [module](self) has an example.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], [`Error::TooShort`], [`Error::NonFinite`], [`Error::TooLarge`],
+    /// [`Error::EigenvalueOverflow`], and [`Error::Option`] unless the tolerance is positive.
+    pub fn certify<'s>(
+        self,
+        a: Symmetric<'_, T>,
+        vectors: MatRef<'_, T>,
+        mut scratch: &'s mut [T],
+    ) -> Result<Certificate<'s, T>, Error> {
+        let n = a.order();
+        check_option(self.tolerance > T::zero(), "the tolerance must be a positive number")?;
+        check_order::<T>(n)?;
+        check_shape("the matrix of eigenvectors", vectors.shape(), (n, n))?;
+        check_len("the scratch", scratch.len(), scratch_len(n).least())?;
+        vectors.check_finite("the matrix of eigenvectors")?;
+        let problem = Problem::new(a, scratch)?;
+        let lines = take(&mut scratch, n * CERTIFICATE_LINES);
+        let verdict = prove(self.engine, problem, vectors, self.tolerance, lines, scratch);
+        Ok(Certificate::new(verdict, lines))
+    }
+}

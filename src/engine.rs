@@ -1,0 +1,87 @@
+//! Where the arithmetic runs: which kernel, on how many threads.
+
+use core::ops::Range;
+
+use crate::matrix::MatMut;
+use crate::scalar::Scalar;
+use crate::simd::Kernel;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Engine {
+    pub kernel: Kernel,
+    pub threads: usize,
+}
+
+/// What a job on columns asks of each thread that shares it.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "rayon"), allow(dead_code))]
+pub(crate) struct Share {
+    /// The least scratch.
+    pub scratch: usize,
+    /// The multiply-adds, or their like, for each column.
+    pub work: usize,
+}
+
+impl Engine {
+    /// The fastest kernel, on one thread.
+    #[inline]
+    pub fn new() -> Self {
+        Self { kernel: Kernel::detect(), threads: 1 }
+    }
+
+    /// Runs `job` on ranges of the columns of `outputs`, each with its own scratch, and adds up
+    /// what it returns. The job must treat a column the same in whatever range it comes: that is
+    /// what makes results independent of the thread count.
+    #[inline(always)]
+    pub fn share_columns<T: Scalar, const N: usize>(
+        self,
+        outputs: [MatMut<'_, T>; N],
+        scratch: &mut [T],
+        share: Share,
+        job: impl Fn(Range<usize>, [MatMut<'_, T>; N], &mut [T]) -> u64 + Sync,
+    ) -> u64 {
+        let columns = outputs.first().map_or(0, MatMut::columns);
+        #[cfg(feature = "rayon")]
+        if self.threads > 1 {
+            // Waking a thread costs about as much as this many multiply-adds.
+            const LEAST_WORK: usize = 1 << 19;
+            let threads = (self.threads.min(columns / 8))
+                .min(scratch.len() / share.scratch.max(1))
+                .min(share.work.saturating_mul(columns) / LEAST_WORK);
+            return fork(threads, 0..columns, outputs, scratch, &job);
+        }
+        let _ = (share, self.threads);
+        job(0..columns, outputs, scratch)
+    }
+}
+
+#[cfg(feature = "rayon")]
+fn fork<T: Scalar, const N: usize>(
+    threads: usize,
+    columns: Range<usize>,
+    outputs: [MatMut<'_, T>; N],
+    scratch: &mut [T],
+    job: &(impl Fn(Range<usize>, [MatMut<'_, T>; N], &mut [T]) -> u64 + Sync),
+) -> u64 {
+    if threads <= 1 {
+        return job(columns, outputs, scratch);
+    }
+    let first = threads / 2;
+    let cut = (columns.len() * first / threads).next_multiple_of(4).min(columns.len());
+    let mut back_outputs = [(); N].map(|()| MatMut::packed(&mut [], 0, 0));
+    let mut slots = back_outputs.iter_mut();
+    let front_outputs = outputs.map(|output| {
+        let (front, back) = output.split_columns(cut);
+        if let Some(slot) = slots.next() {
+            *slot = back;
+        }
+        front
+    });
+    let (front_scratch, back_scratch) = scratch.split_at_mut(scratch.len() / threads * first);
+    let middle = columns.start + cut;
+    let (front, back) = rayon::join(
+        || fork(first, columns.start..middle, front_outputs, front_scratch, job),
+        || fork(threads - first, middle..columns.end, back_outputs, back_scratch, job),
+    );
+    front + back
+}

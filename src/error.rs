@@ -1,0 +1,188 @@
+//! The one error type.
+
+use core::fmt;
+
+/// Why a call was refused.
+///
+/// Unless a variant says otherwise, the call has not touched its outputs. Indices start at zero.
+/// A `what` field names the argument at fault, for people to read.
+///
+/// A tolerance that could not be reached is no error: see [`Status`](crate::Status).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument has the wrong number of rows or columns.
+    #[non_exhaustive]
+    Shape {
+        /// The argument.
+        what: &'static str,
+        /// The rows and columns that the other arguments call for.
+        expected: (usize, usize),
+        /// The rows and columns that it has.
+        found: (usize, usize),
+    },
+    /// A slice, of scratch or under a view, has too few elements.
+    #[non_exhaustive]
+    TooShort {
+        /// The argument.
+        what: &'static str,
+        /// The least length; `usize::MAX` if that overflows.
+        needed: usize,
+        /// Its length.
+        found: usize,
+    },
+    /// The strides of a matrix do not suit the call.
+    #[non_exhaustive]
+    Layout {
+        /// What the call needs.
+        needed: &'static str,
+    },
+    /// An entry is NaN or infinite.
+    #[non_exhaustive]
+    NonFinite {
+        /// The argument.
+        what: &'static str,
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+    },
+    /// An entry is too large for the operation, or an entry of a product overflows.
+    ///
+    /// In the second case the output is written, with an infinity in that entry.
+    #[non_exhaustive]
+    Overflow {
+        /// The argument or result.
+        what: &'static str,
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+    },
+    /// An eigenvalue is beyond the largest finite number.
+    ///
+    /// This is found before any work, except when power iteration sees no overflow and the
+    /// solution then does. In that borderline case the outputs have been written.
+    EigenvalueOverflow,
+    /// The tolerance δ is NaN, or under the floor that the output format allows.
+    #[non_exhaustive]
+    Tolerance {
+        /// The floor is 2 to this power.
+        floor_log2: i32,
+    },
+    /// The order of the matrix is beyond what the scalar type supports.
+    #[non_exhaustive]
+    TooLarge {
+        /// The order.
+        n: usize,
+        /// The largest order supported.
+        limit: usize,
+    },
+    /// The arrays of a sparse matrix are malformed.
+    #[non_exhaustive]
+    Csr {
+        /// The first row at fault.
+        row: usize,
+        /// What is wrong with it.
+        fault: &'static str,
+    },
+    /// The starting vectors are not a basis.
+    #[non_exhaustive]
+    NoBasis {
+        /// A column that is zero, or a combination of the others.
+        column: usize,
+    },
+    /// An option is out of range, or does not go with another.
+    #[non_exhaustive]
+    Option {
+        /// The rule that it breaks.
+        rule: &'static str,
+    },
+    /// An owning wrapper could not allocate its buffers.
+    OutOfMemory,
+    /// The ordinary eigensolver reached its cap on iterations. The outputs have been written.
+    NoConvergence,
+    /// The processor does not follow IEEE 754's defaults: see [`self_test`](crate::self_test).
+    #[non_exhaustive]
+    Environment {
+        /// What it does.
+        fault: &'static str,
+    },
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Shape { what, expected: (m, n), found: (p, q) } => {
+                write!(f, "{what} is {p}×{q}, but must be {m}×{n}")
+            }
+            Self::TooShort { what, needed, found } => {
+                write!(f, "{what} has {found} elements, but needs {needed}")
+            }
+            Self::Layout { needed } => write!(f, "unsupported strides: {needed}"),
+            Self::NonFinite { what, row, column } => {
+                write!(f, "entry ({row}, {column}) of {what}, counting from 0, is not finite")
+            }
+            Self::Overflow { what, row, column } => {
+                write!(f, "entry ({row}, {column}) of {what}, counting from 0, is too large")
+            }
+            Self::EigenvalueOverflow => {
+                f.write_str("an eigenvalue overflows this precision; scale the matrix down")
+            }
+            Self::Tolerance { floor_log2 } => {
+                // Three digits, rounded up, in integers: firmware should not link float printing.
+                let (mut digits, mut exponent) = (1_000_000_000_000_u64, 0);
+                for _ in floor_log2..0 {
+                    if digits < 2_000_000_000_000 {
+                        (digits, exponent) = (digits * 10, exponent - 1);
+                    }
+                    digits /= 2;
+                }
+                let digits = digits.div_ceil(10_000_000_000);
+                let (whole, part) = (digits / 100, digits % 100);
+                write!(
+                    f,
+                    "the tolerance must be a number no less than the floor of this precision, \
+                     2^{floor_log2} (about {whole}.{part:02}e{exponent})"
+                )
+            }
+            Self::TooLarge { n, limit } => {
+                write!(f, "order {n} is above this precision's limit of {limit}")
+            }
+            Self::Csr { row, fault } => write!(f, "malformed CSR matrix at row {row}: {fault}"),
+            Self::NoBasis { column } => write!(
+                f,
+                "the start is no basis: column {column}, counting from 0, is zero or depends on \
+                 the others"
+            ),
+            Self::Option { rule } => f.write_str(rule),
+            Self::OutOfMemory => f.write_str("there is not enough memory"),
+            Self::NoConvergence => f.write_str("the QL iteration did not converge"),
+            Self::Environment { fault } => write!(f, "the floating-point unit {fault}"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+/// Checks that an argument has the expected rows and columns.
+#[inline]
+pub(crate) fn check_shape(
+    what: &'static str,
+    found: (usize, usize),
+    expected: (usize, usize),
+) -> Result<(), Error> {
+    if found == expected { Ok(()) } else { Err(Error::Shape { what, expected, found }) }
+}
+
+/// Checks that a slice is long enough.
+#[inline]
+pub(crate) fn check_len(what: &'static str, found: usize, needed: usize) -> Result<(), Error> {
+    if found >= needed { Ok(()) } else { Err(Error::TooShort { what, needed, found }) }
+}
+
+/// Checks a rule about options.
+#[inline]
+pub(crate) fn check_option(holds: bool, rule: &'static str) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error::Option { rule }) }
+}

@@ -1,0 +1,154 @@
+//! The loops over cache blocks.
+//!
+//! A block of A is packed and stays in the second-level cache. A few columns of B are read in
+//! place and stay in the first, while the block streams past them.
+
+use super::pack::{Left, Panels, copy_transposed};
+use super::sink::{Scaled, Scattered};
+use super::tile::{TILE_VECTORS, multiply_in_place, multiply_panels, tile_rows};
+use crate::engine::{Engine, Share};
+use crate::matrix::{MatMut, MatRef};
+use crate::scalar::Scalar;
+use crate::scratch::{ALIGNMENT_SLACK, ScratchLen, align, smaller, take};
+use crate::simd::{Kernel, MAX_WIDTH};
+use crate::total::steps;
+
+/// The terms summed in registers before C is touched (KC). It fixes the order of summation, so it
+/// depends on nothing.
+pub(crate) const DEPTH: usize = 256;
+/// The size of a packed block of A: over half of a 512 KiB cache, leaving room for B and C.
+const BLOCK_BYTES: usize = 288 * 1024;
+/// The most rows in a packed block (MC), which `f32` reaches.
+const BLOCK_ROWS: usize = BLOCK_BYTES / (4 * DEPTH);
+/// The columns of B copied at a time (NC), when they are not contiguous.
+const COPIED_COLUMNS: usize = 1024;
+/// The most rows in any kernel's register tile.
+pub(crate) const MAX_TILE_ROWS: usize = TILE_VECTORS * MAX_WIDTH;
+/// The most rows, and the most terms, for which A fits the first-level cache unpacked.
+const SMALL: usize = 64;
+
+/// Room for `copies` packed blocks of a matrix with `rows` rows.
+pub(crate) const fn packed_rows_len(rows: usize, depth: usize, copies: usize) -> ScratchLen {
+    let rows = smaller(rows, BLOCK_ROWS / copies).next_multiple_of(MAX_TILE_ROWS);
+    ScratchLen::block(depth.saturating_mul(copies), MAX_TILE_ROWS, rows)
+        .and(ScratchLen::between(ALIGNMENT_SLACK, 0))
+}
+
+/// The scratch for `m` rows and `k` terms, when the columns of B are contiguous.
+pub(crate) const fn contiguous_len(m: usize, k: usize) -> ScratchLen {
+    packed_rows_len(m, smaller(k, DEPTH), 1).each_thread()
+}
+
+pub(super) const fn scratch_len(side: usize, k: usize) -> ScratchLen {
+    let depth = smaller(k, DEPTH);
+    let copied = ScratchLen::block(depth, smaller(side, 8), smaller(side, COPIED_COLUMNS));
+    packed_rows_len(side, depth, 1).and(copied).each_thread()
+}
+
+/// How many of `m` rows to pack at a time, in whole tiles, when `copies` blocks share `room`.
+pub(crate) fn block_rows<T: Scalar>(
+    kernel: Kernel,
+    (m, depth): (usize, usize),
+    copies: usize,
+    room: usize,
+) -> usize {
+    let tile = tile_rows::<T>(kernel).max(1);
+    let cached = BLOCK_BYTES / size_of::<T>().max(4);
+    let fit = (cached.min(room) / (depth * copies).max(1)).min(BLOCK_ROWS);
+    // Blocks of equal size, so that no sliver pays for a whole pass over B.
+    let tiles = m.div_ceil(tile).max(1);
+    tiles.div_ceil(tiles.div_ceil((fit / tile).max(1)).max(1)) * tile
+}
+
+/// Multiplies with no packing and no planning, if the operands are small and laid out for it.
+#[inline(always)]
+pub(super) fn multiply_small<T: Scalar>(
+    kernel: Kernel,
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+    sink: &mut Scaled<'_, T>,
+) -> bool {
+    let (m, k) = a.shape();
+    let suits = (1..=SMALL).contains(&m) && (1..=SMALL).contains(&k) && b.columns() <= 2 * SMALL;
+    let contiguous = b.has_contiguous_columns() && sink.c.has_contiguous_columns();
+    match a.as_columns() {
+        Some(columns) if suits && contiguous && !sink.alpha.is_zero() => {
+            multiply_in_place(kernel, columns, m, &b, sink);
+            true
+        }
+        _ => false,
+    }
+}
+
+/// C ← αAB + βC, for checked shapes and a C that is by columns.
+pub(crate) fn multiply_left<T: Scalar>(
+    engine: Engine,
+    a: &Left<'_, T>,
+    b: MatRef<'_, T>,
+    Scaled { alpha, beta, mut c }: Scaled<'_, T>,
+    scratch: &mut [T],
+) {
+    let (m, k) = a.shape();
+    if m == 0 || c.columns() == 0 {
+        return;
+    }
+    if k == 0 || alpha.is_zero() {
+        return rescale(&mut c, beta);
+    }
+    let share = Share { scratch: scratch_len(m.max(8), k).least(), work: m.saturating_mul(k) };
+    engine.share_columns([c], scratch, share, |columns, [c], scratch| {
+        multiply_blocks(
+            engine.kernel,
+            a,
+            b.some_columns(columns),
+            Scaled { alpha, beta, c },
+            scratch,
+        );
+        0
+    });
+}
+
+fn rescale<T: Scalar>(c: &mut MatMut<'_, T>, beta: T) {
+    for j in 0..c.columns() {
+        for i in 0..c.rows() {
+            c.set(i, j, if beta.is_zero() { T::zero() } else { beta * c.at(i, j) });
+        }
+    }
+}
+
+fn multiply_blocks<T: Scalar>(
+    kernel: Kernel,
+    a: &Left<'_, T>,
+    b: MatRef<'_, T>,
+    Scaled { alpha, beta, mut c }: Scaled<'_, T>,
+    scratch: &mut [T],
+) {
+    let ((m, k), n) = (a.shape(), b.columns());
+    let (depth, copy) = (k.min(DEPTH), !b.has_contiguous_columns());
+    let mut scratch = align(scratch);
+    let reserved = if copy { depth * n.min(8) } else { 0 };
+    let height = block_rows::<T>(kernel, (m, depth), 1, scratch.len().saturating_sub(reserved));
+    let packed = take(&mut scratch, height * depth);
+    let width = if copy { (scratch.len() / depth.max(1)).min(COPIED_COLUMNS) } else { n };
+
+    for columns in steps(0..n, width) {
+        for terms in steps(0..k, DEPTH) {
+            let beta = if terms.start == 0 { beta } else { T::one() };
+            let mut b = b.part(terms.clone(), columns.clone());
+            if copy {
+                copy_transposed(kernel, b.transposed(), scratch);
+                b = MatRef::packed(scratch, b.rows(), b.columns());
+            }
+            for rows in steps(0..m, height) {
+                let mut panels = Panels::new(kernel, packed, rows.len(), terms.len());
+                panels.pack(a, rows.start, terms.start);
+                let mut sink = Scaled { alpha, beta, c: c.part(rows, columns.clone()) };
+                if sink.c.has_contiguous_columns() {
+                    multiply_panels(&panels, b, &mut sink);
+                } else {
+                    multiply_panels(&panels, b, &mut Scattered(sink));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Copying a block of A into the order in which the micro-kernel reads it.
+
+use core::ops::Range;
+
+use super::tile::{TILE_VECTORS, tile_rows};
+use crate::matrix::MatRef;
+use crate::scalar::{Scalar, Scale};
+use crate::simd::{Kernel, MAX_WIDTH, Simd, dispatch};
+use crate::total::{Entries, Parts, steps};
+
+/// A dense left factor, as packing sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Left<'a, T> {
+    pub view: MatRef<'a, T>,
+    /// Whether the factor is symmetric, with only the view's lower triangle to be read.
+    pub mirrored: bool,
+    pub scaling: Scaling<'a, T>,
+}
+
+/// Powers of two to multiply a factor by as it is read.
+#[derive(Clone, Copy)]
+pub(crate) enum Scaling<'a, T> {
+    None,
+    Whole(Scale<T>),
+    Rows(&'a [T]),
+}
+
+impl<T: Scalar> Scaling<'_, T> {
+    #[inline(always)]
+    pub fn apply(self, row: usize, value: T) -> T {
+        match self {
+            Self::None => value,
+            Self::Whole(scale) => scale.apply(value),
+            Self::Rows(factors) => value * factors.at(row),
+        }
+    }
+}
+
+impl<'a, T: Scalar> Left<'a, T> {
+    #[inline]
+    pub fn general(view: MatRef<'a, T>) -> Self {
+        Self { view, mirrored: false, scaling: Scaling::None }
+    }
+
+    #[inline]
+    pub fn shape(&self) -> (usize, usize) {
+        self.view.shape()
+    }
+}
+
+/// A packed block: panels one register tile high, each stored column by column. The last panel
+/// is padded with zeros.
+pub(crate) struct Panels<'a, T> {
+    pub kernel: Kernel,
+    pub data: &'a mut [T],
+    pub rows: usize,
+    pub depth: usize,
+}
+
+impl<'a, T: Scalar> Panels<'a, T> {
+    pub fn new(kernel: Kernel, room: &'a mut [T], rows: usize, depth: usize) -> Self {
+        let tile = tile_rows::<T>(kernel).max(1);
+        Self { kernel, data: room.part_mut(0..rows.div_ceil(tile) * tile * depth), rows, depth }
+    }
+
+    /// Fills the block from the entries of `a` that start at (`row`, `term`).
+    pub fn pack(&mut self, a: &Left<'_, T>, row: usize, term: usize) {
+        let (rows, terms) = (row..row + self.rows, term..term + self.depth);
+        if a.mirrored {
+            // The terms left of the diagonal, those that it crosses, and those right of it.
+            let clamp = |index: usize| index.max(terms.start).min(terms.end);
+            let (left, right) = (clamp(rows.start), clamp(rows.end));
+            self.copy(a.view.part(rows.clone(), term..left), 0);
+            self.copy(a.view.transposed().part(rows.clone(), right..terms.end), right - term);
+            let entry = |i: usize, p: usize| a.view.at(i.max(p), i.min(p));
+            self.gather(left - term..right - term, |i, p| entry(row + i, term + p));
+        } else {
+            self.copy(a.view.part(rows, terms), 0);
+        }
+        if !matches!(a.scaling, Scaling::None) {
+            dispatch!(self.kernel, T, |simd| self.scale(simd, a.scaling, row));
+        }
+    }
+
+    /// Copies `source` to the terms from `first` on.
+    fn copy(&mut self, source: MatRef<'_, T>, first: usize) {
+        if source.columns() == 0 {
+            return;
+        }
+        if source.has_contiguous_columns() {
+            dispatch!(self.kernel, T, |simd| self.copy_columns(simd, source, first));
+        } else if source.transposed().has_contiguous_columns() {
+            dispatch!(self.kernel, T, |simd| self.copy_rows(simd, source.transposed(), first));
+        } else {
+            self.gather(first..first + source.columns(), |i, p| source.at(i, p - first));
+        }
+    }
+
+    #[inline(always)]
+    fn copy_columns<S: Simd<T>>(&mut self, simd: S, source: MatRef<'_, T>, first: usize) {
+        const AHEAD: usize = 8;
+        let tile = TILE_VECTORS * S::WIDTH;
+        for p in 0..source.columns() {
+            let column = source.column(p);
+            let coming = source.column((p + AHEAD).min(source.columns() - 1));
+            for rows in steps(0..self.rows, tile) {
+                let start = rows.start * self.depth + (first + p) * tile;
+                let (from, to) =
+                    (column.after(rows.start), self.data.part_mut(start..start + tile));
+                for v in 0..TILE_VECTORS {
+                    simd.prefetch(coming, rows.start + v * S::WIDTH);
+                    simd.store_at(to, v * S::WIDTH, simd.load_at(from, v * S::WIDTH));
+                }
+            }
+        }
+    }
+
+    /// `rows` has the rows of the source as its columns.
+    #[inline(always)]
+    fn copy_rows<S: Simd<T>>(&mut self, simd: S, rows: MatRef<'_, T>, first: usize) {
+        let tile = TILE_VECTORS * S::WIDTH;
+        for i in simd.offsets(self.rows.div_ceil(tile) * tile) {
+            let start = i / tile * tile * self.depth + first * tile + i % tile;
+            transpose_strip(simd, rows, i, (self.data.after_mut(start), tile), S::WIDTH);
+        }
+    }
+
+    /// Fills some terms one entry at a time.
+    fn gather(&mut self, terms: Range<usize>, entry: impl Fn(usize, usize) -> T) {
+        let tile = tile_rows::<T>(self.kernel);
+        for rows in steps(0..self.rows, tile) {
+            for p in terms.clone() {
+                let start = rows.start * self.depth + p * tile;
+                for (i, to) in (rows.start..).zip(self.data.part_mut(start..start + tile)) {
+                    *to = if i < rows.end { entry(i, p) } else { T::zero() };
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn scale<S: Simd<T>>(&mut self, simd: S, scaling: Scaling<'_, T>, row: usize) {
+        let tile = TILE_VECTORS * S::WIDTH;
+        match scaling {
+            Scaling::None => {}
+            Scaling::Whole(scale) => self.data.iter_mut().for_each(|x| *x = scale.apply(*x)),
+            Scaling::Rows(factors) => {
+                for rows in steps(0..self.rows, tile) {
+                    let panel = rows.start * self.depth..(rows.start + tile) * self.depth;
+                    let factors = factors.part(row + rows.start..row + rows.end);
+                    let mut vectors = [simd.zero(); TILE_VECTORS];
+                    for (v, vector) in vectors.iter_mut().enumerate() {
+                        *vector = simd.load_at(factors, v * S::WIDTH);
+                    }
+                    for column in self.data.part_mut(panel).chunks_exact_mut(tile) {
+                        for (part, &factor) in column.chunks_exact_mut(S::WIDTH).zip(&vectors) {
+                            simd.store(part, simd.load(part) * factor);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Writes the transpose of `source` to `into`, column-major.
+pub(super) fn copy_transposed<T: Scalar>(kernel: Kernel, source: MatRef<'_, T>, into: &mut [T]) {
+    let (columns, rows) = source.shape();
+    if !source.has_contiguous_columns() {
+        return crate::matrix::MatMut::packed(into, rows, columns).assign(source.transposed());
+    }
+    dispatch!(kernel, T, |simd| transpose_strips(simd, source, into));
+}
+
+#[inline(always)]
+fn transpose_strips<T: Scalar, S: Simd<T>>(simd: S, source: MatRef<'_, T>, into: &mut [T]) {
+    let rows = source.columns();
+    // A cache line of each source column at a time, lest the strided writes evict each other.
+    for lines in steps(0..source.rows(), 32) {
+        let part = source.part(lines.clone(), 0..rows);
+        for strip in steps(0..rows, S::WIDTH) {
+            let to = into.after_mut(lines.start * rows + strip.start);
+            transpose_strip(simd, part, strip.start, (to, rows), strip.len());
+        }
+    }
+}
+
+/// Writes entry p of the columns `first..first + lanes` of `source`, or zero where there is no
+/// such column, to `into[p * stride..]`.
+#[inline(always)]
+pub(crate) fn transpose_strip<T: Scalar, S: Simd<T>>(
+    simd: S,
+    source: MatRef<'_, T>,
+    first: usize,
+    (into, stride): (&mut [T], usize),
+    lanes: usize,
+) {
+    let mut columns: [&[T]; MAX_WIDTH] = [&[]; MAX_WIDTH];
+    for (i, column) in columns[..S::WIDTH].iter_mut().enumerate() {
+        if first + i < source.columns() {
+            *column = source.column(first + i);
+        }
+    }
+    for p in simd.offsets(source.rows()) {
+        let mut square = [simd.zero(); MAX_WIDTH];
+        for i in 0..S::WIDTH {
+            square[i] = simd.load_at(columns[i], p);
+        }
+        simd.transpose(&mut square);
+        for (q, &vector) in square[..S::WIDTH].iter().enumerate() {
+            if p + q < source.rows() {
+                let start = (p + q) * stride;
+                simd.store(into.part_mut(start..start + lanes), vector);
+            }
+        }
+    }
+}

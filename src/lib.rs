@@ -1,0 +1,108 @@
+//! Eigenvectors of a real symmetric matrix, within a tolerance δ of the true ones.
+//!
+//! An ordinary eigensolver promises a small residual, while its eigenvectors can be wrong in the
+//! first digit. This crate refines them until ‖X − X̂‖₂ ≤ δ, in `f32` or `f64`, or says plainly that
+//! it could not. It is `no_std`, and needs no allocator.
+//!
+//! ```
+//! let a = [[1.0, 1e-10, 0.3], [1e-10, 1.0, 0.0], [0.3, 0.0, 1e9]];
+//! let eigen = eigenhone::solve(&a, 1e-14)?;
+//! assert!(eigen.report().is_met());
+//! println!("{:?} {:?}", eigen.values(), eigen.vectors());
+//! # Ok::<(), eigenhone::Error>(())
+//! ```
+//!
+//! # Where to start
+//!
+//! | you have | use |
+//! |---|---|
+//! | an allocator | [`solve`], or [`Solver::solve_owned`] for options |
+//! | a small `[[T; N]; N]` and no allocator | [`Fixed`] |
+//! | buffers of your own | [`Solver::solve`], with [`solve_scratch_len`] |
+//! | approximate eigenvectors | [`Solver::refine`] to improve them, [`certify`] to audit them |
+//!
+//! The matrix is a [`Symmetric`], over a dense [`MatRef`] or a sparse [`Csr`]. [`Status::Met`]
+//! states the promise, and the [`Report`] has the details.
+//!
+//! # The parts
+//!
+//! Each is of use alone, and each function states its error bound.
+//!
+//! | part | what it does |
+//! |---|---|
+//! | [`eft`] | error-free sums and products |
+//! | [`Pair`] | double-word arithmetic |
+//! | [`compensated`] | sums, dot products and norms in twice the precision |
+//! | [`gemm`] | the matrix product, on SIMD |
+//! | [`ozaki`] | matrix products and residuals to any accuracy, up to correctly rounded |
+//! | [`start`] | an ordinary eigensolver |
+//!
+//! Throughout, u is the unit roundoff: 2⁻²⁴ in `f32` and 2⁻⁵³ in `f64`.
+//!
+//! # Features
+//!
+//! | feature | what it adds |
+//! |---|---|
+//! | `alloc` | [`solve`], [`Eigen`] and the `_owned` methods |
+//! | `std` (default) | `alloc`, and the platform's mathematical functions |
+//! | `dispatch` (default) | AVX2 and AVX-512 found at run time, with or without `std`; the only `unsafe` code |
+//! | `rayon` | `threads` options |
+//! | `nalgebra-0_35`, `ndarray-0_17`, `faer-0_24` | views of those crates' matrices, by `From` and `TryFrom` |
+//! | `cli` | the `eigenhone` program |
+//!
+//! The minimum Rust version is 1.90.
+
+#![no_std]
+#![cfg_attr(x86_dispatch, deny(unsafe_code))]
+#![cfg_attr(not(x86_dispatch), forbid(unsafe_code))]
+// The tables above link to items of `alloc`.
+#![cfg_attr(not(feature = "alloc"), allow(rustdoc::broken_intra_doc_links))]
+
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2"), not(target_feature = "soft-float")))]
+compile_error!("x87 arithmetic rounds twice, which breaks error-free transformations; enable SSE2");
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+// The layers. Each uses only those before it.
+
+mod error;
+mod scalar;
+
+mod noise;
+mod simd;
+mod total;
+
+pub mod eft;
+mod lines;
+mod order;
+mod scratch;
+
+mod environment;
+mod matrix;
+mod pair;
+
+pub mod compensated;
+mod engine;
+
+pub mod gemm;
+
+pub mod ozaki;
+pub mod start;
+
+pub mod certify;
+mod refine;
+
+mod solver;
+
+pub use environment::self_test;
+pub use error::Error;
+pub use matrix::{Csr, MatMut, MatRef, Symmetric, Triangle};
+pub use pair::Pair;
+pub use refine::{Event, Iteration, Reason, Rule, Status};
+pub use scalar::Scalar;
+pub use scratch::ScratchLen;
+pub use simd::Kernel;
+#[cfg(feature = "alloc")]
+pub use solver::{Eigen, solve};
+pub use solver::{Eigenpairs, Fixed, FixedEigen, Method, Report, Solver, solve_scratch_len};

@@ -1,0 +1,142 @@
+//! Ordinary operations on one or two slices, for use inside [`dispatch!`](crate::simd::dispatch).
+
+use crate::scalar::{Scalar, max};
+use crate::simd::Simd;
+use crate::total::Parts;
+
+/// Folds pairs of vectors of `x` and `y`, which have one length, into four accumulators, so that
+/// one step need not wait for the last. The end is padded with zeros.
+#[inline(always)]
+pub(crate) fn fold<T: Scalar, S: Simd<T>, A: Copy>(
+    simd: S,
+    (x, y): (&[T], &[T]),
+    start: A,
+    step: impl Fn(A, S::Vector, S::Vector) -> A,
+    merge: impl Fn(A, A) -> A,
+) -> A {
+    debug_assert_eq!(x.len(), y.len());
+    let (mut total, mut done) = (start, 0);
+    if cfg!(vector_unit) && x.len() >= 8 * S::WIDTH {
+        let mut sums = [start; 4];
+        for (x, y) in x.chunks_exact(4 * S::WIDTH).zip(y.chunks_exact(4 * S::WIDTH)) {
+            for (v, sum) in sums.iter_mut().enumerate() {
+                *sum = step(*sum, simd.load_at(x, v * S::WIDTH), simd.load_at(y, v * S::WIDTH));
+            }
+        }
+        total = merge(merge(sums[0], sums[1]), merge(sums[2], sums[3]));
+        done = x.len() - x.len() % (4 * S::WIDTH);
+    }
+    while done < x.len() {
+        total = step(total, simd.load_at(x, done), simd.load_at(y, done));
+        done += S::WIDTH;
+    }
+    total
+}
+
+/// Replaces each vector of `y` by `f` of it and the vector of `x`, which has the same length.
+#[inline(always)]
+pub(crate) fn update<T: Scalar, S: Simd<T>>(
+    simd: S,
+    y: &mut [T],
+    x: &[T],
+    f: impl Fn(S::Vector, S::Vector) -> S::Vector,
+) {
+    debug_assert_eq!(x.len(), y.len());
+    let (mut ys, mut xs) = (y.chunks_exact_mut(S::WIDTH), x.chunks_exact(S::WIDTH));
+    let x_rest = xs.remainder();
+    for (y, x) in (&mut ys).zip(&mut xs) {
+        simd.store(y, f(simd.load(y), simd.load(x)));
+    }
+    let y_rest = ys.into_remainder();
+    if !y_rest.is_empty() {
+        simd.store(y_rest, f(simd.load(y_rest), simd.load(x_rest)));
+    }
+}
+
+/// xᵀy.
+#[inline(always)]
+pub(crate) fn dot<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> T {
+    let sum = fold(
+        simd,
+        (x, y),
+        simd.zero(),
+        #[inline(always)]
+        |sum, x, y| simd.mul_add(x, y, sum),
+        #[inline(always)]
+        |a, b| a + b,
+    );
+    simd.sum(sum)
+}
+
+/// The largest magnitude in `x`, which must hold no NaN.
+#[inline(always)]
+pub(crate) fn largest<T: Scalar, S: Simd<T>>(simd: S, x: &[T]) -> T {
+    let largest = fold(
+        simd,
+        (x, x),
+        simd.zero(),
+        #[inline(always)]
+        |largest, x, _| simd.max(largest, simd.abs(x)),
+        #[inline(always)]
+        |a, b| simd.max(a, b),
+    );
+    simd.reduce(largest, max)
+}
+
+/// y ← y + αx.
+#[inline(always)]
+pub(crate) fn add_multiple<T: Scalar, S: Simd<T>>(simd: S, y: &mut [T], alpha: T, x: &[T]) {
+    let alpha = simd.splat(alpha);
+    update(
+        simd,
+        y,
+        x,
+        #[inline(always)]
+        |y, x| simd.mul_add(alpha, x, y),
+    );
+}
+
+/// y ← y + αa + βb.
+#[inline(always)]
+pub(crate) fn add_two_multiples<T: Scalar, S: Simd<T>>(
+    simd: S,
+    y: &mut [T],
+    (alpha, a): (T, &[T]),
+    (beta, b): (T, &[T]),
+) {
+    let (alpha, beta) = (simd.splat(alpha), simd.splat(beta));
+    let whole = y.len() - y.len() % S::WIDTH;
+    let sources = a.chunks_exact(S::WIDTH).zip(b.chunks_exact(S::WIDTH));
+    for (y, (a, b)) in y.chunks_exact_mut(S::WIDTH).zip(sources) {
+        simd.store(
+            y,
+            simd.mul_add(beta, simd.load(b), simd.mul_add(alpha, simd.load(a), simd.load(y))),
+        );
+    }
+    if whole < y.len() {
+        let sum = simd.mul_add(alpha, simd.load_at(a, whole), simd.load_at(y, whole));
+        simd.store_at(y, whole, simd.mul_add(beta, simd.load_at(b, whole), sum));
+    }
+}
+
+/// x ← αx.
+#[inline(always)]
+pub(crate) fn rescale<T: Scalar>(x: &mut [T], alpha: T) {
+    x.iter_mut().for_each(|x| *x *= alpha);
+}
+
+/// (x, y) ← (cx − sy, sx + cy).
+#[inline(always)]
+pub(crate) fn rotate<T: Scalar, S: Simd<T>>(simd: S, x: &mut [T], y: &mut [T], (c, s): (T, T)) {
+    let (cosine, minus_sine, sine) = (simd.splat(c), simd.splat(-s), simd.splat(s));
+    let whole = x.len() - x.len() % S::WIDTH;
+    for (x, y) in x.chunks_exact_mut(S::WIDTH).zip(y.chunks_exact_mut(S::WIDTH)) {
+        let (a, b) = (simd.load(x), simd.load(y));
+        simd.store(x, simd.mul_add(minus_sine, b, cosine * a));
+        simd.store(y, simd.mul_add(sine, a, cosine * b));
+    }
+    // One at a time: the next rotation could not forward a partial store to its load.
+    for (x, y) in x.after_mut(whole).iter_mut().zip(y.after_mut(whole)).take(S::WIDTH - 1) {
+        (*x, *y) = (c * *x - s * *y, s * *x + c * *y);
+    }
+}

@@ -1,0 +1,129 @@
+//! The compressed sparse row view.
+
+use core::ops::Range;
+
+use crate::error::{Error, check_len};
+use crate::scalar::Scalar;
+use crate::total::Entries;
+
+/// A validated view of a square matrix in compressed sparse row form.
+///
+/// Row i has the entries `offsets[i]..offsets[i + 1]` of `columns` and `values`, with strictly
+/// increasing columns. For a symmetric matrix, compressed columns are the same arrays with the
+/// other [`Triangle`](crate::Triangle).
+///
+/// ```
+/// use eigenhone::{Csr, Symmetric, Triangle};
+///
+/// // The lower triangle of [[2, -1], [-1, 2]].
+/// let lower = Csr::new(&[0, 1, 3], &[0, 0, 1], &[2.0, -1.0, 2.0])?;
+/// assert_eq!(Symmetric::sparse(lower, Triangle::Lower).get(0, 1), Some(-1.0));
+/// # Ok::<(), eigenhone::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Csr<'a, T> {
+    offsets: Indices<'a>,
+    columns: Indices<'a>,
+    values: &'a [T],
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Indices<'a> {
+    Narrow(&'a [u32]),
+    Native(&'a [usize]),
+}
+
+impl Indices<'_> {
+    #[inline]
+    fn len(self) -> usize {
+        match self {
+            Self::Narrow(indices) => indices.len(),
+            Self::Native(indices) => indices.len(),
+        }
+    }
+
+    #[inline(always)]
+    fn at(self, i: usize) -> usize {
+        debug_assert!(i < self.len());
+        match self {
+            Self::Narrow(indices) => indices.get(i).map_or(0, |&index| index as usize),
+            Self::Native(indices) => indices.get(i).copied().unwrap_or(0),
+        }
+    }
+}
+
+impl<'a, T: Scalar> Csr<'a, T> {
+    /// A view with native indices. The order of the matrix is one less than `offsets.len()`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Csr`] with the first row at fault, or [`Error::TooShort`] for empty `offsets`.
+    pub fn new(offsets: &'a [usize], columns: &'a [usize], values: &'a [T]) -> Result<Self, Error> {
+        Self { offsets: Indices::Native(offsets), columns: Indices::Native(columns), values }
+            .validated()
+    }
+
+    /// A view with 32-bit indices.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    pub fn new_u32(offsets: &'a [u32], columns: &'a [u32], values: &'a [T]) -> Result<Self, Error> {
+        Self { offsets: Indices::Narrow(offsets), columns: Indices::Narrow(columns), values }
+            .validated()
+    }
+
+    /// The number of rows, and of columns.
+    #[inline]
+    pub fn order(self) -> usize {
+        self.offsets.len().saturating_sub(1)
+    }
+
+    fn validated(self) -> Result<Self, Error> {
+        check_len("the array of row offsets", self.offsets.len(), 1)?;
+        let (n, len) = (self.order(), self.values.len());
+        let require =
+            |holds: bool, row, fault| holds.then_some(()).ok_or(Error::Csr { row, fault });
+        require(self.columns.len() == len, 0, "there must be as many column indices as values")?;
+        require(self.offsets.at(0) == 0, 0, "the first offset must be 0")?;
+        for i in 0..n {
+            let row = self.span(i);
+            require(row.start <= row.end, i, "the offsets decrease")?;
+            require(row.end <= len, i, "the row ends after the last value")?;
+            let mut least = 0;
+            for column in row.map(|entry| self.columns.at(entry)) {
+                require(column < n, i, "a column index is out of range")?;
+                require(column >= least, i, "the column indices must strictly increase")?;
+                least = column + 1;
+            }
+        }
+        let last = n.saturating_sub(1);
+        require(self.offsets.at(n) == len, last, "the last offset must be the number of values")?;
+        Ok(self)
+    }
+
+    #[inline(always)]
+    fn span(self, i: usize) -> Range<usize> {
+        self.offsets.at(i)..self.offsets.at(i + 1)
+    }
+
+    /// The columns and values of row `i`.
+    #[inline(always)]
+    pub(super) fn row(self, i: usize) -> impl Iterator<Item = (usize, T)> {
+        self.span(i).map(move |entry| (self.columns.at(entry), self.values.at(entry)))
+    }
+
+    /// Entry (i, j), by bisection.
+    pub(super) fn at(self, i: usize, j: usize) -> T {
+        let Range { mut start, mut end } = self.span(i);
+        while start < end {
+            let middle = start + (end - start) / 2;
+            match self.columns.at(middle).cmp(&j) {
+                core::cmp::Ordering::Less => start = middle + 1,
+                core::cmp::Ordering::Equal => return self.values.at(middle),
+                core::cmp::Ordering::Greater => end = middle,
+            }
+        }
+        T::zero()
+    }
+}

@@ -1,0 +1,260 @@
+//! The read-only view.
+
+use core::fmt;
+use core::ops::Range;
+
+use super::layout::Layout;
+use crate::error::Error;
+use crate::scalar::Scalar;
+use crate::total::{Entries, Parts};
+
+/// A read-only view of a dense matrix, with any non-negative strides.
+///
+/// ```
+/// use eigenhone::MatRef;
+///
+/// let a = MatRef::row_major(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0], 2, 3)?;
+/// assert_eq!(a.transposed().get(2, 0), Some(3.0));
+/// assert_eq!(a.block(1..2, 1..3)?.get(0, 1), Some(6.0));
+/// # Ok::<(), eigenhone::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct MatRef<'a, T> {
+    store: Store<'a, T>,
+    layout: Layout,
+}
+
+#[derive(Clone, Copy)]
+enum Store<'a, T> {
+    Slice(&'a [T]),
+    /// Columns of length `height`, addressed from `start` as if they followed one another.
+    #[cfg(feature = "faer-0_24")]
+    Columns {
+        columns: &'a dyn Columns<T>,
+        height: usize,
+        start: usize,
+    },
+}
+
+/// A matrix with gaps between its columns that no slice may cover.
+#[cfg(feature = "faer-0_24")]
+pub(crate) trait Columns<T>: Sync {
+    fn column(&self, j: usize) -> &[T];
+}
+
+impl<'a, T: Scalar> MatRef<'a, T> {
+    /// A view of `data`, one column after another.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooShort`] if `data` has under `rows * columns` elements.
+    #[inline]
+    pub fn column_major(data: &'a [T], rows: usize, columns: usize) -> Result<Self, Error> {
+        Self::strided(data, (rows, columns), (1, rows))
+    }
+
+    /// A view of `data`, one row after another.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooShort`] if `data` has under `rows * columns` elements.
+    #[inline]
+    pub fn row_major(data: &'a [T], rows: usize, columns: usize) -> Result<Self, Error> {
+        Self::strided(data, (rows, columns), (columns, 1))
+    }
+
+    /// A view whose entry (i, j) is `data[i * strides.0 + j * strides.1]`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooShort`] if an entry would lie outside `data`.
+    #[inline]
+    pub fn strided(
+        data: &'a [T],
+        shape: (usize, usize),
+        strides: (usize, usize),
+    ) -> Result<Self, Error> {
+        let layout = Layout::new(shape, strides);
+        layout.check_fits(data.len())?;
+        Ok(Self::over(data, layout))
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(self) -> usize {
+        self.layout.rows
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn columns(self) -> usize {
+        self.layout.columns
+    }
+
+    /// The numbers of rows and of columns.
+    #[inline]
+    pub fn shape(self) -> (usize, usize) {
+        (self.rows(), self.columns())
+    }
+
+    /// The entry in row `i` and column `j`, if there is one.
+    #[inline]
+    pub fn get(self, i: usize, j: usize) -> Option<T> {
+        self.layout.contains(i, j).then(|| self.at(i, j))
+    }
+
+    /// The transpose, with no copy.
+    #[inline]
+    #[must_use]
+    pub fn transposed(self) -> Self {
+        Self { layout: self.layout.transposed(), ..self }
+    }
+
+    /// A sub-block, with no copy.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Option`] if it does not lie within the matrix.
+    #[inline]
+    pub fn block(self, rows: Range<usize>, columns: Range<usize>) -> Result<Self, Error> {
+        self.layout.check_block(&rows, &columns)?;
+        Ok(self.part(rows, columns))
+    }
+
+    #[inline(always)]
+    pub(super) fn over(data: &'a [T], layout: Layout) -> Self {
+        Self { store: Store::Slice(data), layout }
+    }
+
+    /// A column-major view of a slice known to be long enough.
+    #[inline(always)]
+    pub(crate) fn packed(data: &'a [T], rows: usize, columns: usize) -> Self {
+        debug_assert!(data.len() >= rows * columns);
+        Self::over(data, Layout { rows, columns, row_stride: 1, column_stride: rows })
+    }
+
+    #[cfg(feature = "faer-0_24")]
+    pub(crate) fn of_columns(columns: &'a dyn Columns<T>, shape: (usize, usize)) -> Self {
+        // One more than the length, so that no stride but the row's is 1.
+        let height = shape.0 + 1;
+        let layout =
+            Layout { rows: shape.0, columns: shape.1, row_stride: 1, column_stride: height };
+        Self { store: Store::Columns { columns, height, start: 0 }, layout }
+    }
+
+    /// The memory from `offset` on, at least to the end of that contiguous row or column.
+    #[inline(always)]
+    fn run(self, offset: usize) -> &'a [T] {
+        match self.store {
+            Store::Slice(data) => data.after(offset),
+            #[cfg(feature = "faer-0_24")]
+            Store::Columns { columns, height, start } => {
+                let (address, height) = (start + offset, height.max(1));
+                columns.column(address / height).get(address % height..).unwrap_or_default()
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(self, i: usize, j: usize) -> T {
+        debug_assert!(self.layout.contains(i, j));
+        self.run(self.layout.offset(i, j)).at(0)
+    }
+
+    /// [`block`](Self::block), for ranges known to be in bounds.
+    #[inline(always)]
+    pub(crate) fn part(self, rows: Range<usize>, columns: Range<usize>) -> Self {
+        let (layout, offset) = self.layout.block(rows, columns);
+        let store = match self.store {
+            Store::Slice(data) => Store::Slice(data.after(offset)),
+            #[cfg(feature = "faer-0_24")]
+            Store::Columns { columns, height, start } => {
+                Store::Columns { columns, height, start: start + offset }
+            }
+        };
+        Self { store, layout }
+    }
+
+    #[inline(always)]
+    pub(crate) fn some_columns(self, columns: Range<usize>) -> Self {
+        self.part(0..self.rows(), columns)
+    }
+
+    /// Whether [`column`](Self::column) may be called.
+    #[inline(always)]
+    pub(crate) fn has_contiguous_columns(self) -> bool {
+        self.layout.row_stride == 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn column(self, j: usize) -> &'a [T] {
+        let range = self.layout.column(j);
+        match self.store {
+            Store::Slice(data) => data.part(range),
+            #[cfg(feature = "faer-0_24")]
+            Store::Columns { .. } => self.run(range.start).part(0..range.len()),
+        }
+    }
+
+    /// The memory under the view and its column stride, if it is one slice of contiguous columns.
+    #[inline(always)]
+    pub(crate) fn as_columns(self) -> Option<(&'a [T], usize)> {
+        let Layout { rows, columns, row_stride, column_stride } = self.layout;
+        match self.store {
+            Store::Slice(data) if row_stride == 1 && (column_stride >= rows || columns == 1) => {
+                Some((data, column_stride.max(rows)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Copies column `j`, whatever the strides.
+    #[inline]
+    pub(crate) fn read_column(self, j: usize, into: &mut [T]) {
+        if self.has_contiguous_columns() {
+            into.assign(self.column(j));
+        } else {
+            for (i, entry) in into.iter_mut().enumerate() {
+                *entry = self.at(i, j);
+            }
+        }
+    }
+
+    /// Checks that every entry is finite.
+    pub(crate) fn check_finite(self, what: &'static str) -> Result<(), Error> {
+        let by_columns = self.has_contiguous_columns();
+        let lines = if by_columns { self } else { self.transposed() };
+        for j in 0..if self.layout.is_empty() { 0 } else { lines.columns() } {
+            let all_finite = |line: &[T]| line.iter().fold(true, |all, x| all & x.is_finite());
+            if lines.has_contiguous_columns() && all_finite(lines.column(j)) {
+                continue;
+            }
+            if let Some(i) = (0..lines.rows()).find(|&i| !lines.at(i, j).is_finite()) {
+                let (row, column) = if by_columns { (i, j) } else { (j, i) };
+                return Err(Error::NonFinite { what, row, column });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A view of an array of rows.
+impl<'a, T: Scalar, const M: usize, const N: usize> From<&'a [[T; N]; M]> for MatRef<'a, T> {
+    #[inline]
+    fn from(rows: &'a [[T; N]; M]) -> Self {
+        Self::over(rows.as_flattened(), Layout::new((M, N), (N, 1)))
+    }
+}
+
+/// A list of rows.
+impl<T: Scalar> fmt::Debug for MatRef<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        struct Row<'a, T>(MatRef<'a, T>, usize);
+        impl<T: Scalar> fmt::Debug for Row<'_, T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_list().entries((0..self.0.columns()).map(|j| self.0.at(self.1, j))).finish()
+            }
+        }
+        f.debug_list().entries((0..self.rows()).map(|i| Row(*self, i))).finish()
+    }
+}

@@ -1,0 +1,271 @@
+//! The mutable view.
+
+use core::fmt;
+use core::ops::Range;
+
+use super::MatRef;
+use super::layout::Layout;
+use crate::error::{Error, check_shape};
+use crate::scalar::Scalar;
+use crate::scratch::take;
+use crate::total::{Entries, Parts};
+
+/// A mutable view of a dense matrix.
+///
+/// ```
+/// use eigenhone::{MatMut, MatRef};
+///
+/// let mut data = [0.0; 6];
+/// let a = MatMut::column_major(&mut data, 2, 3)?;
+/// a.block(0..1, 1..3)?.copy_from(MatRef::from(&[[7.0, 8.0]]))?;
+/// assert_eq!(data, [0.0, 0.0, 7.0, 0.0, 8.0, 0.0]);
+/// # Ok::<(), eigenhone::Error>(())
+/// ```
+pub struct MatMut<'a, T> {
+    data: &'a mut [T],
+    layout: Layout,
+}
+
+impl<'a, T: Scalar> MatMut<'a, T> {
+    /// A view of `data`, one column after another.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooShort`] if `data` has under `rows * columns` elements.
+    #[inline]
+    pub fn column_major(data: &'a mut [T], rows: usize, columns: usize) -> Result<Self, Error> {
+        Self::strided(data, (rows, columns), (1, rows))
+    }
+
+    /// A view of `data`, one row after another.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooShort`] if `data` has under `rows * columns` elements.
+    #[inline]
+    pub fn row_major(data: &'a mut [T], rows: usize, columns: usize) -> Result<Self, Error> {
+        Self::strided(data, (rows, columns), (columns, 1))
+    }
+
+    /// A view whose entry (i, j) is `data[i * strides.0 + j * strides.1]`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooShort`] if an entry would lie outside `data`, and [`Error::Layout`] unless each
+    /// column ends before the next begins, or each row does.
+    #[inline]
+    pub fn strided(
+        data: &'a mut [T],
+        shape: (usize, usize),
+        strides: (usize, usize),
+    ) -> Result<Self, Error> {
+        let layout = Layout::new(shape, strides);
+        layout.check_fits(data.len())?;
+        layout.check_disjoint()?;
+        Ok(Self { data, layout })
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.layout.rows
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn columns(&self) -> usize {
+        self.layout.columns
+    }
+
+    /// The numbers of rows and of columns.
+    #[inline]
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows(), self.columns())
+    }
+
+    /// A read-only view of the same entries.
+    #[inline(always)]
+    pub fn as_ref(&self) -> MatRef<'_, T> {
+        MatRef::over(self.data, self.layout)
+    }
+
+    /// A shorter-lived view, to pass to a call and still have this one afterwards.
+    #[inline(always)]
+    pub fn as_mut(&mut self) -> MatMut<'_, T> {
+        MatMut { data: self.data, layout: self.layout }
+    }
+
+    /// The entry in row `i` and column `j`, if there is one.
+    #[inline]
+    pub fn get_mut(&mut self, i: usize, j: usize) -> Option<&mut T> {
+        self.layout.contains(i, j).then(|| self.data.get_mut(self.layout.offset(i, j)))?
+    }
+
+    /// The transpose, with no copy.
+    #[inline(always)]
+    #[must_use]
+    pub fn transposed(self) -> Self {
+        Self { layout: self.layout.transposed(), ..self }
+    }
+
+    /// A sub-block, with no copy.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Option`] if it does not lie within the matrix.
+    #[inline]
+    pub fn block(self, rows: Range<usize>, columns: Range<usize>) -> Result<Self, Error> {
+        self.layout.check_block(&rows, &columns)?;
+        Ok(self.into_part(rows, columns))
+    }
+
+    /// Copies every entry of `source`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`] if the shapes differ.
+    pub fn copy_from(&mut self, source: MatRef<'_, T>) -> Result<(), Error> {
+        check_shape("the source", source.shape(), self.shape())?;
+        self.assign(source);
+        Ok(())
+    }
+
+    /// A column-major view of a slice known to be long enough.
+    #[inline(always)]
+    pub(crate) fn packed(data: &'a mut [T], rows: usize, columns: usize) -> Self {
+        debug_assert!(data.len() >= rows * columns);
+        Self { data, layout: Layout { rows, columns, row_stride: 1, column_stride: rows } }
+    }
+
+    /// Cuts a column-major matrix off the front of `scratch`.
+    #[inline]
+    pub(crate) fn take(scratch: &mut &'a mut [T], rows: usize, columns: usize) -> Self {
+        Self::packed(take(scratch, rows * columns), rows, columns)
+    }
+
+    #[inline(always)]
+    fn into_part(self, rows: Range<usize>, columns: Range<usize>) -> Self {
+        let (layout, offset) = self.layout.block(rows, columns);
+        Self { data: self.data.after_mut(offset), layout }
+    }
+
+    /// [`block`](Self::block), for ranges known to be in bounds.
+    #[inline(always)]
+    pub(crate) fn part(&mut self, rows: Range<usize>, columns: Range<usize>) -> MatMut<'_, T> {
+        self.as_mut().into_part(rows, columns)
+    }
+
+    #[inline(always)]
+    pub(crate) fn some_columns(&mut self, columns: Range<usize>) -> MatMut<'_, T> {
+        self.part(0..self.rows(), columns)
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(&self, i: usize, j: usize) -> T {
+        debug_assert!(self.layout.contains(i, j));
+        self.data.at(self.layout.offset(i, j))
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, i: usize, j: usize, value: T) {
+        debug_assert!(self.layout.contains(i, j));
+        self.data.set(self.layout.offset(i, j), value);
+    }
+
+    /// Whether each column ends before the next begins.
+    #[inline(always)]
+    pub(crate) fn is_by_columns(&self) -> bool {
+        self.columns() <= 1 || self.layout.column_stride >= self.layout.row_stride
+    }
+
+    /// Whether [`column`](Self::column) and [`column_mut`](Self::column_mut) may be called.
+    #[inline(always)]
+    pub(crate) fn has_contiguous_columns(&self) -> bool {
+        self.layout.row_stride == 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn column(&self, j: usize) -> &[T] {
+        self.data.part(self.layout.column(j))
+    }
+
+    #[inline(always)]
+    pub(crate) fn column_mut(&mut self, j: usize) -> &mut [T] {
+        self.data.part_mut(self.layout.column(j))
+    }
+
+    /// The memory under the view, and its column stride.
+    #[inline(always)]
+    pub(crate) fn memory(&mut self) -> (&mut [T], usize) {
+        (self.data, self.layout.column_stride)
+    }
+
+    /// Contiguous columns `j` and `k`, for j < k.
+    #[inline(always)]
+    pub(crate) fn two_columns(&mut self, j: usize, k: usize) -> (&mut [T], &mut [T]) {
+        let (first, second) = (self.layout.column(j), self.layout.column(k));
+        let (front, back) = self.data.cut(second.start);
+        (front.part_mut(first), back.part_mut(0..second.len()))
+    }
+
+    /// Swaps two contiguous columns, for j < k.
+    pub(crate) fn exchange_columns(&mut self, j: usize, k: usize) {
+        let (first, second) = self.two_columns(j, k);
+        first.iter_mut().zip(second).for_each(|(a, b)| core::mem::swap(a, b));
+    }
+
+    /// The columns before `j` and the rest, of a view that [is by columns](Self::is_by_columns).
+    #[inline(always)]
+    pub(crate) fn split_columns(self, j: usize) -> (Self, Self) {
+        debug_assert!(self.is_by_columns() && j <= self.columns());
+        let Self { data, layout } = self;
+        let (front, back) = data.cut((j * layout.column_stride).min(data.len()));
+        (
+            Self { data: front, layout: Layout { columns: j, ..layout } },
+            Self { data: back, layout: Layout { columns: layout.columns - j, ..layout } },
+        )
+    }
+
+    /// Copies a matrix of the same shape.
+    pub(crate) fn assign(&mut self, source: MatRef<'_, T>) {
+        for j in 0..if self.rows() == 0 { 0 } else { self.columns() } {
+            if self.has_contiguous_columns() {
+                source.read_column(j, self.column_mut(j));
+            } else {
+                (0..self.rows()).for_each(|i| self.set(i, j, source.at(i, j)));
+            }
+        }
+    }
+
+    /// Sets every entry of contiguous columns.
+    pub(crate) fn fill(&mut self, value: T) {
+        (0..self.columns()).for_each(|j| self.column_mut(j).fill(value));
+    }
+
+    /// Moves the entries of a square matrix across its diagonal.
+    pub(crate) fn transpose_in_place(&mut self) {
+        const TILE: usize = 16;
+        for columns in crate::total::steps(0..self.rows(), TILE) {
+            for i in columns.start..self.rows() {
+                for j in columns.start..columns.end.min(i) {
+                    self.data.exchange(self.layout.offset(i, j), self.layout.offset(j, i));
+                }
+            }
+        }
+    }
+}
+
+/// A view of an array of rows.
+impl<'a, T: Scalar, const M: usize, const N: usize> From<&'a mut [[T; N]; M]> for MatMut<'a, T> {
+    #[inline]
+    fn from(rows: &'a mut [[T; N]; M]) -> Self {
+        Self { data: rows.as_flattened_mut(), layout: Layout::new((M, N), (N, 1)) }
+    }
+}
+
+/// A list of rows.
+impl<T: Scalar> fmt::Debug for MatMut<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_ref().fmt(f)
+    }
+}

@@ -1,0 +1,122 @@
+//! The sliced product of a dense matrix.
+//!
+//! A is sliced in its packed form and never stored whole. Sums go from the register tile straight
+//! into the words of the result.
+
+use core::ops::Range;
+
+use super::scheme::{MAX_SLICES, Scheme};
+use crate::gemm::{Cascade, Left, Panels, Scaled, block_rows, multiply_panels, packed_rows_len};
+use crate::matrix::MatRef;
+use crate::scalar::Scalar;
+use crate::scratch::{ScratchLen, align, smaller, take};
+use crate::simd::{Kernel, Simd, dispatch};
+use crate::total::{Parts, steps};
+
+/// The most columns of B that are sliced at a time.
+const WIDTH: usize = 512;
+
+/// Each cut of B is kept as a slice and a rest.
+const fn cuts_len(slices: usize, depth: usize) -> usize {
+    depth.saturating_mul(2 * slices.saturating_sub(1))
+}
+
+pub(super) const fn scratch_len(m: usize, n: usize, depth: usize) -> ScratchLen {
+    let narrow = cuts_len(MAX_SLICES, depth).saturating_mul(smaller(n, 4));
+    let wide = cuts_len(4, depth).saturating_mul(smaller(n, WIDTH));
+    packed_rows_len(m, depth, 2).and(ScratchLen::between(narrow, wide))
+}
+
+pub(super) fn accumulate<T: Scalar, const N: usize>(
+    kernel: Kernel,
+    a: &Left<'_, T>,
+    b: MatRef<'_, T>,
+    scheme: &Scheme,
+    mut sum: Cascade<'_, T, N>,
+    scratch: &mut [T],
+) -> u64 {
+    let ((m, k), n, depth) = (a.shape(), b.columns(), scheme.inner.depth);
+    let cuts = if scheme.one_sided { 0 } else { scheme.slices - 1 };
+    let per_column = cuts_len(cuts + 1, depth);
+    let mut scratch = align(scratch);
+    // Wide blocks of B matter more than tall blocks of A, which is packed once for each.
+    let reserved = (per_column * n.min(WIDTH)).min(scratch.len() / 2).max(per_column * n.min(4));
+    let height = block_rows::<T>(kernel, (m, depth), 2, scratch.len().saturating_sub(reserved));
+    let (rest_room, slice_room) = take(&mut scratch, 2 * height * depth).cut(height * depth);
+    let width = scratch.len().checked_div(per_column).map_or(n, |fit| fit.min(WIDTH));
+
+    let mut multiply_adds = 0;
+    for columns in steps(0..n, width) {
+        for terms in steps(0..k, depth) {
+            let b = b.part(terms.clone(), columns.clone());
+            dispatch!(kernel, T, |simd| cut_columns(simd, b, scheme, cuts, scratch));
+            let (len, pieces) = (b.rows() * b.columns(), &*scratch);
+            let piece = |i: usize| MatRef::packed(pieces.after(i * len), b.rows(), b.columns());
+
+            for rows in steps(0..m, height) {
+                let mut add = |a: &Panels<'_, T>, b: MatRef<'_, T>, exact: bool| {
+                    multiply_adds += rows.len() as u64 * len as u64;
+                    add_product(a, b, exact, &mut sum, (&rows, &columns));
+                };
+                let mut rest = Panels::new(kernel, rest_room, rows.len(), terms.len());
+                let slice = Panels::new(kernel, slice_room, rows.len(), terms.len());
+                rest.pack(a, rows.start, terms.start);
+                let mut any_left = true;
+                for later in (1..scheme.slices).rev() {
+                    any_left =
+                        dispatch!(kernel, T, |simd| scheme.left.peel(simd, &mut rest, slice.data));
+                    if scheme.one_sided {
+                        add(&slice, b, true);
+                    } else {
+                        (0..later).for_each(|j| add(&slice, piece(2 * j), true));
+                        add(&slice, piece(2 * later - 1), false);
+                    }
+                    if !any_left {
+                        break;
+                    }
+                }
+                if any_left {
+                    add(&rest, b, false);
+                }
+            }
+        }
+    }
+    multiply_adds
+}
+
+/// Writes slice 1 of `b`, what that leaves, slice 2, what that leaves, and so on.
+#[inline(always)]
+fn cut_columns<T: Scalar, S: Simd<T>>(
+    simd: S,
+    b: MatRef<'_, T>,
+    scheme: &Scheme,
+    cuts: usize,
+    pieces: &mut [T],
+) {
+    let (depth, width) = b.shape();
+    for j in 0..width {
+        let (mut line, mut pieces) = (b.column(j), &mut *pieces);
+        for _ in 0..cuts {
+            let slice = take(&mut pieces, depth * width).part_mut(j * depth..(j + 1) * depth);
+            let rest = take(&mut pieces, depth * width).part_mut(j * depth..(j + 1) * depth);
+            scheme.right.split(simd, line, slice, rest);
+            line = rest;
+        }
+    }
+}
+
+fn add_product<T: Scalar, const N: usize>(
+    a: &Panels<'_, T>,
+    b: MatRef<'_, T>,
+    exact: bool,
+    sum: &mut Cascade<'_, T, N>,
+    (rows, columns): (&Range<usize>, &Range<usize>),
+) {
+    let words = sum.0.each_mut().map(|word| word.part(rows.clone(), columns.clone()));
+    if exact || N > 2 {
+        multiply_panels(a, b, &mut Cascade(words));
+    } else if let Some(c) = words.into_iter().next_back() {
+        // A term of the tail has rounded already, and is as small as the low word.
+        multiply_panels(a, b, &mut Scaled { alpha: T::one(), beta: T::one(), c });
+    }
+}

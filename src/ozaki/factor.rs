@@ -1,0 +1,99 @@
+//! The left factor of an accurate product, dense or sparse, behind one interface.
+
+use super::scheme::{Inner, Scheme};
+use super::{dense, sparse};
+use crate::engine::{Engine, Share};
+use crate::gemm::{Cascade, Left, Scaled, Scaling, multiply_left};
+use crate::matrix::{MatMut, MatRef, Storage, Symmetric};
+use crate::scalar::{Scalar, index, max};
+use crate::scratch::ScratchLen;
+use crate::total::Parts;
+
+/// The scratch that [`Factor::accumulate`] and [`Factor::multiply`] want, for `m` rows, `k` terms
+/// in blocks of `depth`, and `n` columns.
+pub(crate) const fn accumulate_len(m: usize, n: usize, k: usize, depth: usize) -> ScratchLen {
+    let dense = dense::scratch_len(m, n, crate::scratch::smaller(k, depth));
+    if m == k { dense.or(sparse::scratch_len(m)) } else { dense }.each_thread()
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Factor<'a, T> {
+    Dense(Left<'a, T>),
+    Sparse(sparse::Sparse<'a, T>),
+}
+
+impl<'a, T: Scalar> Factor<'a, T> {
+    /// `scratch` has an element for each row.
+    pub fn symmetric(matrix: Symmetric<'a, T>, scaling: Scaling<'a, T>, scratch: &mut [T]) -> Self {
+        match matrix.storage() {
+            Storage::Dense(view) => Self::Dense(Left { view, mirrored: true, scaling }),
+            Storage::Sparse(_) => {
+                let counts = scratch.part_mut(0..matrix.order());
+                matrix.row_sums(counts, |_| T::one());
+                let longest_row =
+                    index(counts.iter().fold(T::one(), |most, &count| max(most, count)));
+                Self::Sparse(sparse::Sparse { matrix, scaling, longest_row })
+            }
+        }
+    }
+
+    /// How the sums go, when dense ones are cut into blocks of `depth`.
+    pub fn inner(&self, depth: usize) -> Inner {
+        match self {
+            Self::Dense(left) => Inner::dense(left.shape().1, depth),
+            Self::Sparse(a) => Inner { depth: a.matrix.order(), terms: a.longest_row, blocks: 1 },
+        }
+    }
+
+    /// Adds this factor times `b` to the sum of `words`, and counts the multiply-adds.
+    /// All columns must be contiguous, and the entries of both factors near 1 or under.
+    pub fn accumulate<const N: usize>(
+        &self,
+        engine: Engine,
+        b: MatRef<'_, T>,
+        scheme: &Scheme,
+        words: [MatMut<'_, T>; N],
+        scratch: &mut [T],
+    ) -> u64 {
+        let (m, inner) = (words.first().map_or(0, MatMut::rows), scheme.inner);
+        let share = Share {
+            scratch: accumulate_len(m, b.columns(), b.rows(), inner.depth).least(),
+            work: m.saturating_mul(inner.terms * inner.blocks * scheme.products()),
+        };
+        engine.share_columns(words, scratch, share, |columns, words, scratch| {
+            let (kernel, b, sum) = (engine.kernel, b.some_columns(columns), Cascade(words));
+            match self {
+                Self::Dense(a) => dense::accumulate(kernel, a, b, scheme, sum, scratch),
+                Self::Sparse(a) => sparse::accumulate(kernel, a, b, scheme, sum, scratch),
+            }
+        })
+    }
+
+    /// The ordinary product, with its count of multiply-adds.
+    pub fn multiply(
+        &self,
+        engine: Engine,
+        b: MatRef<'_, T>,
+        mut c: MatMut<'_, T>,
+        scratch: &mut [T],
+    ) -> u64 {
+        match self {
+            Self::Dense(a) => {
+                let count = c.rows() as u64 * b.rows() as u64 * b.columns() as u64;
+                multiply_left(
+                    engine,
+                    a,
+                    b,
+                    Scaled { alpha: T::one(), beta: T::zero(), c },
+                    scratch,
+                );
+                count
+            }
+            Self::Sparse(a) => {
+                c.fill(T::zero());
+                let scheme = Scheme::symmetric::<T>(self.inner(0), 1);
+                sparse::accumulate(engine.kernel, a, b, &scheme, Cascade([c]), scratch)
+            }
+        }
+    }
+}

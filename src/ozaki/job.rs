@@ -1,0 +1,197 @@
+//! One accurate product from end to end: scale, slice, round, and mend what is left in doubt.
+
+use super::exact::ExactSum;
+use super::factor::accumulate_len;
+use super::operand::Operand;
+use super::recipe::{Plan, Recipe};
+use super::rounding::{if_correctly_rounded, scale_addend, scale_and_inverse, to_pair, unscale};
+use super::split::cut;
+use crate::engine::Engine;
+use crate::error::{Error, check_len, check_shape};
+use crate::gemm::DEPTH;
+use crate::lines::{largest, rescale};
+use crate::matrix::{MatMut, MatRef};
+use crate::scalar::{Scalar, Scale, max};
+use crate::scratch::{ScratchLen, block_width, smaller, take, take_each};
+use crate::simd::{Simd, dispatch};
+use crate::total::{Entries, steps};
+
+/// The most columns computed at a time.
+const WIDTH: usize = 512;
+
+pub(super) const fn scratch_len(m: usize, n: usize, k: usize) -> ScratchLen {
+    let block = ScratchLen::block(per_column(m, k), smaller(n, 8), smaller(n, WIDTH));
+    ScratchLen::matrix(m, 3).and(block).and(accumulate_len(m, smaller(n, WIDTH), k, DEPTH))
+}
+
+/// A scaled column of the right factor, its unit, and three words of the result.
+const fn per_column(m: usize, k: usize) -> usize {
+    m.saturating_mul(3).saturating_add(k).saturating_add(1)
+}
+
+/// AB, or `minuend` − AB.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a, T> {
+    pub a: Operand<'a, T>,
+    pub b: MatRef<'a, T>,
+    pub minuend: Option<MatRef<'a, T>>,
+}
+
+impl<T: Scalar> Job<'_, T> {
+    pub fn run(
+        self,
+        engine: Engine,
+        recipe: Recipe,
+        mut high: MatMut<'_, T>,
+        mut low: Option<MatMut<'_, T>>,
+        mut scratch: &mut [T],
+    ) -> Result<(), Error> {
+        let ((m, k), n, kernel) = (self.a.shape(), self.b.columns(), engine.kernel);
+        check_shape("the right factor", self.b.shape(), (k, n))?;
+        check_shape("the result", high.shape(), (m, n))?;
+        check_len("the scratch", scratch.len(), scratch_len(m, n, k).least())?;
+        self.b.check_finite("the right factor")?;
+        let [row_factors, row_units, spare] = take_each(&mut scratch, m);
+        self.a.row_sizes(kernel, row_factors)?;
+        for (factor, unit) in row_factors.iter_mut().zip(&mut *row_units) {
+            (*factor, *unit) = scale_and_inverse(*factor);
+            *factor *= self.sign();
+        }
+        let a = self.a.scaled(row_factors, spare);
+        let plan = recipe.plan::<T>(a.inner(DEPTH), self.minuend.is_some(), low.is_some())?;
+
+        let slicing = accumulate_len(m, n.min(WIDTH), k, DEPTH);
+        let width = block_width(scratch.len(), per_column(m, k), n.min(WIDTH), slicing);
+        let mut outcome = Ok(());
+        for columns in steps(0..if m == 0 { 0 } else { n }, width) {
+            let mut scratch = &mut *scratch;
+            let mut b = MatMut::take(&mut scratch, k, columns.len());
+            let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, m, columns.len()));
+            let units = take(&mut scratch, columns.len());
+            words.iter_mut().take(plan.words).for_each(|word| word.fill(T::zero()));
+            for (at, j) in columns.clone().enumerate() {
+                let (b, start) = (b.column_mut(at), words[0].column_mut(at));
+                units.set(
+                    at,
+                    dispatch!(kernel, T, |simd| self.load(simd, &plan, j, b, start, row_units)),
+                );
+            }
+
+            let ([first, second, third], b) = (words.each_mut().map(MatMut::as_mut), b.as_ref());
+            match plan.words {
+                2 => a.accumulate(engine, b, &plan.scheme, [first, second], scratch),
+                3 => a.accumulate(engine, b, &plan.scheme, [first, second, third], scratch),
+                _ => 0,
+            };
+
+            for (at, j) in columns.enumerate() {
+                let [first, second, third] = words.each_mut().map(|word| word.column_mut(at));
+                let unit = units.at(at);
+                if dispatch!(kernel, T, |_simd| round(&plan, first, second, third, row_units, unit))
+                {
+                    outcome = outcome.and(self.mend(&plan, j, first, second));
+                }
+                high.some_columns(j..j + 1).assign(MatRef::packed(first, m, 1));
+                if let Some(low) = &mut low {
+                    low.some_columns(j..j + 1).assign(MatRef::packed(second, m, 1));
+                }
+            }
+        }
+        outcome
+    }
+
+    fn sign(self) -> T {
+        if self.minuend.is_some() { -T::one() } else { T::one() }
+    }
+
+    /// Scales column `j` of B, and of the minuend. Returns the unit of the first.
+    #[inline(always)]
+    fn load<S: Simd<T>>(
+        self,
+        simd: S,
+        plan: &Plan<T>,
+        j: usize,
+        b: &mut [T],
+        start: &mut [T],
+        row_units: &[T],
+    ) -> T {
+        self.b.read_column(j, b);
+        let (factor, unit) = scale_and_inverse(largest(simd, b));
+        rescale(b, factor);
+        if plan.scheme.one_sided {
+            plan.scheme.right.shorten(simd, b);
+        }
+        if let Some(minuend) = self.minuend {
+            minuend.read_column(j, start);
+            for (x, &row_unit) in start.iter_mut().zip(row_units) {
+                *x = scale_addend(*x, row_unit * unit);
+            }
+        }
+        unit
+    }
+
+    /// Replaces each NaN of column `j` by the exact sum, rounded.
+    #[inline(never)]
+    fn mend(self, plan: &Plan<T>, j: usize, high: &mut [T], low: &mut [T]) -> Result<(), Error> {
+        let column = (0..self.b.rows()).map(|p| self.b.at(p, j));
+        let size = column.clone().fold(T::zero(), |size, x| max(size, x.abs()));
+        let scale = Scale::normalising(size);
+        let rounder = plan.scheme.right.rounder(scale.apply(size));
+        let mut outcome = Ok(());
+        for (i, (high, low)) in
+            high.iter_mut().zip(low).enumerate().filter(|(_, (x, _))| x.is_nan())
+        {
+            let mut sum = ExactSum::new();
+            if let Some(minuend) = self.minuend {
+                sum.add_product(minuend.at(i, j), T::one());
+            }
+            for (p, b) in column.clone().enumerate() {
+                let a = self.sign() * self.a.at(i, p);
+                if !plan.scheme.one_sided {
+                    sum.add_product(a, b);
+                    continue;
+                }
+                // The slice may round up to infinity; what it leaves cannot.
+                let (leading, left) = cut(scale.apply(b), rounder);
+                if !leading.is_zero() {
+                    sum.add_product(a, b);
+                    sum.add_product(-a, scale.inverse().apply(left));
+                }
+            }
+            *high = sum.take_rounded();
+            *low = if high.is_finite() { sum.take_rounded() } else { T::zero() };
+            if !high.is_finite() {
+                outcome =
+                    outcome.and(Err(Error::Overflow { what: "the result", row: i, column: j }));
+            }
+        }
+        outcome
+    }
+}
+
+/// Turns a column's words into the result's pair, in the first two. Returns whether any is NaN.
+#[inline(always)]
+fn round<T: Scalar>(
+    plan: &Plan<T>,
+    first: &mut [T],
+    second: &mut [T],
+    third: &[T],
+    row_units: &[T],
+    unit: T,
+) -> bool {
+    if plan.words == 0 {
+        first.fill(T::nan());
+        return true;
+    }
+    let mut doubtful = false;
+    for (((high, low), &last), &row_unit) in first.iter_mut().zip(second).zip(third).zip(row_units)
+    {
+        let mut pair = to_pair([*high, *low, if plan.words == 3 { last } else { T::zero() }]);
+        if let Some((constant, factor)) = plan.doubt {
+            pair.0 = if_correctly_rounded(pair, constant + factor * pair.0.abs());
+        }
+        (*high, *low) = unscale(pair, row_unit * unit);
+        doubtful |= high.is_nan();
+    }
+    doubtful
+}

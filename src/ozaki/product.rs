@@ -1,0 +1,172 @@
+//! The accurate product, as callers see it.
+
+use super::job::{self, Job};
+use super::operand::Operand;
+use super::recipe::Recipe;
+use crate::engine::Engine;
+use crate::error::{Error, check_shape};
+use crate::matrix::{MatMut, MatRef};
+use crate::scalar::Scalar;
+use crate::scratch::ScratchLen;
+use crate::simd::Kernel;
+
+/// How close each entry of a [`Product`] comes to the exact value c.
+///
+/// Both hold for all finite operands, however wide their range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Accuracy {
+    /// Within 2^−`bits`·s + ε|c| + η.
+    ///
+    /// Here s is the 2-norm of the row times that of the column, plus |b| in a residual; ε is 2u
+    /// for a scalar result and 2u² for a pair; and η is the least subnormal number. In `f64`, 60
+    /// bits take three ordinary products and 80 take six. Beyond about 130 bits, or 50 in `f32`,
+    /// every entry goes the slow way of [`Exact`](Self::Exact).
+    Bits(u32),
+    /// c rounded to nearest, ties to even, with zero positive. So the bits are the same on every
+    /// kernel and target. A pair is that, and the rest rounded likewise.
+    ///
+    /// It takes six to fifteen ordinary products. An entry that they leave in doubt, or that is
+    /// near underflow or overflow, and every entry of a pair, is summed in a long integer, which
+    /// is some hundred times slower and takes 1.1 KiB of stack.
+    Exact,
+}
+
+/// The scratch that a [`Product`] wants for an m×k matrix times a k×n one.
+pub const fn scratch_len(m: usize, n: usize, k: usize) -> ScratchLen {
+    job::scratch_len(m, n, k)
+}
+
+/// An accurate matrix product. The [module](super) has an example.
+///
+/// # Errors
+///
+/// Each method gives [`Error::Shape`], [`Error::NonFinite`], [`Error::TooShort`] for less scratch
+/// than [`scratch_len`] asks, [`Error::Option`] for slices or a shift out of range, and
+/// [`Error::Overflow`] if an entry of the result overflows.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Product {
+    engine: Engine,
+    recipe: Recipe,
+}
+
+impl Product {
+    /// A product of the named accuracy.
+    pub fn new(accuracy: Accuracy) -> Self {
+        Self { engine: Engine::new(), recipe: Recipe::Accuracy(accuracy) }
+    }
+
+    /// Both factors in k `slices`, for k(k + 1)/2 ordinary products: 1, 3, 6, 10, …
+    ///
+    /// For dense factors with up to 4096 terms in a sum, it has at least these [`Accuracy::Bits`].
+    ///
+    /// | slices | 1 | 2 | 3 | 4 |
+    /// |---|---|---|---|---|
+    /// | `f64` | 44 | 65 | 86 | 108 |
+    /// | `f32` | 15 | 21 | 29 | 36 |
+    pub fn symmetric(slices: usize) -> Self {
+        Self { engine: Engine::new(), recipe: Recipe::Symmetric { slices } }
+    }
+
+    /// The left factor in `slices` slices, times only the slice that
+    /// [`split_columns`](super::split_columns) takes from the right factor with `shift`.
+    ///
+    /// This is §3.3 of Terao and Ozaki. It takes `slices` ordinary products, all exact but the
+    /// last. For dense factors each slice after the first adds at least `shift` − 13 to the
+    /// [`Accuracy::Bits`] of an ordinary product, up to what [`symmetric`](Self::symmetric) gives
+    /// with 4. `shift` must exceed log₂ of the terms in a sum, which counts as 8 at most if dense.
+    pub fn one_sided(slices: usize, shift: u32) -> Self {
+        Self { engine: Engine::new(), recipe: Recipe::OneSided { slices, shift } }
+    }
+
+    /// Forces a kernel.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { engine: Engine { kernel, ..self.engine }, ..self }
+    }
+
+    /// Uses up to this many threads of the current `rayon` pool. The result keeps its bits.
+    #[cfg(feature = "rayon")]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { engine: Engine { threads, ..self.engine }, ..self }
+    }
+
+    /// C ← AB.
+    ///
+    /// # Errors
+    ///
+    /// See [`Product`].
+    pub fn multiply<'a, T: Scalar>(
+        self,
+        a: impl Into<Operand<'a, T>>,
+        b: MatRef<'_, T>,
+        c: MatMut<'_, T>,
+        scratch: &mut [T],
+    ) -> Result<(), Error> {
+        Job { a: a.into(), b, minuend: None }.run(self.engine, self.recipe, c, None, scratch)
+    }
+
+    /// `high + low` ← AB, where `high` is the sum rounded.
+    ///
+    /// ```
+    /// use eigenhone::ozaki::{Accuracy, Product, scratch_len};
+    ///
+    /// let (a, b) = ([[1.0_f32, 1e-10]], [[1.0], [1.0]]);
+    /// let (mut high, mut low) = ([[0.0]], [[0.0]]);
+    /// let mut scratch = [0.0; scratch_len(1, 1, 2).least()];
+    /// let outputs = [(&mut high).into(), (&mut low).into()];
+    /// Product::new(Accuracy::Exact).multiply_pair(&a, (&b).into(), outputs, &mut scratch)?;
+    /// assert_eq!((high, low), ([[1.0]], [[1e-10]]));
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// See [`Product`].
+    pub fn multiply_pair<'a, T: Scalar>(
+        self,
+        a: impl Into<Operand<'a, T>>,
+        b: MatRef<'_, T>,
+        [high, low]: [MatMut<'_, T>; 2],
+        scratch: &mut [T],
+    ) -> Result<(), Error> {
+        check_shape("the low word", low.shape(), high.shape())?;
+        Job { a: a.into(), b, minuend: None }.run(
+            self.engine,
+            self.recipe,
+            high,
+            Some(low),
+            scratch,
+        )
+    }
+
+    /// R ← B − AX, with one rounding, after the cancellation.
+    ///
+    /// ```
+    /// use eigenhone::ozaki::{Accuracy, Product, scratch_len};
+    ///
+    /// let (a, x, b) = ([[3.0]], [[1.0 / 3.0]], [[1.0]]);
+    /// let mut r = [[0.0]];
+    /// let mut scratch = [0.0; scratch_len(1, 1, 1).least()];
+    /// let exact = Product::new(Accuracy::Exact);
+    /// exact.residual(&a, (&x).into(), (&b).into(), (&mut r).into(), &mut scratch)?;
+    /// assert_eq!(r, [[f64::EPSILON / 4.0]]);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// See [`Product`].
+    pub fn residual<'a, T: Scalar>(
+        self,
+        a: impl Into<Operand<'a, T>>,
+        x: MatRef<'_, T>,
+        b: MatRef<'_, T>,
+        r: MatMut<'_, T>,
+        scratch: &mut [T],
+    ) -> Result<(), Error> {
+        check_shape("the right-hand side", b.shape(), r.shape())?;
+        b.check_finite("the right-hand side")?;
+        Job { a: a.into(), b: x, minuend: Some(b) }.run(self.engine, self.recipe, r, None, scratch)
+    }
+}

@@ -1,0 +1,191 @@
+//! The sliced product of a sparse symmetric matrix.
+//!
+//! A few columns of B are laid out row by row, so that each nonzero multiplies whole vectors. The
+//! slices of A are never stored: a nonzero is cut as it is used, by its row's rounders.
+
+use super::scheme::{MAX_SLICES, Scheme};
+use super::split::cut;
+use crate::gemm::{Cascade, Scaling};
+use crate::matrix::{MatRef, Symmetric};
+use crate::scalar::Scalar;
+use crate::scratch::{ALIGNMENT_SLACK, ScratchLen, align, take, take_each};
+use crate::simd::{Kernel, MAX_WIDTH, OneLane, Simd, dispatch};
+use crate::total::{Entries, Parts, steps};
+
+/// The columns of B taken at a time, at most.
+const LANES: usize = if cfg!(vector_unit) { 16 } else { 4 };
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sparse<'a, T> {
+    pub matrix: Symmetric<'a, T>,
+    pub scaling: Scaling<'a, T>,
+    /// The paper's k.
+    pub longest_row: usize,
+}
+
+pub(super) const fn scratch_len(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n, 3 * LANES + MAX_SLICES).and(ScratchLen::between(ALIGNMENT_SLACK, 0))
+}
+
+/// The rounders of every row, one cut after another.
+#[derive(Clone, Copy)]
+struct Cuts<'a, T> {
+    a: &'a Sparse<'a, T>,
+    rounders: &'a [T],
+}
+
+impl<T: Scalar> Cuts<'_, T> {
+    /// An entry of row `i` after `cuts` cuts: the last slice, and what is left.
+    #[inline(always)]
+    fn of(self, i: usize, value: T, cuts: usize) -> (T, T) {
+        let (n, value) = (self.a.matrix.order(), self.a.scaling.apply(i, value));
+        (0..cuts).fold((T::zero(), value), |(_, left), c| cut(left, self.rounders.at(c * n + i)))
+    }
+}
+
+/// Finds the rounders. Returns the number of cuts made, whether they leave anything, and the
+/// number of nonzeros.
+fn plan_cuts<T: Scalar>(
+    a: &Sparse<'_, T>,
+    scheme: &Scheme,
+    rounders: &mut [T],
+) -> (usize, bool, u64) {
+    let n = a.matrix.order();
+    let mut made = 0;
+    loop {
+        let (known, next) = rounders.cut(made * n);
+        let (cuts, sizes) = (Cuts { a, rounders: known }, next.part_mut(0..n));
+        let (mut any_left, mut nonzeros) = (false, 0);
+        sizes.fill(T::zero());
+        a.matrix.for_each(|i, j, value| {
+            for row in [i, j].into_iter().skip(usize::from(i == j)) {
+                let left = cuts.of(row, value, made).1;
+                sizes.set(row, scheme.left.grow::<T, _>(OneLane, sizes.at(row), left));
+                (any_left, nonzeros) = (any_left | !left.is_zero(), nonzeros + 1);
+            }
+        });
+        if !any_left || made + 1 >= scheme.slices {
+            return (made, any_left, nonzeros);
+        }
+        sizes.iter_mut().for_each(|size| *size = scheme.left.rounder(*size));
+        made += 1;
+    }
+}
+
+pub(super) fn accumulate<T: Scalar, const N: usize>(
+    kernel: Kernel,
+    a: &Sparse<'_, T>,
+    b: MatRef<'_, T>,
+    scheme: &Scheme,
+    mut sum: Cascade<'_, T, N>,
+    scratch: &mut [T],
+) -> u64 {
+    let n = a.matrix.order();
+    let mut scratch = align(scratch);
+    let [rest, slice, product] = take_each(&mut scratch, n * LANES);
+    let rounders = take(&mut scratch, n * MAX_SLICES);
+    let (made, any_left, nonzeros) = plan_cuts(a, scheme, rounders);
+    let cuts = Cuts { a, rounders };
+
+    let mut multiply_adds = 0;
+    for columns in steps(0..b.columns(), LANES) {
+        dispatch!(kernel, T, |simd| interleave(simd, b.some_columns(columns.clone()), rest));
+        // Adds slice `cut` of A, or what its last cut leaves, times interleaved columns.
+        let mut add = |cut: Option<usize>, b: &[T]| {
+            multiply_adds += nonzeros * columns.len() as u64;
+            dispatch!(kernel, T, |simd| {
+                multiply(simd, cuts, (cut.unwrap_or(made), cut.is_none()), b, product);
+                add_interleaved(simd, product, &mut sum, columns.clone());
+            });
+        };
+        if any_left {
+            add(None, rest);
+        }
+        if scheme.one_sided {
+            (1..made + 1).for_each(|i| add(Some(i), rest));
+            continue;
+        }
+        for later in (1..scheme.slices).rev() {
+            dispatch!(kernel, T, |simd| peel(simd, scheme, rest, slice));
+            (1..later.min(made) + 1).for_each(|i| add(Some(i), slice));
+            if later <= made {
+                add(Some(later), rest);
+            }
+        }
+    }
+    multiply_adds
+}
+
+#[inline(always)]
+fn peel<T: Scalar, S: Simd<T>>(simd: S, scheme: &Scheme, rest: &mut [T], slice: &mut [T]) {
+    match LANES / S::WIDTH {
+        1 => scheme.right.peel_lanes::<T, S, 1>(simd, rest, slice),
+        2 => scheme.right.peel_lanes::<T, S, 2>(simd, rest, slice),
+        4 => scheme.right.peel_lanes::<T, S, 4>(simd, rest, slice),
+        8 => scheme.right.peel_lanes::<T, S, 8>(simd, rest, slice),
+        _ => scheme.right.peel_lanes::<T, S, LANES>(simd, rest, slice),
+    };
+}
+
+/// Lays out up to [`LANES`] columns row by row, padded with zeros.
+#[inline(always)]
+fn interleave<T: Scalar, S: Simd<T>>(simd: S, b: MatRef<'_, T>, into: &mut [T]) {
+    for first in simd.offsets(LANES) {
+        crate::gemm::transpose_strip(simd, b, first, (into.after_mut(first), LANES), S::WIDTH);
+    }
+}
+
+/// `product` ← the slice, or the `rest`, after `count` cuts of A, times `b`.
+#[inline(always)]
+fn multiply<T: Scalar, S: Simd<T>>(
+    simd: S,
+    cuts: Cuts<'_, T>,
+    (count, rest): (usize, bool),
+    b: &[T],
+    product: &mut [T],
+) {
+    product.fill(T::zero());
+    let (b, product) = (b.as_chunks::<LANES>().0, product.as_chunks_mut::<LANES>().0);
+    cuts.a.matrix.for_each_sparse(
+        #[inline(always)]
+        |i, j, value| {
+            for (row, term) in [(i, j), (j, i)] {
+                let (slice, left) = cuts.of(row, value, count);
+                let factor = simd.splat(if rest { left } else { slice });
+                if let (Some(to), Some(from)) = (product.get_mut(row), b.get(term)) {
+                    for v in simd.offsets(LANES) {
+                        let sum = simd.mul_add(factor, simd.load_at(from, v), simd.load_at(to, v));
+                        simd.store_at(to, v, sum);
+                    }
+                }
+                if i == j {
+                    break;
+                }
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn add_interleaved<T: Scalar, S: Simd<T>, const N: usize>(
+    simd: S,
+    product: &[T],
+    sum: &mut Cascade<'_, T, N>,
+    columns: core::ops::Range<usize>,
+) {
+    use crate::gemm::Sink;
+    for first in simd.offsets(columns.len()) {
+        for i in simd.offsets(product.len() / LANES) {
+            let mut square = [simd.zero(); MAX_WIDTH];
+            for (row, vector) in square[..S::WIDTH].iter_mut().enumerate() {
+                *vector = simd.load_at(product, (i + row) * LANES + first);
+            }
+            simd.transpose(&mut square);
+            for (j, &vector) in square[..S::WIDTH].iter().enumerate() {
+                if first + j < columns.len() {
+                    sum.write(simd, i, columns.start + first + j, [vector]);
+                }
+            }
+        }
+    }
+}

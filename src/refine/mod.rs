@@ -1,0 +1,28 @@
+//! Refinement: from approximate eigenvectors to ones within δ. `docs/method.md` derives it.
+//!
+//! [`auto`] and [`published`] are the drivers. They share the [residual](step), the
+//! [weighing](weigh) of its components, and the estimate, and reach A only through an [`Operator`].
+
+pub(crate) mod auto;
+mod basis;
+mod cluster;
+mod columns;
+mod direct;
+mod operator;
+mod plan;
+pub(crate) mod published;
+mod report;
+mod session;
+mod sliced;
+mod step;
+mod weigh;
+
+pub(crate) use basis::{Start, examine_start};
+pub(crate) use columns::{Columns, LINES};
+pub(crate) use direct::{DIRECT_ORDER, Direct, SQUARES};
+pub(crate) use operator::Operator;
+pub use published::Rule;
+pub(crate) use report::Summary;
+pub use report::{Event, Iteration, Reason, Status};
+pub(crate) use session::{Observer, Session, Settings, least_tolerance};
+pub(crate) use sliced::Sliced;

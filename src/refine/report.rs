@@ -1,0 +1,115 @@
+//! What refinement tells its caller.
+
+use core::fmt;
+
+/// Whether the tolerance was reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Status {
+    /// Some exact orthonormal eigenvector matrix X has ‖X − X̂‖₂ ≤ δ, and each eigenvalue is
+    /// within δ‖A‖₂. Signs are free, and so is the basis within a reported cluster.
+    Met,
+    /// That could not be shown. The outputs hold the best that was found.
+    NotMet(Reason),
+}
+
+/// Why the tolerance was not reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// More iterations brought no gain.
+    Stalled,
+    /// The corrections grew.
+    Diverged,
+    /// The limit on iterations was reached.
+    IterationLimit,
+    /// The observer asked to stop.
+    Cancelled,
+    /// The scratch has no room for a cluster of eigenvalues.
+    #[non_exhaustive]
+    ClusterTooLarge {
+        /// Its number of columns: ask [`solve_scratch_len`](crate::solve_scratch_len) for that.
+        size: usize,
+    },
+    /// A published method met eigenvalues too close for it. The automatic one handles those.
+    CloseEigenvalues,
+    /// The eigenvalues are so deep in the subnormal range that δ‖A‖₂ is under their spacing.
+    Underflow,
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Stalled => "the iteration stalled",
+            Self::Diverged => "the iteration diverged",
+            Self::IterationLimit => "the limit on iterations was reached",
+            Self::Cancelled => "it was cancelled",
+            Self::ClusterTooLarge { size } => {
+                return write!(f, "the scratch has no room for a cluster of {size} eigenvalues");
+            }
+            Self::CloseEigenvalues => "some eigenvalues are too close for this method",
+            Self::Underflow => "the eigenvalues underflow",
+        })
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Met => f.write_str("met"),
+            Self::NotMet(reason) => write!(f, "not met: {reason}"),
+        }
+    }
+}
+
+/// What an [observer](crate::Solver::observe) is told.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<T> {
+    /// A block of columns is about to be worked on.
+    #[non_exhaustive]
+    Progress {
+        /// The columns behind it in this iteration.
+        done: usize,
+        /// The columns in this iteration.
+        total: usize,
+    },
+    /// An iteration has ended.
+    Iteration(Iteration<T>),
+}
+
+/// One line of the history.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Iteration<T> {
+    /// Its number, from 1.
+    pub number: usize,
+    /// Whether it only measured the error. A published method ends with one such pass, which has
+    /// the number of the last iteration.
+    pub check_only: bool,
+    /// How many columns it worked on.
+    pub columns: usize,
+    /// The 2-norm of the largest correction to a column.
+    pub correction: T,
+    /// The estimate of ‖X − X̂‖₂ after it. The value 2 means that nothing is known yet.
+    pub estimate: T,
+    /// The paper's n_A: the slices of A, for the costliest block. It is 0 where small matrices
+    /// use compensated sums.
+    pub slices: usize,
+    /// The paper's α for that block: the bits of the precision that a slice of A goes without.
+    pub alpha: u32,
+    /// The paper's β: the same for a slice of X̂.
+    pub beta: u32,
+    /// The multiply-adds in matrix products so far, over n³.
+    pub products: T,
+}
+
+/// The part of a report that needs no storage.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Summary<T> {
+    pub status: Status,
+    pub estimate: T,
+    pub iterations: usize,
+    pub products: T,
+    pub restarted: bool,
+}

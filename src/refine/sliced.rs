@@ -1,0 +1,162 @@
+//! The products of a large matrix, dense or sparse: GEMM, slices and random probes.
+
+use super::columns::{Columns, largest};
+use super::operator::{Operator, cost};
+use super::plan::{Demand, Plan, cheapest};
+use crate::engine::Engine;
+use crate::gemm::{self, DEPTH, Scaling};
+use crate::matrix::{MatMut, MatRef};
+use crate::noise::Noise;
+use crate::ozaki::{Factor, Inner, accumulate_len};
+use crate::scalar::{Scalar, real};
+use crate::scratch::{ScratchLen, smaller, take};
+use crate::start::{Problem, decompose};
+use crate::total::{Entries, Parts, steps};
+
+/// The random vectors that residuals are measured against.
+const PROBES: usize = 16;
+/// What a probed norm is multiplied by. Sixteen probes see under a third of a norm about once in
+/// 10⁵ times, by the χ² distribution.
+const SAFETY: usize = 3;
+/// The columns surveyed at a time.
+const SURVEY_WIDTH: usize = 256;
+/// The most columns in a block: enough that packing costs little, on two threads too.
+pub(super) const WIDTH: usize = 512;
+
+pub(crate) struct Sliced<'a, T> {
+    engine: Engine,
+    a: Factor<'a, T>,
+    /// The probes P, then AP.
+    probes: MatRef<'a, T>,
+    frobenius_norm: T,
+    largest_row_norm: T,
+    multiply_adds: u64,
+}
+
+impl<'a, T: Scalar> Sliced<'a, T> {
+    pub fn new<'s: 'a>(engine: Engine, problem: Problem<'a, T>, scratch: &mut &'s mut [T]) -> Self {
+        let n = problem.a.order();
+        let probes = take(scratch, n * 2 * PROBES);
+        let squares = scratch.part_mut(0..n);
+        problem.a.row_sums(squares, |value| problem.scale.apply(value).powi(2));
+        let frobenius_norm = squares.iter().fold(T::zero(), |sum, &row| sum + row).sqrt();
+        let largest_row_norm = largest(squares).sqrt();
+        let a = Factor::symmetric(problem.a, Scaling::Whole(problem.scale), scratch);
+
+        let (p, ap) = probes.cut(n * PROBES);
+        let mut noise = Noise::new();
+        p.fill_with(|| noise.next());
+        let (p, ap) = (MatRef::packed(p, n, PROBES), MatMut::packed(ap, n, PROBES));
+        let multiply_adds = a.multiply(engine, p, ap, scratch);
+        let probes = MatRef::packed(probes, n, 2 * PROBES);
+        Self { engine, a, probes, frobenius_norm, largest_row_norm, multiply_adds }
+    }
+}
+
+/// What a [`Sliced`] keeps.
+pub(super) const fn held_len(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n, 2 * PROBES)
+}
+
+/// What its methods want, with sums cut into blocks of `depth`.
+pub(super) const fn scratch_len(n: usize, depth: usize) -> ScratchLen {
+    let products = accumulate_len(n, smaller(n, WIDTH), n, depth);
+    let probing =
+        ScratchLen::matrix(n, PROBES).or(ScratchLen::matrix(smaller(n, SURVEY_WIDTH), 2 * PROBES));
+    products.or(probing.and(gemm::contiguous_len(crate::scratch::larger(n, 2 * PROBES), n)))
+}
+
+impl<T: Scalar> Operator<T> for Sliced<'_, T> {
+    fn inner(&self, depth: usize) -> Option<Inner> {
+        Some(self.a.inner(depth))
+    }
+
+    fn plan(&self, demand: &Demand<T>, norm: T) -> Plan<T> {
+        cheapest(self.a.inner(DEPTH), demand, norm, self.frobenius_norm)
+    }
+
+    fn scratch_len(&self, depth: usize) -> ScratchLen {
+        scratch_len(self.probes.rows(), depth)
+    }
+
+    fn accumulate(
+        &mut self,
+        y: MatRef<'_, T>,
+        plan: &Plan<T>,
+        words: [MatMut<'_, T>; 3],
+        scratch: &mut [T],
+    ) {
+        let (Some(scheme), [first, second, third]) = (&plan.scheme, words) else { return };
+        self.multiply_adds += match plan.words {
+            2 => self.a.accumulate(self.engine, y, scheme, [first, second], scratch),
+            _ => self.a.accumulate(self.engine, y, scheme, [first, second, third], scratch),
+        };
+    }
+
+    fn multiply(
+        &mut self,
+        a: MatRef<'_, T>,
+        b: MatRef<'_, T>,
+        c: MatMut<'_, T>,
+        scratch: &mut [T],
+    ) {
+        self.multiply_adds += cost(a, b.columns());
+        gemm::multiply(self.engine, T::one(), a, b, T::zero(), c, scratch);
+    }
+
+    /// For a probe p, pᵀr = (Ap)ᵀx̂ − λ̂·pᵀx̂ costs O(n), and its mean square is ‖r‖².
+    fn survey(
+        &mut self,
+        x: MatRef<'_, T>,
+        place: &dyn Fn(usize) -> usize,
+        fit: bool,
+        columns: &mut Columns<'_, T>,
+        scratch: &mut [T],
+    ) {
+        for block in steps(0..x.columns(), SURVEY_WIDTH) {
+            let mut scratch = &mut *scratch;
+            let mut seen = MatMut::take(&mut scratch, 2 * PROBES, block.len());
+            self.multiply(
+                self.probes.transposed(),
+                x.some_columns(block.clone()),
+                seen.as_mut(),
+                scratch,
+            );
+            for (at, j) in block.map(place).enumerate() {
+                let (p, ap) = (seen.column(at).part(0..PROBES), seen.column(at).after(PROBES));
+                let sum = |term: &dyn Fn(T, T) -> T| {
+                    p.iter().zip(ap).fold(T::zero(), |sum, (&p, &ap)| sum + term(p, ap))
+                };
+                if fit {
+                    let squares = sum(&|p, _| p * p) + T::min_positive_value();
+                    columns.set_eigenvalue(j, (sum(&|p, ap| p * ap) / squares).into());
+                }
+                let value = columns.value.at(j);
+                let mean_square = sum(&|p, ap| (ap - value * p).powi(2)) / real(PROBES - 1);
+                // Rounding may have hidden the last term.
+                let residual =
+                    mean_square.sqrt() * real(SAFETY) + T::UNIT_ROUNDOFF * self.largest_row_norm;
+                columns.residual.set(j, residual);
+            }
+        }
+    }
+
+    /// The Frobenius norm, from half of the probes.
+    fn defect(&mut self, x: MatRef<'_, T>, mut scratch: &mut [T]) -> T {
+        let (n, p) = (x.rows(), self.probes.some_columns(0..PROBES / 2));
+        let [mut there, mut back] = [(); 2].map(|()| MatMut::take(&mut scratch, n, p.columns()));
+        self.multiply(x.transposed(), p, there.as_mut(), scratch);
+        self.multiply(x, there.as_ref(), back.as_mut(), scratch);
+        let differences = (0..p.columns()).flat_map(|c| back.column(c).iter().zip(p.column(c)));
+        let squares = differences.fold(T::zero(), |sum, (&back, &p)| sum + (back - p).powi(2));
+        (squares / real(p.columns())).sqrt() * real(SAFETY)
+    }
+
+    fn decompose(&self, values: &mut [T], x: &mut MatMut<'_, T>, scratch: &mut [T]) {
+        decompose(self.engine, values, x, scratch);
+    }
+
+    fn multiply_adds(&mut self) -> &mut u64 {
+        &mut self.multiply_adds
+    }
+}

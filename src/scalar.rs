@@ -1,0 +1,170 @@
+//! The number formats.
+
+use core::fmt::Debug;
+use core::ops::{AddAssign, MulAssign, SubAssign};
+
+use bytemuck::Pod;
+use num_traits::Float;
+
+/// A binary floating-point format that rounds to nearest and underflows gradually.
+///
+/// It is implemented for `f32` and `f64`. Another format, with no more precision or range than
+/// `f64`, may implement it too and gets the scalar kernel. The solvers also need u⁴ to be a
+/// normal number, which rules out `f16`; the arithmetic does not.
+///
+/// ```
+/// use eigenhone::Scalar;
+///
+/// assert_eq!(f32::UNIT_ROUNDOFF, f32::EPSILON / 2.0);
+/// assert_eq!((-12.5_f64).ufp(), 8.0);
+/// assert_eq!(12.5_f64.ceil_log2(), 4);
+/// ```
+pub trait Scalar: Float + Pod + Debug + Send + Sync + AddAssign + SubAssign + MulAssign {
+    /// The bits in the significand, p, with the hidden one: 24 and 53.
+    const PRECISION: i32;
+    /// The least normal number is 2 to this power: −126 and −1022.
+    const MIN_EXPONENT: i32;
+    /// The largest finite power of two is 2 to this power: 127 and 1023.
+    const MAX_EXPONENT: i32;
+    /// The unit roundoff, u = 2⁻ᵖ.
+    const UNIT_ROUNDOFF: Self;
+    /// Whether [`fused_mul_add`](Self::fused_mul_add) is one instruction in this build.
+    const HAS_FMA: bool = false;
+
+    /// 2 to the power `exponent`, exactly: infinity above the format's range, and zero below it.
+    fn power_of_two(exponent: i32) -> Self;
+
+    /// `self * b + c` with one rounding, in software where [`HAS_FMA`](Self::HAS_FMA) is false.
+    #[inline]
+    fn fused_mul_add(self, b: Self, c: Self) -> Self {
+        self.mul_add(b, c)
+    }
+
+    /// ⌊log₂|x|⌋ of a finite x, exactly. For zero it is one less than for the least subnormal.
+    #[inline]
+    fn floor_log2(self) -> i32 {
+        let (significand, exponent, _) = self.integer_decode();
+        match significand.checked_ilog2() {
+            Some(bit) => i32::from(exponent) + bit as i32,
+            None => Self::MIN_EXPONENT - Self::PRECISION,
+        }
+    }
+
+    /// ⌈log₂|x|⌉ of a finite x, exactly. For zero it is one less than for the least subnormal.
+    #[inline]
+    fn ceil_log2(self) -> i32 {
+        self.floor_log2() + i32::from(self.integer_decode().0.count_ones() > 1)
+    }
+
+    /// The unit in the first place of a finite x: 2^⌊log₂|x|⌋, and zero for zero.
+    #[inline]
+    fn ufp(self) -> Self {
+        Self::power_of_two(self.floor_log2())
+    }
+}
+
+macro_rules! ieee {
+    ($float:ident, $bits:ident, $vector:ident) => {
+        impl Scalar for $float {
+            const PRECISION: i32 = $float::MANTISSA_DIGITS as i32;
+            const MIN_EXPONENT: i32 = $float::MIN_EXP - 1;
+            const MAX_EXPONENT: i32 = $float::MAX_EXP - 1;
+            const UNIT_ROUNDOFF: Self = $float::EPSILON / 2.0;
+            const HAS_FMA: bool = cfg!(hardware_fma);
+
+            #[inline]
+            fn power_of_two(exponent: i32) -> Self {
+                let least = Self::MIN_EXPONENT - Self::PRECISION + 1;
+                if exponent > Self::MAX_EXPONENT {
+                    Self::INFINITY
+                } else if exponent >= Self::MIN_EXPONENT {
+                    let biased = (exponent + Self::MAX_EXPONENT) as $bits;
+                    Self::from_bits(biased << (Self::PRECISION - 1))
+                } else if exponent >= least {
+                    Self::from_bits(1 << (exponent - least))
+                } else {
+                    0.0
+                }
+            }
+
+            // `core` has no stable `mul_add`, and `libm`'s is a call.
+            #[cfg(hardware_fma)]
+            #[inline]
+            fn fused_mul_add(self, b: Self, c: Self) -> Self {
+                let [a, b, c] = [self, b, c].map(wide::$vector::splat);
+                a.mul_add(b, c).to_array()[0]
+            }
+        }
+    };
+}
+
+ieee!(f32, u32, f32x4);
+ieee!(f64, u64, f64x2);
+
+/// A count as a scalar. It is exact up to 2ᵖ, which lets scratch hold indices.
+#[inline]
+pub(crate) fn real<T: Scalar>(count: usize) -> T {
+    T::from(count).unwrap_or_else(T::infinity)
+}
+
+/// The index that [`real`] stored.
+#[inline]
+pub(crate) fn index<T: Scalar>(stored: T) -> usize {
+    stored.to_u32().unwrap_or(u32::MAX) as usize
+}
+
+/// A constant as a quotient, so that an `f32` build never sees an `f64` literal.
+#[inline]
+pub(crate) fn ratio<T: Scalar>(numerator: usize, denominator: usize) -> T {
+    real::<T>(numerator) / real(denominator)
+}
+
+/// The larger of two numbers, or the first if either is NaN. `Float::max` is a call on some targets.
+#[inline(always)]
+pub(crate) fn max<T: Scalar>(a: T, b: T) -> T {
+    if b > a { b } else { a }
+}
+
+/// The smaller of two numbers, or the first if either is NaN.
+#[inline(always)]
+pub(crate) fn min<T: Scalar>(a: T, b: T) -> T {
+    if b < a { b } else { a }
+}
+
+/// Multiplication by a power of two that may itself be out of range.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scale<T> {
+    exponent: i32,
+    factors: [T; 2],
+}
+
+impl<T: Scalar> Scale<T> {
+    /// Multiplication by 2^`exponent`. It is exact unless the result underflows or overflows, and
+    /// then rounds once if |`exponent`| is within the normal range.
+    #[inline]
+    pub fn new(exponent: i32) -> Self {
+        let last = exponent.max(T::MIN_EXPONENT).min(T::MAX_EXPONENT);
+        Self { exponent, factors: [T::power_of_two(exponent - last), T::power_of_two(last)] }
+    }
+
+    /// The scale that takes `largest` into [1, 2), or leaves zero alone.
+    #[inline]
+    pub fn normalising(largest: T) -> Self {
+        Self::new(if largest.is_zero() { 0 } else { -largest.floor_log2() })
+    }
+
+    #[inline]
+    pub fn exponent(self) -> i32 {
+        self.exponent
+    }
+
+    #[inline]
+    pub fn inverse(self) -> Self {
+        Self::new(-self.exponent)
+    }
+
+    #[inline(always)]
+    pub fn apply(self, x: T) -> T {
+        x * self.factors[0] * self.factors[1]
+    }
+}

@@ -1,0 +1,99 @@
+//! AVX2 with FMA: sixteen registers of 32 bytes.
+
+use core::arch::x86_64::*;
+
+use super::{lanewise, token_and_register};
+use crate::simd::MAX_WIDTH;
+
+token_and_register! {
+    Avx2, super::AVX2, "avx2,fma", __m256d, __m256,
+    splat: _mm256_set1_pd _mm256_set1_ps,
+    mul_add: _mm256_fmadd_pd _mm256_fmadd_ps,
+    operators: [
+        Add add _mm256_add_pd _mm256_add_ps,
+        Sub sub _mm256_sub_pd _mm256_sub_ps,
+        Mul mul _mm256_mul_pd _mm256_mul_ps,
+        Div div _mm256_div_pd _mm256_div_ps
+    ],
+    max: _mm256_max_pd _mm256_max_ps,
+
+    const MANY_REGISTERS: bool = false;
+
+    #[inline(always)]
+    fn load(self, x: &[T]) -> Register<T> {
+        let (from, bytes) = (x.as_ptr().cast::<f32>(), size_of_val(x));
+        // SAFETY: `self` proves the features. A whole register is read only if `x` holds one, and
+        // otherwise the mask keeps to the whole words of `x`.
+        Register::of_singles(unsafe {
+            if bytes >= 32 {
+                _mm256_loadu_ps(from)
+            } else {
+                let words = _mm256_set1_epi32((bytes / 4) as i32);
+                let mask = _mm256_cmpgt_epi32(words, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+                _mm256_maskload_ps(from, mask)
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn store(self, x: &mut [T], v: Register<T>) {
+        let (mut to, bytes) = (x.as_mut_ptr().cast::<f32>(), size_of_val(x));
+        // SAFETY: `self` proves the features. Each store is guarded by a distinct bit of `bytes`,
+        // so together they stay within `x`. Any bits are a `T`, which is `Pod`.
+        unsafe {
+            if bytes >= 32 {
+                return _mm256_storeu_ps(to, v.singles());
+            }
+            // In pieces, as a masked store is microcoded on AMD.
+            let mut rest = _mm256_castps256_ps128(v.singles());
+            if bytes & 16 != 0 {
+                _mm_storeu_ps(to, rest);
+                (to, rest) = (to.add(4), _mm256_extractf128_ps::<1>(v.singles()));
+            }
+            if bytes & 8 != 0 {
+                to.cast::<f64>().write_unaligned(_mm_cvtsd_f64(_mm_castps_pd(rest)));
+                (to, rest) = (to.add(2), _mm_movehl_ps(rest, rest));
+            }
+            if bytes & 4 != 0 {
+                to.write_unaligned(_mm_cvtss_f32(rest));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn abs(self, v: Register<T>) -> Register<T> {
+        let sign = self.splat(T::neg_zero());
+        lanewise!(_mm256_andnot_pd, _mm256_andnot_ps, sign, v)
+    }
+
+    #[inline(always)]
+    fn transpose(self, v: &mut [Register<T>; MAX_WIDTH]) {
+        // Rows 1, then 2, then 4 apart trade ever larger pieces.
+        let half = <Self as crate::simd::Simd<T>>::WIDTH / 2;
+        // SAFETY: `self` proves the features.
+        unsafe {
+            if Register::<T>::DOUBLE {
+                for i in [0, 2] {
+                    let (a, b) = (v[i].0, v[i + 1].0);
+                    (v[i].0, v[i + 1].0) = (_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b));
+                }
+            } else {
+                for i in [0, 4] {
+                    let (a, b) = (v[i].singles(), v[i + 1].singles());
+                    let (c, d) = (v[i + 2].singles(), v[i + 3].singles());
+                    let front = (_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d));
+                    let back = (_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d));
+                    for (j, (ab, cd)) in [(i, front), (i + 2, back)] {
+                        v[j] = Register::of_singles(_mm256_shuffle_ps::<0x44>(ab, cd));
+                        v[j + 1] = Register::of_singles(_mm256_shuffle_ps::<0xEE>(ab, cd));
+                    }
+                }
+            }
+            for i in 0..half {
+                let (a, b) = (v[i].0, v[i + half].0);
+                v[i].0 = _mm256_permute2f128_pd::<0x20>(a, b);
+                v[i + half].0 = _mm256_permute2f128_pd::<0x31>(a, b);
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! AVX-512 Foundation: thirty-two registers of 64 bytes.
+
+use core::arch::x86_64::*;
+
+use super::{lanewise, token_and_register};
+
+/// One bit for each whole four-byte word in `bytes`, which is under 64.
+#[inline(always)]
+fn word_mask(bytes: usize) -> __mmask16 {
+    (1 << (bytes / 4)) - 1
+}
+
+token_and_register! {
+    Avx512, super::AVX512, "avx512f,avx2,fma", __m512d, __m512,
+    splat: _mm512_set1_pd _mm512_set1_ps,
+    mul_add: _mm512_fmadd_pd _mm512_fmadd_ps,
+    operators: [
+        Add add _mm512_add_pd _mm512_add_ps,
+        Sub sub _mm512_sub_pd _mm512_sub_ps,
+        Mul mul _mm512_mul_pd _mm512_mul_ps,
+        Div div _mm512_div_pd _mm512_div_ps
+    ],
+    max: _mm512_max_pd _mm512_max_ps,
+
+    const MANY_REGISTERS: bool = true;
+
+    #[inline(always)]
+    fn load(self, x: &[T]) -> Register<T> {
+        let (from, bytes) = (x.as_ptr().cast::<f32>(), size_of_val(x));
+        // SAFETY: `self` proves the features. A whole register is read only if `x` holds one, and
+        // otherwise the mask keeps to the whole words of `x`.
+        Register::of_singles(unsafe {
+            if bytes >= 64 {
+                _mm512_loadu_ps(from)
+            } else {
+                _mm512_maskz_loadu_ps(word_mask(bytes), from)
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn store(self, x: &mut [T], v: Register<T>) {
+        let (to, bytes) = (x.as_mut_ptr().cast::<f32>(), size_of_val(x));
+        // SAFETY: as for `load`. Any bits are a `T`, which is `Pod`.
+        unsafe {
+            if bytes >= 64 {
+                _mm512_storeu_ps(to, v.singles());
+            } else {
+                _mm512_mask_storeu_ps(to, word_mask(bytes), v.singles());
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn abs(self, v: Register<T>) -> Register<T> {
+        lanewise!(_mm512_abs_pd, _mm512_abs_ps, v)
+    }
+}

@@ -1,0 +1,149 @@
+//! One call for a matrix whose size is known at compile time.
+
+use core::ops::ControlFlow;
+
+use super::call::{Call, Eigenpairs};
+use super::options::MAX_ITERATIONS;
+use super::report::Report;
+use crate::engine::Engine;
+use crate::error::Error;
+use crate::matrix::MatMut;
+use crate::refine::{Event, LINES, SQUARES, Settings};
+use crate::scalar::Scalar;
+use crate::total::Parts;
+
+/// All the storage for solving N×N problems: 5N² + 13N elements, fit for a `static`.
+///
+/// It runs the automatic method with the products meant for small matrices, so it links the least
+/// code. Any N works, but from some dozens on a [`Solver`](crate::Solver) is faster.
+///
+/// ```
+/// let mut storage = eigenhone::Fixed::<f32, 2>::new();
+/// let eigen = storage.solve(&[[2.0, 1.0], [1.0, 2.0]], 1e-6)?;
+///
+/// assert!(eigen.report.is_met());
+/// assert!((eigen.values[1] - 3.0).abs() <= 3e-6);
+/// assert!((eigen.vectors[1][0] - 0.5_f32.sqrt()).abs() <= 1e-6);
+/// # Ok::<(), eigenhone::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Fixed<T, const N: usize> {
+    values: [T; N],
+    vectors: [[T; N]; N],
+    lines: [[T; N]; LINES],
+    squares: [[[T; N]; N]; SQUARES],
+    /// Whether `vectors` holds a result.
+    solved: bool,
+}
+
+/// The result of a [`Fixed`] solve, borrowed from its storage.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+#[must_use = "the tolerance may not have been met"]
+pub struct FixedEigen<'a, T, const N: usize> {
+    /// The eigenvalues, ascending.
+    pub values: &'a [T; N],
+    /// The eigenvectors: `vectors[j]` belongs to `values[j]`.
+    pub vectors: &'a [[T; N]; N],
+    /// Whether the tolerance was met, and more.
+    pub report: Report<'a, T>,
+}
+
+impl<T: Scalar, const N: usize> Fixed<T, N> {
+    /// Storage that is all zeros, so that a `static` takes no flash.
+    pub const fn new() -> Self {
+        let zero = bytemuck::zeroed::<T>();
+        let square = [[zero; N]; N];
+        Self {
+            values: [zero; N],
+            vectors: square,
+            lines: [[zero; N]; LINES],
+            squares: [square; SQUARES],
+            solved: false,
+        }
+    }
+
+    /// Solves the eigenproblem of the lower triangle of `rows` to the tolerance δ.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NonFinite`], [`Error::Tolerance`] and [`Error::EigenvalueOverflow`].
+    pub fn solve(
+        &mut self,
+        rows: &[[T; N]; N],
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N>, Error> {
+        self.run(rows, tolerance, false)
+    }
+
+    /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
+    /// its signs: for a matrix that changes slowly.
+    ///
+    /// ```
+    /// let mut storage = eigenhone::Fixed::<f32, 2>::new();
+    /// for step in 0..100 {
+    ///     let (sin, cos) = (0.05 * step as f32).sin_cos();
+    ///     let eigen = storage.track(&[[cos * cos, 0.0], [sin * cos, sin * sin]], 1e-6)?;
+    ///     // The axis turns most of the way round, and never flips.
+    ///     assert!((eigen.vectors[1][0] - cos).abs() < 1e-5);
+    /// }
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`solve`](Self::solve). The last result stays for the next call.
+    pub fn track(
+        &mut self,
+        rows: &[[T; N]; N],
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N>, Error> {
+        self.run(rows, tolerance, self.solved)
+    }
+
+    #[inline]
+    fn run(
+        &mut self,
+        rows: &[[T; N]; N],
+        tolerance: T,
+        warm: bool,
+    ) -> Result<FixedEigen<'_, T, N>, Error> {
+        let settings = Settings {
+            engine: Engine::new(),
+            tolerance,
+            max_iterations: MAX_ITERATIONS,
+            wanted: 0..N,
+            keep_signs: warm,
+            polish: false,
+        };
+        let pairs = Eigenpairs::new(
+            &mut self.values,
+            MatMut::packed(self.vectors.as_flattened_mut(), N, N),
+        );
+        let mut observer = |_: &Event<T>| ControlFlow::Continue(());
+        let lines = self.lines.as_flattened_mut();
+        let mut call = Call::new(settings, rows.into(), pairs, warm, &mut observer, lines)?;
+        call.automatic_direct(self.squares.as_flattened_mut().as_flattened_mut())?;
+        self.solved = true;
+        let report =
+            Report { summary: call.summary, lines: lines.part(0..2 * N), certificate: None };
+        Ok(FixedEigen { values: &self.values, vectors: &self.vectors, report })
+    }
+}
+
+impl<T: Scalar, const N: usize> Default for Fixed<T, N> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Scalar, const N: usize> core::fmt::Debug for FixedEigen<'_, T, N> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        let Self { values, vectors, report } = self;
+        f.debug_struct("FixedEigen")
+            .field("values", values)
+            .field("vectors", vectors)
+            .field("report", report)
+            .finish()
+    }
+}

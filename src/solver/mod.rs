@@ -1,0 +1,15 @@
+//! The ways in: the solver with its options, and the fixed-size and owning forms of it.
+
+mod call;
+mod fixed;
+mod options;
+#[cfg(feature = "alloc")]
+mod owned;
+mod report;
+
+pub use call::Eigenpairs;
+pub use fixed::{Fixed, FixedEigen};
+pub use options::{Method, Solver, solve_scratch_len};
+#[cfg(feature = "alloc")]
+pub use owned::{Eigen, solve};
+pub use report::Report;

@@ -1,0 +1,353 @@
+//! The solver and its options.
+
+use core::fmt;
+use core::ops::{ControlFlow, Range};
+
+use super::call::{Call, Eigenpairs};
+use super::report::Report;
+use crate::certify::{self, CERTIFICATE_LINES, Certificate, Verdict};
+use crate::engine::Engine;
+use crate::error::{Error, check_len, check_option};
+use crate::matrix::Symmetric;
+use crate::order::runs;
+use crate::ozaki::MAX_SLICES;
+use crate::refine::{Event, LINES, Observer, Rule, Settings, Start, Status, auto, published};
+use crate::scalar::Scalar;
+use crate::scratch::{ScratchLen, take};
+use crate::simd::Kernel;
+use crate::total::Parts;
+
+/// How to refine.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Picks its slices for each block of columns, handles clusters, and works in place.
+    #[default]
+    Auto,
+    /// The method of Terao and Ozaki as published: X̂ is cut to one slice, for `slices` + 2
+    /// products an iteration. δ is its aim, which it often ends a little above.
+    TeraoOzaki {
+        /// The slices of A, n_A, from 1 to [`MAX_SLICES`].
+        slices: usize,
+        /// How α and β follow from δ.
+        rule: Rule,
+    },
+    /// Their baseline, the method of Ogita and Aishima: with k `slices` of both A and X̂, it takes
+    /// k(k + 1)/2 + 2 products an iteration.
+    OgitaAishima {
+        /// The slices, n_A = n_X, from 1 to [`MAX_SLICES`].
+        slices: usize,
+    },
+}
+
+/// The scratch that a [`Solver`] wants for order `n`, with the automatic method and no certificate.
+/// [`Solver::scratch_len`] is for any options.
+///
+/// `max_cluster` is the most eigenvalues that may be too close for a first-order step; pass `n` to
+/// allow anything. A larger cluster may end in [`Reason::ClusterTooLarge`](crate::Reason). The
+/// least length is O(n) plus `max_cluster`², and 4n² + 12n up to n = 32.
+pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
+    auto::scratch_len(n, max_cluster)
+}
+
+/// Finds eigenvectors within δ of the true ones, or says that it could not.
+///
+/// ```
+/// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
+///
+/// // An ordinary solver gets these eigenvectors to six digits or so.
+/// let a = [[1.0, 1e-10, 0.3], [1e-10, 1.0, 0.0], [0.3, 0.0, 1e9]];
+/// let (mut values, mut vectors) = ([0.0; 3], [[0.0; 3]; 3]);
+/// let mut scratch = [0.0; solve_scratch_len(3, 3).least()];
+///
+/// let pairs = Eigenpairs::new(&mut values, (&mut vectors).into());
+/// let report = Solver::new(1e-14).solve((&a).into(), pairs, &mut scratch)?;
+/// assert!(report.is_met() && report.estimate() <= 1e-14);
+/// # Ok::<(), eigenhone::Error>(())
+/// ```
+///
+/// The eigenvalues ascend. Each vector has unit length, and the first of its largest components
+/// is positive. The same input, kernel and length of scratch give the same bits.
+#[must_use]
+pub struct Solver<'a, T> {
+    tolerance: T,
+    method: Method,
+    max_iterations: usize,
+    wanted: Option<(usize, usize)>,
+    keep_signs: bool,
+    kernel: Option<Kernel>,
+    pub(super) threads: usize,
+    pub(super) observer: Option<Observer<'a, T>>,
+    // Pointers, so that a program which never sets these options links none of their code.
+    refine: Refine<T>,
+    certify: Option<Certify<T>>,
+}
+
+type Refine<T> = fn(&mut Call<'_, T>, Method, &mut [T]) -> Result<(), Error>;
+type Certify<T> = fn(&mut Call<'_, T>, Method, &mut [T], &mut [T]) -> Result<Verdict<T>, Error>;
+
+/// The default limit on iterations. Few problems take more than five.
+pub(super) const MAX_ITERATIONS: usize = 40;
+
+impl<'a, T: Scalar> Solver<'a, T> {
+    /// A solver for the tolerance δ on ‖X − X̂‖₂. It may be anything from 4u up: 2.4e-7 in `f32`
+    /// and 4.5e-16 in `f64`.
+    pub const fn new(tolerance: T) -> Self {
+        Self {
+            tolerance,
+            method: Method::Auto,
+            max_iterations: MAX_ITERATIONS,
+            wanted: None,
+            keep_signs: false,
+            kernel: None,
+            threads: 1,
+            observer: None,
+            refine: |call, _, scratch| call.automatic(scratch),
+            certify: None,
+        }
+    }
+
+    /// Picks the method. The published ones need n² more scratch, and do not go with
+    /// [`columns`](Self::columns) or with low words.
+    pub const fn method(mut self, method: Method) -> Self {
+        self.method = method;
+        self.refine = |call, method, scratch| match method {
+            Method::Auto => call.automatic(scratch),
+            Method::TeraoOzaki { slices, rule } => call.published(slices, Some(rule), scratch),
+            Method::OgitaAishima { slices } => call.published(slices, None, scratch),
+        };
+        self
+    }
+
+    /// Limits the iterations; the default is 40. With 0 the start is only assessed.
+    pub const fn max_iterations(mut self, max_iterations: usize) -> Self {
+        self.max_iterations = max_iterations;
+        self
+    }
+
+    /// Asks for δ on these columns only, in ascending order of eigenvalue: `0..k` is the lowest k.
+    /// Only they and their close neighbours are refined, and the report is about them.
+    pub const fn columns(mut self, columns: Range<usize>) -> Self {
+        self.wanted = Some((columns.start, columns.end));
+        self
+    }
+
+    /// Makes [`refine`](Self::refine) keep the sign of each starting vector, so that the
+    /// eigenvectors of a slowly changing matrix do not flip.
+    pub const fn keep_signs(mut self) -> Self {
+        self.keep_signs = true;
+        self
+    }
+
+    /// Adds a [certificate](Report::certificate) to the report, and goes on until its bound is
+    /// within δ, if it can. The status does not depend on it. It needs n² more scratch, and does
+    /// not go with [`columns`](Self::columns) or with low words.
+    ///
+    /// ```
+    /// let a = [[2.0, 1.0], [1.0, 3.0]];
+    /// let eigen = eigenhone::Solver::new(1e-12).certify().solve_owned((&a).into())?;
+    /// let bound = eigen.report().certificate().and_then(|proof| proof.bound());
+    /// assert!(bound.is_some_and(|bound| bound <= 1e-12));
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    pub const fn certify(mut self) -> Self {
+        self.certify = Some(refine_until_proved);
+        self
+    }
+
+    /// Forces a kernel.
+    pub const fn kernel(mut self, kernel: Kernel) -> Self {
+        self.kernel = Some(kernel);
+        self
+    }
+
+    /// Uses up to this many threads of the current `rayon` pool. The results keep their bits.
+    #[cfg(feature = "rayon")]
+    pub const fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Shows each iteration, and the progress within it, to `observer`, which can cancel.
+    ///
+    /// ```
+    /// use core::ops::ControlFlow;
+    /// use eigenhone::{Event, Solver};
+    ///
+    /// let mut print = |event: &Event<f64>| {
+    ///     if let Event::Iteration(step) = event {
+    ///         println!("{}: {:e} after {} products", step.number, step.estimate, step.products);
+    ///     }
+    ///     ControlFlow::Continue(())
+    /// };
+    /// let a = [[1.0, 1e-9], [1e-9, 1.0]];
+    /// assert!(Solver::new(1e-14).observe(&mut print).solve_owned((&a).into())?.report().is_met());
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    pub const fn observe(
+        mut self,
+        observer: &'a mut dyn FnMut(&Event<T>) -> ControlFlow<()>,
+    ) -> Self {
+        self.observer = Some(observer);
+        self
+    }
+
+    /// As [`solve_scratch_len`], for the options set so far.
+    ///
+    /// ```
+    /// const LEN: usize = eigenhone::Solver::new(1e-12).certify().scratch_len(100, 8).least();
+    /// assert!(LEN > 100 * 100);
+    /// ```
+    pub const fn scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
+        let refining = match self.method {
+            Method::Auto => solve_scratch_len(n, max_cluster),
+            _ => published::scratch_len(n),
+        };
+        if self.certify.is_none() {
+            return refining;
+        }
+        let proving = ScratchLen::matrix(n, LINES).and(certify::work_len(n));
+        ScratchLen::matrix(n, CERTIFICATE_LINES).and(refining.or(proving))
+    }
+
+    /// Solves the eigenproblem of `a`, starting with the [ordinary solver](crate::start).
+    /// [`Solver`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], [`Error::Layout`], [`Error::TooShort`], [`Error::TooLarge`],
+    /// [`Error::NonFinite`], [`Error::Tolerance`], [`Error::Option`] and
+    /// [`Error::EigenvalueOverflow`].
+    pub fn solve<'s>(
+        &mut self,
+        a: Symmetric<'_, T>,
+        pairs: Eigenpairs<'_, T>,
+        scratch: &'s mut [T],
+    ) -> Result<Report<'s, T>, Error> {
+        self.run(a, pairs, false, scratch, &mut |_| {})
+    }
+
+    /// Refines the vectors in `pairs`, in place. They may have any order, signs and lengths, and
+    /// the values are only written. The automatic method replaces a start that is beyond repair.
+    ///
+    /// ```
+    /// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
+    ///
+    /// let a = [[2.0_f32, 1.0], [1.0, 2.0]];
+    /// let (mut values, mut vectors) = ([0.0; 2], [[-7.0, 7.1], [-7.1, -7.0]]);
+    /// let mut scratch = [0.0; solve_scratch_len(2, 2).least()];
+    ///
+    /// let pairs = Eigenpairs::new(&mut values, (&mut vectors).into());
+    /// assert!(Solver::new(1e-6).keep_signs().refine((&a).into(), pairs, &mut scratch)?.is_met());
+    /// assert!((vectors[0][1] + 0.5_f32.sqrt()).abs() <= 1e-6);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`solve`](Self::solve), and [`Error::NoBasis`].
+    pub fn refine<'s>(
+        &mut self,
+        a: Symmetric<'_, T>,
+        pairs: Eigenpairs<'_, T>,
+        scratch: &'s mut [T],
+    ) -> Result<Report<'s, T>, Error> {
+        self.run(a, pairs, true, scratch, &mut |_| {})
+    }
+
+    /// `listener` hears every event before the observer does.
+    pub(super) fn run<'s>(
+        &mut self,
+        a: Symmetric<'_, T>,
+        pairs: Eigenpairs<'_, T>,
+        given_start: bool,
+        mut scratch: &'s mut [T],
+        listener: &mut dyn FnMut(&Event<T>),
+    ) -> Result<Report<'s, T>, Error> {
+        let n = a.order();
+        self.check_options(pairs.low.is_some())?;
+        check_len("the scratch", scratch.len(), self.scratch_len(n, 0).least())?;
+        let proved =
+            take(&mut scratch, if self.certify.is_some() { n * CERTIFICATE_LINES } else { 0 });
+        let lines = take(&mut scratch, n * LINES);
+
+        let settings = Settings {
+            engine: Engine { kernel: self.kernel.unwrap_or_default(), threads: self.threads },
+            tolerance: self.tolerance,
+            max_iterations: self.max_iterations,
+            wanted: self.wanted.map_or(0..n, |(start, end)| start..end),
+            keep_signs: self.keep_signs && given_start,
+            polish: false,
+        };
+        let mut observer = |event: &Event<T>| {
+            listener(event);
+            self.observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
+        };
+        let mut call = Call::new(settings, a, pairs, given_start, &mut observer, lines)?;
+        (self.refine)(&mut call, self.method, scratch)?;
+        let verdict = self
+            .certify
+            .map(|certify| certify(&mut call, self.method, proved, scratch))
+            .transpose()?;
+        let certificate = verdict.map(|verdict| Certificate::new(verdict, proved));
+        Ok(Report { summary: call.summary, lines: lines.part(0..2 * n), certificate })
+    }
+
+    fn check_options(&self, low_words: bool) -> Result<(), Error> {
+        if let Method::TeraoOzaki { slices, .. } | Method::OgitaAishima { slices } = self.method {
+            check_option((1..=MAX_SLICES).contains(&slices), "slices must be from 1 to 8")?;
+        }
+        check_option(
+            (self.method == Method::Auto && self.certify.is_none())
+                || !(low_words || self.wanted.is_some()),
+            "low words and a range of columns need the automatic method, with no certificate",
+        )
+    }
+}
+
+/// Proves a bound. If that falls short, it takes every column to full accuracy and proves again:
+/// a column can be within δ and still have too large a residual to show it.
+fn refine_until_proved<T: Scalar>(
+    call: &mut Call<'_, T>,
+    method: Method,
+    proved: &mut [T],
+    scratch: &mut [T],
+) -> Result<Verdict<T>, Error> {
+    let Settings { engine, tolerance, max_iterations, .. } = call.settings;
+    let prove = |call: &Call<'_, T>, proved: &mut [T], scratch: &mut [T]| {
+        certify::prove(
+            engine,
+            call.problem,
+            call.pairs.vectors.as_ref(),
+            tolerance,
+            proved,
+            scratch,
+        )
+    };
+    let first = prove(call, proved, scratch);
+    let n = call.problem.a.order();
+    let enough = first.bound.is_some_and(|bound| bound <= tolerance)
+        && Certificate::new(first, proved).groups().eq(runs(call.lines.part(n..2 * n)));
+    let can_go_on = method == Method::Auto
+        && call.summary.status == Status::Met
+        && call.summary.iterations < max_iterations;
+    if enough || !can_go_on {
+        return Ok(first);
+    }
+    (call.settings.polish, call.start) = (true, Start::Given);
+    call.automatic(scratch)?;
+    let second = prove(call, proved, scratch);
+    Ok(Verdict { products: first.products + second.products, ..second })
+}
+
+impl<T: Scalar> fmt::Debug for Solver<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver")
+            .field("tolerance", &self.tolerance)
+            .field("method", &self.method)
+            .field("max_iterations", &self.max_iterations)
+            .field("columns", &self.wanted)
+            .field("certify", &self.certify.is_some())
+            .finish_non_exhaustive()
+    }
+}

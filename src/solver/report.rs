@@ -1,0 +1,85 @@
+//! The report of a solve.
+
+use core::fmt;
+use core::ops::Range;
+
+use crate::certify::Certificate;
+use crate::order::runs;
+use crate::refine::{Status, Summary};
+use crate::scalar::Scalar;
+use crate::total::Parts;
+
+/// How a solve ended. It borrows the scratch, which holds what it knows of each column.
+#[derive(Clone, Copy, PartialEq)]
+#[must_use = "the tolerance may not have been met"]
+pub struct Report<'a, T> {
+    pub(super) summary: Summary<T>,
+    /// The estimate of each column, then the ties.
+    pub(super) lines: &'a [T],
+    pub(super) certificate: Option<Certificate<'a, T>>,
+}
+
+impl<'a, T: Scalar> Report<'a, T> {
+    /// Whether the tolerance was met, and if not, why.
+    pub fn status(&self) -> Status {
+        self.summary.status
+    }
+
+    /// Whether the [status](Self::status) is [`Status::Met`].
+    pub fn is_met(&self) -> bool {
+        self.summary.status == Status::Met
+    }
+
+    /// An estimate from above of ‖X − X̂‖₂, and of the largest error of an eigenvalue over ‖A‖₂.
+    ///
+    /// The value 2 means that nothing is known. `docs/contract.md` says what it rests on; the
+    /// [certificate](Self::certificate) is a proof.
+    pub fn estimate(&self) -> T {
+        self.summary.estimate
+    }
+
+    /// An estimate from above of the error of each column. The value 1 means that nothing is known.
+    pub fn column_estimates(&self) -> &'a [T] {
+        self.lines.part(0..self.lines.len() / 2)
+    }
+
+    /// The ranges of two or more columns whose eigenvalues are too close to tell apart at this δ.
+    /// The columns of each are an orthonormal basis of its invariant subspace.
+    pub fn clusters(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
+        runs(self.lines.after(self.lines.len() / 2))
+    }
+
+    /// The iterations of refinement. It is 0 if the start was good enough.
+    pub fn iterations(&self) -> usize {
+        self.summary.iterations
+    }
+
+    /// The multiply-adds in refinement's matrix products, over n³. The ordinary eigensolver and
+    /// the certificate are not counted.
+    pub fn products(&self) -> T {
+        self.summary.products
+    }
+
+    /// Whether the caller's start was beyond repair, and was replaced by a fresh one.
+    pub fn restarted(&self) -> bool {
+        self.summary.restarted
+    }
+
+    /// The proved bounds, if [asked for](crate::Solver::certify).
+    pub fn certificate(&self) -> Option<Certificate<'a, T>> {
+        self.certificate
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Report<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report")
+            .field("status", &self.status())
+            .field("estimate", &self.estimate())
+            .field("clusters", &self.clusters().count())
+            .field("iterations", &self.iterations())
+            .field("products", &self.products())
+            .field("bound", &self.certificate.map(|certificate| certificate.bound()))
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,215 @@
+//! Cuppen's divide and conquer on a tridiagonal matrix, from the leaves up, with no recursion.
+
+use core::ops::Range;
+
+use super::ql::{self, direction};
+use super::secular::{self, Root};
+use crate::engine::Engine;
+use crate::gemm::multiply;
+use crate::lines::{rescale, rotate};
+use crate::matrix::MatMut;
+use crate::order::{enumerate, sort_by_key};
+use crate::scalar::{Scalar, Scale, index, max, ratio, real};
+use crate::scratch::{ScratchLen, smaller, take_each};
+use crate::simd::{Kernel, OneLane, dispatch};
+use crate::total::{Entries, Parts, steps};
+
+/// The largest block that QL solves.
+const LEAF: usize = 16;
+/// The eigenvectors formed at a time in a merge.
+const WIDTH: usize = 256;
+
+pub(super) const fn scratch_len(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n, n / 2 + 1).and(ScratchLen::matrix(n, 8 + smaller(n, WIDTH)))
+}
+
+/// Writes the eigenvalues, unsorted, over `diagonal`, and the eigenvectors to `x`.
+pub(super) fn solve<T: Scalar>(
+    engine: Engine,
+    diagonal: &mut [T],
+    off_diagonal: &mut [T],
+    x: &mut MatMut<'_, T>,
+    scratch: &mut [T],
+) -> bool {
+    let n = diagonal.len();
+    let depth = n.div_ceil(LEAF).next_power_of_two().trailing_zeros();
+    let edge = |part: usize, depth: u32| ((part as u64 * n as u64) >> depth) as usize;
+
+    // Tear the matrix at each edge: it is the blocks, plus one term of rank one for each tear.
+    for tear in (1..1 << depth).map(|part| edge(part, depth)) {
+        let join = off_diagonal.at(tear - 1).abs();
+        diagonal.part_mut(tear - 1..tear + 1).iter_mut().for_each(|entry| *entry -= join);
+    }
+    x.fill(T::zero());
+    (0..n).for_each(|j| x.set(j, j, T::one()));
+    let mut converged = true;
+    for leaf in (0..1 << depth).map(|part| edge(part, depth)..edge(part + 1, depth)) {
+        let (values, joins) =
+            (diagonal.part_mut(leaf.clone()), off_diagonal.part_mut(leaf.clone()));
+        let mut x = x.part(leaf.clone(), leaf);
+        converged &= dispatch!(engine.kernel, T, |simd| ql::solve(simd, values, joins, &mut x));
+    }
+    for depth in (0..depth).rev() {
+        for part in 0..1 << depth {
+            let (block, tear) =
+                (edge(part, depth)..edge(part + 1, depth), edge(2 * part + 1, depth + 1));
+            let (values, x) =
+                (diagonal.part_mut(block.clone()), x.part(block.clone(), block.clone()));
+            merge(engine, values, x, (tear - block.start, off_diagonal.at(tear - 1)), scratch);
+        }
+    }
+    converged
+}
+
+/// Where a column has nonzeros. Sorting by this lets the products skip the zero blocks.
+const TOP: usize = 0;
+const BOTH: usize = 1;
+const BOTTOM: usize = 2;
+/// The column is an eigenvector already.
+const DEFLATED: usize = 3;
+
+/// Joins the solutions of two blocks, the first `top` rows high, that `join` couples.
+fn merge<T: Scalar>(
+    engine: Engine,
+    values: &mut [T],
+    mut x: MatMut<'_, T>,
+    (top, join): (usize, T),
+    mut scratch: &mut [T],
+) {
+    let n = values.len();
+    let [z, kinds, order, poles, weights, products, origins, offsets] = take_each(&mut scratch, n);
+    for j in 0..n {
+        let (entry, kind) =
+            if j < top { (x.at(top - 1, j), TOP) } else { (x.at(top, j) * join.signum(), BOTTOM) };
+        z.set(j, entry * ratio::<T>(1, 2).sqrt());
+        kinds.set(j, real(kind));
+    }
+    let rho = join.abs() + join.abs();
+    let scale = Scale::normalising(values.iter().fold(rho, |size, value| max(size, value.abs())));
+    values.iter_mut().for_each(|value| *value = scale.apply(*value));
+    let rho = scale.apply(rho);
+
+    let k = deflate(values, &mut x, rho, z, kinds, order);
+    let [kept, poles, weights, products] =
+        [order, poles, weights, products].map(|line| line.part_mut(0..k));
+    for (i, &j) in kept.iter().enumerate() {
+        poles.set(i, values.at(index(j)));
+        weights.set(i, z.at(index(j)));
+    }
+    find_roots(engine.kernel, (poles, weights, rho), products, origins, offsets);
+    for (i, &j) in kept.iter().enumerate() {
+        z.set(index(j), products.at(i).abs().sqrt().copysign(weights.at(i)));
+    }
+
+    // Set the kept columns aside, by kind and without their zero halves.
+    sort_by_key(kept, kinds);
+    let count = |kind: usize| kept.iter().filter(|&&j| kinds.at(index(j)) == real(kind)).count();
+    let halves = [(0..top, 0..k - count(BOTTOM)), (top..n, count(TOP)..k)];
+    let mut copies =
+        halves.each_ref().map(|(rows, slots)| MatMut::take(&mut scratch, rows.len(), slots.len()));
+    for (slot, j) in kept.iter().map(|&j| index(j)).enumerate() {
+        poles.set(slot, values.at(j));
+        weights.set(slot, z.at(j));
+        for ((rows, slots), copy) in
+            halves.iter().zip(&mut copies).filter(|((_, s), _)| s.contains(&slot))
+        {
+            copy.column_mut(slot - slots.start).assign(x.column(j).part(rows.clone()));
+        }
+    }
+    move_deflated(values, &mut x, kinds, k);
+
+    for columns in steps(0..k, WIDTH) {
+        let mut scratch = &mut *scratch;
+        let mut vectors = MatMut::take(&mut scratch, k, columns.len());
+        for (at, j) in columns.clone().enumerate() {
+            let root = Root { origin: origins.at(j), offset: offsets.at(j) };
+            values.set(j, root.origin + root.offset);
+            dispatch!(engine.kernel, T, |simd| secular::vector(
+                simd,
+                poles,
+                weights,
+                root,
+                vectors.column_mut(at)
+            ));
+        }
+        for ((rows, slots), copy) in halves.iter().zip(&copies) {
+            let vectors = vectors.as_ref().part(slots.clone(), 0..columns.len());
+            let x = x.part(rows.clone(), columns.clone());
+            multiply(engine, T::one(), copy.as_ref(), vectors, T::zero(), x, scratch);
+        }
+    }
+    values.iter_mut().for_each(|value| *value = scale.inverse().apply(*value));
+}
+
+/// Marks the columns that need no secular equation: those with a tiny z, and one of each two with
+/// close values, after a rotation. Lists the others in `order`, ascending, and counts them.
+fn deflate<T: Scalar>(
+    values: &mut [T],
+    x: &mut MatMut<'_, T>,
+    rho: T,
+    z: &mut [T],
+    kinds: &mut [T],
+    order: &mut [T],
+) -> usize {
+    let tolerance = T::UNIT_ROUNDOFF * real(4);
+    enumerate(order);
+    sort_by_key(order, values);
+    let mut kept = 0;
+    for turn in 0..order.len() {
+        let j = index(order.at(turn));
+        if rho * z.at(j).abs() <= tolerance {
+            kinds.set(j, real(DEFLATED));
+            continue;
+        }
+        if kept > 0 {
+            let i = index(order.at(kept - 1));
+            let (cosine, sine, length) = direction(z.at(j), z.at(i));
+            let gap = values.at(j) - values.at(i);
+            if (gap * cosine * sine).abs() <= tolerance {
+                let (first, second) = x.two_columns(i.min(j), i.max(j));
+                rotate(OneLane, first, second, (cosine, if i < j { sine } else { -sine }));
+                values.set(i, values.at(i) + gap * sine * sine);
+                values.set(j, values.at(j) - gap * sine * sine);
+                z.set(j, length);
+                if kinds.at(i) != kinds.at(j) {
+                    kinds.set(j, real(BOTH));
+                }
+                kinds.set(i, real(DEFLATED));
+                kept -= 1;
+            }
+        }
+        order.set(kept, real(j));
+        kept += 1;
+    }
+    kept
+}
+
+fn find_roots<T: Scalar>(
+    kernel: Kernel,
+    (poles, z, rho): (&[T], &[T], T),
+    products: &mut [T],
+    origins: &mut [T],
+    offsets: &mut [T],
+) {
+    products.fill(T::one());
+    dispatch!(kernel, T, |simd| for j in 0..poles.len() {
+        let root = secular::root(simd, poles, z, rho, j);
+        secular::fold_in_root(products, poles, j, root);
+        origins.set(j, root.origin);
+        offsets.set(j, root.offset);
+    });
+    // The products carry a factor ρ, which may be as small as u.
+    rescale(products, rho.recip());
+}
+
+/// Clears the first `k` columns of deflated vectors, which take the places of kept ones.
+fn move_deflated<T: Scalar>(values: &mut [T], x: &mut MatMut<'_, T>, kinds: &[T], k: usize) {
+    let among = |range: Range<usize>, deflated: bool| {
+        range.filter(move |&j| (kinds.at(j) == real(DEFLATED)) == deflated)
+    };
+    for (from, to) in among(0..k, true).zip(among(k..values.len(), false)) {
+        values.set(to, values.at(from));
+        let (from, to) = x.two_columns(from, to);
+        to.assign(from);
+    }
+}

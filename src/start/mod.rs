@@ -1,0 +1,221 @@
+//! An ordinary eigensolver: the first guess that refinement starts from.
+//!
+//! It promises what LAPACK does, a residual and a loss of orthogonality of the order of n·u, and
+//! nothing about the forward error. [`Solver::solve`](crate::Solver::solve) calls it for you.
+//!
+//! ```
+//! use eigenhone::start::{Ordinary, scratch_len};
+//!
+//! let a = [[2.0_f64, 1.0], [1.0, 2.0]];
+//! let (mut values, mut vectors) = ([0.0; 2], [[0.0; 2]; 2]);
+//! let mut scratch = [0.0; scratch_len(2).least()];
+//! Ordinary::new().solve((&a).into(), &mut values, (&mut vectors).into(), &mut scratch)?;
+//! assert!((values[0] - 1.0).abs() < 1e-15 && (values[1] - 3.0).abs() < 1e-15);
+//! # Ok::<(), eigenhone::Error>(())
+//! ```
+
+mod divide;
+mod problem;
+mod ql;
+mod reflect;
+mod secular;
+mod tridiagonal;
+
+pub(crate) use problem::{Problem, by_columns, check_order, check_outputs, fix_sign};
+
+use crate::engine::Engine;
+use crate::error::{Error, check_len};
+use crate::matrix::{MatMut, Symmetric};
+use crate::scalar::Scalar;
+use crate::scratch::{ScratchLen, take, take_each};
+use crate::simd::{Kernel, dispatch};
+use crate::total::Entries;
+
+/// The largest order for which QL beats divide and conquer.
+const QL_ORDER: usize = 48;
+
+/// The scratch that [`Ordinary::solve`] wants for order `n`.
+///
+/// The least is 3n, for QL in place. The fastest is a little over n², for divide and conquer,
+/// which is many times faster at large n. Lengths between them gain nothing.
+pub const fn scratch_len(n: usize) -> ScratchLen {
+    let lines = ScratchLen::matrix(n, 3);
+    if n <= QL_ORDER { lines } else { lines.or(blocked_len(n).optional()) }
+}
+
+/// The scratch that [`Ordinary::solve_in_f32`] wants for order `n`, in `f64` elements.
+pub const fn scratch_len_in_f32(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n, n.saturating_add(1)).and(scratch_len(n)).halved()
+}
+
+const fn blocked_len(n: usize) -> ScratchLen {
+    let after = reflect::stored_len(n).and(divide::scratch_len(n).or(reflect::scratch_len(n)));
+    let stages = tridiagonal::scratch_len(n).or(after);
+    ScratchLen::matrix(n, 2).and(stages).and(crate::gemm::scratch_len(n, n, n))
+}
+
+/// Householder tridiagonalization, then divide and conquer or implicit QL.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Ordinary(Engine);
+
+impl Default for Ordinary {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Ordinary {
+    /// The fastest kernel, on one thread.
+    #[inline]
+    pub fn new() -> Self {
+        Self(Engine::new())
+    }
+
+    /// Forces a kernel.
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self(Engine { kernel, ..self.0 })
+    }
+
+    /// Uses up to this many threads of the current `rayon` pool. The result keeps its bits.
+    #[cfg(feature = "rayon")]
+    pub fn threads(self, threads: usize) -> Self {
+        Self(Engine { threads, ..self.0 })
+    }
+
+    /// Writes the eigenvalues in ascending order, and the eigenvectors as columns, each with its
+    /// largest component positive. It takes 2n³ to 5n³ multiply-adds, at any scale.
+    /// The [module](self) has an example.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], [`Error::TooShort`], [`Error::NonFinite`], [`Error::TooLarge`],
+    /// [`Error::EigenvalueOverflow`], [`Error::NoConvergence`], and [`Error::Layout`] unless the
+    /// rows or the columns of `vectors` are contiguous.
+    pub fn solve<T: Scalar>(
+        self,
+        a: Symmetric<'_, T>,
+        values: &mut [T],
+        vectors: MatMut<'_, T>,
+        scratch: &mut [T],
+    ) -> Result<(), Error> {
+        check_outputs(a.order(), values, &vectors)?;
+        check_len("the scratch", scratch.len(), scratch_len(a.order()).least())?;
+        let problem = Problem::new(a, scratch)?;
+        let converged = by_columns(vectors, false, |x| {
+            a.write_lower(x, |value| problem.scale.apply(value));
+            let converged = decompose(self.0, values, x, scratch);
+            (0..x.columns()).for_each(|j| _ = fix_sign(x.column_mut(j)));
+            converged
+        });
+        problem.unscale(values)?;
+        converged.then_some(()).ok_or(Error::NoConvergence)
+    }
+
+    /// As [`solve`](Self::solve), but with the work done in `f32`: the cheap start of a
+    /// mixed-precision solve. The matrix is scaled first, so it may have the whole range of `f64`.
+    ///
+    /// ```
+    /// use eigenhone::start::{Ordinary, scratch_len_in_f32};
+    /// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
+    ///
+    /// let a = [[2.0, 0.1], [0.1, 3.0]];
+    /// let (mut values, mut x) = ([0.0; 2], [[0.0; 2]; 2]);
+    /// let mut scratch = [0.0; scratch_len_in_f32(2).least()];
+    /// Ordinary::new().solve_in_f32((&a).into(), &mut values, (&mut x).into(), &mut scratch)?;
+    ///
+    /// let mut scratch = [0.0; solve_scratch_len(2, 2).least()];
+    /// let pairs = Eigenpairs::new(&mut values, (&mut x).into());
+    /// assert!(Solver::new(1e-15).refine((&a).into(), pairs, &mut scratch)?.is_met());
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`solve`](Self::solve), with the length from [`scratch_len_in_f32`].
+    pub fn solve_in_f32(
+        self,
+        a: Symmetric<'_, f64>,
+        values: &mut [f64],
+        vectors: MatMut<'_, f64>,
+        scratch: &mut [f64],
+    ) -> Result<(), Error> {
+        let n = a.order();
+        check_outputs(n, values, &vectors)?;
+        problem::check_order::<f32>(n)?;
+        check_len("the scratch", scratch.len(), scratch_len_in_f32(n).least())?;
+        let problem = Problem::new(a, scratch)?;
+        let mut scratch: &mut [f32] = bytemuck::cast_slice_mut(scratch);
+        let (mut narrow, narrow_values) = (MatMut::take(&mut scratch, n, n), take(&mut scratch, n));
+        a.write_lower(&mut narrow, |value| problem.scale.apply(value) as f32);
+        let converged = decompose(self.0, narrow_values, &mut narrow, scratch);
+
+        let widen = |to: &mut [f64], from: &[f32]| {
+            to.iter_mut().zip(from).for_each(|(to, &from)| *to = from.into());
+        };
+        widen(values, narrow_values);
+        by_columns(vectors, false, |x| {
+            for j in 0..n {
+                widen(x.column_mut(j), narrow.column(j));
+                fix_sign(x.column_mut(j));
+            }
+        });
+        problem.unscale(values)?;
+        converged.then_some(()).ok_or(Error::NoConvergence)
+    }
+}
+
+/// Replaces the matrix in the lower triangle of `x`, whose largest entry is near 1, by its
+/// eigenvectors, in ascending order of `values`. Returns whether every iteration converged.
+pub(crate) fn decompose<T: Scalar>(
+    engine: Engine,
+    values: &mut [T],
+    x: &mut MatMut<'_, T>,
+    mut scratch: &mut [T],
+) -> bool {
+    let n = x.rows();
+    if n <= QL_ORDER || scratch.len() < blocked_len(n).fastest() {
+        return decompose_by_ql(engine.kernel, values, x, scratch);
+    }
+    let [off_diagonal, taus] = take_each(&mut scratch, n);
+    tridiagonal::reduce_blocked(engine, x, [values, off_diagonal, taus], scratch);
+    let reflectors = take(&mut scratch, reflect::stored_len(n).least());
+    reflect::store(x.as_ref(), reflectors);
+    let converged = divide::solve(engine, values, off_diagonal, x, scratch);
+    reflect::apply(engine, reflectors, taus, x, scratch);
+    sort(values, x);
+    converged
+}
+
+/// [`decompose`] in 3n elements of scratch, with no GEMM.
+pub(crate) fn decompose_by_ql<T: Scalar>(
+    kernel: Kernel,
+    values: &mut [T],
+    x: &mut MatMut<'_, T>,
+    mut scratch: &mut [T],
+) -> bool {
+    let [off_diagonal, taus, spare] = take_each(&mut scratch, x.rows());
+    let converged = dispatch!(kernel, T, |simd| {
+        tridiagonal::reduce(simd, x, [values, off_diagonal, taus], spare);
+        reflect::form_in_place(simd, x, taus);
+        ql::solve(simd, values, off_diagonal, x)
+    });
+    sort(values, x);
+    converged
+}
+
+/// A selection sort, which moves each column once at most.
+fn sort<T: Scalar>(values: &mut [T], x: &mut MatMut<'_, T>) {
+    for j in 0..values.len() {
+        let (mut place, mut least) = (j, values.at(j));
+        for (k, &value) in values.iter().enumerate().skip(j + 1) {
+            if value < least {
+                (place, least) = (k, value);
+            }
+        }
+        if place != j {
+            values.exchange(j, place);
+            x.exchange_columns(j, place);
+        }
+    }
+}

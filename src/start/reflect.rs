@@ -1,0 +1,124 @@
+//! From the eigenvectors of the tridiagonal matrix back to those of A.
+
+use core::ops::Range;
+
+use crate::engine::Engine;
+use crate::gemm::multiply;
+use crate::lines::{add_multiple, dot};
+use crate::matrix::{MatMut, MatRef};
+use crate::scalar::Scalar;
+use crate::scratch::ScratchLen;
+use crate::simd::{Simd, dispatch};
+use crate::total::{Entries, Parts};
+
+/// How many reflectors are applied as one. Forming a block costs a share of width/n on top.
+const fn block_width(n: usize) -> usize {
+    match n {
+        0..160 => 24,
+        160..800 => 48,
+        _ => 96,
+    }
+}
+
+/// Room for the reflectors, as trapezoids.
+pub(super) const fn stored_len(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n, n / 2 + block_width(n))
+}
+
+pub(super) const fn scratch_len(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n.saturating_add(block_width(n)), 2 * block_width(n))
+}
+
+/// Replaces the reflectors in `x` by their product.
+#[inline(always)]
+pub(super) fn form_in_place<T: Scalar, S: Simd<T>>(simd: S, x: &mut MatMut<'_, T>, taus: &[T]) {
+    let n = x.rows();
+    for j in (1..n).rev() {
+        // The columns after j are done. Column j has served, and the reflector is before it.
+        let (before, mut rest) = x.as_mut().split_columns(j);
+        let (v, tau) = (before.column(j - 1).after(j), taus.at(j - 1));
+        for c in 1..n - j {
+            let column = rest.column_mut(c).after_mut(j);
+            add_multiple(simd, column, -tau * dot(simd, v, column), v);
+        }
+        let (above, column) = rest.column_mut(0).cut(j);
+        above.fill(T::zero());
+        column.iter_mut().zip(v).for_each(|(entry, &v)| *entry = -tau * v);
+        column.set(0, T::one() - tau);
+    }
+    if n > 0 {
+        x.column_mut(0).fill(T::zero());
+        x.set(0, 0, T::one());
+    }
+}
+
+/// The blocks of reflectors, last first, and where each is stored.
+fn blocks(n: usize) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+    let (width, mut used) = (block_width(n), 0);
+    (0..(n - 1).div_ceil(width)).rev().map(move |block| {
+        let (columns, start) = (block * width..(block * width + width).min(n - 1), used);
+        used += (n - 1 - columns.start) * columns.len();
+        (columns, start..used)
+    })
+}
+
+/// Copies the reflectors out of `x`, with zeros above each.
+pub(super) fn store<T: Scalar>(x: MatRef<'_, T>, stored: &mut [T]) {
+    let n = x.rows();
+    for (columns, place) in blocks(n) {
+        let mut v = MatMut::packed(stored.part_mut(place), n - 1 - columns.start, columns.len());
+        for (at, j) in columns.enumerate() {
+            let (above, reflector) = v.column_mut(at).cut(at);
+            above.fill(T::zero());
+            reflector.assign(x.column(j).after(j + 1));
+        }
+    }
+}
+
+/// Multiplies `x` by the product of the stored reflectors, a block I − VTVᵀ at a time.
+pub(super) fn apply<T: Scalar>(
+    engine: Engine,
+    stored: &[T],
+    taus: &[T],
+    x: &mut MatMut<'_, T>,
+    scratch: &mut [T],
+) {
+    let (n, zero, one) = (x.rows(), T::zero(), T::one());
+    for (columns, place) in blocks(n) {
+        let (rows, width, mut scratch) = (columns.start + 1..n, columns.len(), &mut *scratch);
+        let v = MatRef::packed(stored.part(place), rows.len(), width);
+        let [mut gram, mut t] = [(); 2].map(|()| MatMut::take(&mut scratch, width, width));
+        let mut vt = MatMut::take(&mut scratch, rows.len(), width);
+        let mut projection = MatMut::take(&mut scratch, width, n);
+        let x = x.part(rows, 0..n);
+
+        multiply(engine, one, v.transposed(), v, zero, gram.as_mut(), scratch);
+        dispatch!(engine.kernel, T, |simd| form_triangle(
+            simd,
+            gram.as_ref(),
+            taus.part(columns.clone()),
+            &mut t
+        ));
+        multiply(engine, one, v, t.as_ref(), zero, vt.as_mut(), scratch);
+        multiply(engine, one, v.transposed(), x.as_ref(), zero, projection.as_mut(), scratch);
+        multiply(engine, -one, vt.as_ref(), projection.as_ref(), one, x, scratch);
+    }
+}
+
+/// The upper triangular T of a block, from VᵀV.
+#[inline(always)]
+fn form_triangle<T: Scalar, S: Simd<T>>(
+    simd: S,
+    gram: MatRef<'_, T>,
+    taus: &[T],
+    t: &mut MatMut<'_, T>,
+) {
+    t.fill(T::zero());
+    for (j, &tau) in taus.iter().enumerate() {
+        for earlier in 0..j {
+            let (from, to) = t.two_columns(earlier, j);
+            add_multiple(simd, to, -tau * gram.at(earlier, j), from);
+        }
+        t.set(j, j, tau);
+    }
+}

@@ -1,0 +1,213 @@
+//! Householder reduction to tridiagonal form, from the lower triangle.
+//!
+//! Reflector j is I − τvvᵀ. Its v, which starts with 1, is left under the diagonal of column j.
+
+use crate::engine::Engine;
+use crate::gemm;
+use crate::lines::{add_multiple, add_two_multiples, dot, rescale};
+use crate::matrix::{MatMut, MatRef};
+use crate::scalar::{Scalar, ratio};
+use crate::scratch::ScratchLen;
+use crate::simd::{Simd, dispatch};
+use crate::total::{Entries, Parts, steps};
+
+/// The most reflectors found between updates of the trailing matrix.
+const PANEL: usize = 32;
+/// The width of the strips in which the trailing triangle is updated.
+const STRIP: usize = 96;
+
+/// The diagonal, the off-diagonal, and the τ of each reflector.
+type Lines<'a, T> = [&'a mut [T]; 3];
+
+pub(super) const fn scratch_len(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n, 3 * PANEL)
+}
+
+/// One reflector at a time.
+#[inline(always)]
+pub(super) fn reduce<T: Scalar, S: Simd<T>>(
+    simd: S,
+    a: &mut MatMut<'_, T>,
+    mut lines: Lines<'_, T>,
+    spare: &mut [T],
+) {
+    let n = a.rows();
+    for j in 0..n {
+        let (mut done, mut rest) = a.as_mut().split_columns(j + 1);
+        let tau = reflect_column(simd, done.column_mut(j), j, &mut lines);
+        if tau.is_zero() {
+            continue;
+        }
+        let (v, w) = (done.column(j).after(j + 1), spare.part_mut(j + 1..n));
+        let mut rest = rest.part(j + 1..n, 0..v.len());
+        symmetric_times(simd, rest.as_ref(), v, w);
+        finish_partner(simd, w, tau, v);
+        for c in 0..v.len() {
+            let column = rest.column_mut(c).after_mut(c);
+            add_two_multiples(simd, column, (-w.at(c), v.after(c)), (-v.at(c), w.after(c)));
+        }
+    }
+}
+
+/// By panels, so that half of the work is GEMM.
+pub(super) fn reduce_blocked<T: Scalar>(
+    engine: Engine,
+    a: &mut MatMut<'_, T>,
+    mut lines: Lines<'_, T>,
+    scratch: &mut [T],
+) {
+    let n = a.rows();
+    for panel in steps(0..n, if n < 768 { PANEL / 2 } else { PANEL }) {
+        let (width, mut scratch) = (panel.len(), &mut *scratch);
+        // [V W V]: the update VWᵀ + WVᵀ is the first two times the transpose of the last two.
+        let mut vwv = MatMut::take(&mut scratch, n, 3 * width);
+        for j in panel.clone() {
+            dispatch!(engine.kernel, T, |simd| extend_panel(
+                simd,
+                a,
+                panel.start,
+                j,
+                &mut vwv,
+                &mut lines
+            ));
+        }
+        for strip in steps(panel.end..n, STRIP) {
+            let left = vwv.as_ref().part(strip.start..n, 0..2 * width);
+            let right = vwv.as_ref().part(strip.clone(), width..3 * width).transposed();
+            gemm::multiply(
+                engine,
+                -T::one(),
+                left,
+                right,
+                T::one(),
+                a.part(strip.start..n, strip),
+                scratch,
+            );
+        }
+    }
+}
+
+/// Finds reflector j of a matrix that still lacks the updates of reflectors `first..j`.
+#[inline(always)]
+fn extend_panel<T: Scalar, S: Simd<T>>(
+    simd: S,
+    a: &mut MatMut<'_, T>,
+    first: usize,
+    j: usize,
+    vwv: &mut MatMut<'_, T>,
+    lines: &mut Lines<'_, T>,
+) {
+    let (n, width, at) = (a.rows(), vwv.columns() / 3, j - first);
+    for earlier in 0..at {
+        let (v, w) = (vwv.column(earlier).after(j), vwv.column(width + earlier).after(j));
+        add_two_multiples(simd, a.column_mut(j).after_mut(j), (-w.at(0), v), (-v.at(0), w));
+    }
+    let tau = reflect_column(simd, a.column_mut(j), j, lines);
+    let v = a.column(j).after(j + 1);
+    let (known, mut coming) = vwv.as_mut().split_columns(width + at);
+    let w = coming.column_mut(0).after_mut(j + 1);
+    symmetric_times(simd, a.as_ref().part(j + 1..n, j + 1..n), v, w);
+    for earlier in 0..at {
+        let (old_v, old_w) =
+            (known.column(earlier).after(j + 1), known.column(width + earlier).after(j + 1));
+        add_two_multiples(simd, w, (-dot(simd, old_w, v), old_v), (-dot(simd, old_v, v), old_w));
+    }
+    finish_partner(simd, w, tau, v);
+    vwv.column_mut(at).after_mut(j + 1).assign(v);
+    vwv.column_mut(2 * width + at).after_mut(j + 1).assign(v);
+}
+
+/// Turns column j into its reflector, records entry j of the lines, and returns τ.
+#[inline(always)]
+fn reflect_column<T: Scalar, S: Simd<T>>(
+    simd: S,
+    column: &mut [T],
+    j: usize,
+    [diagonal, off_diagonal, taus]: &mut Lines<'_, T>,
+) -> T {
+    diagonal.set(j, column.at(j));
+    let (mut beta, mut tau) = (T::zero(), T::zero());
+    if let Some((head, tail)) = column.after_mut(j + 1).split_first_mut() {
+        let (alpha, squares) = (*head, dot(simd, tail, tail));
+        (beta, *head) = (alpha, T::one());
+        // A tail whose squares lose digits to underflow is far under u²‖A‖.
+        if squares > T::min_positive_value() / T::UNIT_ROUNDOFF {
+            beta = -(alpha * alpha + squares).sqrt().copysign(alpha);
+            tau = (beta - alpha) / beta;
+            rescale(tail, (alpha - beta).recip());
+        }
+    }
+    off_diagonal.set(j, beta);
+    taus.set(j, tau);
+    tau
+}
+
+/// From w = Av to the w for which the reflected matrix is A − vwᵀ − wvᵀ.
+#[inline(always)]
+fn finish_partner<T: Scalar, S: Simd<T>>(simd: S, w: &mut [T], tau: T, v: &[T]) {
+    rescale(w, tau);
+    add_multiple(simd, w, -tau * ratio(1, 2) * dot(simd, w, v), v);
+}
+
+/// y ← Ax, in one pass over the lower triangle of A.
+#[inline(always)]
+fn symmetric_times<T: Scalar, S: Simd<T>>(simd: S, a: MatRef<'_, T>, x: &[T], y: &mut [T]) {
+    const GROUP: usize = 4;
+    y.fill(T::zero());
+    // The ragged group comes first, so that the rows under a group are a multiple of its size.
+    let (n, ragged) = (x.len(), x.len() % GROUP);
+    for j in 0..ragged {
+        let under = a.column(j).after(j + 1);
+        y.set(j, y.at(j) + a.at(j, j) * x.at(j) + dot(simd, under, x.after(j + 1)));
+        add_multiple(simd, y.after_mut(j + 1), x.at(j), under);
+    }
+    for group in steps(ragged..n, GROUP) {
+        let (xs, (ys, y_under)) = (x.after(group.start), y.after_mut(group.start).cut(GROUP));
+        let mut columns: [&[T]; GROUP] = [&[]; GROUP];
+        let (mut factors, mut sums) = ([simd.zero(); GROUP], [simd.zero(); GROUP]);
+        let mut corner = [T::zero(); GROUP];
+        for c in 0..GROUP {
+            let column = a.column(group.start + c).after(group.start);
+            (columns[c], factors[c]) = (column.after(GROUP), simd.splat(xs.at(c)));
+            corner[c] += column.at(c) * xs.at(c);
+            for i in c + 1..GROUP {
+                corner[c] += column.at(i) * xs.at(i);
+                corner[i] += column.at(i) * xs.at(c);
+            }
+        }
+
+        let x_under = xs.after(GROUP);
+        let len = columns.iter().fold(x_under.len().min(y_under.len()), |len, c| len.min(c.len()));
+        let mut i = 0;
+        while len - i >= S::WIDTH {
+            add_rows(simd, i..i + S::WIDTH, (&columns, &factors), (x_under, y_under), &mut sums);
+            i += S::WIDTH;
+        }
+        if i < len {
+            add_rows(simd, i..len, (&columns, &factors), (x_under, y_under), &mut sums);
+        }
+        for c in 0..GROUP {
+            ys.set(c, ys.at(c) + (corner[c] + simd.sum(sums[c])));
+        }
+    }
+}
+
+/// One vector's worth of `rows` of some columns: into y times their `factors`, and into `sums`
+/// times x.
+#[inline(always)]
+fn add_rows<T: Scalar, S: Simd<T>, const N: usize>(
+    simd: S,
+    rows: core::ops::Range<usize>,
+    (columns, factors): (&[&[T]; N], &[S::Vector; N]),
+    (x, y): (&[T], &mut [T]),
+    sums: &mut [S::Vector; N],
+) {
+    let (x, y) = (simd.load(x.part(rows.clone())), y.part_mut(rows.clone()));
+    let mut total = simd.load(y);
+    for c in 0..N {
+        let entries = simd.load(columns[c].part(rows.clone()));
+        sums[c] = simd.mul_add(entries, x, sums[c]);
+        total = simd.mul_add(entries, factors[c], total);
+    }
+    simd.store(y, total);
+}
