@@ -5,11 +5,11 @@ use super::sink::{Scaled, Sink};
 use crate::matrix::MatRef;
 use crate::scalar::Scalar;
 use crate::simd::{Kernel, Simd, dispatch};
-use crate::total::{Entries, Parts, steps};
+use crate::total::{Parts, steps};
 
-/// The height of a tile, in vectors. With 4 columns that is 12 sums in 16 registers, and with 8
-/// it is 24 in 32.
-pub(crate) const TILE_VECTORS: usize = 3;
+/// The height of a tile, in vectors. With 6 columns that takes 15 of 16 registers; a tile that took
+/// all 16 ran at half the speed, as the compiler spilled a sum. With 32 registers it has 8 columns.
+pub(crate) const TILE_VECTORS: usize = 2;
 
 /// The height of a tile, in rows (MR).
 #[inline]
@@ -21,12 +21,16 @@ pub(super) fn tile_rows<T: Scalar>(kernel: Kernel) -> usize {
 }
 
 /// Gives `sink` the product of a packed block and contiguous columns.
-pub(crate) fn multiply_panels<T: Scalar>(
-    a: &Panels<'_, T>,
-    b: MatRef<'_, T>,
-    sink: &mut impl Sink<T>,
-) {
-    dispatch!(a.kernel, T, |simd| tiles::<T, _, true>(simd, (a.data, 0), a.rows, &b, sink));
+pub(crate) fn multiply_panels<T: Scalar>(a: &Panels<'_, T>, b: MatRef<'_, T>, sink: &mut impl Sink<T>) {
+    #[inline(always)]
+    fn choose<T: Scalar, S: Simd<T>>(simd: S, a: &Panels<'_, T>, b: MatRef<'_, T>, sink: &mut impl Sink<T>) {
+        if const { S::MANY_REGISTERS } {
+            packed_tiles::<T, S, 8>(simd, a, b, sink);
+        } else {
+            packed_tiles::<T, S, 6>(simd, a, b, sink);
+        }
+    }
+    dispatch!(a.kernel, T, |simd| choose(simd, a, b, sink));
 }
 
 /// Gives `sink` the product of `rows` rows, in contiguous columns a stride apart, and `b`.
@@ -38,61 +42,95 @@ pub(super) fn multiply_in_place<T: Scalar>(
     b: &MatRef<'_, T>,
     sink: &mut Scaled<'_, T>,
 ) {
-    dispatch!(kernel, T, |simd| tiles::<T, _, false>(simd, a, rows, b, sink));
+    dispatch!(kernel, T, |simd| tiles_in_place(simd, a, rows, b, sink));
 }
 
+/// `N` columns from `first` on. At the right edge it repeats the last, whose sums are dropped.
 #[inline(always)]
-fn tiles<T: Scalar, S: Simd<T>, const PACKED: bool>(
-    simd: S,
-    a: (&[T], usize),
-    rows: usize,
-    b: &MatRef<'_, T>,
-    sink: &mut impl Sink<T>,
-) {
-    if const { S::MANY_REGISTERS } {
-        tiles_of_width::<T, S, PACKED, 8>(simd, a, rows, b, sink);
-    } else {
-        tiles_of_width::<T, S, PACKED, 4>(simd, a, rows, b, sink);
+fn tile_columns<'a, T: Scalar, const N: usize>(b: &MatRef<'a, T>, first: usize) -> [&'a [T]; N] {
+    let mut columns: [&[T]; N] = [&[]; N];
+    for (j, column) in columns.iter_mut().enumerate() {
+        *column = b.column((first + j).min(b.columns() - 1));
     }
+    columns
 }
 
 #[inline(always)]
-fn tiles_of_width<T: Scalar, S: Simd<T>, const PACKED: bool, const N: usize>(
+fn packed_tiles<T: Scalar, S: Simd<T>, const N: usize>(
     simd: S,
-    (a, stride): (&[T], usize),
-    rows: usize,
-    b: &MatRef<'_, T>,
+    a: &Panels<'_, T>,
+    b: MatRef<'_, T>,
     sink: &mut impl Sink<T>,
 ) {
     let (height, (depth, n)) = (TILE_VECTORS * S::WIDTH, b.shape());
     let line = (64 / size_of::<T>()).max(1);
     for columns in steps(0..n, N) {
-        // A tile at the right edge repeats the last column, and drops those sums.
-        let mut b_columns: [&[T]; N] = [&[]; N];
-        for (j, column) in b_columns.iter_mut().enumerate() {
-            *column = b.column((columns.start + j).min(n - 1));
-        }
-        for (turn, rows) in steps(0..rows, height).enumerate() {
-            let a = if PACKED {
-                for j in 0..N {
-                    sink.prefetch(simd, rows.start, columns.start + j, height);
+        let b_columns = tile_columns::<T, N>(&b, columns.start);
+        for (turn, rows) in steps(0..a.rows, height).enumerate() {
+            for j in columns.clone() {
+                sink.prefetch(simd, rows.start, j, height);
+            }
+            // The first tiles each fetch one of the next columns of B.
+            if turn < N && columns.end + turn < n {
+                let coming = b.column(columns.end + turn);
+                for p in 0..depth.div_ceil(line) {
+                    simd.prefetch(coming, p * line);
                 }
-                // The first tiles each fetch one of the next columns of B.
-                if turn < N && columns.end + turn < n {
-                    let coming = b.column(columns.end + turn);
-                    for p in 0..depth.div_ceil(line) {
-                        simd.prefetch(coming, p * line);
-                    }
-                }
-                (a.after(rows.start * depth), height)
+            }
+            let panel = a.data.after(rows.start * depth);
+            let mut sums = [[simd.zero(); TILE_VECTORS]; N];
+            if cfg!(vector_unit) && rows.len() <= S::WIDTH {
+                packed_tile::<T, S, 1, N, N>(simd, panel, &b_columns, &mut sums);
+            } else if cfg!(vector_unit) && columns.len() <= 4 {
+                packed_tile::<T, S, TILE_VECTORS, 4, N>(simd, panel, &b_columns, &mut sums);
             } else {
-                (a.after(rows.start), stride)
-            };
-            let place = (rows.start, columns.start, columns.len());
-            match rows.len().div_ceil(S::WIDTH) {
-                1 => tile::<T, S, PACKED, 1, N>(simd, a, b_columns, place, sink),
-                2 => tile::<T, S, PACKED, 2, N>(simd, a, b_columns, place, sink),
-                _ => tile::<T, S, PACKED, TILE_VECTORS, N>(simd, a, b_columns, place, sink),
+                packed_tile::<T, S, TILE_VECTORS, N, N>(simd, panel, &b_columns, &mut sums);
+            }
+            for (j, &sums) in columns.clone().zip(&sums) {
+                sink.write(simd, rows.start, j, sums);
+            }
+        }
+    }
+}
+
+/// The first `V` vectors of the first `C` columns of a tile.
+#[inline(always)]
+fn packed_tile<T: Scalar, S: Simd<T>, const V: usize, const C: usize, const N: usize>(
+    simd: S,
+    a: &[T],
+    b: &[&[T]; N],
+    tile: &mut [[S::Vector; TILE_VECTORS]; N],
+) {
+    simd.apart(
+        #[inline(always)]
+        move || {
+            let mut sums = [[simd.zero(); V]; C];
+            add_packed(simd, &mut sums, a, core::array::from_fn(|j| b[j]));
+            for j in 0..C {
+                tile[j][..V].copy_from_slice(&sums[j]);
+            }
+        },
+    );
+}
+
+/// Tiles four columns wide, which leave registers for the addresses and the sink.
+#[inline(always)]
+fn tiles_in_place<T: Scalar, S: Simd<T>>(
+    simd: S,
+    (a, stride): (&[T], usize),
+    rows: usize,
+    b: &MatRef<'_, T>,
+    sink: &mut Scaled<'_, T>,
+) {
+    const N: usize = 4;
+    for columns in steps(0..b.columns(), N) {
+        let b = tile_columns::<T, N>(b, columns.start);
+        for rows in steps(0..rows, 2 * S::WIDTH) {
+            let (a, place) = ((a.after(rows.start), stride), (rows.start, columns.start, columns.len()));
+            if rows.len() > S::WIDTH {
+                tile_in_place::<T, S, 2, N>(simd, a, b, place, sink);
+            } else {
+                tile_in_place::<T, S, 1, N>(simd, a, b, place, sink);
             }
         }
     }
@@ -100,39 +138,82 @@ fn tiles_of_width<T: Scalar, S: Simd<T>, const PACKED: bool, const N: usize>(
 
 /// One tile of `V` vectors by `N` columns, of which the first `width` go to `sink` at (i, j).
 #[inline(always)]
-fn tile<T: Scalar, S: Simd<T>, const PACKED: bool, const V: usize, const N: usize>(
+fn tile_in_place<T: Scalar, S: Simd<T>, const V: usize, const N: usize>(
     simd: S,
-    (a, stride): (&[T], usize),
+    a: (&[T], usize),
     b: [&[T]; N],
     (i, j, width): (usize, usize, usize),
-    sink: &mut impl Sink<T>,
+    sink: &mut Scaled<'_, T>,
 ) {
-    // The least length, which spares the loop its bounds checks.
-    let depth = b.iter().fold(usize::MAX, |depth, column| depth.min(column.len()));
     let mut sums = [[simd.zero(); V]; N];
-    if PACKED {
-        for (p, column) in (0..depth).zip(a.chunks_exact(TILE_VECTORS * S::WIDTH)) {
-            add_outer_product(simd, &mut sums, column, &b, p);
-        }
-    } else {
-        // Lanes past the last row read on into the next column. Only the last columns pad.
-        let (mut p, mut rest) = (0, a);
-        while let Some(column) = rest.get(..V * S::WIDTH).filter(|_| p < depth) {
-            add_outer_product(simd, &mut sums, column, &b, p);
-            (p, rest) = (p + 1, rest.get(stride..).unwrap_or_default());
-        }
-        for p in p..depth {
-            add_outer_product(simd, &mut sums, rest, &b, p);
-            rest = rest.get(stride..).unwrap_or_default();
-        }
-    }
-    for (offset, sums) in sums.into_iter().enumerate() {
+    add_in_place(simd, &mut sums, a, b);
+    for (offset, &sums) in sums.iter().enumerate() {
         if offset < width {
             sink.write(simd, i, j + offset, sums);
         }
     }
 }
 
+/// Cuts the columns to the length of the first. They all have it, but only this shows the compiler
+/// so, and frees the loops of their bounds checks.
+#[inline(always)]
+fn equally_long<T, const N: usize>(mut columns: [&[T]; N]) -> Option<[&[T]; N]> {
+    let len = columns[0].len();
+    for column in &mut columns {
+        *column = column.get(..len)?;
+    }
+    Some(columns)
+}
+
+#[inline(always)]
+fn add_packed<T: Scalar, S: Simd<T>, const V: usize, const N: usize>(
+    simd: S,
+    sums: &mut [[S::Vector; V]; N],
+    a: &[T],
+    b: [&[T]; N],
+) -> Option<()> {
+    const UNROLL: usize = if cfg!(vector_unit) { 4 } else { 1 };
+    let (height, b) = (TILE_VECTORS * S::WIDTH, equally_long(b)?);
+    let turns = b[0].len() / UNROLL;
+    for (turn, columns) in a.chunks_exact(UNROLL * height).take(turns).enumerate() {
+        let mut parts: [&[T]; N] = [&[]; N];
+        for j in 0..N {
+            parts[j] = b[j].as_chunks::<UNROLL>().0.get(turn)?;
+        }
+        for p in 0..UNROLL {
+            add_outer_product(simd, sums, columns.get(p * height..(p + 1) * height)?, &parts, p)?;
+        }
+    }
+    for p in turns * UNROLL..b[0].len() {
+        add_outer_product(simd, sums, a.get(p * height..)?.get(..height)?, &b, p)?;
+    }
+    Some(())
+}
+
+#[inline(always)]
+fn add_in_place<T: Scalar, S: Simd<T>, const V: usize, const N: usize>(
+    simd: S,
+    sums: &mut [[S::Vector; V]; N],
+    (a, stride): (&[T], usize),
+    b: [&[T]; N],
+) -> Option<()> {
+    let b = equally_long(b)?;
+    let (mut p, mut start) = (0, 0);
+    // Lanes past the last row read on into the next column. Only the last columns need padding.
+    if let Some(last_start) = a.len().checked_sub(V * S::WIDTH) {
+        while p < b[0].len() && start <= last_start {
+            add_outer_product(simd, sums, a.get(start..)?.get(..V * S::WIDTH)?, &b, p)?;
+            (p, start) = (p + 1, start + stride);
+        }
+    }
+    while p < b[0].len() {
+        add_outer_product(simd, sums, a.get(start..)?, &b, p)?;
+        (p, start) = (p + 1, start + stride);
+    }
+    Some(())
+}
+
+/// Adds a column of A times row `p` of B.
 #[inline(always)]
 fn add_outer_product<T: Scalar, S: Simd<T>, const V: usize, const N: usize>(
     simd: S,
@@ -140,15 +221,19 @@ fn add_outer_product<T: Scalar, S: Simd<T>, const V: usize, const N: usize>(
     column: &[T],
     b: &[&[T]; N],
     p: usize,
-) {
+) -> Option<()> {
+    let mut row = [T::zero(); N];
+    for j in 0..N {
+        row[j] = *b[j].get(p)?;
+    }
     let mut a = [simd.zero(); V];
     for (v, vector) in a.iter_mut().enumerate() {
         *vector = simd.load_at(column, v * S::WIDTH);
     }
     for j in 0..N {
-        let factor = simd.splat(b[j].at(p));
         for v in 0..V {
-            sums[j][v] = simd.mul_add(a[v], factor, sums[j][v]);
+            sums[j][v] = simd.mul_add(a[v], simd.splat(row[j]), sums[j][v]);
         }
     }
+    Some(())
 }

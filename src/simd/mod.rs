@@ -59,6 +59,13 @@ pub(crate) trait Simd<T: Scalar>: Copy {
     /// The larger in each lane; either operand if one is NaN.
     fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
+    /// Runs `body`, which must be `#[inline(always)]`, as a function of its own. A loop that needs
+    /// every register then shares none with its caller.
+    #[inline(never)]
+    fn apart<R>(self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
     /// Asks for the cache line of `x[i]`, which need not exist.
     #[inline(always)]
     fn prefetch(self, _x: &[T], _i: usize) {}

@@ -133,6 +133,7 @@ impl Ordinary {
     /// # Errors
     ///
     /// As [`solve`](Self::solve), with the length from [`scratch_len_in_f32`].
+    #[inline] // So that only its callers compile it.
     pub fn solve_in_f32(
         self,
         a: Symmetric<'_, f64>,

@@ -157,6 +157,17 @@ macro_rules! token_and_register {
             }
 
             #[inline(always)]
+            fn apart<R>(self, body: impl FnOnce() -> R) -> R {
+                // A function with target features ignores `inline(never)`; one without cannot
+                // inline it.
+                #[inline(never)]
+                fn plain<R>(token: $Token, body: impl FnOnce() -> R) -> R {
+                    token.enter(body)
+                }
+                plain(self, body)
+            }
+
+            #[inline(always)]
             fn prefetch(self, x: &[T], i: usize) {
                 super::prefetch(x, i);
             }
