@@ -68,6 +68,21 @@ pub(crate) fn dot<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> T {
     simd.sum(sum)
 }
 
+/// ‖x − y‖, for entries of modest size.
+#[inline(always)]
+pub(crate) fn distance<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> T {
+    let squares = fold(
+        simd,
+        (x, y),
+        simd.zero(),
+        #[inline(always)]
+        |sum, x, y| simd.mul_add(x - y, x - y, sum),
+        #[inline(always)]
+        |a, b| a + b,
+    );
+    simd.sum(squares).sqrt()
+}
+
 /// The largest magnitude in `x`, which must hold no NaN.
 #[inline(always)]
 pub(crate) fn largest<T: Scalar, S: Simd<T>>(simd: S, x: &[T]) -> T {

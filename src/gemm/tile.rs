@@ -21,9 +21,18 @@ pub(super) fn tile_rows<T: Scalar>(kernel: Kernel) -> usize {
 }
 
 /// Gives `sink` the product of a packed block and contiguous columns.
-pub(crate) fn multiply_panels<T: Scalar>(a: &Panels<'_, T>, b: MatRef<'_, T>, sink: &mut impl Sink<T>) {
+pub(crate) fn multiply_panels<T: Scalar>(
+    a: &Panels<'_, T>,
+    b: MatRef<'_, T>,
+    sink: &mut impl Sink<T>,
+) {
     #[inline(always)]
-    fn choose<T: Scalar, S: Simd<T>>(simd: S, a: &Panels<'_, T>, b: MatRef<'_, T>, sink: &mut impl Sink<T>) {
+    fn choose<T: Scalar, S: Simd<T>>(
+        simd: S,
+        a: &Panels<'_, T>,
+        b: MatRef<'_, T>,
+        sink: &mut impl Sink<T>,
+    ) {
         if const { S::MANY_REGISTERS } {
             packed_tiles::<T, S, 8>(simd, a, b, sink);
         } else {
@@ -126,7 +135,8 @@ fn tiles_in_place<T: Scalar, S: Simd<T>>(
     for columns in steps(0..b.columns(), N) {
         let b = tile_columns::<T, N>(b, columns.start);
         for rows in steps(0..rows, 2 * S::WIDTH) {
-            let (a, place) = ((a.after(rows.start), stride), (rows.start, columns.start, columns.len()));
+            let (a, place) =
+                ((a.after(rows.start), stride), (rows.start, columns.start, columns.len()));
             if rows.len() > S::WIDTH {
                 tile_in_place::<T, S, 2, N>(simd, a, b, place, sink);
             } else {

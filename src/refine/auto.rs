@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use super::basis::Start;
 use super::cluster::LEAST_WIDTH;
-use super::columns::{LINES, largest};
+use super::columns::{LINES, largest, total_squared};
 use super::direct::{DIRECT_ORDER, SQUARES};
 use super::plan::{Demand, Plan};
 use super::report::Reason;
@@ -57,6 +57,7 @@ pub(crate) fn refine<T: Scalar>(
 impl<T: Scalar> Session<'_, T> {
     fn iterate(&mut self, judged: &mut Range<usize>, scratch: &mut [T]) -> Result<(), Reason> {
         self.columns.tied.fill(T::zero());
+        self.ambitious = self.low.is_some();
         self.columns.tie(self.least_gap());
         self.columns.bound_by_residuals();
         let mut wanted = self.settings.wanted.clone();
@@ -70,7 +71,8 @@ impl<T: Scalar> Session<'_, T> {
             let (count, target) = self.choose_columns(judged.clone(), thorough);
             let swept = self.sweep(count, target, thorough, scratch);
             let ties = self.orthonormalise_ties(scratch);
-            let clusters = self.rotate_clusters(self.least_gap(), scratch);
+            let resolution = min(self.least_gap() * ratio(1, 50), self.value_budget());
+            let clusters = self.rotate_clusters(resolution, scratch);
             met = self.decide(&wanted, judged);
             let recorded = self.record(&swept?, count, false);
             if met {
@@ -87,6 +89,7 @@ impl<T: Scalar> Session<'_, T> {
             }
             // A stall may be the fault of a cheap plan, or of a neighbour that was left alone.
             thorough = failures >= 2;
+            self.ambitious &= !thorough;
             if failures >= 4 {
                 wanted = 0..self.n();
             }
@@ -99,9 +102,11 @@ impl<T: Scalar> Session<'_, T> {
 
     /// Eigenvalues closer than this are tied. The contract allows 100·√n·u²·‖A‖/δ; this is 40, and
     /// a tie holds up to 60, which leaves room for the errors of the gap and of the norm.
+    /// At the δ of double words that would tie most neighbours, so there 10 is tried first.
     fn least_gap(&self) -> T {
         let u = T::UNIT_ROUNDOFF;
-        real::<T>(40) * real::<T>(self.n()).sqrt() * self.norm() * u * (u / self.tolerance())
+        let factor = real::<T>(if self.ambitious { 10 } else { 40 });
+        factor * real::<T>(self.n()).sqrt() * self.norm() * u * (u / self.tolerance())
     }
 
     /// What the errors of the columns may add up to, in the Frobenius norm.
@@ -133,10 +138,18 @@ impl<T: Scalar> Session<'_, T> {
         order.iter_mut().zip(judged).for_each(|(slot, j)| *slot = real(j));
         sort_by_key(order, columns.error);
 
-        let room = if thorough { T::zero() } else { budget * budget * ratio(3, 4) };
+        // The share of the budget for the columns left alone, and how far the others may aim above
+        // theirs, since plans err on the safe side. Both were tuned on geometric spectra, and
+        // decide the cost only.
+        let (left_alone, boldness): (T, T) = match self.summary.iterations {
+            0 => (ratio(9, 20), ratio(8, 5)),
+            1 => (ratio(9, 10), ratio(6, 5)),
+            _ => (ratio(3, 4), ratio(1, 2)),
+        };
+        let room = if thorough { T::zero() } else { budget * budget * left_alone };
         let (mut spent, mut threshold) = (T::zero(), T::infinity());
         for error in order.iter().map(|&j| columns.error.at(index(j))) {
-            if !(spent + error * error < room) {
+            if !(total_squared(spent + error * error, error) < room) {
                 threshold = error;
                 break;
             }
@@ -153,7 +166,13 @@ impl<T: Scalar> Session<'_, T> {
                 count += 1;
             }
         }
-        let share = ((budget * budget - spent) / real(count.max(1))).sqrt() * ratio(3, 4);
+        // By the worst of each few neighbours, so that they share a block and see each other measured.
+        for run in steps(0..columns.error.len(), PLAN_WIDTH / 2) {
+            columns.cut.part_mut(run.clone()).fill(largest(columns.error.part(run)));
+        }
+        sort_by_key(order.part_mut(0..count), columns.cut);
+        let share =
+            ((budget * budget - min(room, spent * real(4))) / real(count + 3)).sqrt() * boldness;
         (count, if thorough { min(share, floor) / real(16) } else { share })
     }
 
@@ -184,10 +203,10 @@ impl<T: Scalar> Session<'_, T> {
             // Columns that have moved are that much less orthogonal to those that have not.
             let defect = first_defect + moved.sqrt() * real(2) + moved;
             let (slots, plan) =
-                self.plan_block(done..count.min(done + width), target, defect, thorough);
+                self.plan_block(done..count.min(done + width), (target, thorough), defect, &limits);
             done = slots.end;
             moved += self.step(slots, &plan, (&limits, defect), scratch);
-            if plan.products() >= costliest.products() {
+            if plan.cost() >= costliest.cost() {
                 costliest = plan;
             }
         }
@@ -198,25 +217,41 @@ impl<T: Scalar> Session<'_, T> {
     fn plan_block(
         &self,
         slots: Range<usize>,
-        target: T,
+        (target, thorough): (T, bool),
         defect: T,
-        thorough: bool,
+        limits: &Limits<T>,
     ) -> (Range<usize>, Plan<T>) {
         let norm = self.norm();
         let mut plan = self.operator.plan(&Demand::whole(T::zero()), norm);
         if self.operator.inner(DEPTH).is_none() {
             return (slots, plan);
         }
-        let whole = thorough || self.low.is_some();
-        let mut demand =
-            Demand { truncation: if whole { T::infinity() } else { T::zero() }, noise: T::zero() };
+        let none = Demand { truncation: T::zero(), noise: T::zero() };
+        let mut demand = none;
         for more in steps(slots.clone(), PLAN_WIDTH) {
-            for j in more.clone().map(|slot| self.listed(slot)) {
-                demand = demand.and(Demand::of(&self.columns, j, (target, thorough), defect, norm));
-            }
+            let own = more.clone().enumerate().fold(none, |mean, (count, slot)| {
+                let mut one = Demand::of(
+                    &self.columns,
+                    self.listed(slot),
+                    (target, thorough),
+                    defect,
+                    norm,
+                    limits,
+                );
+                if thorough || self.low.is_some() {
+                    one.truncation = T::infinity();
+                }
+                Demand::mean([(mean, count), (one, 1)])
+            });
+            let taken = more.start - slots.start;
+            demand = Demand::mean([(demand, taken), (own, more.len())]);
             let wider = self.operator.plan(&demand, norm);
+            let cheaper = || self.operator.plan(&own, norm).cost() < plan.cost();
             // A narrow block would spend more on packing than it saves.
-            if wider.products() > plan.products() && more.start > slots.start + PLAN_WIDTH {
+            let room = taken > PLAN_WIDTH && slots.end - more.start > PLAN_WIDTH;
+            if room
+                && (wider.cost() > plan.cost() || (own.noise < demand.noise / real(4) && cheaper()))
+            {
                 return (slots.start..more.start, plan);
             }
             plan = wider;

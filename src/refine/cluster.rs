@@ -156,10 +156,10 @@ impl<T: Scalar> Session<'_, T> {
 
     /// Solves the eigenproblem of A − μ on each cluster that the last steps linked, with μ one of
     /// its eigenvalues. The shift leaves a matrix as small as the cluster is narrow, so that working
-    /// precision resolves it. `least_gap` is the smallest gap that has to be.
+    /// precision resolves it. `resolution` is the finest that has to be.
     pub(super) fn rotate_clusters(
         &mut self,
-        least_gap: T,
+        resolution: T,
         mut scratch: &mut [T],
     ) -> Result<(), Reason> {
         // List the columns of all clusters, so that small ones share their passes over A.
@@ -187,7 +187,7 @@ impl<T: Scalar> Session<'_, T> {
             return outcome;
         }
 
-        let noise = max(narrowest * T::UNIT_ROUNDOFF, least_gap * ratio(1, 1024));
+        let noise = max(narrowest * T::UNIT_ROUNDOFF, resolution / real(16 * largest_size));
         let plan = self.operator.plan(&Demand::whole(noise), self.norm());
         let square = take(&mut scratch, largest_size * largest_size);
         let (n, mut cluster) = (self.n(), 0..0);

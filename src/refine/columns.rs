@@ -9,7 +9,11 @@ use crate::scratch::take_each;
 use crate::total::{Entries, Parts};
 
 /// How many slices of length n [`Columns`] takes.
-pub(crate) const LINES: usize = 12;
+pub(crate) const LINES: usize = 13;
+
+/// What an estimate is multiplied by when it stands alone. A residual is measured by chance and may
+/// come out short. In a sum over many columns that evens out, so only the largest term needs this.
+pub(super) const ALONE: usize = 2;
 
 /// Entry j of each slice is about column j, with eigenvalue λ̂ⱼ and residual rⱼ = Ax̂ⱼ − λ̂ⱼx̂ⱼ.
 /// All sizes are estimates from above, for the scaled matrix.
@@ -35,6 +39,8 @@ pub(crate) struct Columns<'a, T> {
     pub reach: &'a mut [T],
     /// The length of the column's correction in this iteration, or −1 if it has none.
     pub correction: &'a mut [T],
+    /// The length of what was cut off the column before it last met A.
+    pub cut: &'a mut [T],
     /// The error of a component of rⱼ, as last computed.
     pub noise: &'a mut [T],
     /// The columns to work on, as a list.
@@ -58,6 +64,7 @@ impl<'a, T: Scalar> Columns<'a, T> {
             energy,
             reach,
             correction,
+            cut,
             noise,
             order,
             anchor,
@@ -73,6 +80,7 @@ impl<'a, T: Scalar> Columns<'a, T> {
             energy,
             reach,
             correction,
+            cut,
             noise,
             order,
             anchor,
@@ -134,7 +142,7 @@ impl<'a, T: Scalar> Columns<'a, T> {
     pub fn forget(&mut self, j: usize) {
         let residual = self.residual.at(j);
         self.error.set(j, T::one());
-        self.value_error.set(j, residual);
+        self.value_error.set(j, residual * real(ALONE));
         self.inner_residual.set(j, residual);
         self.energy.set(j, residual);
     }
@@ -148,7 +156,7 @@ impl<'a, T: Scalar> Columns<'a, T> {
         for j in 0..n {
             self.error.set(j, distance);
             if j + 1 < n {
-                distance = min(-self.residual.at(j) * real(2), distance) + self.gap(j, j + 1);
+                distance = min(-self.residual.at(j) * real(3), distance) + self.gap(j, j + 1);
             }
         }
         distance = T::infinity();
@@ -160,7 +168,7 @@ impl<'a, T: Scalar> Columns<'a, T> {
                 self.energy.set(j, residual * residual / nearest);
             }
             if j > 0 {
-                distance = min(-residual * real(2), distance) + self.gap(j - 1, j);
+                distance = min(-residual * real(3), distance) + self.gap(j - 1, j);
             }
         }
     }
@@ -192,6 +200,12 @@ impl<'a, T: Scalar> Columns<'a, T> {
         }
     }
 
+    /// The estimate of the Frobenius norm of the errors of some columns.
+    pub fn total_error(&self, columns: Range<usize>) -> T {
+        let errors = self.error.part(columns);
+        total_squared(sum_of_squares(errors), largest(errors)).sqrt()
+    }
+
     /// Swaps what is known of columns j and k, for j < k.
     pub fn exchange(&mut self, j: usize, k: usize) {
         let Self { value, value_low, error, value_error, residual, inner_residual, energy, .. } =
@@ -218,6 +232,12 @@ impl<'a, T: Scalar> Columns<'a, T> {
         let last = (wanted.end - 1..self.len() - 1).find(|&j| !joined(j)).unwrap_or(self.len() - 1);
         start..last + 1
     }
+}
+
+/// The sum of the `squares` of some errors, with the `largest` counted [`ALONE`] times as large.
+#[inline]
+pub(super) fn total_squared<T: Scalar>(squares: T, largest: T) -> T {
+    squares + largest * largest * real(ALONE * ALONE - 1)
 }
 
 #[inline]

@@ -1,9 +1,18 @@
 //! How short a column may be, and how many slices of A it then needs.
 
 use super::columns::Columns;
+use super::weigh::Limits;
+use crate::gemm::DEPTH;
 use crate::ozaki::{Inner, MAX_SLICES, Scheme};
 use crate::scalar::{Scalar, max, min, ratio, real};
 use crate::total::Entries;
+
+/// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
+pub(super) const SHORT_DEPTH: usize = DEPTH / 4;
+
+fn cost(scheme: &Scheme) -> usize {
+    scheme.products() * if scheme.inner.blocks > 1 && scheme.inner.depth < DEPTH { 6 } else { 5 }
+}
 
 /// How to compute A·Y for a block of columns.
 #[derive(Clone, Copy)]
@@ -16,8 +25,9 @@ pub(crate) struct Plan<T> {
 }
 
 impl<T> Plan<T> {
-    pub fn products(&self) -> usize {
-        self.scheme.map_or(0, |scheme| scheme.products())
+    /// A measure of the time that it takes.
+    pub fn cost(&self) -> usize {
+        self.scheme.as_ref().map_or(0, cost)
     }
 
     /// Whether Y is the columns as they are.
@@ -41,21 +51,33 @@ impl<T: Scalar> Demand<T> {
         Self { truncation: T::infinity(), noise: noise.recip() }
     }
 
-    pub fn and(self, other: Self) -> Self {
-        Self {
-            truncation: max(self.truncation, other.truncation),
-            noise: max(self.noise, other.noise),
-        }
+    /// The root mean square of several: the errors add up in squares, so the easy columns of a block
+    /// leave room for the hard ones.
+    pub fn mean(parts: [(Self, usize); 2]) -> Self {
+        let total = real::<T>(parts[0].1 + parts[1].1);
+        let mean = |of: fn(&Self) -> T| {
+            // Roots first: the square of a demand may overflow.
+            let [a, b] =
+                parts.map(|(demand, count)| of(&demand) * (real::<T>(count) / total).sqrt());
+            let (larger, smaller) = (max(a, b), min(a, b));
+            if smaller < larger {
+                larger * (T::one() + (smaller / larger).powi(2)).sqrt()
+            } else {
+                larger * real::<T>(2).sqrt()
+            }
+        };
+        Self { truncation: mean(|demand| demand.truncation), noise: mean(|demand| demand.noise) }
     }
 
     /// What column j needs to get to an error of `target`, or, unless that is `firm`, to make the
     /// most of a step that cannot get there.
-    pub fn of(
+    pub(super) fn of(
         columns: &Columns<'_, T>,
         j: usize,
         (target, firm): (T, bool),
         defect: T,
         norm: T,
+        limits: &Limits<T>,
     ) -> Self {
         let group = columns.group(j);
         let (mut sensitivity, mut coupling) = (T::zero(), T::zero());
@@ -68,20 +90,25 @@ impl<T: Scalar> Demand<T> {
         let contraction = defect + coupling.sqrt();
 
         // A residual mostly spreads over all eigenvectors, and only the nearest ones matter.
-        let likely_error = min(
-            columns.error.at(j),
-            residual * sensitivity / real::<T>(columns.len()).sqrt() / real(4),
-        );
-        let likely_next = min(contraction, T::one()) * likely_error;
+        let spread = real::<T>(columns.len()).sqrt();
+        let likely_error = min(columns.error.at(j), residual * sensitivity / spread / real(2));
+        let likely_next =
+            min(contraction, T::one()) * likely_error / max(T::one(), spread / real(5));
         // If this step cannot be the last, it need only set up the next.
-        let aim = if !firm && likely_next > target * real(8) {
-            max(max(target, likely_next / real(16)), target / contraction / real(8))
+        let aim = if !firm && likely_next > target * real(2) {
+            max(max(target, likely_next / real(16)), target / contraction)
         } else {
             target
         };
         let aim = max(target, min(aim, ratio(1, 4096)));
-        // Any less accurate, and the eigenvalue of a tie could miss its tolerance.
-        let noise = max(sensitivity / aim, (aim * norm).recip());
+        let mut noise = max(sensitivity / aim, (aim * norm).recip());
+        if group.len() > 1 {
+            // A tie must be seen sharply enough to tell whether it is one.
+            noise = max(
+                noise,
+                real::<T>(4 * group.len()) / min(limits.inner_residual, limits.value_error),
+            );
+        }
         if group.len() > 1 || !(contraction < ratio(1, 16)) {
             return Self { truncation: T::infinity(), noise };
         }
@@ -92,9 +119,10 @@ impl<T: Scalar> Demand<T> {
     }
 }
 
-/// The plan with the fewest products that meets `demand`, or the most accurate that is of any use.
+/// The cheapest plan that meets `demand`, or the most accurate that is of any use.
+/// `inners` are the ways to cut the sums, the fastest first.
 pub(super) fn cheapest<T: Scalar>(
-    inner: Inner,
+    inners: [Inner; 2],
     demand: &Demand<T>,
     norm: T,
     frobenius_norm: T,
@@ -102,33 +130,36 @@ pub(super) fn cheapest<T: Scalar>(
     let u = T::UNIT_ROUNDOFF;
     // The words round too, and so does the low word of the eigenvalue.
     let floor = u * u * norm * real(2);
-    // Each sum in the tail is taken to be off by √k·u of its magnitude, where k·u is certain.
+    // Each sum in the tail is taken to be off by √k·u/2 of its magnitude, where k·u is certain,
+    // and all of that to lie along one eigenvector. The tail and the truncation are bounded for
+    // the worst rounding of each entry and of each grid; a cut does twice as well.
     let noise = |scheme: &Scheme| {
-        u * real::<T>(inner.terms).sqrt() * scheme.tail() * frobenius_norm + floor
+        let tail = scheme.tail::<T>() * T::power_of_two(-(scheme.slices as i32));
+        u * real::<T>(scheme.inner.terms).sqrt() * tail * frobenius_norm + floor
     };
-    // The bound on the truncation is for the worst rounding of entries and of the grid.
     let load = |scheme: &Scheme| {
         demand.truncation * scheme.truncation::<T>() * ratio(1, 2) + demand.noise * noise(scheme)
     };
 
-    let whole = (1..MAX_SLICES + 1).map(|slices| Scheme::symmetric::<T>(inner, slices));
     let enough = |scheme: &Scheme| {
         demand.noise * noise(scheme) <= T::one() || noise(scheme) <= floor * ratio(5, 4)
     };
-    let mut best = whole.clone().find(enough).unwrap_or(Scheme::symmetric::<T>(inner, MAX_SLICES));
-    for slices in 2..best.products().min(MAX_SLICES + 1) {
-        let (mut least, mut found) = (T::one(), false);
-        for bits in Scheme::right_bits::<T>(inner) {
-            let scheme = Scheme::one_sided::<T>(inner, slices, bits);
-            if load(&scheme) < least {
-                (best, least, found) = (scheme, load(&scheme), true);
+    let schemes = |slices: usize| inners.map(|inner| Scheme::symmetric::<T>(inner, slices));
+    let mut best = (1..MAX_SLICES).flat_map(schemes).find(enough).unwrap_or(schemes(MAX_SLICES)[0]);
+    for (slices, inner) in
+        (2..MAX_SLICES + 1).flat_map(|slices| inners.map(|inner| (slices, inner)))
+    {
+        let split = |bits: i32| Scheme::one_sided::<T>(inner, slices, bits);
+        if demand.truncation.is_finite() && cost(&split(0)) < cost(&best) {
+            let mut least = T::one();
+            for scheme in Scheme::right_bits::<T>(inner).map(split) {
+                if load(&scheme) < least {
+                    (best, least) = (scheme, load(&scheme));
+                }
             }
         }
-        if found {
-            break;
-        }
     }
-    let two_words = real::<T>(best.products() * inner.blocks) * u * u * frobenius_norm;
+    let two_words = real::<T>(best.products() * best.inner.blocks) * u * u * frobenius_norm;
     let words = if two_words * real(16) <= noise(&best) { 2 } else { 3 };
     Plan { scheme: Some(best), words, noise: noise(&best) }
 }

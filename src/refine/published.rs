@@ -167,7 +167,7 @@ impl<T: Scalar> Session<'_, T> {
         let limits = Limits { step, inner_residual: T::zero(), value_error: T::zero(), rounding };
         self.columns.reach.fill(T::zero());
         for j in 0..n {
-            self.columns.weigh(j, e.column_mut(j), true, &limits);
+            self.columns.weigh(j, e.column_mut(j), &limits);
             let squares =
                 dispatch!(kernel, T, |simd| dot_on(simd, self.x.column(j), self.x.column(j)));
             e.set(j, j, (-squares + T::one()).high() * ratio(1, 2));
@@ -176,7 +176,7 @@ impl<T: Scalar> Session<'_, T> {
         for j in 0..n {
             // The step normalises to first order only.
             let length = self.columns.correction.at(j) + e.at(j, j).abs();
-            let error = self.columns.error_after_step(j, true, defect) + length * length * real(2);
+            let error = self.columns.error_after_step(j, defect) + length * length * real(2);
             self.columns.error.set(j, min(T::one(), error));
         }
         Ok(())

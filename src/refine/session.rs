@@ -3,13 +3,14 @@
 use core::ops::{ControlFlow, Range};
 
 use super::basis::{Start, normalise};
-use super::columns::{Columns, largest, sum_of_squares};
+use super::columns::{ALONE, Columns, largest};
 use super::operator::Operator;
 use super::plan::Plan;
 use super::report::{Event, Iteration, Reason, Status, Summary};
 use crate::engine::Engine;
 use crate::error::Error;
 use crate::matrix::MatMut;
+use crate::order::runs;
 use crate::scalar::{Scalar, Scale, index, max, min, real};
 use crate::simd::dispatch;
 use crate::start::{Problem, fix_sign};
@@ -37,6 +38,8 @@ pub(crate) struct Session<'a, T> {
     /// The low words of the vectors, for double-word output.
     pub low: Option<MatMut<'a, T>>,
     pub columns: Columns<'a, T>,
+    /// Whether the automatic method tries to separate more than the contract asks.
+    pub ambitious: bool,
     /// What has been done so far.
     pub summary: Summary<T>,
 }
@@ -77,7 +80,7 @@ impl<T: Scalar> Session<'_, T> {
 
     /// The estimate of ‖X − X̂‖₂ on some columns, or 2 if one is unknown.
     pub(super) fn vector_error(&self, wanted: Range<usize>) -> T {
-        let error = self.floor() + sum_of_squares(self.columns.error.part(wanted)).sqrt();
+        let error = self.floor() + self.columns.total_error(wanted);
         if error < T::one() { error } else { real(2) }
     }
 
@@ -218,6 +221,12 @@ impl<T: Scalar> Session<'_, T> {
     ) -> Result<Summary<T>, Error> {
         let (norm, floor, scale) = (self.norm(), self.floor(), self.problem.scale);
         let (inverse, mut value_error, mut underflow) = (scale.inverse(), T::zero(), false);
+        // The columns of a tie hold equal shares of its error, but any one may have all of it.
+        for group in runs(self.columns.tied) {
+            let error =
+                min(T::one(), self.columns.error.at(group.start) * real::<T>(group.len()).sqrt());
+            self.columns.error.part_mut(group).fill(error);
+        }
         for j in 0..self.n() {
             if !self.settings.keep_signs && fix_sign(self.x.column_mut(j)) {
                 negate_low(&mut self.low, j);
@@ -234,7 +243,9 @@ impl<T: Scalar> Session<'_, T> {
             self.columns.value.set(j, high);
             let rounding =
                 ((value.high() - scale.apply(high)) + (value.low() - scale.apply(low))).abs();
-            self.columns.error.set(j, self.columns.error.at(j) + floor);
+            self.columns
+                .error
+                .set(j, min(T::one(), self.columns.error.at(j) * real(ALONE) + floor));
             if judged.contains(&j) {
                 value_error = max((self.columns.value_error.at(j) + rounding) / norm, value_error);
                 underflow |= rounding > floor * norm;

@@ -1,23 +1,25 @@
 //! The products of a large matrix, dense or sparse: GEMM, slices and random probes.
 
-use super::columns::{Columns, largest};
+use super::columns::{ALONE, Columns, largest};
 use super::operator::{Operator, cost};
-use super::plan::{Demand, Plan, cheapest};
+use super::plan::{Demand, Plan, SHORT_DEPTH, cheapest};
 use crate::engine::Engine;
-use crate::gemm::{self, DEPTH, Scaling};
+use crate::gemm::{self, DEPTH, Left, Scaling};
 use crate::matrix::{MatMut, MatRef};
 use crate::noise::Noise;
-use crate::ozaki::{Factor, Inner, accumulate_len};
-use crate::scalar::{Scalar, real};
+use crate::ozaki::{Factor, Inner, Scheme, accumulate_len};
+use crate::scalar::{Scalar, ratio, real};
 use crate::scratch::{ScratchLen, smaller, take};
 use crate::start::{Problem, decompose};
 use crate::total::{Entries, Parts, steps};
 
 /// The random vectors that residuals are measured against.
 const PROBES: usize = 16;
-/// What a probed norm is multiplied by. Sixteen probes see under a third of a norm about once in
-/// 10⁵ times, by the χ² distribution.
+/// What a probed norm is multiplied by, if it stands alone. Sixteen probes see under a third of a
+/// norm about once in 10⁵ times, by the χ² distribution.
 const SAFETY: usize = 3;
+/// The terms in each partial sum of a probe.
+const QUIET_DEPTH: usize = 32;
 /// The columns surveyed at a time.
 const SURVEY_WIDTH: usize = 256;
 /// The most columns in a block: enough that packing costs little, on two threads too.
@@ -47,10 +49,23 @@ impl<'a, T: Scalar> Sliced<'a, T> {
         let mut noise = Noise::new();
         p.fill_with(|| noise.next());
         let (p, ap) = (MatRef::packed(p, n, PROBES), MatMut::packed(ap, n, PROBES));
-        let multiply_adds = a.multiply(engine, p, ap, scratch);
+        let multiply_adds = multiply_quietly(engine, &a, p, ap, scratch);
         let probes = MatRef::packed(probes, n, 2 * PROBES);
         Self { engine, a, probes, frobenius_norm, largest_row_norm, multiply_adds }
     }
+}
+
+/// C ← AB in short sums, which round less than half as much as those of the GEMM. The rounding of
+/// the probes would otherwise be as large as the residuals that they measure.
+fn multiply_quietly<T: Scalar>(
+    engine: Engine,
+    a: &Factor<'_, T>,
+    b: MatRef<'_, T>,
+    mut c: MatMut<'_, T>,
+    scratch: &mut [T],
+) -> u64 {
+    c.fill(T::zero());
+    a.accumulate(engine, b, &Scheme::symmetric::<T>(a.inner(QUIET_DEPTH), 1), [c], scratch)
 }
 
 /// What a [`Sliced`] keeps.
@@ -72,7 +87,12 @@ impl<T: Scalar> Operator<T> for Sliced<'_, T> {
     }
 
     fn plan(&self, demand: &Demand<T>, norm: T) -> Plan<T> {
-        cheapest(self.a.inner(DEPTH), demand, norm, self.frobenius_norm)
+        cheapest(
+            [DEPTH, SHORT_DEPTH].map(|depth| self.a.inner(depth)),
+            demand,
+            norm,
+            self.frobenius_norm,
+        )
     }
 
     fn scratch_len(&self, depth: usize) -> ScratchLen {
@@ -116,12 +136,11 @@ impl<T: Scalar> Operator<T> for Sliced<'_, T> {
         for block in steps(0..x.columns(), SURVEY_WIDTH) {
             let mut scratch = &mut *scratch;
             let mut seen = MatMut::take(&mut scratch, 2 * PROBES, block.len());
-            self.multiply(
-                self.probes.transposed(),
+            let (probes, x) = (
+                Factor::Dense(Left::general(self.probes.transposed())),
                 x.some_columns(block.clone()),
-                seen.as_mut(),
-                scratch,
             );
+            self.multiply_adds += multiply_quietly(self.engine, &probes, x, seen.as_mut(), scratch);
             for (at, j) in block.map(place).enumerate() {
                 let (p, ap) = (seen.column(at).part(0..PROBES), seen.column(at).after(PROBES));
                 let sum = |term: &dyn Fn(T, T) -> T| {
@@ -134,8 +153,8 @@ impl<T: Scalar> Operator<T> for Sliced<'_, T> {
                 let value = columns.value.at(j);
                 let mean_square = sum(&|p, ap| (ap - value * p).powi(2)) / real(PROBES - 1);
                 // Rounding may have hidden the last term.
-                let residual =
-                    mean_square.sqrt() * real(SAFETY) + T::UNIT_ROUNDOFF * self.largest_row_norm;
+                let residual = mean_square.sqrt() * ratio(SAFETY, ALONE)
+                    + T::UNIT_ROUNDOFF * self.largest_row_norm;
                 columns.residual.set(j, residual);
             }
         }

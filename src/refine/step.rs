@@ -7,7 +7,7 @@ use super::plan::Plan;
 use super::session::Session;
 use super::weigh::Limits;
 use crate::eft::lanewise::{two_product, two_sum};
-use crate::lines::{add_multiple, dot};
+use crate::lines::{add_multiple, distance, dot};
 use crate::matrix::MatMut;
 use crate::ozaki::Scheme;
 use crate::pair::Pair;
@@ -87,6 +87,7 @@ impl<T: Scalar> Session<'_, T> {
             }
             let x = self.x.column(j);
             let shift = dot(simd, x, r) / dot(simd, x, y);
+            self.columns.cut.set(j, if plan.is_whole() { T::zero() } else { distance(simd, x, y) });
             add_multiple(simd, r, -shift, y);
             self.columns.set_eigenvalue(j, self.columns.eigenvalue(j) + shift);
             // The residual rounds to one word, and so does its product with the basis.
@@ -105,7 +106,7 @@ impl<T: Scalar> Session<'_, T> {
         (limits, defect): (&Limits<T>, T),
         mut scratch: &mut [T],
     ) -> T {
-        let (n, whole) = (self.n(), plan.is_whole());
+        let n = self.n();
         let mut y = MatMut::take(&mut scratch, n, slots.len());
         let after_y = scratch;
         let mut scratch = &mut *after_y;
@@ -116,18 +117,18 @@ impl<T: Scalar> Session<'_, T> {
 
         // All are weighed before any is judged, so that neighbours profit from each other.
         for (at, slot) in slots.clone().enumerate() {
-            self.columns.weigh(self.listed(slot), w.column_mut(at), whole, limits);
+            self.columns.weigh(self.listed(slot), w.column_mut(at), limits);
         }
         for slot in slots.clone() {
             let j = self.listed(slot);
-            self.columns.error.set(j, self.columns.error_after_step(j, whole, defect));
+            self.columns.error.set(j, self.columns.error_after_step(j, defect));
         }
 
         self.operator.multiply(self.x.as_ref(), w.as_ref(), r.as_mut(), scratch);
         let mut moved = T::zero();
         for (at, slot) in slots.clone().enumerate() {
             let j = self.listed(slot);
-            moved += self.replace_column(j, y.column_mut(at), r.column_mut(at));
+            moved += self.replace_column(j, y.column_mut(at), r.column_mut(at)).powi(2);
             // Its noise has served. The residual before the step waits there.
             self.columns.noise.set(j, self.columns.residual.at(j));
         }
@@ -136,12 +137,12 @@ impl<T: Scalar> Session<'_, T> {
         listed.assign(self.columns.order.part(slots));
         let place = |at: usize| index(listed.at(at));
         self.operator.survey(y.as_ref(), &place, false, &mut self.columns, scratch);
-        (0..listed.len()).for_each(|at| self.update_energy(place(at), whole, limits));
+        (0..listed.len()).for_each(|at| self.update_energy(place(at), limits));
         moved
     }
 
     /// Makes `y + correction`, normalised, the new column j, and leaves a copy in `y`.
-    /// Returns the square of the change.
+    /// Returns the length of the change.
     fn replace_column(&mut self, j: usize, y: &mut [T], correction: &mut [T]) -> T {
         let (x, mut low) = (self.x.column_mut(j), self.low.as_mut().map(|low| low.column_mut(j)));
         dispatch!(self.settings.engine.kernel, T, |simd| {
@@ -152,8 +153,7 @@ impl<T: Scalar> Session<'_, T> {
             if let Some(low) = &mut low {
                 low.assign(correction);
             }
-            add_multiple(simd, x, -T::one(), y);
-            let change = dot(simd, x, x);
+            let change = distance(simd, x, y);
             x.assign(y);
             change
         })
@@ -161,11 +161,15 @@ impl<T: Scalar> Session<'_, T> {
 
     /// The energy of a corrected column is at most its error times its residual. That of a whole
     /// one is taken to be no more than before, unless its residual has grown.
-    fn update_energy(&mut self, j: usize, whole: bool, limits: &Limits<T>) {
+    fn update_energy(&mut self, j: usize, limits: &Limits<T>) {
         let columns = &mut self.columns;
         let residual = columns.residual.at(j);
         let growth = max(T::one(), residual / columns.noise.at(j));
-        let kept = if whole { columns.energy.at(j) * growth * growth } else { T::infinity() };
+        let kept = if columns.cut.at(j).is_zero() {
+            columns.energy.at(j) * growth * growth
+        } else {
+            T::infinity()
+        };
         columns.energy.set(j, min(columns.error.at(j) * residual + limits.rounding, kept));
     }
 }

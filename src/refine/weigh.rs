@@ -1,6 +1,6 @@
 //! From the components of a residual to a correction, and to an estimate of what it leaves.
 
-use super::columns::Columns;
+use super::columns::{ALONE, Columns};
 use crate::scalar::{Scalar, index, max, min, ratio, real};
 use crate::total::{Entries, Parts};
 
@@ -20,15 +20,18 @@ pub(super) struct Limits<T> {
 impl<T: Scalar> Columns<'_, T> {
     /// Turns w = X̂ᵀrⱼ into the coefficients of the correction, wᵢ / (λ̂ⱼ − λ̂ᵢ).
     ///
-    /// It records the length of the correction and what w shows of the column, which was `whole`
-    /// or shortened. Components beyond the `limits` link their columns into a cluster, and leave
+    /// It records the length of the correction and what w shows of the column.
+    /// Components beyond the `limits` link their columns into a cluster, and leave
     /// the error of this one unknown.
-    pub(super) fn weigh(&mut self, j: usize, w: &mut [T], whole: bool, limits: &Limits<T>) {
+    pub(super) fn weigh(&mut self, j: usize, w: &mut [T], limits: &Limits<T>) {
         let (group, noise) = (self.group(j), self.noise.at(j));
         let (mut first, mut last) = (j, j);
         let mut link = |i: usize| (first, last) = (first.min(i), last.max(i));
         let negligible = limits.rounding * real(8);
 
+        // Beyond this gap, w tells more of what was cut off than of the column.
+        let (residual, cut) = (self.residual.at(j), self.cut.at(j));
+        let horizon = if cut.is_zero() { T::infinity() } else { residual / cut };
         let (mut squares, mut energy) = (T::zero(), T::zero());
         self.outside(&group).for_each(|i| {
             let (component, gap) = (w.at(i), self.gap(i, j));
@@ -36,24 +39,31 @@ impl<T: Scalar> Columns<'_, T> {
             let small = coefficient.abs() < limits.step;
             if small || (coefficient.abs() < ratio(1, 4) && component.abs() < negligible) {
                 squares += coefficient * coefficient;
-                energy += (component * coefficient).abs();
+                energy +=
+                    if gap.abs() < horizon { (component * coefficient).abs() } else { T::zero() };
                 w.set(i, coefficient);
             } else {
                 link(i);
             }
         });
 
-        let (mut inner_squares, mut shift) = (T::zero(), T::zero());
+        let (mut inner_squares, mut shift, mut in_doubt) = (T::zero(), T::zero(), false);
         let size = real::<T>(group.len());
         for i in group.clone().filter(|&i| i != j) {
             let component = w.at(i).abs();
             // What this coupling moves the eigenvalue by.
             let moves = min(component, component * component / self.gap(i, j).abs());
             (inner_squares, shift) = (inner_squares + component * component, shift + moves);
-            let harmless = component * component * size <= limits.inner_residual.powi(2)
-                && moves * size <= limits.value_error;
-            if !(harmless || component < negligible) {
-                link(i);
+            let seen = component * component * size > limits.inner_residual.powi(2)
+                && component > negligible;
+            let felt = moves * size > limits.value_error && moves > negligible;
+            if seen || felt {
+                // The errors outside the group couple its columns too, and the step removes those.
+                if component > energy * real(4) {
+                    link(i);
+                } else {
+                    in_doubt = true;
+                }
             }
         }
         w.part_mut(group.start.min(first)..group.end.max(last + 1)).fill(T::zero());
@@ -64,48 +74,49 @@ impl<T: Scalar> Columns<'_, T> {
             self.reach.set(first, real(index(self.reach.at(first)).max(last)));
             return self.forget(j);
         }
-        self.error.set(j, T::zero());
+        self.error.set(j, real(in_doubt.into()));
         // The quotient is off by the residual of the column times the error of what met A.
-        let off = noise + if whole { energy } else { self.residual.at(j) * correction };
+        let off = noise + if cut.is_zero() { energy } else { residual * correction };
         self.value_error.set(j, off + shift);
         self.inner_residual.set(j, off + inner_squares.sqrt());
-        if whole {
-            self.energy.set(j, energy + limits.rounding);
-        }
+        // The cut may have changed the energy within the horizon, and the residual bounds the rest.
+        let unseen = residual * cut;
+        let cross = if cut.is_zero() { cut } else { (energy * unseen).sqrt() };
+        self.energy.set(j, energy + (cross + unseen) * real(2) + limits.rounding);
     }
 
     /// The error that column j will have once corrected, or 1 if there is no telling.
     ///
     /// With e the error before, the step leaves (I − X̂X̂ᵀ)e, and along each other x̂ᵢ the sum of
     /// rᵢᵀe and the noise, over the gap. `defect` is the norm of I − X̂X̂ᵀ.
-    pub(super) fn error_after_step(&self, j: usize, whole: bool, defect: T) -> T {
-        let (before, noise, inner) =
-            (self.correction.at(j), self.noise.at(j), self.inner_residual.at(j));
-        let own_energy = if whole { self.energy.at(j) } else { T::infinity() };
-        let (mut contraction, mut second_order, mut first_order) =
-            (T::zero(), T::zero(), T::zero());
+    pub(super) fn error_after_step(&self, j: usize, defect: T) -> T {
+        let (before, cut) = (self.correction.at(j), self.cut.at(j));
+        let (noise, inner) = (self.noise.at(j), self.inner_residual.at(j));
+        let (own_energy, uncut_squared) = (self.energy.at(j), (before + cut).powi(2));
+        let [mut coupling, mut contraction, mut second_order, mut first_order] = [T::zero(); 4];
         self.outside(&self.group(j)).for_each(|i| {
             let inverse = self.gap(i, j).abs().recip();
-            // Two bounds on (rᵢᵀe / gap)²: by norms, and by energies, which is far the better
-            // when the gap is under ‖rᵢ‖.
+            // Two bounds on (rᵢᵀe / gap)² for the uncut column: by norms, and by energies, which is
+            // the better when rᵢ and e lie along different eigenvectors.
             let by_norm = self.residual.at(i) * inverse;
-            let (energy, inside) =
-                (self.energy.at(i) * inverse, (self.inner_residual.at(i) * inverse).powi(2));
-            let by_energy = energy * own_energy * inverse + (energy + inside) * before * before;
-            second_order += min((by_norm * before).powi(2), by_energy * real(3));
-            contraction += min(by_norm * by_norm, (energy + inside) * real(2));
+            let energy = self.energy.at(i) * inverse;
+            let inside = (self.inner_residual.at(i) * inverse).powi(2);
+            let by_energy = energy * (own_energy * inverse + uncut_squared) * ratio(9, 8)
+                + inside * uncut_squared * real(9);
+            second_order += min(by_norm * by_norm * uncut_squared, by_energy);
+            coupling += by_norm * by_norm;
+            contraction +=
+                min(by_norm * by_norm * real(ALONE * ALONE), (energy + inside) * real(2));
             // The error of x̂ᵢ picks up the part of the residual that no step removes.
             let leak = min(by_norm, max(self.error_of_basis(i), T::UNIT_ROUNDOFF)) * inner;
             first_order += ((noise + leak) * inverse).powi(2);
         });
-        let contraction = defect + contraction.sqrt();
+        let (coupling, contraction) = (coupling.sqrt(), defect + contraction.sqrt());
+        let second_order = min(second_order.sqrt() + coupling * cut, coupling * before);
         let error =
-            (defect * before + second_order.sqrt() + first_order.sqrt()) / (T::one() - contraction);
-        if contraction < ratio(1, 2) && error < T::one() && self.error.at(j) < T::one() {
-            error
-        } else {
-            T::one()
-        }
+            (defect * before + second_order + first_order.sqrt()) / (T::one() - contraction);
+        let known = contraction < ratio(1, 2) && error < T::one() && self.error.at(j) < T::one();
+        if known { error } else { T::one() }
     }
 
     /// The error of column i as it stands in the basis, before or after its correction.

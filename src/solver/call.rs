@@ -161,6 +161,7 @@ impl<'a, T: Scalar> Call<'a, T> {
                     x,
                     low,
                     columns,
+                    ambitious: false,
                     summary: *summary,
                 };
                 session.begin(*start, scratch);

@@ -1,0 +1,216 @@
+//! True eigenvectors, by Jacobi's method in 156-bit fixed point. It shares nothing with the crate.
+
+use std::ops::{Add, Mul, Range, Sub};
+
+const BITS: u32 = 52;
+const UNIT: f64 = (1_u64 << BITS) as f64;
+
+/// Σ digitᵢ·2^(−52i), with each digit after the first between −2⁵¹ and 2⁵¹.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fixed([i64; 4]);
+
+impl Fixed {
+    #[inline]
+    fn carried(mut digits: [i128; 5]) -> Self {
+        for i in (1..5).rev() {
+            let carry = digits[i].wrapping_add(1 << (BITS - 1)) >> BITS;
+            digits[i] = digits[i].wrapping_sub(carry << BITS);
+            digits[i - 1] = digits[i - 1].wrapping_add(carry);
+        }
+        Self([digits[0] as i64, digits[1] as i64, digits[2] as i64, digits[3] as i64])
+    }
+
+    /// ab + cd.
+    #[inline]
+    fn two_products(a: Self, b: Self, c: Self, d: Self) -> Self {
+        let mut digits = [0_i128; 5];
+        for i in 0..4 {
+            for j in 0..4.min(5 - i) {
+                let first = i128::from(a.0[i]).wrapping_mul(b.0[j].into());
+                let second = i128::from(c.0[i]).wrapping_mul(d.0[j].into());
+                digits[i + j] = digits[i + j].wrapping_add(first).wrapping_add(second);
+            }
+        }
+        Self::carried(digits)
+    }
+
+    pub fn new(mut x: f64) -> Self {
+        Self([(); 4].map(|()| {
+            let digit = x.round();
+            x = (x - digit) * UNIT;
+            digit as i64
+        }))
+    }
+
+    pub fn to_f64(self) -> f64 {
+        self.0.iter().rfold(0.0, |low, &digit| digit as f64 + low / UNIT)
+    }
+}
+
+impl Add for Fixed {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::carried(std::array::from_fn(
+            |i| if i < 4 { (self.0[i] + other.0[i]).into() } else { 0 },
+        ))
+    }
+}
+
+impl Sub for Fixed {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + Self(other.0.map(|digit| -digit))
+    }
+}
+
+impl Mul for Fixed {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self::two_products(self, other, Self::default(), Self::default())
+    }
+}
+
+fn dot(x: &[Fixed], y: &[Fixed]) -> Fixed {
+    x.iter().zip(y).fold(Fixed::default(), |sum, (&x, &y)| sum + x * y)
+}
+
+/// The eigenpairs of a matrix, ascending.
+pub struct Oracle {
+    n: usize,
+    /// The matrix was multiplied by both of these.
+    scale: [f64; 2],
+    values: Vec<Fixed>,
+    vectors: Vec<Vec<Fixed>>,
+}
+
+impl Oracle {
+    /// `a` has both triangles.
+    pub fn new(a: &[f64], n: usize) -> Self {
+        let largest = a.iter().fold(0.0_f64, |most, x| most.max(x.abs()));
+        let exponent = if largest == 0.0 { 0 } else { -largest.log2().floor() as i32 };
+        let scale = [2.0_f64.powi(exponent / 2), 2.0_f64.powi(exponent - exponent / 2)];
+        let square = |entry: &dyn Fn(usize, usize) -> f64| -> Vec<Vec<Fixed>> {
+            (0..n).map(|i| (0..n).map(|j| Fixed::new(entry(i, j))).collect()).collect()
+        };
+        let mut a = square(&|i, j| a[i * n + j] * scale[0] * scale[1]);
+        let mut vectors = square(&|i, j| f64::from(i == j));
+        let converged = (0..100).any(|_| !sweep(&mut a, &mut vectors));
+        assert!(converged, "the oracle did not converge");
+
+        let mut order: Vec<usize> = (0..n).collect();
+        order.sort_by(|&i, &j| (a[i][i] - a[j][j]).to_f64().partial_cmp(&0.0).unwrap());
+        let values = order.iter().map(|&j| a[j][j]).collect();
+        Self { n, scale, values, vectors: order.iter().map(|&j| vectors[j].clone()).collect() }
+    }
+
+    fn norm(&self) -> f64 {
+        self.values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.to_f64().abs()))
+    }
+
+    /// (λⱼ₊₁ − λⱼ) / ‖A‖₂.
+    pub fn gap(&self, j: usize) -> f64 {
+        (self.values[j + 1] - self.values[j]).to_f64() / self.norm()
+    }
+
+    /// (high + low − λⱼ) / ‖A‖₂.
+    pub fn value_offset(&self, j: usize, high: f64, low: f64) -> f64 {
+        let scaled = |x: f64| Fixed::new((x * self.scale[0] * self.scale[1]).clamp(-1e9, 1e9));
+        (scaled(high) + scaled(low) - self.values[j]).to_f64() / self.norm().max(1.0)
+    }
+
+    /// X̂ − X in the true basis, by columns, for the nearest X: signs are free, and so is the basis
+    /// of each of the `groups`. `entry` gives the two words of X̂.
+    pub fn errors(
+        &self,
+        entry: impl Fn(usize, usize) -> (f64, f64),
+        groups: &[Range<usize>],
+    ) -> Vec<Vec<f64>> {
+        let n = self.n;
+        let coordinates: Vec<Vec<Fixed>> = (0..n)
+            .map(|j| {
+                let x: Vec<Fixed> = (0..n)
+                    .map(|i| entry(i, j))
+                    .map(|(high, low)| Fixed::new(high) + Fixed::new(low))
+                    .collect();
+                self.vectors.iter().map(|truth| dot(truth, &x)).collect()
+            })
+            .collect();
+        let mut errors: Vec<Vec<f64>> =
+            coordinates.iter().map(|c| c.iter().map(|x| x.to_f64()).collect()).collect();
+        for j in 0..n {
+            let Some(group) = groups.iter().find(|group| group.contains(&j)) else {
+                errors[j][j] = (coordinates[j][j] - Fixed::new(errors[j][j].signum())).to_f64();
+                continue;
+            };
+            // The block C is UH with U orthogonal. To first order, C − U is C(CᵀC − I)/2.
+            let block = |k: usize| &coordinates[k][group.clone()];
+            let defect: Vec<f64> = group
+                .clone()
+                .map(|k| (dot(block(k), block(j)) - Fixed::new(f64::from(k == j))).to_f64())
+                .collect();
+            for i in group.clone() {
+                errors[j][i] = group
+                    .clone()
+                    .zip(&defect)
+                    .map(|(k, d)| coordinates[k][i].to_f64() * d / 2.0)
+                    .sum();
+            }
+        }
+        errors
+    }
+}
+
+/// Returns whether anything was left to rotate.
+fn sweep(a: &mut [Vec<Fixed>], vectors: &mut [Vec<Fixed>]) -> bool {
+    let (n, mut rotated) = (a.len(), false);
+    for (p, q) in (0..n).flat_map(|p| (p + 1..n).map(move |q| (p, q))) {
+        let (off, half_gap) = (a[p][q].to_f64(), (a[q][q] - a[p][p]).to_f64() / 2.0);
+        if off.abs() < 1e-44 {
+            continue;
+        }
+        rotated = true;
+        // The angle need only be near. What must be exact is that the rotation is orthogonal.
+        let tangent = off / (half_gap + half_gap.hypot(off).copysign(half_gap));
+        let (t, mut c) = (Fixed::new(tangent), Fixed::new(1.0 / tangent.hypot(1.0)));
+        for _ in 0..2 {
+            c = c * (Fixed::new(1.5) - Fixed::new(0.5) * (c * c + c * t * c * t));
+        }
+        let (s, minus_s) = (c * t, Fixed::default() - c * t);
+        let turn = |x: Fixed, y: Fixed| {
+            (Fixed::two_products(c, x, minus_s, y), Fixed::two_products(s, x, c, y))
+        };
+        for rows in [&mut *a, &mut *vectors] {
+            let (front, back) = rows.split_at_mut(q);
+            front[p].iter_mut().zip(&mut back[0]).for_each(|(x, y)| (*x, *y) = turn(*x, *y));
+        }
+        for i in [p, q] {
+            (a[i][p], a[i][q]) = turn(a[i][p], a[i][q]);
+        }
+        for i in 0..n {
+            a[i][p] = a[p][i];
+            a[i][q] = a[q][i];
+        }
+    }
+    rotated
+}
+
+/// The 2-norm of a matrix given by columns, by power iteration.
+pub fn norm(columns: &[Vec<f64>]) -> f64 {
+    let length = |x: &[f64]| x.iter().map(|x| x * x).sum::<f64>().sqrt();
+    let mut x: Vec<f64> =
+        columns.iter().zip(1..).map(|(c, j)| length(c) * f64::from(j).sin()).collect();
+    let mut norm = columns.iter().map(|column| length(column)).fold(0.0, f64::max);
+    for _ in 0..100 {
+        let (size, mut y) =
+            (length(&x).max(f64::MIN_POSITIVE), vec![0.0; columns.first().map_or(0, Vec::len)]);
+        for (column, x) in columns.iter().zip(&x) {
+            y.iter_mut().zip(column).for_each(|(y, entry)| *y += entry * (x / size));
+        }
+        norm = norm.max(length(&y));
+        x = columns.iter().map(|column| column.iter().zip(&y).map(|(a, b)| a * b).sum()).collect();
+    }
+    norm
+}
