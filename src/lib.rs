@@ -93,6 +93,7 @@ pub mod start;
 pub mod certify;
 mod refine;
 
+mod interop;
 mod solver;
 
 pub use environment::self_test;

@@ -89,7 +89,8 @@ pub struct Iteration<T> {
     pub check_only: bool,
     /// How many columns it worked on.
     pub columns: usize,
-    /// The 2-norm of the largest correction to a column.
+    /// The length of the largest correction to a column: about its error before. That of
+    /// `TeraoOzaki` also makes up for what the method has just cut off.
     pub correction: T,
     /// The estimate of ‖X − X̂‖₂ after it. The value 2 means that nothing is known yet.
     pub estimate: T,

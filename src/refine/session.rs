@@ -53,9 +53,9 @@ fn rounding_floor<T: Scalar>(double_word: bool) -> T {
     if double_word { u * u * real(128) } else { u * real(2) }
 }
 
-/// The least δ: twice the rounding floor.
+/// The least δ. Double words need more room, as clusters are rotated in one word.
 pub(crate) fn least_tolerance<T: Scalar>(double_word: bool) -> T {
-    rounding_floor::<T>(double_word) * real(2)
+    rounding_floor::<T>(double_word) * real(if double_word { 16 } else { 2 })
 }
 
 impl<T: Scalar> Session<'_, T> {

@@ -128,7 +128,9 @@ impl<T: Scalar> Session<'_, T> {
         let mut moved = T::zero();
         for (at, slot) in slots.clone().enumerate() {
             let j = self.listed(slot);
-            moved += self.replace_column(j, y.column_mut(at), r.column_mut(at)).powi(2);
+            let change = self.replace_column(j, y.column_mut(at), r.column_mut(at));
+            self.columns.correction.set(j, change);
+            moved += change * change;
             // Its noise has served. The residual before the step waits there.
             self.columns.noise.set(j, self.columns.residual.at(j));
         }

@@ -27,7 +27,8 @@ impl<'a, T: Scalar> Eigenpairs<'a, T> {
     }
 
     /// Results in two words: each is the sum of its entry here and its entry in the first place.
-    /// δ may then go down to 256u², and the arithmetic stays in `T`. The low words are only written.
+    /// δ may then go down to 2048u², which is 7.3e-12 in `f32` and 2.6e-29 in `f64`, and the
+    /// arithmetic stays in `T`. The low words are only written.
     ///
     /// ```
     /// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};

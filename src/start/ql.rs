@@ -2,9 +2,9 @@
 
 use crate::lines::rotate;
 use crate::matrix::MatMut;
-use crate::scalar::{Scalar, max, ratio};
+use crate::scalar::{Scalar, max, ratio, real};
 use crate::simd::Simd;
-use crate::total::Entries;
+use crate::total::{Entries, Parts};
 
 /// The sweeps for one eigenvalue after which an off-diagonal entry of u‖A‖ counts as zero.
 const PATIENCE: usize = 30;
@@ -20,6 +20,12 @@ pub(super) fn solve<T: Scalar, S: Simd<T>>(
     x: &mut MatMut<'_, T>,
 ) -> bool {
     let (n, u) = (diagonal.len(), T::UNIT_ROUNDOFF);
+    // Eigenvalues come off at the top, and come fastest where the entries are small.
+    if n > 4 && diagonal.at(0).abs() > diagonal.at(n - 1).abs() * real(4) {
+        diagonal.reverse();
+        off_diagonal.part_mut(0..n - 1).reverse();
+        (0..n / 2).for_each(|j| x.exchange_columns(j, n - 1 - j));
+    }
     let mut converged = true;
     for first in 0..n {
         for sweeps in 0.. {
@@ -46,9 +52,8 @@ pub(super) fn direction<T: Scalar>(a: T, b: T) -> (T, T, T) {
     if squares < T::min_positive_value() / T::UNIT_ROUNDOFF {
         return tiny_direction(a, b);
     }
-    // The root and the quotient do not wait for each other.
-    let (length, inverse) = (squares.sqrt(), squares.recip());
-    (a * inverse * length, b * inverse * length, length)
+    let length = squares.sqrt();
+    (a / length, b / length, length)
 }
 
 #[cold]

@@ -116,7 +116,7 @@ pub fn trial<T: Scalar>(seed: u64, two_words: bool) -> Trial {
     let a: Vec<f64> = of_kind(kind, n, -u.log10(), rng).iter().map(|x| x * scale).collect();
     let problem = Problem::<T>::new(&a);
 
-    let floor = if two_words { 256.0 * u * u } else { 4.0 * u };
+    let floor = if two_words { 2048.0 * u * u } else { 4.0 * u };
     let loosest = if two_words { u } else { 0.5 };
     let delta =
         T::from(floor * (loosest / floor).powf(rng.random_range(-0.1..1.0_f64).max(0.0))).unwrap();

@@ -1,14 +1,18 @@
 //! Prints the tables of `docs/performance.md`. Arguments name the tables wanted.
 
+mod arithmetic;
 mod data;
+mod eigen;
 mod gemm;
 mod peak;
+mod products;
 mod timing;
 
 const TABLES: &[(&str, fn())] = &[
     ("gemm", gemm::large),
     ("small-gemm", gemm::small),
     ("wide", gemm::wide),
+("products", products::products),("start", eigen::start),("small", eigen::small),("whole", eigen::whole),("mixed", eigen::mixed),("arithmetic", arithmetic::operations),
 ];
 
 fn main() -> std::process::ExitCode {

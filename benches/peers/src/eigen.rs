@@ -1,0 +1,136 @@
+//! The ordinary eigensolver, and whole solves.
+
+use std::hint::black_box;
+
+use eigenhone::gemm::Gemm;
+use eigenhone::start::{self, Ordinary};
+use eigenhone::{Eigenpairs, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len};
+
+use crate::data::{ill_conditioned, random, with_spectrum};
+use crate::gemm::Product;
+use crate::timing::{at_least, at_most, race, show, table};
+
+/// A matrix, with the buffers to solve it in.
+#[derive(Clone)]
+struct Problem {
+    n: usize,
+    a: Vec<f64>,
+    values: Vec<f64>,
+    x: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
+enum Work<'a> {
+    Ordinary,
+    Whole(f64),
+    /// From an `f32` start.
+    Mixed(f64),
+    /// From given vectors, on some threads.
+    Refine(f64, &'a [f64], usize),
+}
+
+impl Problem {
+    fn new(a: Vec<f64>) -> Self {
+        let n = a.len().isqrt();
+        let len = solve_scratch_len(n, n).for_threads(2).max(start::scratch_len_in_f32(n).fastest());
+        Self { n, a, values: vec![0.0; n], x: vec![0.0; n * n], scratch: vec![0.0; len] }
+    }
+
+    #[inline]
+    fn run(&mut self, work: Work<'_>) {
+        let Self { n, a, values, x, scratch } = self;
+        let a = Symmetric::dense(MatRef::column_major(black_box(a), *n, *n).unwrap(), Triangle::Lower).unwrap();
+        if let Work::Refine(_, start, _) = work {
+            x.copy_from_slice(start);
+        }
+        let mut x = MatMut::column_major(x, *n, *n).unwrap();
+        let report = match work {
+            Work::Ordinary => return Ordinary::new().solve(a, values, x, scratch).unwrap(),
+            Work::Whole(delta) => Solver::new(delta).solve(a, Eigenpairs::new(values, x), scratch),
+            Work::Mixed(delta) => {
+                Ordinary::new().solve_in_f32(a, values, x.as_mut(), scratch).unwrap();
+                Solver::new(delta).refine(a, Eigenpairs::new(values, x), scratch)
+            }
+            Work::Refine(delta, _, threads) => Solver::new(delta).threads(threads).refine(a, Eigenpairs::new(values, x), scratch),
+        };
+        assert!(report.unwrap().is_met());
+    }
+
+    fn faer(&self) -> impl FnMut() + use<> {
+        let a = faer::MatRef::from_column_major_slice(&self.a, self.n, self.n).to_owned();
+        move || drop(black_box(a.self_adjoint_eigen(faer::Side::Lower).unwrap()))
+    }
+
+    fn nalgebra(&self) -> impl FnMut() + use<> {
+        let a = nalgebra::DMatrix::from_column_slice(self.n, self.n, &self.a);
+        move || drop(black_box(a.clone().symmetric_eigen()))
+    }
+}
+
+fn evenly_spaced(n: usize) -> Vec<f64> {
+    with_spectrum(n, |t| t - 0.4)
+}
+
+fn row(what: &str, n: usize, ours: f64, (peer, theirs): (&str, f64), target: f64) {
+    println!("| {what} | {n} | {} | {peer}, {} | {} | at most {target} |", show(ours), show(theirs), at_most(ours / theirs, target));
+}
+
+const COLUMNS: [&str; 6] = ["matrix", "n", "ours", "against", "time ratio", "target"];
+
+pub fn start() {
+    table("The ordinary eigensolver, f64", &COLUMNS);
+    let random_entries = [256, 512, 1024, 2048].map(|n| ("random entries", random(n * n, 4)));
+    for (what, a) in random_entries.into_iter().chain([("condition 1e10", ill_conditioned(1024))]) {
+        let mut problem = Problem::new(a);
+        let mut faer = problem.faer();
+        let [ours, theirs] = race([&mut || problem.run(Work::Ordinary), &mut faer]);
+        row(what, problem.n, ours, ("faer", theirs), 1.1);
+    }
+}
+
+pub fn small() {
+    table("Small matrices, f64, evenly spaced eigenvalues", &[&["solver"], &COLUMNS[1..]].concat());
+    let ordinary = [3, 4, 8, 16, 32].map(|n| ("ordinary", n, Work::Ordinary, 1.0));
+    let whole = [3, 4, 8, 16].map(|n| ("whole, δ = 1e-12", n, Work::Whole(1e-12), 3.0));
+    for (what, n, work, target) in ordinary.into_iter().chain(whole) {
+        let mut problem = Problem::new(evenly_spaced(n));
+        let mut nalgebra = problem.nalgebra();
+        let [ours, theirs] = race([&mut || problem.run(work), &mut nalgebra]);
+        row(what, n, ours, ("nalgebra", theirs), target);
+    }
+}
+
+pub fn whole() {
+    table("Whole solves, condition 1e10", &["work", "n", "ours", "against", "ratio", "target"]);
+    let mut problem = Problem::new(ill_conditioned(1024));
+    let wide = faer_0_23::Mat::from_fn(1024, 1024, |i, j| faer_0_23::fx128::from_f64(problem.a[i + j * 1024]));
+    let mut theirs = || drop(black_box(wide.self_adjoint_eigen(faer_0_23::Side::Lower).unwrap()));
+    let [ours, theirs] = race([&mut || problem.run(Work::Whole(1e-12)), &mut theirs]);
+    println!("| solve, δ = 1e-12 | 1024 | {} | `fx128`, {} | {} × faster | at least 25 |", show(ours), show(theirs), at_least(theirs / ours, 25.0));
+
+    let mut one = Problem::new(ill_conditioned(2048));
+    one.run(Work::Ordinary);
+    let (start, mut two) = (one.x.clone(), one.clone());
+    let [mut p, mut q] = [(); 2].map(|()| Product::<f64>::new(2048, "NN"));
+    let [refine, refine_on_two, gemm, gemm_on_two] = race([
+        &mut || one.run(Work::Refine(1e-10, &start, 1)),
+        &mut || two.run(Work::Refine(1e-10, &start, 2)),
+        &mut || p.ours(Gemm::new()),
+        &mut || q.ours(Gemm::new().threads(2)),
+    ]);
+    row("refinement, δ = 1e-10", 2048, refine, ("our GEMM", gemm), 5.0);
+    for (what, one, two) in [("GEMM", gemm, gemm_on_two), ("refinement", refine, refine_on_two)] {
+        println!("| {what} on two threads | 2048 | {} | one thread, {} | {} × faster | at least 1.7 |", show(two), show(one), at_least(one / two, 1.7));
+    }
+}
+
+pub fn mixed() {
+    table("An f32 start against an f64 start, n = 1024", &["eigenvalues", "δ", "f32 start", "f64 start", "time ratio"]);
+    let even = [1e-2, 1e-6, 1e-10, 1e-14].map(|delta| ("evenly spaced", evenly_spaced(1024), delta));
+    for (what, a, delta) in even.into_iter().chain([("condition 1e10", ill_conditioned(1024), 1e-10)]) {
+        let [mut single, mut double] = [a.clone(), a].map(Problem::new);
+        let [single, double] = race([&mut || single.run(Work::Mixed(delta)), &mut || double.run(Work::Whole(delta))]);
+        println!("| {what} | {delta:e} | {} | {} | {:.2} |", show(single), show(double), single / double);
+    }
+}

@@ -1,0 +1,39 @@
+//! The true error of an ordinary solver's eigenvectors, and of ours:
+//! `cargo run --release --features cli --example before_after [MATRIX]`.
+
+#[allow(dead_code, unused_imports)]
+#[path = "../src/bin/eigenhone/files/mod.rs"]
+mod files;
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use anyhow::{Result, ensure};
+use eigenhone::{MatRef, Triangle};
+use support::matrices::symmetric;
+use support::oracle::norm;
+use support::trial::{Problem, errors};
+
+const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/hilbert12.mtx");
+const DELTA: f64 = 1e-14;
+
+fn main() -> Result<()> {
+    let path = std::env::args().nth(1).unwrap_or(SAMPLE.into());
+    let small = |n: usize| {
+        ensure!(n <= 500, "the exact reference is too slow beyond 500 rows; try the compare example");
+        Ok(())
+    };
+    let file = files::read_matrix::<f64>(path.as_ref(), None, &small)?;
+    let (a, n) = (file.view()?, file.order());
+    let problem = Problem::<f64>::new(&symmetric(n, |i, j| a.get(i, j).unwrap_or_default()));
+
+    let ordinary = problem.ordinary();
+    let eigen = eigenhone::solve(problem.dense(Triangle::Lower), DELTA)?;
+
+    let (oracle, report) = (problem.oracle(), eigen.report());
+    let error = |x: MatRef<'_, f64>| norm(&errors(&oracle, x, &report.clusters().collect::<Vec<_>>()));
+    println!("‖X − X̂‖₂ against 156-bit eigenvectors, n = {n}");
+    println!("  ordinary solver  {:.1e}", error(MatRef::column_major(&ordinary, n, n)?));
+    let (after, status, estimate) = (error(eigen.vectors()), report.status(), report.estimate());
+    println!("  eigenhone        {after:.1e}  (δ = {DELTA:e}: {status}, estimate {estimate:.1e})");
+    Ok(())
+}

@@ -1,0 +1,132 @@
+//! Reruns the experiments of Terao and Ozaki, and prints the tables of `docs/paper.md`:
+//! `cargo run --release --features cli --example paper [ORDER | FOLDER]...`.
+//!
+//! An order gives the convergence histories for it, and a folder the sparse table for its
+//! Matrix Market files. The default is 1024 and 4096.
+
+#[allow(dead_code, unused_imports)]
+#[path = "../src/bin/eigenhone/files/mod.rs"]
+mod files;
+#[allow(dead_code)]
+#[path = "../tests/support/matrices.rs"]
+mod matrices;
+#[path = "shared/reference.rs"]
+mod reference;
+
+use std::iter::empty;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use eigenhone::{Event, MatRef, Method, Rule, Solver, Symmetric, Triangle};
+use reference::{Reference, ordinary, threads};
+
+const MAX_ITERATIONS: usize = 8;
+
+/// A matrix, the start that every method gets, and the truth.
+struct Experiment<'a> {
+    a: Symmetric<'a, f64>,
+    start: Vec<f64>,
+    truth: Reference,
+}
+
+/// After each iteration: the true error, and the products so far.
+type History = Vec<(f64, f64)>;
+
+impl<'a> Experiment<'a> {
+    fn new(a: Symmetric<'a, f64>, start_in_f32: bool) -> Result<Self> {
+        let start = ordinary(a, start_in_f32)?;
+        Ok(Self { a, truth: Reference::new(a, &start)?, start })
+    }
+
+    fn view<'x>(&self, x: &'x [f64]) -> Result<MatRef<'x, f64>> {
+        Ok(MatRef::column_major(x, self.a.order(), self.a.order())?)
+    }
+
+    /// Iterates until the true error is within δ or no longer halves, as the paper's tables do.
+    /// One iteration at a time, cancelled before the pass that would only check.
+    fn published(&self, method: Method, delta: f64) -> Result<History> {
+        let (mut x, mut history, mut products) = (self.start.clone(), History::new(), 0.0);
+        let mut stop = |event: &Event<f64>| match event {
+            Event::Iteration(_) => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
+        };
+        let mut solver = Solver::new(delta).method(method).threads(threads()).observe(&mut stop);
+        while history.len() < MAX_ITERATIONS {
+            let eigen = solver.refine_owned(self.a, self.view(&x)?)?;
+            products += eigen.report().products();
+            x = eigen.into_vecs().1;
+            let (error, last) = (self.truth.error(&x, empty())?, history.last().map_or(f64::MAX, |last| last.0));
+            history.push((error, products));
+            if error <= delta || (error > last / 2.0 && error < 1e-3) {
+                break;
+            }
+        }
+        Ok(history)
+    }
+
+    /// The true error and the products, as table cells. This method stops by itself.
+    fn automatic(&self, delta: f64) -> Result<String> {
+        let eigen = Solver::new(delta).threads(threads()).refine_owned(self.a, self.view(&self.start)?)?;
+        let (report, mut x) = (eigen.report(), Vec::new());
+        (0..self.a.order()).filter_map(|j| eigen.vector(j)).for_each(|column| x.extend(column));
+        let (error, mark) = (self.truth.error(&x, report.clusters())?, if report.is_met() { "" } else { ", not met" });
+        Ok(format!("{error:.1e} ({:.1}{mark})", report.products()))
+    }
+}
+
+fn cells(history: &[(f64, f64)]) -> String {
+    history.iter().map(|(error, products)| format!("{error:.1e} ({products:.1})")).collect::<Vec<_>>().join(", ")
+}
+
+fn histories(n: usize) -> Result<()> {
+    const DELTAS: [f64; 3] = [1e-8, 1e-10, 1e-12];
+    let entries = matrices::geometric(n, 1e10, &mut matrices::rng(0));
+    let experiment = Experiment::new(Symmetric::dense(MatRef::column_major(&entries, n, n)?, Triangle::Lower)?, false)?;
+    println!("\n### n = {n}, from an error of {:.1e}\n", experiment.truth.error(&experiment.start, empty())?);
+    println!("| method | δ | true error (products) after each iteration |\n|---|---|---|");
+    for slices in 2..=4 {
+        let history = experiment.published(Method::OgitaAishima { slices }, DELTAS[2])?;
+        println!("| `ogita-aishima`, {slices} slices | any | {} |", cells(&history));
+    }
+    for delta in DELTAS {
+        // More slices, until the method gets within the factor of 10 that the paper's tables allow.
+        for slices in 2..=6 {
+            let history = experiment.published(Method::TeraoOzaki { slices, rule: Rule::Practical }, delta)?;
+            println!("| `terao-ozaki`, {slices} slices | {delta:e} | {} |", cells(&history));
+            if history.iter().any(|&(error, _)| error <= 10.0 * delta) {
+                break;
+            }
+        }
+        println!("| `auto`, at its end | {delta:e} | {} |", experiment.automatic(delta)?);
+    }
+    Ok(())
+}
+
+fn sparse_table(folder: &Path) -> Result<()> {
+    let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<PathBuf>>>()?;
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "mtx"));
+    paths.sort();
+    println!("\n| matrix | n | start | `terao-ozaki`, 1e-6 | `auto`, 1e-6 | `terao-ozaki`, 1e-10 | `auto`, 1e-10 |");
+    println!("|---|---|---|---|---|---|---|");
+    for path in paths {
+        let matrix = files::read_matrix::<f64>(&path, None, &|_| Ok(()))?;
+        let experiment = Experiment::new(matrix.view()?, true)?;
+        let (name, start) = (path.file_stem().unwrap_or_default().display(), experiment.truth.error(&experiment.start, empty())?);
+        print!("| {name} | {} | {start:.1e} |", matrix.order());
+        for delta in [1e-6, 1e-10] {
+            let history = experiment.published(Method::TeraoOzaki { slices: 2, rule: Rule::Sparse }, delta)?;
+            print!(" {} | {} |", cells(&history[history.len() - 1..]), experiment.automatic(delta)?);
+        }
+        println!();
+    }
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    let mut wanted: Vec<String> = std::env::args().skip(1).collect();
+    if wanted.is_empty() {
+        wanted = vec!["1024".into(), "4096".into()];
+    }
+    wanted.iter().try_for_each(|word| word.parse().map_or_else(|_| sparse_table(word.as_ref()), histories))
+}

@@ -1,0 +1,37 @@
+//! `ndarray`, in either order.
+
+use ndarray_0_17::{ArrayView2, ArrayViewMut2};
+
+use crate::error::Error;
+use crate::matrix::{MatMut, MatRef};
+use crate::scalar::Scalar;
+
+const GAPS: Error =
+    Error::Layout { needed: "an array must be in row or column order, with no gaps; take a block of the view of the whole" };
+
+/// A view of an `ndarray` array in row or column order, with no gaps.
+impl<'a, T: Scalar> TryFrom<ArrayView2<'a, T>> for MatRef<'a, T> {
+    type Error = Error;
+
+    fn try_from(array: ArrayView2<'a, T>) -> Result<Self, Error> {
+        let (rows, columns) = array.dim();
+        match array.to_slice() {
+            Some(data) => Self::row_major(data, rows, columns),
+            None => Self::column_major(array.reversed_axes().to_slice().ok_or(GAPS)?, rows, columns),
+        }
+    }
+}
+
+/// A view of an `ndarray` array in row or column order, with no gaps.
+impl<'a, T: Scalar> TryFrom<ArrayViewMut2<'a, T>> for MatMut<'a, T> {
+    type Error = Error;
+
+    fn try_from(array: ArrayViewMut2<'a, T>) -> Result<Self, Error> {
+        let (rows, columns) = array.dim();
+        if array.is_standard_layout() {
+            Self::row_major(array.into_slice().ok_or(GAPS)?, rows, columns)
+        } else {
+            Self::column_major(array.reversed_axes().into_slice().ok_or(GAPS)?, rows, columns)
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Calls every entry point of the core with arguments that the compiler cannot see. It is linked
+//! with the `no-panic` feature, and never run.
+
+#![no_std]
+#![no_main]
+
+use core::hint::black_box;
+
+use eigenhone::certify::Certifier;
+use eigenhone::gemm::Gemm;
+use eigenhone::ozaki::{self, Accuracy, Operand, Product};
+use eigenhone::start::Ordinary;
+use eigenhone::{Csr, Eigenpairs, Fixed, MatMut, MatRef, Method, Pair, Report, Scalar, Solver, Symmetric, compensated, eft};
+use eigenhone_firmware as _;
+
+/// Any value at all, as far as the compiler knows.
+fn any<V>() -> V {
+    black_box(None).unwrap_or_else(|| loop { black_box(()) })
+}
+
+macro_rules! call {
+    ($($call:expr;)*) => {$(
+        let _ = black_box($call);
+    )*};
+}
+
+#[unsafe(no_mangle)]
+fn firmware() -> bool {
+    entry_points::<f32>();
+    entry_points::<f64>();
+    call! {
+        Ordinary::new().solve_in_f32(any(), any(), any(), any());
+        eigenhone::solve_scratch_len(any(), any());
+    }
+    true
+}
+
+fn entry_points<T: Scalar>() {
+    let (x, pair) = (any::<T>, any::<Pair<T>>);
+    call! {
+        eigenhone::self_test::<T>();
+        (eft::two_sum(x(), x()), eft::fast_two_sum(x(), x()), eft::two_product(x(), x()), eft::split(x()));
+        (pair() + pair() - x(), pair() * pair() / pair(), pair().sqrt() / x());
+        (compensated::sum::<T>(any()), compensated::dot::<T>(any(), any()), compensated::norm::<T>(any()));
+        MatRef::<T>::strided(any(), any(), any()).and_then(|view| view.block(any(), any())).map(|view| view.get(any(), any()));
+        MatMut::<T>::strided(any(), any(), any()).and_then(|view| view.block(any(), any())?.copy_from(any()));
+        (Csr::<T>::new(any(), any(), any()), Symmetric::<T>::dense(any(), any()).map(|a| a.get(any(), any())));
+        any::<Gemm>().multiply(x(), any(), any(), x(), any(), any());
+        (ozaki::split_rows::<T>(any(), any(), any()), ozaki::split_columns::<T>(any(), any(), any()));
+        Product::new(any::<Accuracy>()).multiply(any::<Operand<'_, T>>(), any(), any(), any());
+        any::<Product>().multiply_pair(any::<Operand<'_, T>>(), any(), any(), any());
+        any::<Product>().residual(any::<Operand<'_, T>>(), any(), any(), any(), any());
+        any::<Ordinary>().solve::<T>(any(), any(), any(), any());
+        any::<Certifier<T>>().certify(any(), any(), any()).map(|proof| (proof.groups().count(), proof.eigenvalue(any())));
+        Solver::new(x()).columns(any()).solve(any(), any::<Eigenpairs<'_, T>>(), any()).map(read);
+        Solver::new(x()).method(any::<Method>()).certify().refine(any(), any(), any()).map(read);
+        any::<&mut Fixed<T, 5>>().solve(any(), x()).is_ok();
+        any::<&mut Fixed<T, 5>>().track(any(), x()).is_ok();
+    }
+}
+
+fn read<T: Scalar>(report: Report<'_, T>) -> (usize, &[T]) {
+    (report.clusters().count(), report.column_estimates())
+}

@@ -1,0 +1,52 @@
+//! Test matrices, made on the device.
+
+use eigenhone::Scalar;
+
+pub fn real<T: Scalar>(x: i64) -> T {
+    T::from(x).unwrap_or_else(T::nan)
+}
+
+/// Seeded odd integers of up to p bits, so with full mantissas.
+pub struct Integers(pub u64);
+
+impl Integers {
+    pub fn next<T: Scalar>(&mut self) -> i64 {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (self.0 as i64 >> (63 - T::PRECISION)) | 1
+    }
+
+    /// In (−1, 1).
+    pub fn fraction<T: Scalar>(&mut self) -> T {
+        real::<T>(self.next::<T>()) * T::UNIT_ROUNDOFF
+    }
+}
+
+/// Fills `a` with QΛQ for the reflector Q = I − (2/n)·11ᵀ, whose columns are thus its eigenvectors.
+/// For n a power of two and whole eigenvalues under 2ᵖ/n², nothing rounds.
+pub fn reflected<T: Scalar>(a: &mut [T], n: usize, value: impl Fn(usize) -> i64) {
+    let (size, total) = (n as i64, (0..n).map(&value).sum::<i64>());
+    for (at, entry) in a[..n * n].iter_mut().enumerate() {
+        let (i, j) = (at / n, at % n);
+        let diagonal = if i == j { size * size * value(i) } else { 0 };
+        *entry = real::<T>(diagonal - 2 * size * (value(i) + value(j)) + 4 * total) / real(size * size);
+    }
+}
+
+/// Fills `a` with a matrix of random eigenvectors, and eigenvalues from 1 down by `ratio` each.
+pub fn geometric(a: &mut [f32], n: usize, ratio: f32, seed: u64) {
+    let mut random = Integers(seed);
+    a.fill(0.0);
+    (0..n).fold(1.0, |value, i| {
+        a[i * n + i] = value;
+        value * ratio
+    });
+    for (p, q) in (0..3 * n * n).map(|turn| (turn / n % n, turn % n)).filter(|(p, q)| p < q) {
+        let t: f32 = random.fraction();
+        let (c, s) = ((1.0 - t * t) / (1.0 + t * t), 2.0 * t / (1.0 + t * t));
+        for (along, across) in [(1, n), (n, 1)] {
+            for (x, y) in (0..n).map(|i| (i * along + p * across, i * along + q * across)) {
+                (a[x], a[y]) = (c * a[x] - s * a[y], s * a[x] + c * a[y]);
+            }
+        }
+    }
+}

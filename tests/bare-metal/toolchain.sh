@@ -1,0 +1,59 @@
+# Finds a compiler and QEMU for the bare-metal targets; sourced by ./run.
+#
+# Installed rustup targets and an installed QEMU come first. Whatever is missing is unpacked from
+# Debian's packages into a cache, and nothing is installed: Debian's compiler then builds `core`.
+
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/eigenhone-cross
+root=$cache/root
+
+# unpack NAME PACKAGE...: the packages, and those of their dependencies that this machine lacks.
+unpack() {
+  local done=$cache/$1.done downloads=$cache/$1.downloads
+  shift
+  [ -f "$done" ] && return
+  echo "unpacking $*" >&2
+  apt-get -qq update >&2 || true
+  mkdir -p "$downloads" "$root"
+  local missing
+  missing=$(apt-get install --simulate --no-install-recommends "$@" | awk '$1 == "Inst" { print $2 }')
+  (cd "$downloads" && printf '%s\n' "$@" $missing | sort -u | xargs apt-get -qq -o APT::Sandbox::User="$(id -un)" download)
+  for package in "$downloads"/*.deb; do dpkg -x "$package" "$root"; done
+  rm -r "$downloads"
+  touch "$done"
+}
+
+# unpacked [VARIABLE=VALUE...] PROGRAM...: runs a program with the unpacked libraries.
+unpacked() {
+  local machine
+  machine=$(uname -m)-linux-gnu
+  env LD_LIBRARY_PATH="$root/usr/lib/$machine:$root/lib/$machine:$root/usr/lib" "$@"
+}
+
+# build TARGET CARGO_ARGUMENT...
+build() {
+  local target=$1
+  shift
+  if rustup target list --installed 2>/dev/null | grep -qx "$target"; then
+    cargo build --quiet --release --target "$target" "$@"
+    return
+  fi
+  unpack rust rustc-web cargo-web rust-web-src
+  printf '#!/bin/sh\nexec "%s/usr/bin/rustc" --sysroot "%s/usr" "$@"\n' "$root" "$root" >"$cache/rustc"
+  chmod +x "$cache/rustc"
+  # The linker, rust-lld, is the installed toolchain's.
+  unpacked PATH="$PATH:$(dirname "$(rustc --print target-libdir)")/bin" RUSTC="$cache/rustc" RUSTC_BOOTSTRAP=1 \
+    "$root/usr/bin/cargo" build --quiet --release -Zbuild-std=core --target "$target" "$@"
+}
+
+# qemu SYSTEM ARGUMENT...
+qemu() {
+  local program=qemu-system-$1
+  shift
+  set -- -display none -nic none -no-reboot "$@"
+  if command -v "$program" >/dev/null; then
+    timeout 300 "$program" "$@"
+  else
+    unpack qemu qemu-system-arm qemu-system-misc qemu-system-x86
+    unpacked timeout 300 "$root/usr/bin/$program" -L "$root/usr/share/qemu" -L "$root/usr/share/seabios" "$@"
+  fi
+}
