@@ -19,7 +19,10 @@ const DELTA: f64 = 1e-14;
 fn main() -> Result<()> {
     let path = std::env::args().nth(1).unwrap_or(SAMPLE.into());
     let small = |n: usize| {
-        ensure!(n <= 500, "the exact reference is too slow beyond 500 rows; try the compare example");
+        ensure!(
+            n <= 500,
+            "the exact reference is too slow beyond 500 rows; try the compare example"
+        );
         Ok(())
     };
     let file = files::read_matrix::<f64>(path.as_ref(), None, &small)?;
@@ -30,7 +33,8 @@ fn main() -> Result<()> {
     let eigen = eigenhone::solve(problem.dense(Triangle::Lower), DELTA)?;
 
     let (oracle, report) = (problem.oracle(), eigen.report());
-    let error = |x: MatRef<'_, f64>| norm(&errors(&oracle, x, &report.clusters().collect::<Vec<_>>()));
+    let error =
+        |x: MatRef<'_, f64>| norm(&errors(&oracle, x, &report.clusters().collect::<Vec<_>>()));
     println!("‖X − X̂‖₂ against 156-bit eigenvectors, n = {n}");
     println!("  ordinary solver  {:.1e}", error(MatRef::column_major(&ordinary, n, n)?));
     let (after, status, estimate) = (error(eigen.vectors()), report.status(), report.estimate());

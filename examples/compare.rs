@@ -29,7 +29,9 @@ fn main() -> Result<()> {
     let path = std::env::args().nth(1).context("name a Matrix Market or .npy file")?;
     let plot_path = std::env::args().nth(2).unwrap_or("compare.svg".into());
     let way = |name, method, deltas| Way { name, method, two_words: false, deltas };
-    println!("| method | δ | status | true error | products | clusters |\n|---|---|---|---|---|---|");
+    println!(
+        "| method | δ | status | true error | products | clusters |\n|---|---|---|---|---|---|"
+    );
 
     let double = read_matrix::<f64>(path.as_ref(), None, &|_| Ok(()))?;
     let (a, deltas) = (double.view()?, &[1e-8, 1e-10, 1e-12, 1e-14]);
@@ -43,8 +45,9 @@ fn main() -> Result<()> {
     ];
 
     // In f32 the problem is the rounded matrix, which has eigenvectors of its own.
-    let single = read_matrix::<f32>(path.as_ref(), None, &|_| Ok(()))?;
-    let (a, rounded, deltas) = (single.view()?, widened(&single), &[1e-3, 1e-4, 1e-5, 1e-6]);
+    let read = || read_matrix::<f32>(path.as_ref(), None, &|_| Ok(()));
+    let single = read()?;
+    let (a, rounded, deltas) = (single.view()?, widened(read()?)?, &[1e-3, 1e-4, 1e-5, 1e-6]);
     let start = ordinary(rounded.view()?, true)?;
     let truth = Reference::new(rounded.view()?, &start)?;
     for way in [
@@ -54,22 +57,29 @@ fn main() -> Result<()> {
     ] {
         series.push(run(&way, a, &start, &truth)?);
     }
-    plot::errors(&plot_path, "matrix products", |x| format!("{x:.0}"), &series).map_err(|error| anyhow!("{error}"))?;
+    plot::errors(&plot_path, "matrix products", |x| format!("{x:.0}"), &series)
+        .map_err(|error| anyhow!("{error}"))?;
     eprintln!("wrote {plot_path}");
     Ok(())
 }
 
-fn widened(matrix: &Matrix<f32>) -> Matrix<f64> {
-    let widen = |values: &[f32]| values.iter().map(|&value| value.into()).collect();
-    match matrix.clone() {
+fn widened(matrix: Matrix<f32>) -> Result<Matrix<f64>> {
+    Ok(match matrix {
         Matrix::Dense(Dense { data, rows, columns, row_major }, triangle) => {
-            Matrix::Dense(Dense { data: widen(&data), rows, columns, row_major }, triangle)
+            Matrix::Dense(Dense { data: data.map(f64::from)?, rows, columns, row_major }, triangle)
         }
-        Matrix::Sparse { offsets, columns, values } => Matrix::Sparse { offsets, columns, values: widen(&values) },
-    }
+        Matrix::Sparse { offsets, columns, values } => {
+            Matrix::Sparse { offsets, columns, values: values.into_iter().map(f64::from).collect() }
+        }
+    })
 }
 
-fn run<T: Real>(way: &Way<'_>, a: Symmetric<'_, T>, start: &[f64], truth: &Reference) -> Result<plot::Series> {
+fn run<T: Real>(
+    way: &Way<'_>,
+    a: Symmetric<'_, T>,
+    start: &[f64],
+    truth: &Reference,
+) -> Result<plot::Series> {
     let (n, zeros) = (a.order(), |len: usize| vec![T::zero(); len]);
     let mut points = Vec::new();
     for &delta in way.deltas {
@@ -83,7 +93,8 @@ fn run<T: Real>(way: &Way<'_>, a: Symmetric<'_, T>, start: &[f64], truth: &Refer
         let mut scratch = zeros(solver.scratch_len(n, n).for_threads(threads()));
         let report = solver.refine(a, pairs, &mut scratch)?;
 
-        let x: Vec<f64> = high.iter().zip(low).map(|(high, low)| high.widen() + low.widen()).collect();
+        let x: Vec<f64> =
+            high.iter().zip(low).map(|(high, low)| high.widen() + low.widen()).collect();
         let (error, products) = (truth.error(&x, report.clusters())?, report.products().widen());
         let (name, status, clusters) = (way.name, report.status(), report.clusters().count());
         println!("| {name} | {delta:e} | {status} | {error:.1e} | {products:.1} | {clusters} |");

@@ -56,7 +56,8 @@ impl<'a> Experiment<'a> {
             let eigen = solver.refine_owned(self.a, self.view(&x)?)?;
             products += eigen.report().products();
             x = eigen.into_vecs().1;
-            let (error, last) = (self.truth.error(&x, empty())?, history.last().map_or(f64::MAX, |last| last.0));
+            let (error, last) =
+                (self.truth.error(&x, empty())?, history.last().map_or(f64::MAX, |last| last.0));
             history.push((error, products));
             if error <= delta || (error > last / 2.0 && error < 1e-3) {
                 break;
@@ -67,23 +68,37 @@ impl<'a> Experiment<'a> {
 
     /// The true error and the products, as table cells. This method stops by itself.
     fn automatic(&self, delta: f64) -> Result<String> {
-        let eigen = Solver::new(delta).threads(threads()).refine_owned(self.a, self.view(&self.start)?)?;
+        let eigen =
+            Solver::new(delta).threads(threads()).refine_owned(self.a, self.view(&self.start)?)?;
         let (report, mut x) = (eigen.report(), Vec::new());
         (0..self.a.order()).filter_map(|j| eigen.vector(j)).for_each(|column| x.extend(column));
-        let (error, mark) = (self.truth.error(&x, report.clusters())?, if report.is_met() { "" } else { ", not met" });
+        let (error, mark) = (
+            self.truth.error(&x, report.clusters())?,
+            if report.is_met() { "" } else { ", not met" },
+        );
         Ok(format!("{error:.1e} ({:.1}{mark})", report.products()))
     }
 }
 
 fn cells(history: &[(f64, f64)]) -> String {
-    history.iter().map(|(error, products)| format!("{error:.1e} ({products:.1})")).collect::<Vec<_>>().join(", ")
+    history
+        .iter()
+        .map(|(error, products)| format!("{error:.1e} ({products:.1})"))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn histories(n: usize) -> Result<()> {
     const DELTAS: [f64; 3] = [1e-8, 1e-10, 1e-12];
     let entries = matrices::geometric(n, 1e10, &mut matrices::rng(0));
-    let experiment = Experiment::new(Symmetric::dense(MatRef::column_major(&entries, n, n)?, Triangle::Lower)?, false)?;
-    println!("\n### n = {n}, from an error of {:.1e}\n", experiment.truth.error(&experiment.start, empty())?);
+    let experiment = Experiment::new(
+        Symmetric::dense(MatRef::column_major(&entries, n, n)?, Triangle::Lower)?,
+        false,
+    )?;
+    println!(
+        "\n### n = {n}, from an error of {:.1e}\n",
+        experiment.truth.error(&experiment.start, empty())?
+    );
     println!("| method | δ | true error (products) after each iteration |\n|---|---|---|");
     for slices in 2..=4 {
         let history = experiment.published(Method::OgitaAishima { slices }, DELTAS[2])?;
@@ -92,7 +107,8 @@ fn histories(n: usize) -> Result<()> {
     for delta in DELTAS {
         // More slices, until the method gets within the factor of 10 that the paper's tables allow.
         for slices in 2..=6 {
-            let history = experiment.published(Method::TeraoOzaki { slices, rule: Rule::Practical }, delta)?;
+            let history = experiment
+                .published(Method::TeraoOzaki { slices, rule: Rule::Practical }, delta)?;
             println!("| `terao-ozaki`, {slices} slices | {delta:e} | {} |", cells(&history));
             if history.iter().any(|&(error, _)| error <= 10.0 * delta) {
                 break;
@@ -104,19 +120,30 @@ fn histories(n: usize) -> Result<()> {
 }
 
 fn sparse_table(folder: &Path) -> Result<()> {
-    let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<PathBuf>>>()?;
+    let mut paths =
+        folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<PathBuf>>>()?;
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "mtx"));
     paths.sort();
-    println!("\n| matrix | n | start | `terao-ozaki`, 1e-6 | `auto`, 1e-6 | `terao-ozaki`, 1e-10 | `auto`, 1e-10 |");
+    println!(
+        "\n| matrix | n | start | `terao-ozaki`, 1e-6 | `auto`, 1e-6 | `terao-ozaki`, 1e-10 | `auto`, 1e-10 |"
+    );
     println!("|---|---|---|---|---|---|---|");
     for path in paths {
         let matrix = files::read_matrix::<f64>(&path, None, &|_| Ok(()))?;
         let experiment = Experiment::new(matrix.view()?, true)?;
-        let (name, start) = (path.file_stem().unwrap_or_default().display(), experiment.truth.error(&experiment.start, empty())?);
+        let (name, start) = (
+            path.file_stem().unwrap_or_default().display(),
+            experiment.truth.error(&experiment.start, empty())?,
+        );
         print!("| {name} | {} | {start:.1e} |", matrix.order());
         for delta in [1e-6, 1e-10] {
-            let history = experiment.published(Method::TeraoOzaki { slices: 2, rule: Rule::Sparse }, delta)?;
-            print!(" {} | {} |", cells(&history[history.len() - 1..]), experiment.automatic(delta)?);
+            let history = experiment
+                .published(Method::TeraoOzaki { slices: 2, rule: Rule::Sparse }, delta)?;
+            print!(
+                " {} | {} |",
+                cells(&history[history.len() - 1..]),
+                experiment.automatic(delta)?
+            );
         }
         println!();
     }
@@ -128,5 +155,7 @@ fn main() -> Result<()> {
     if wanted.is_empty() {
         wanted = vec!["1024".into(), "4096".into()];
     }
-    wanted.iter().try_for_each(|word| word.parse().map_or_else(|_| sparse_table(word.as_ref()), histories))
+    wanted
+        .iter()
+        .try_for_each(|word| word.parse().map_or_else(|_| sparse_table(word.as_ref()), histories))
 }

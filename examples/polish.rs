@@ -26,7 +26,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     // faer keeps its eigenvectors read-only, so the polished ones are a copy.
     let matrix = faer::Mat::from_fn(N, N, hilbert);
-    let eigen = matrix.self_adjoint_eigen(faer::Side::Lower).map_err(|_| "faer did not converge")?;
+    let eigen =
+        matrix.self_adjoint_eigen(faer::Side::Lower).map_err(|_| "faer did not converge")?;
     let (a, start) = (Symmetric::dense((&matrix).into(), Triangle::Lower)?, eigen.U());
     show("faer", a, (&start).try_into()?)?;
 

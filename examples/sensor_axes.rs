@@ -32,7 +32,8 @@ impl Axes {
 fn covariance(sample: u8) -> [[f32; 3]; 3] {
     let ((s, c), (t, d)) = ((0.4 + 0.01 * f64::from(sample)).sin_cos(), 0.9_f64.sin_cos());
     let axes = [(0.2, [c * d, s * d, t]), (1.0, [-s, c, 0.0]), (1.00001, [-c * t, -s * t, d])];
-    let entry = |i: usize, j: usize| axes.iter().map(|(variance, x)| variance * (x[i] * x[j])).sum::<f64>();
+    let entry =
+        |i: usize, j: usize| axes.iter().map(|(variance, x)| variance * (x[i] * x[j])).sum::<f64>();
     std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j) as f32))
 }
 
@@ -47,8 +48,14 @@ fn main() -> Result<(), Error> {
             continue;
         };
         let problem = Problem::<f32>::new(covariance.map(|row| row.map(f64::from)).as_flattened());
-        let error = |x: &[f32]| MatRef::column_major(x, 3, 3).map(|x| norm(&errors(&problem.oracle(), x, &[])));
-        println!("{sample:>6}  {:>21.1e}  {:>9.1e}", error(&problem.ordinary())?, error(found.as_flattened())?);
+        let error = |x: &[f32]| {
+            MatRef::column_major(x, 3, 3).map(|x| norm(&errors(&problem.oracle(), x, &[])))
+        };
+        println!(
+            "{sample:>6}  {:>21.1e}  {:>9.1e}",
+            error(&problem.ordinary())?,
+            error(found.as_flattened())?
+        );
     }
     Ok(())
 }

@@ -119,7 +119,11 @@ fn error_near_overflow<T: Scalar>(a: T, b: T) -> T {
     let (large, small) = if a.abs() > b.abs() { (a, b) } else { (b, a) };
     let headroom = T::power_of_two(half_precision::<T>() + 1);
     // The scale goes to the other factor if there is room for it, and else to the result.
-    let (before, after) = if small.abs() + small.abs() < T::one() { (headroom, T::one()) } else { (T::one(), headroom) };
+    let (before, after) = if small.abs() + small.abs() < T::one() {
+        (headroom, T::one())
+    } else {
+        (T::one(), headroom)
+    };
     lanewise::dekker(large / headroom, small * before, splitter()).1 * after
 }
 

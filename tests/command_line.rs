@@ -39,28 +39,42 @@ impl Folder {
 
     fn run(&self, arguments: &str) -> Outcome {
         let mut command = Command::new(env!("CARGO_BIN_EXE_eigenhone"));
-        let output = command.args(arguments.split_whitespace()).current_dir(self.0.path()).output().unwrap();
+        let output =
+            command.args(arguments.split_whitespace()).current_dir(self.0.path()).output().unwrap();
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
-        Outcome { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+        Outcome {
+            code: output.status.code().unwrap(),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 
     fn json(&self, arguments: &str) -> Value {
         let outcome = self.run(&format!("{arguments} --json"));
-        let report: Value = serde_json::from_str(&outcome.out).unwrap_or_else(|_| panic!("{}", outcome.err));
+        let report: Value =
+            serde_json::from_str(&outcome.out).unwrap_or_else(|_| panic!("{}", outcome.err));
         assert_eq!(outcome.code, i32::from(report["status"] != "met"));
         report
     }
 
     /// The numbers of a Matrix Market array.
     fn numbers(&self, name: &str) -> Vec<f64> {
-        String::from_utf8(self.read(name)).unwrap().lines().skip(2).map(|line| line.parse().unwrap()).collect()
+        String::from_utf8(self.read(name))
+            .unwrap()
+            .lines()
+            .skip(2)
+            .map(|line| line.parse().unwrap())
+            .collect()
     }
 }
 
 /// The bytes of both outputs.
 fn results(matrix: impl AsRef<[u8]>, flags: &str) -> [Vec<u8>; 2] {
     let folder = Folder::with(matrix);
-    assert_eq!(folder.json(&format!("solve a --values d.mtx --vectors x.mtx {flags}"))["status"], "met");
+    assert_eq!(
+        folder.json(&format!("solve a --values d.mtx --vectors x.mtx {flags}"))["status"],
+        "met"
+    );
     ["d.mtx", "x.mtx"].map(|name| folder.read(name))
 }
 
@@ -70,14 +84,23 @@ fn assert_refused(matrix: impl AsRef<[u8]>, flags: &str, expected: &str) {
     let folder = Folder::with(matrix);
     folder.write("x.npy", "old");
     let outcome = folder.run(&format!("solve a --vectors x.npy {flags}"));
-    assert!(outcome.code == 2 && outcome.out.is_empty() && outcome.err.contains(expected), "{}: {}", outcome.code, outcome.err);
-    assert_eq!((folder.read("x.npy"), fs::read_dir(folder.0.path()).unwrap().count()), (b"old".to_vec(), 2));
+    assert!(
+        outcome.code == 2 && outcome.out.is_empty() && outcome.err.contains(expected),
+        "{}: {}",
+        outcome.code,
+        outcome.err
+    );
+    assert_eq!(
+        (folder.read("x.npy"), fs::read_dir(folder.0.path()).unwrap().count()),
+        (b"old".to_vec(), 2)
+    );
 }
 
 fn npy(kind: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
     let order = if fortran { "True" } else { "False" };
     let header = format!("{{'descr': '{kind}', 'fortran_order': {order}, 'shape': ({shape}), }}\n");
-    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
+    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data]
+        .concat()
 }
 
 #[test]
@@ -85,8 +108,15 @@ fn a_known_matrix_gives_its_known_answer() {
     let folder = Folder::with(format!("{ARRAY}2 2\n41\n-12\n-12\n34\n"));
     let outcome = folder.run("solve a --delta 5e-16 --values d.mtx --vectors x.mtx");
     assert!(outcome.code == 0 && outcome.err.is_empty());
-    assert!(["status       met", "clusters     none", "estimate", "iteration", "time"].iter().all(|part| outcome.out.contains(part)));
-    assert_eq!((folder.numbers("d.mtx"), folder.numbers("x.mtx")), (vec![25.0, 50.0], vec![0.6, 0.8, 0.8, -0.6]));
+    assert!(
+        ["status       met", "clusters     none", "estimate", "iteration", "time"]
+            .iter()
+            .all(|part| outcome.out.contains(part))
+    );
+    assert_eq!(
+        (folder.numbers("d.mtx"), folder.numbers("x.mtx")),
+        (vec![25.0, 50.0], vec![0.6, 0.8, 0.8, -0.6])
+    );
 
     folder.json("solve a --delta 1e-11 --precision f32 --vectors x.mtx --vectors-low low.mtx");
     let (high, low) = (folder.numbers("x.mtx")[0], folder.numbers("low.mtx")[0]);
@@ -95,7 +125,9 @@ fn a_known_matrix_gives_its_known_answer() {
 
 #[test]
 fn files_as_people_save_them_give_the_same_result() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let marked = format!("\u{FEFF}{CLEAN}");
     let texts = [
         marked.clone(),
@@ -107,7 +139,8 @@ fn files_as_people_save_them_give_the_same_result() {
         CLEAN.trim_end().replace("2 1 -", "1 2 -"),
         CLEAN.replace("3 3 5", "3 3 6").replace("1 1 2.5", "1 1 2\n1 1 .5"),
         CLEAN.replace("symmetric", "general").replace("3 3 5", "3 3 7\n1 2 -0.001\n2 3 +.1"),
-        "%%MatrixMarket matrix array real symmetric\n3 3\n2.5\n-1e-3\n0\n2.5\n0.1\n1.5e100\n".into(),
+        "%%MatrixMarket matrix array real symmetric\n3 3\n2.5\n-1e-3\n0\n2.5\n0.1\n1.5e100\n"
+            .into(),
     ];
     let encoded = [
         utf16(&marked, u16::to_le_bytes),
@@ -123,13 +156,20 @@ fn files_as_people_save_them_give_the_same_result() {
 
 #[test]
 fn every_kind_of_number_and_order_is_read() {
-    let expected = results("%%MatrixMarket matrix coordinate pattern symmetric\n2 2 2\n1 1\n2 1\n", "");
-    assert_eq!(results("%%MatrixMarket matrix array integer general\n2 2\n1\n1\n1\n0\n", ""), expected);
+    let expected =
+        results("%%MatrixMarket matrix coordinate pattern symmetric\n2 2 2\n1 1\n2 1\n", "");
+    assert_eq!(
+        results("%%MatrixMarket matrix array integer general\n2 2\n1\n1\n1\n0\n", ""),
+        expected
+    );
     let rows = [1.0, 9.0, 1.0, 0.0_f64];
     for (file, triangle) in [
         (npy("<f8", false, "2, 2", &rows.map(f64::to_le_bytes).concat()), "lower"),
         (npy(">f8", true, "2, 2", &rows.map(f64::to_be_bytes).concat()), "upper"),
-        (npy("<f4", true, "2, 2", &[1.0, 1.0, f32::NAN, 0.0].map(f32::to_le_bytes).concat()), "lower"),
+        (
+            npy("<f4", true, "2, 2", &[1.0, 1.0, f32::NAN, 0.0].map(f32::to_le_bytes).concat()),
+            "lower",
+        ),
         (npy("<i8", false, "2, 2", &rows.map(|x| (x as i64).to_le_bytes()).concat()), "lower"),
         (npy("|b1", false, "2, 2", &[1, 1, 0, 0]), "upper"),
         (format!("{LIST}2 2 3\n1 1 1\n1 2 1\n2 1 nan\n").into(), "upper"),
@@ -154,7 +194,10 @@ fn bad_files_are_refused_with_cause_and_line() {
         (CLEAN.replace("3 2", "3 0"), "line 7: column 0 is out of the range"),
         (CLEAN.replace("3 2", "1 2"), "both (2, 1) and (1, 2) are listed"),
         (CLEAN.replace("real", "integer"), "line 4: the banner says integer"),
-        (CLEAN.replace("symmetric", "general"), "at worst, entry (3, 2) is 1e-1 and entry (2, 3) is 0e0"),
+        (
+            CLEAN.replace("symmetric", "general"),
+            "at worst, entry (3, 2) is 1e-1 and entry (2, 3) is 0e0",
+        ),
         (format!("{ARRAY}2 2\n1\n2\n3\n4\n"), "entry (2, 1) is 2e0 and entry (1, 2) is 3e0"),
         (format!("{ARRAY}2 2\n1\n2\n"), "line 4: the file ends after 2 of 4"),
         (format!("{ARRAY}2 2\n1e308\n1e308\n1e308\n1e308\n"), "an eigenvalue overflows"),
@@ -162,7 +205,11 @@ fn bad_files_are_refused_with_cause_and_line() {
     ] {
         assert_refused(text, "", expected);
     }
-    assert_refused(CLEAN, "--precision f32", "line 8: entry (3, 3) is 1.5e100, which overflows f32");
+    assert_refused(
+        CLEAN,
+        "--precision f32",
+        "line 8: entry (3, 3) is 1.5e100, which overflows f32",
+    );
     assert_refused(format!("{LIST}9999999 9999999 1\n"), "--max-n 9999999", "GiB of memory");
     assert_refused(npy("<f8", false, "2, 2", &[0; 31]), "", "the file ends");
     assert_refused(npy("<c16", false, "1, 1", &[0; 16]), "", "complex");
@@ -202,12 +249,20 @@ fn the_report_has_its_fields() {
     let pairs: Value = (0..19).map(|k| json!([2 * k + 1, 2 * k + 3])).collect();
     assert_eq!([&report["status"], &report["storage"]], ["met", "sparse"]);
     assert_eq!([&report["clusters"], &report["certificate"]["groups"]], [&pairs, &pairs]);
-    assert!([&report["estimate"], &report["certificate"]["bound"]].iter().all(|x| x.as_f64().unwrap() <= 1e-12));
+    assert!(
+        [&report["estimate"], &report["certificate"]["bound"]]
+            .iter()
+            .all(|x| x.as_f64().unwrap() <= 1e-12)
+    );
     assert_eq!(report["iterations"], report["history"].as_array().unwrap().len());
     assert!(report["products"].as_f64().unwrap() > 1.0);
 
     let report = folder.json("solve a --method terao-ozaki --vectors x.npy");
-    assert!(report["status"] == "not_met" && report["reason"].is_string() && report["certificate"].is_null());
+    assert!(
+        report["status"] == "not_met"
+            && report["reason"].is_string()
+            && report["certificate"].is_null()
+    );
     assert!(folder.read("x.npy").len() > 40 * 40 * 8);
 }
 
@@ -215,12 +270,20 @@ fn the_report_has_its_fields() {
 fn outputs_round_trip_and_can_be_audited() {
     let folder = ring();
     for precision in ["--precision f64", "--precision f32"] {
-        let audits = ["x.mtx", "x.NPY"].map(|name| {
-            folder.json(&format!("solve a {precision} --vectors {name}"));
-            assert_eq!(folder.json(&format!("solve a {precision} --start {name} --vectors again.npy"))["restarted"], false);
-            assert_eq!(folder.json(&format!("certify a {name} {precision} --delta 1e-17"))["status"], "not_met");
-            folder.json(&format!("certify a {name} {precision}"))
-        });
+        let audits =
+            ["x.mtx", "x.NPY"].map(|name| {
+                folder.json(&format!("solve a {precision} --vectors {name}"));
+                assert_eq!(
+                    folder.json(&format!("solve a {precision} --start {name} --vectors again.npy"))
+                        ["restarted"],
+                    false
+                );
+                assert_eq!(
+                    folder.json(&format!("certify a {name} {precision} --delta 1e-17"))["status"],
+                    "not_met"
+                );
+                folder.json(&format!("certify a {name} {precision}"))
+            });
         // Any changed bit of a vector would show in its bound.
         assert!(audits[0]["status"] == "met" && audits[0]["eigenpairs"] == audits[1]["eigenpairs"]);
         let top = &audits[0]["eigenpairs"][39];

@@ -17,7 +17,13 @@ pub fn ordinary(a: Symmetric<'_, f64>, in_f32: bool) -> Result<Vec<f64>> {
     let (mut values, mut x) = (vec![0.0; n], vec![0.0; n * n]);
     let len = if in_f32 { start::scratch_len_in_f32(n) } else { start::scratch_len(n) };
     let solve = if in_f32 { Ordinary::solve_in_f32 } else { Ordinary::solve };
-    solve(solver, a, &mut values, MatMut::column_major(&mut x, n, n)?, &mut vec![0.0; len.for_threads(threads())])?;
+    solve(
+        solver,
+        a,
+        &mut values,
+        MatMut::column_major(&mut x, n, n)?,
+        &mut vec![0.0; len.for_threads(threads())],
+    )?;
     Ok(x)
 }
 
@@ -40,7 +46,9 @@ impl Reference {
         let mut scratch = vec![0.0; solver.scratch_len(n, n).for_threads(threads())];
         let report = solver.refine(a, pairs, &mut scratch)?;
         ensure!(report.is_met(), "no reference: {}", report.status());
-        let tied = (0..n).map(|j| report.clusters().any(|cluster| cluster.start <= j && j + 1 < cluster.end)).collect();
+        let tied = (0..n)
+            .map(|j| report.clusters().any(|cluster| cluster.start <= j && j + 1 < cluster.end))
+            .collect();
         Ok(Self { n, high, low, tied })
     }
 
@@ -53,14 +61,24 @@ impl Reference {
             let (m, place) = (last + 1 - first, first * n..(last + 1) * n);
             let (difference, high) = (&mut difference[place.clone()], &self.high[place.clone()]);
             if m == 1 {
-                let sign = difference.iter().zip(high).map(|(x, high)| x * high).sum::<f64>().signum();
+                let sign =
+                    difference.iter().zip(high).map(|(x, high)| x * high).sum::<f64>().signum();
                 let words = high.iter().zip(&self.low[place]);
-                difference.iter_mut().zip(words).for_each(|(x, (high, low))| *x = (*x * sign - high) - low);
+                difference
+                    .iter_mut()
+                    .zip(words)
+                    .for_each(|(x, (high, low))| *x = (*x * sign - high) - low);
             } else {
                 // Less the nearest orthonormal basis of the subspace, to first order: QC(3I − CᵀC)/2.
                 let basis = MatRef::column_major(high, n, m)?;
                 let (mut c, mut gram) = (vec![0.0; m * m], vec![0.0; m * m]);
-                multiply(1.0, basis.transposed(), MatRef::column_major(difference, n, m)?, 0.0, &mut c)?;
+                multiply(
+                    1.0,
+                    basis.transposed(),
+                    MatRef::column_major(difference, n, m)?,
+                    0.0,
+                    &mut c,
+                )?;
                 let (view, mut nearest) = (MatRef::column_major(&c, m, m)?, c.clone());
                 multiply(1.0, view.transposed(), view, 0.0, &mut gram)?;
                 multiply(-0.5, view, MatRef::column_major(&gram, m, m)?, 1.5, &mut nearest)?;
@@ -72,15 +90,30 @@ impl Reference {
     }
 }
 
-fn multiply(alpha: f64, a: MatRef<'_, f64>, b: MatRef<'_, f64>, beta: f64, c: &mut [f64]) -> Result<()> {
+fn multiply(
+    alpha: f64,
+    a: MatRef<'_, f64>,
+    b: MatRef<'_, f64>,
+    beta: f64,
+    c: &mut [f64],
+) -> Result<()> {
     let mut scratch = vec![0.0; gemm::scratch_len(a.rows(), b.columns(), a.columns()).fastest()];
-    Ok(Gemm::new().multiply(alpha, a, b, beta, MatMut::column_major(c, a.rows(), b.columns())?, &mut scratch)?)
+    Ok(Gemm::new().multiply(
+        alpha,
+        a,
+        b,
+        beta,
+        MatMut::column_major(c, a.rows(), b.columns())?,
+        &mut scratch,
+    )?)
 }
 
 /// By power iteration on EEᵀ, in one pass over E a step, to within a few percent.
 fn spectral_norm(e: &[f64], n: usize) -> f64 {
-    let dot = |x: &[f64], y: &[f64]| eigenhone::compensated::dot(x, y).map_or(f64::NAN, |sum| sum.high());
-    let (mut x, mut size): (Vec<f64>, f64) = ((1..=n).map(|i| ((i * i) as f64).sin()).collect(), 0.0);
+    let dot =
+        |x: &[f64], y: &[f64]| eigenhone::compensated::dot(x, y).map_or(f64::NAN, |sum| sum.high());
+    let (mut x, mut size): (Vec<f64>, f64) =
+        ((1..=n).map(|i| ((i * i) as f64).sin()).collect(), 0.0);
     for _ in 0..16 {
         let (length, mut next) = (dot(&x, &x).sqrt().max(f64::MIN_POSITIVE), vec![0.0; n]);
         for column in e.chunks(n.max(1)) {

@@ -16,8 +16,8 @@ use crate::total::steps;
 /// The terms summed in registers before C is touched (KC). It fixes the order of summation, so it
 /// depends on nothing.
 pub(crate) const DEPTH: usize = 256;
-/// The size of a packed block of A: over half of a 512 KiB cache, leaving room for B and C.
-const BLOCK_BYTES: usize = 288 * 1024;
+/// The size of a packed block of A: nearly half of a 512 KiB cache, leaving room for B and C.
+const BLOCK_BYTES: usize = 240 * 1024;
 /// The most rows in a packed block (MC), which `f32` reaches.
 const BLOCK_ROWS: usize = BLOCK_BYTES / (4 * DEPTH);
 /// The columns of B copied at a time (NC), when they are not contiguous.

@@ -6,8 +6,9 @@ use crate::error::Error;
 use crate::matrix::{MatMut, MatRef};
 use crate::scalar::Scalar;
 
-const GAPS: Error =
-    Error::Layout { needed: "an array must be in row or column order, with no gaps; take a block of the view of the whole" };
+const GAPS: Error = Error::Layout {
+    needed: "an array must be in row or column order, with no gaps; take a block of the view of the whole",
+};
 
 /// A view of an `ndarray` array in row or column order, with no gaps.
 impl<'a, T: Scalar> TryFrom<ArrayView2<'a, T>> for MatRef<'a, T> {
@@ -17,7 +18,9 @@ impl<'a, T: Scalar> TryFrom<ArrayView2<'a, T>> for MatRef<'a, T> {
         let (rows, columns) = array.dim();
         match array.to_slice() {
             Some(data) => Self::row_major(data, rows, columns),
-            None => Self::column_major(array.reversed_axes().to_slice().ok_or(GAPS)?, rows, columns),
+            None => {
+                Self::column_major(array.reversed_axes().to_slice().ok_or(GAPS)?, rows, columns)
+            }
         }
     }
 }

@@ -37,7 +37,8 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
 ) -> u64 {
     let ((m, k), n, depth) = (a.shape(), b.columns(), scheme.inner.depth);
     if k == 0 {
- return 0; }
+        return 0;
+    }
     let cuts = if scheme.one_sided { 0 } else { scheme.slices - 1 };
     let per_column = cuts_len(cuts + 1, depth);
     let mut scratch = align(scratch);

@@ -245,7 +245,7 @@ impl<T: Scalar> Session<'_, T> {
             });
             let taken = more.start - slots.start;
             demand = Demand::mean([(demand, taken), (own, more.len())]);
-            let wider = self.operator.plan(&demand, norm);
+            let wider = self.operator.plan(&demand.at_least(own, ratio(1, 3)), norm);
             let cheaper = || self.operator.plan(&own, norm).cost() < plan.cost();
             // A narrow block would spend more on packing than it saves.
             let room = taken > PLAN_WIDTH && slots.end - more.start > PLAN_WIDTH;

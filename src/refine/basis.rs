@@ -3,6 +3,7 @@
 use crate::compensated::dot_on;
 use crate::eft::lanewise::{two_product, two_sum};
 use crate::error::Error;
+use crate::lines::{add_multiple, dot, largest};
 use crate::matrix::MatRef;
 use crate::noise::Noise;
 use crate::pair::Pair;
@@ -75,7 +76,7 @@ pub(crate) fn examine_start<T: Scalar>(
     x.check_finite("the start")?;
     let (n, u) = (x.rows(), T::UNIT_ROUNDOFF);
     let [sizes, rest, direction, image, back] = take_each(&mut scratch, n);
-    inverse_lengths(x, sizes, image)?;
+    dispatch!(kernel, T, |simd| inverse_lengths(simd, x, sizes, image))?;
     let dot = |a: &[T], b: &[T]| a.iter().zip(b).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
 
     let mut noise = Noise::new();
@@ -115,16 +116,18 @@ pub(crate) fn examine_start<T: Scalar>(
 }
 
 /// One over the length of each column. A column with no such number counts as zero.
-fn inverse_lengths<T: Scalar>(
+#[inline(always)]
+fn inverse_lengths<T: Scalar, S: Simd<T>>(
+    simd: S,
     x: MatRef<'_, T>,
     inverses: &mut [T],
     column: &mut [T],
 ) -> Result<(), Error> {
     for (j, inverse) in inverses.iter_mut().enumerate() {
         x.read_column(j, column);
-        let scale = Scale::normalising(super::columns::largest(column));
-        let squares = column.iter().fold(T::zero(), |sum, &x| sum + scale.apply(x).powi(2));
-        *inverse = scale.apply(squares.sqrt().recip());
+        let scale = Scale::normalising(largest(simd, column));
+        column.iter_mut().for_each(|x| *x = scale.apply(*x));
+        *inverse = scale.apply(dot(simd, column, column).sqrt().recip());
         if !(*inverse * real(64)).is_finite() {
             return Err(Error::NoBasis { column: j });
         }
@@ -137,11 +140,11 @@ pub(super) fn times<T: Scalar>(kernel: Kernel, x: MatRef<'_, T>, z: &[T], y: &mu
     dispatch!(kernel, T, |simd| if x.has_contiguous_columns() {
         y.fill(T::zero());
         for (j, &z) in z.iter().enumerate() {
-            crate::lines::add_multiple(simd, y, z, x.column(j));
+            add_multiple(simd, y, z, x.column(j));
         }
     } else {
         for (i, y) in y.iter_mut().enumerate() {
-            *y = crate::lines::dot(simd, x.transposed().column(i), z);
+            *y = dot(simd, x.transposed().column(i), z);
         }
     });
 }

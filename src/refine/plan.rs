@@ -10,6 +10,9 @@ use crate::total::Entries;
 /// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
 pub(super) const SHORT_DEPTH: usize = DEPTH / 4;
 
+/// How many columns on each side a demand looks at.
+const NEAR: usize = 128;
+
 fn cost(scheme: &Scheme) -> usize {
     scheme.products() * if scheme.inner.blocks > 1 && scheme.inner.depth < DEPTH { 6 } else { 5 }
 }
@@ -69,6 +72,14 @@ impl<T: Scalar> Demand<T> {
         Self { truncation: mean(|demand| demand.truncation), noise: mean(|demand| demand.noise) }
     }
 
+    /// No less than a `share` of `other`.
+    pub fn at_least(self, other: Self, share: T) -> Self {
+        Self {
+            truncation: max(self.truncation, other.truncation * share),
+            noise: max(self.noise, other.noise * share),
+        }
+    }
+
     /// What column j needs to get to an error of `target`, or, unless that is `firm`, to make the
     /// most of a step that cannot get there.
     pub(super) fn of(
@@ -81,7 +92,10 @@ impl<T: Scalar> Demand<T> {
     ) -> Self {
         let group = columns.group(j);
         let (mut sensitivity, mut coupling) = (T::zero(), T::zero());
-        columns.outside(&group).for_each(|i| {
+        // The nearest columns decide, and this is only a plan.
+        let near = (group.start.saturating_sub(NEAR)..group.start)
+            .chain(group.end..columns.len().min(group.end + NEAR));
+        near.for_each(|i| {
             let inverse = columns.gap(i, j).recip();
             sensitivity += inverse * inverse;
             coupling += (columns.residual.at(i) * inverse).powi(2);

@@ -23,7 +23,7 @@ const QUIET_DEPTH: usize = 32;
 /// The columns surveyed at a time.
 const SURVEY_WIDTH: usize = 256;
 /// The most columns in a block: enough that packing costs little, on two threads too.
-pub(super) const WIDTH: usize = 512;
+pub(super) const WIDTH: usize = 1024;
 
 pub(crate) struct Sliced<'a, T> {
     engine: Engine,

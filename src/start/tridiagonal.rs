@@ -152,9 +152,9 @@ fn finish_partner<T: Scalar, S: Simd<T>>(simd: S, w: &mut [T], tau: T, v: &[T]) 
 /// y ← Ax, in one pass over the lower triangle of A.
 #[inline(always)]
 fn symmetric_times<T: Scalar, S: Simd<T>>(simd: S, a: MatRef<'_, T>, x: &[T], y: &mut [T]) {
-    const GROUP: usize = 4;
+    /// The columns read at once: as many as there are registers for.
+    const GROUP: usize = 6;
     y.fill(T::zero());
-    // The ragged group comes first, so that the rows under a group are a multiple of its size.
     let (n, ragged) = (x.len(), x.len() % GROUP);
     for j in 0..ragged {
         let under = a.column(j).after(j + 1);

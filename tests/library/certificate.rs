@@ -11,20 +11,35 @@ use crate::support::matrices::{KINDS, geometric, of_kind, rng, uniform, with_spe
 use crate::support::oracle::{Oracle, norm};
 use crate::support::trial::{Problem, wide};
 
-crate::in_both_precisions!(no_bound_is_under_the_truth, separated_eigenvalues_are_proved_to_delta, nonsense_proves_nothing);
+crate::in_both_precisions!(
+    no_bound_is_under_the_truth,
+    separated_eigenvalues_are_proved_to_delta,
+    nonsense_proves_nothing
+);
 
 /// Checks every claim, and returns the bound over the true error.
-fn check_claims<T: Scalar>(certificate: &Certificate<'_, T>, oracle: &Oracle, x: MatRef<'_, T>) -> Option<f64> {
+fn check_claims<T: Scalar>(
+    certificate: &Certificate<'_, T>,
+    oracle: &Oracle,
+    x: MatRef<'_, T>,
+) -> Option<f64> {
     let (bound, groups) = (wide(certificate.bound()?), certificate.groups().collect::<Vec<_>>());
-    let errors = oracle.errors(|i, rank| (wide(x.get(i, certificate.column(rank).unwrap()).unwrap()), 0.0), &groups);
+    let errors = oracle.errors(
+        |i, rank| (wide(x.get(i, certificate.column(rank).unwrap()).unwrap()), 0.0),
+        &groups,
+    );
     assert!(norm(&errors) <= bound);
     for rank in 0..x.rows() {
-        let group = groups.iter().find(|group| group.contains(&rank)).cloned().unwrap_or(rank..rank + 1);
+        let group =
+            groups.iter().find(|group| group.contains(&rank)).cloned().unwrap_or(rank..rank + 1);
         assert!(norm(&errors[group]) <= wide(certificate.vector_bound(rank).unwrap()));
         let (lower, upper) = certificate.eigenvalue(rank).unwrap().into_inner();
         // The oracle itself is good to about this.
         let slack = 1e-42;
-        assert!(oracle.value_offset(rank, wide(lower), 0.0) <= slack && oracle.value_offset(rank, wide(upper), 0.0) >= -slack);
+        assert!(
+            oracle.value_offset(rank, wide(lower), 0.0) <= slack
+                && oracle.value_offset(rank, wide(upper), 0.0) >= -slack
+        );
     }
     Some(bound / norm(&errors))
 }
@@ -33,14 +48,29 @@ fn no_bound_is_under_the_truth<T: Scalar>() {
     let (u, ratios) = (wide(T::UNIT_ROUNDOFF), std::cell::RefCell::new(Vec::new()));
     check(400, any::<u64>(), |seed| {
         let rng = &mut rng(seed);
-        let (kind, n) = (KINDS[rng.random_range(0..12)], rng.random_range(1..if seed % 5 == 0 { 45 } else { 12 }));
-        let scale = 2_f64.powi([0, 0, T::MAX_EXPONENT - 9, T::MIN_EXPONENT + 3][rng.random_range(0..4)]);
-        let problem = Problem::<T>::new(&of_kind(kind, n, -u.log10(), rng).iter().map(|x| x * scale).collect::<Vec<_>>());
-        let a = if rng.random_bool(0.3) { problem.sparse(Triangle::Upper) } else { problem.dense(Triangle::Lower) };
-        let good = if rng.random_bool(0.3) { problem.ordinary() } else { eigenhone::solve(a, T::epsilon() + T::epsilon()).unwrap().into_vecs().1 };
+        let (kind, n) = (
+            KINDS[rng.random_range(0..12)],
+            rng.random_range(1..if seed % 5 == 0 { 45 } else { 12 }),
+        );
+        let scale =
+            2_f64.powi([0, 0, T::MAX_EXPONENT - 9, T::MIN_EXPONENT + 3][rng.random_range(0..4)]);
+        let problem = Problem::<T>::new(
+            &of_kind(kind, n, -u.log10(), rng).iter().map(|x| x * scale).collect::<Vec<_>>(),
+        );
+        let a = if rng.random_bool(0.3) {
+            problem.sparse(Triangle::Upper)
+        } else {
+            problem.dense(Triangle::Lower)
+        };
+        let good = if rng.random_bool(0.3) {
+            problem.ordinary()
+        } else {
+            eigenhone::solve(a, T::epsilon() + T::epsilon()).unwrap().into_vecs().1
+        };
 
         // Spoil them: by noise, by one wrong length, or by leaning one toward its neighbour.
-        let (size, how, victim) = (u.powf(rng.random_range(0.03..1.1)), rng.random_range(0..5), rng.random_range(0..n));
+        let (size, how, victim) =
+            (u.powf(rng.random_range(0.03..1.1)), rng.random_range(0..5), rng.random_range(0..n));
         let mut order: Vec<usize> = (0..n).collect();
         order.shuffle(rng);
         let x = Stored::new((n, n), rng, |rng, i, place| {
@@ -54,15 +84,25 @@ fn no_bound_is_under_the_truth<T: Scalar>() {
             T::from((entry(j) + size * change) * if place % 3 == 0 { -1.0 } else { 1.0 }).unwrap()
         });
         let kernel = Kernel::available().nth(seed as usize % Kernel::available().count()).unwrap();
-        let certifier = Certifier::new(T::from(u.powf(rng.random_range(0.0..1.0))).unwrap()).kernel(kernel);
-        let mut scratch = vec![T::nan(); if seed % 2 == 0 { scratch_len(n).least() } else { scratch_len(n).fastest() }];
+        let certifier =
+            Certifier::new(T::from(u.powf(rng.random_range(0.0..1.0))).unwrap()).kernel(kernel);
+        let mut scratch =
+            vec![
+                T::nan();
+                if seed % 2 == 0 { scratch_len(n).least() } else { scratch_len(n).fastest() }
+            ];
         let certificate = certifier.certify(a, x.view(), &mut scratch).unwrap();
         ratios.borrow_mut().extend(check_claims(&certificate, &problem.oracle(), x.view()));
     });
     // The bounds are of use, too.
     let mut ratios = ratios.into_inner();
     ratios.sort_by(f64::total_cmp);
-    assert!(ratios.len() > 360 && ratios[ratios.len() / 2] < 3.0, "{} {}", ratios.len(), ratios[ratios.len() / 2]);
+    assert!(
+        ratios.len() > 360 && ratios[ratios.len() / 2] < 3.0,
+        "{} {}",
+        ratios.len(),
+        ratios[ratios.len() / 2]
+    );
 }
 
 fn separated_eigenvalues_are_proved_to_delta<T: Scalar>() {
@@ -72,20 +112,30 @@ fn separated_eigenvalues_are_proved_to_delta<T: Scalar>() {
         let (root, value) = ((n as f64).sqrt(), uniform(rng));
         // Gaps at the limit: everywhere, in pairs over the whole range, or at the small end.
         let gap = 10.0 * root * u * [1.6, 1.25, 40.0][turn % 3];
-        let spectrum = |value: &dyn Fn(f64) -> f64| (0..n).map(|i| value(i as f64)).collect::<Vec<_>>();
+        let spectrum =
+            |value: &dyn Fn(f64) -> f64| (0..n).map(|i| value(i as f64)).collect::<Vec<_>>();
         let a = match turn / 8 % 3 {
             0 => with_spectrum(&spectrum(&|i| value.signum() * (1.0 - i * gap)), rng),
-            1 => with_spectrum(&spectrum(&|i| 1.0 - 4.0 * (i / 2.0).floor() / n as f64 - i % 2.0 * gap), rng),
+            1 => with_spectrum(
+                &spectrum(&|i| 1.0 - 4.0 * (i / 2.0).floor() / n as f64 - i % 2.0 * gap),
+                rng,
+            ),
             _ => geometric(n, 0.1 / gap, rng),
         };
         let problem = Problem::<T>::new(&a);
         let oracle = problem.oracle();
         if (0..n - 1).all(|j| oracle.gap(j) > 10.0 * root * u) {
-            let delta = T::from(if T::PRECISION == 53 { 1e-12 } else { root.max(16.0) * u }).unwrap();
-            let eigen = Solver::new(delta).certify().solve_owned(problem.dense(Triangle::Lower)).unwrap();
+            let delta =
+                T::from(if T::PRECISION == 53 { 1e-12 } else { root.max(16.0) * u }).unwrap();
+            let eigen =
+                Solver::new(delta).certify().solve_owned(problem.dense(Triangle::Lower)).unwrap();
             let certificate = eigen.report().certificate().unwrap();
             assert!(check_claims(&certificate, &oracle, eigen.vectors()).is_some());
-            assert!(certificate.bound() <= Some(delta) && certificate.groups().count() == 0, "{turn}: {:?}", eigen.report());
+            assert!(
+                certificate.bound() <= Some(delta) && certificate.groups().count() == 0,
+                "{turn}: {:?}",
+                eigen.report()
+            );
             tried += 1;
         }
     }
@@ -103,5 +153,8 @@ fn nonsense_proves_nothing<T: Scalar>() {
     for x in [[[zero; 2]; 2], [[one, one], [zero, zero]], [[T::max_value(); 2]; 2]] {
         assert_eq!(bound(x), Ok(None));
     }
-    assert!(matches!(bound([[one, zero], [T::nan(), one]]), Err(Error::NonFinite { row: 1, column: 0, .. })));
+    assert!(matches!(
+        bound([[one, zero], [T::nan(), one]]),
+        Err(Error::NonFinite { row: 1, column: 0, .. })
+    ));
 }

@@ -2,14 +2,22 @@
 
 use std::f64::consts::PI;
 
-use eigenhone::{Eigenpairs, Fixed, MatMut, MatRef, Pair, Scalar, Solver, Status, Triangle, solve_scratch_len};
+use eigenhone::{
+    Eigenpairs, Fixed, MatMut, MatRef, Pair, Scalar, Solver, Status, Triangle, solve_scratch_len,
+};
 
 use crate::support::matrices::{KINDS, geometric, of_kind, rng, symmetric};
 use crate::support::oracle::{Oracle, norm};
 use crate::support::trial::{Problem, errors, trial, wide};
 use crate::toy::Toy;
 
-crate::in_both_precisions!(random_problems_meet_it, two_words_go_under_the_floor, two_words_are_honest, fixed_storage_meets_it, the_floor_holds_for_sines);
+crate::in_both_precisions!(
+    random_problems_meet_it,
+    two_words_go_under_the_floor,
+    two_words_are_honest,
+    fixed_storage_meets_it,
+    the_floor_holds_for_sines
+);
 
 fn random_problems_meet_it<T: Scalar>() {
     for seed in 0..480 {
@@ -31,16 +39,26 @@ fn two_words_go_under_the_floor<T: Scalar>() {
     let delta = if T::PRECISION == 24 { 1e-11 } else { 1e-26 };
     for n in [3, 16, 40] {
         let spectrum: Vec<f64> = (0..n).map(|i| i as f64 - n as f64 / 2.1).collect();
-        let problem = Problem::<T>::new(&crate::support::matrices::with_spectrum(&spectrum, &mut rng(15)));
-        let ([mut values, mut values_low], [mut x, mut x_low]) = ([n; 2].map(|len| vec![T::nan(); len]), [n * n; 2].map(|len| vec![T::nan(); len]));
+        let problem =
+            Problem::<T>::new(&crate::support::matrices::with_spectrum(&spectrum, &mut rng(15)));
+        let ([mut values, mut values_low], [mut x, mut x_low]) =
+            ([n; 2].map(|len| vec![T::nan(); len]), [n * n; 2].map(|len| vec![T::nan(); len]));
         let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, n, n).unwrap())
             .with_low_words(&mut values_low, MatMut::row_major(&mut x_low, n, n).unwrap());
         let mut scratch = vec![T::nan(); solve_scratch_len(n, n).fastest()];
-        let report = Solver::new(T::from(delta).unwrap()).solve(problem.dense(Triangle::Lower), pairs, &mut scratch).unwrap();
+        let report = Solver::new(T::from(delta).unwrap())
+            .solve(problem.dense(Triangle::Lower), pairs, &mut scratch)
+            .unwrap();
         assert!(report.is_met() && report.clusters().count() == 0, "n = {n}: {report:?}");
         let oracle = problem.oracle();
-        assert!(norm(&oracle.errors(|i, j| (wide(x[j * n + i]), wide(x_low[i * n + j])), &[])) <= delta);
-        assert!((0..n).all(|j| oracle.value_offset(j, wide(values[j]), wide(values_low[j])).abs() <= delta));
+        assert!(
+            norm(&oracle.errors(|i, j| (wide(x[j * n + i]), wide(x_low[i * n + j])), &[])) <= delta
+        );
+        assert!(
+            (0..n).all(
+                |j| oracle.value_offset(j, wide(values[j]), wide(values_low[j])).abs() <= delta
+            )
+        );
     }
 }
 
@@ -48,13 +66,22 @@ fn check_fixed<T: Scalar, const N: usize>() {
     let (mut storage, u) = (Fixed::<T, N>::new(), wide(T::UNIT_ROUNDOFF));
     for (turn, kind) in KINDS.into_iter().enumerate() {
         let problem = Problem::<T>::new(&of_kind(kind, N, -u.log10(), &mut rng(turn as u64)));
-        let rows = std::array::from_fn(|i| std::array::from_fn(|j| if j <= i { problem.entries[i * N + j] } else { T::nan() }));
+        let rows = std::array::from_fn(|i| {
+            std::array::from_fn(|j| if j <= i { problem.entries[i * N + j] } else { T::nan() })
+        });
         let delta = T::UNIT_ROUNDOFF * T::power_of_two(2 + turn as i32);
         // Every other start is that of an unrelated matrix.
-        let eigen = if turn % 2 == 0 { storage.solve(&rows, delta) } else { storage.track(&rows, delta) }.unwrap();
+        let eigen =
+            if turn % 2 == 0 { storage.solve(&rows, delta) } else { storage.track(&rows, delta) }
+                .unwrap();
         let clusters: Vec<_> = eigen.report.clusters().collect();
-        let error = norm(&errors(&problem.oracle(), MatRef::from(eigen.vectors).transposed(), &clusters));
-        assert!(eigen.report.is_met() && error <= wide(delta), "{kind}, N = {N}: {error:e}, {:?}", eigen.report);
+        let error =
+            norm(&errors(&problem.oracle(), MatRef::from(eigen.vectors).transposed(), &clusters));
+        assert!(
+            eigen.report.is_met() && error <= wide(delta),
+            "{kind}, N = {N}: {error:e}, {:?}",
+            eigen.report
+        );
     }
 }
 
@@ -74,7 +101,9 @@ fn another_format_can_be_solved_in() {
 fn sine(numerator: usize, denominator: usize) -> Pair<f64> {
     let turns = (numerator % (2 * denominator)) as f64 - denominator as f64;
     let x = Pair::from_sum(PI, PI.sin()) * turns / denominator as f64;
-    let terms = (1..30).scan(x, |term, k| Some(std::mem::replace(term, -*term * x * x / f64::from(2 * k * (2 * k + 1)))));
+    let terms = (1..30).scan(x, |term, k| {
+        Some(std::mem::replace(term, -*term * x * x / f64::from(2 * k * (2 * k + 1))))
+    });
     -terms.sum::<Pair<f64>>()
 }
 
@@ -83,9 +112,16 @@ fn sine(numerator: usize, denominator: usize) -> Pair<f64> {
 fn the_floor_holds_for_sines<T: Scalar>() {
     let (n, delta) = (306, T::UNIT_ROUNDOFF * T::power_of_two(2));
     let problem = Problem::<T>::new(&symmetric(n, |i, j| if i == j + 1 { -0.1 } else { 0.0 }));
-    let sines: Vec<Pair<f64>> = (0..2 * n + 2).map(|k| sine(k, n + 1) * (Pair::from(2.0) / (n + 1) as f64).sqrt()).collect();
-    for (a, least) in [(problem.dense(Triangle::Lower), true), (problem.dense(Triangle::Upper), false), (problem.sparse(Triangle::Lower), true)] {
-        let (mut values, mut x, len) = (vec![T::nan(); n], vec![T::nan(); n * n], solve_scratch_len(n, 64));
+    let sines: Vec<Pair<f64>> = (0..2 * n + 2)
+        .map(|k| sine(k, n + 1) * (Pair::from(2.0) / (n + 1) as f64).sqrt())
+        .collect();
+    for (a, least) in [
+        (problem.dense(Triangle::Lower), true),
+        (problem.dense(Triangle::Upper), false),
+        (problem.sparse(Triangle::Lower), true),
+    ] {
+        let (mut values, mut x, len) =
+            (vec![T::nan(); n], vec![T::nan(); n * n], solve_scratch_len(n, 64));
         let mut scratch = vec![T::nan(); if least { len.least() } else { len.fastest() }];
         let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, n, n).unwrap());
         let report = Solver::new(delta).solve(a, pairs, &mut scratch).unwrap();
@@ -93,10 +129,15 @@ fn the_floor_holds_for_sines<T: Scalar>() {
         let apart = |j: &usize| !report.clusters().any(|cluster| cluster.contains(j));
         let column = |j: usize| {
             let (x, sign) = (&x[j * n..][..n], wide(x[j * n]).signum());
-            (0..n).map(|i| (sines[(i + 1) * (j + 1) % sines.len()] - sign * wide(x[i])).high()).collect()
+            (0..n)
+                .map(|i| (sines[(i + 1) * (j + 1) % sines.len()] - sign * wide(x[i])).high())
+                .collect()
         };
         let errors: Vec<Vec<f64>> = (0..n).filter(apart).map(column).collect();
-        assert!(report.is_met() && errors.len() > n - 8 && norm(&errors) <= wide(report.estimate()), "{report:?}");
+        assert!(
+            report.is_met() && errors.len() > n - 8 && norm(&errors) <= wide(report.estimate()),
+            "{report:?}"
+        );
     }
 }
 
@@ -104,15 +145,25 @@ fn the_floor_holds_for_sines<T: Scalar>() {
 fn the_oracle_knows_a_rotation() {
     // The eigenvectors are (3, 4)/5 and (−4, 3)/5, for 25 and 50.
     let oracle = Oracle::new(&[41.0, -12.0, -12.0, 34.0], 2);
-    let entry = |i: usize, j: usize| <[f64; 2]>::from(Pair::from([[3.0, -4.0], [4.0, 3.0]][i][j]) / 5.0).into();
-    assert!(norm(&oracle.errors(entry, &[])) < 1e-31 && oracle.value_offset(1, 50.0, 0.0).abs() < 1e-43);
+    let entry = |i: usize, j: usize| {
+        <[f64; 2]>::from(Pair::from([[3.0, -4.0], [4.0, 3.0]][i][j]) / 5.0).into()
+    };
+    assert!(
+        norm(&oracle.errors(entry, &[])) < 1e-31 && oracle.value_offset(1, 50.0, 0.0).abs() < 1e-43
+    );
     let swapped = |i: usize, j: usize| entry(i, 1 - j);
-    assert!(norm(&oracle.errors(swapped, &[])) > 1.0 && norm(&oracle.errors(swapped, &[0..2, 2..2])) < 1e-31);
+    assert!(
+        norm(&oracle.errors(swapped, &[])) > 1.0
+            && norm(&oracle.errors(swapped, &[0..2, 2..2])) < 1e-31
+    );
 }
 
 #[test]
 fn an_ordinary_solver_would_not_pass() {
     let problem = Problem::<f64>::new(&geometric(30, 1e14, &mut rng(16)));
     let ordinary = problem.ordinary();
-    assert!(norm(&errors(&problem.oracle(), MatRef::column_major(&ordinary, 30, 30).unwrap(), &[])) > 1e-6);
+    assert!(
+        norm(&errors(&problem.oracle(), MatRef::column_major(&ordinary, 30, 30).unwrap(), &[]))
+            > 1e-6
+    );
 }

@@ -9,7 +9,13 @@ use crate::support::exact::{eta, exact, two_to};
 use crate::support::trial::wide;
 use crate::toy::Toy;
 
-crate::in_both_precisions!(logarithms_are_exact, powers_of_two_saturate, sums_are_exact, halves_are_short, products_are_exact);
+crate::in_both_precisions!(
+    logarithms_are_exact,
+    powers_of_two_saturate,
+    sums_are_exact,
+    halves_are_short,
+    products_are_exact
+);
 
 fn logarithms_are_exact<T: Scalar>() {
     check(5000, finite::<T>().prop_filter("nonzero", |x| !x.is_zero()), |x| {
@@ -19,7 +25,10 @@ fn logarithms_are_exact<T: Scalar>() {
         assert_eq!(exact(x.ufp()), two_to(floor));
     });
     let under = least_exponent::<T>() - 1;
-    assert_eq!((T::zero().ufp(), T::zero().floor_log2(), T::zero().ceil_log2()), (T::zero(), under, under));
+    assert_eq!(
+        (T::zero().ufp(), T::zero().floor_log2(), T::zero().ceil_log2()),
+        (T::zero(), under, under)
+    );
 }
 
 fn powers_of_two_saturate<T: Scalar>() {
@@ -35,22 +44,35 @@ fn powers_of_two_saturate<T: Scalar>() {
 /// Each transformation that claims to be exact on a + b.
 fn sums<T: Scalar>(a: T, b: T) -> impl Iterator<Item = (T, T)> {
     let (in_range, below_max) = ((a + b).is_finite(), a.abs() < T::max_value());
-    let claims = [(below_max, two_sum(a, b)), (below_max, two_difference(a, -b)), (a.abs() >= b.abs() || a.is_zero(), fast_two_sum(a, b))];
+    let claims = [
+        (below_max, two_sum(a, b)),
+        (below_max, two_difference(a, -b)),
+        (a.abs() >= b.abs() || a.is_zero(), fast_two_sum(a, b)),
+    ];
     claims.into_iter().filter(move |claim| in_range && claim.0).map(|claim| claim.1)
 }
 
 /// Each transformation of a·b, and how many least subnormals it may be off by.
 fn products<T: Scalar>(a: T, b: T) -> impl Iterator<Item = ((T, T), f64)> {
-    let safe = (a * b).abs() >= T::power_of_two(T::MIN_EXPONENT + T::PRECISION + 1) || a.is_zero() || b.is_zero();
+    let safe = (a * b).abs() >= T::power_of_two(T::MIN_EXPONENT + T::PRECISION + 1)
+        || a.is_zero()
+        || b.is_zero();
     let all = [two_product(a, b), two_product_fused(a, b), two_product_dekker(a, b)];
-    all.into_iter().filter(move |_| (a * b).is_finite()).map(move |words| (words, if safe { 0.0 } else { 4.0 }))
+    all.into_iter()
+        .filter(move |_| (a * b).is_finite())
+        .map(move |words| (words, if safe { 0.0 } else { 4.0 }))
 }
 
 fn check_halves<T: Scalar>(x: T) {
     if x.abs() <= T::power_of_two(T::MAX_EXPONENT - (T::PRECISION + 1) / 2) {
         let (high, low) = split(x);
         assert_eq!(exact(high) + exact(low), exact(x));
-        assert!([high, low].iter().all(|&half| exact(half).significant_bits() <= T::PRECISION as u64 / 2), "{x:?}");
+        assert!(
+            [high, low]
+                .iter()
+                .all(|&half| exact(half).significant_bits() <= T::PRECISION as u64 / 2),
+            "{x:?}"
+        );
     }
 }
 
@@ -69,12 +91,20 @@ fn halves_are_short<T: Scalar>() {
 
 fn products_are_exact<T: Scalar>() {
     // Factors whose product is at the edge of overflow, or of underflow.
-    let edge = prop_oneof![within::<T>(T::MAX_EXPONENT..=T::MAX_EXPONENT), within(least_exponent::<T>()..=T::MIN_EXPONENT + T::PRECISION + 2)];
-    let at_edge = (finite::<T>(), edge).prop_map(|(a, product)| (a, product / a)).prop_filter("finite", |pair| pair.1.is_finite());
+    let edge = prop_oneof![
+        within::<T>(T::MAX_EXPONENT..=T::MAX_EXPONENT),
+        within(least_exponent::<T>()..=T::MIN_EXPONENT + T::PRECISION + 2)
+    ];
+    let at_edge = (finite::<T>(), edge)
+        .prop_map(|(a, product)| (a, product / a))
+        .prop_filter("finite", |pair| pair.1.is_finite());
     check(30_000, prop_oneof![two_finite::<T>(), at_edge], |(a, b)| {
         for ((product, error), allowed) in products(a, b) {
             assert_eq!(product, a * b);
-            assert!((exact(product) + exact(error) - exact(a) * exact(b)).abs() <= eta::<T>() * exact(allowed));
+            assert!(
+                (exact(product) + exact(error) - exact(a) * exact(b)).abs()
+                    <= eta::<T>() * exact(allowed)
+            );
         }
         assert!(!(a * a).is_finite() || two_square(a) == two_product(a, a));
     });
@@ -82,14 +112,19 @@ fn products_are_exact<T: Scalar>() {
 
 /// Every sum and product of these formats is exact in `f64`.
 fn every_pair<const P: i32, const E: i32>() {
-    let (all, least) = (Toy::<P, E>::all(), wide(Toy::<P, E>::power_of_two(least_exponent::<Toy<P, E>>())));
+    let (all, least) =
+        (Toy::<P, E>::all(), wide(Toy::<P, E>::power_of_two(least_exponent::<Toy<P, E>>())));
     assert_eq!(all.len(), (2 * E as usize + 1) << P);
     for &a in &all {
         check_halves(a);
         for &b in &all {
-            sums(a, b).for_each(|(sum, error)| assert_eq!(sum.0 + error.0, a.0 + b.0, "{a:?} + {b:?}"));
+            sums(a, b)
+                .for_each(|(sum, error)| assert_eq!(sum.0 + error.0, a.0 + b.0, "{a:?} + {b:?}"));
             for ((product, error), allowed) in products(a, b) {
-                assert!((product.0 + error.0 - a.0 * b.0).abs() <= allowed * least, "{a:?} × {b:?}");
+                assert!(
+                    (product.0 + error.0 - a.0 * b.0).abs() <= allowed * least,
+                    "{a:?} × {b:?}"
+                );
             }
         }
     }

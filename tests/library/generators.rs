@@ -11,7 +11,12 @@ use rand::rngs::SmallRng;
 /// Checks a property on the same cases every time, and shrinks a failure.
 #[track_caller]
 pub fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) {
-    let config = Config { cases, rng_seed: RngSeed::Fixed(2025), failure_persistence: None, ..Config::default() };
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(2025),
+        failure_persistence: None,
+        ..Config::default()
+    };
     let outcome = TestRunner::new(config).run(&strategy, |value| {
         property(value);
         Ok(())
@@ -29,7 +34,8 @@ pub fn within<T: Scalar>(exponents: RangeInclusive<i32>) -> BoxedStrategy<T> {
     let (p, (low, high)) = (T::PRECISION as u32, exponents.into_inner());
     let few = (0..p, 0..p).prop_map(|(i, j)| (1_u64 << i) | (1 << j));
     let fraction = prop_oneof![3 => any::<u64>(), 1 => few.clone(), 1 => few.prop_map(|bits| !bits), 1 => Just(0), 1 => Just(!0)];
-    let exponent = prop_oneof![4 => low..=high, 1 => low..=high.min(low + 2), 1 => low.max(high - 2)..=high];
+    let exponent =
+        prop_oneof![4 => low..=high, 1 => low..=high.min(low + 2), 1 => low.max(high - 2)..=high];
     let number = move |(fraction, exponent, negative): (u64, i32, bool)| {
         let significand = T::from((fraction & ((1 << (p - 1)) - 1)) | (1 << (p - 1))).unwrap();
         let x = significand * T::power_of_two(1 - p as i32) * T::power_of_two(exponent);
@@ -71,9 +77,17 @@ pub struct Stored<T> {
 }
 
 impl<T: Scalar> Stored<T> {
-    pub fn new(shape: (usize, usize), rng: &mut SmallRng, mut entry: impl FnMut(&mut SmallRng, usize, usize) -> T) -> Self {
+    pub fn new(
+        shape: (usize, usize),
+        rng: &mut SmallRng,
+        mut entry: impl FnMut(&mut SmallRng, usize, usize) -> T,
+    ) -> Self {
         let (step, gap) = (if rng.random_bool(0.15) { 2 } else { 1 }, rng.random_range(0..3));
-        let strides = if rng.random_bool(0.6) { (step, shape.0 * step + gap) } else { (shape.1 * step + gap, step) };
+        let strides = if rng.random_bool(0.6) {
+            (step, shape.0 * step + gap)
+        } else {
+            (shape.1 * step + gap, step)
+        };
         let last = |len: usize, stride: usize| len.saturating_sub(1) * stride;
         let mut data = vec![T::nan(); last(shape.0, strides.0) + last(shape.1, strides.1) + 1];
         for (i, j) in places(shape) {
@@ -102,7 +116,8 @@ impl<T: Scalar> Stored<T> {
     /// Whether the gaps are as they were, and no entry is NaN.
     pub fn has_nan_in_the_gaps_only(&self) -> bool {
         let entries = self.entries();
-        !entries.iter().any(|x| x.is_nan()) && self.data.iter().filter(|x| !x.is_nan()).count() == entries.len()
+        !entries.iter().any(|x| x.is_nan())
+            && self.data.iter().filter(|x| !x.is_nan()).count() == entries.len()
     }
 }
 
@@ -112,6 +127,7 @@ pub fn places((rows, columns): (usize, usize)) -> impl Iterator<Item = (usize, u
 
 /// A full mantissa, with an exponent up to `spread` either side of `centre`.
 pub fn random<T: Scalar>(rng: &mut SmallRng, centre: i32, spread: i32) -> T {
-    let exponent = (centre + rng.random_range(-spread..=spread)).clamp(least_exponent::<T>(), T::MAX_EXPONENT);
+    let exponent =
+        (centre + rng.random_range(-spread..=spread)).clamp(least_exponent::<T>(), T::MAX_EXPONENT);
     T::from(crate::support::matrices::uniform(rng)).unwrap() * T::power_of_two(exponent)
 }

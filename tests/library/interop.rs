@@ -2,7 +2,9 @@
 
 #![cfg(all(feature = "faer-0_24", feature = "nalgebra-0_35", feature = "ndarray-0_17"))]
 
-use eigenhone::{Eigenpairs, Error, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len};
+use eigenhone::{
+    Eigenpairs, Error, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len,
+};
 use {faer_0_24 as faer, nalgebra_0_35 as nalgebra, ndarray_0_17 as ndarray};
 
 use crate::generators::places;
@@ -16,7 +18,10 @@ fn entry(i: usize, j: usize) -> f64 {
 fn assert_entries(view: MatRef<'_, f64>, shape: (usize, usize)) {
     assert_eq!(view.shape(), shape);
     assert!(places(shape).all(|(i, j)| view.get(i, j) == Some(entry(i, j))));
-    assert!(shape.0 < 2 || view.transposed().block(1..shape.1, 1..2).unwrap().get(1, 0) == Some(entry(1, 2)));
+    assert!(
+        shape.0 < 2
+            || view.transposed().block(1..shape.1, 1..2).unwrap().get(1, 0) == Some(entry(1, 2))
+    );
 }
 
 #[test]
@@ -26,7 +31,10 @@ fn views_see_the_same_entries() {
         assert_entries((&matrix).into(), shape);
         assert_entries(MatMut::from(&mut matrix).as_ref(), shape);
         assert_entries((&faer::Mat::from_fn(m, n, entry)).into(), shape);
-        assert_entries((&faer::Mat::from_fn(m + 2, n, entry).as_ref().subrows(0, m)).try_into().unwrap(), shape);
+        assert_entries(
+            (&faer::Mat::from_fn(m + 2, n, entry).as_ref().subrows(0, m)).try_into().unwrap(),
+            shape,
+        );
         let turned = faer::Mat::from_fn(n, m, |j, i| entry(i, j));
         assert_entries((&turned.transpose()).try_into().unwrap(), shape);
 
@@ -52,14 +60,23 @@ fn views_that_need_a_copy_are_refused() {
 fn a_solve_reads_faer_and_writes_nalgebra() {
     let n = 43;
     let entries = geometric(n, 1e8, &mut rng(30));
-    let plain = Symmetric::dense(MatRef::row_major(&entries, n, n).unwrap(), Triangle::Lower).unwrap();
+    let plain =
+        Symmetric::dense(MatRef::row_major(&entries, n, n).unwrap(), Triangle::Lower).unwrap();
     let expected = eigenhone::solve(plain, 1e-14).unwrap();
     let matrix = faer::Mat::from_fn(n, n, |i, j| entries[i * n + j]);
     for triangle in [Triangle::Lower, Triangle::Upper] {
         let (mut values, mut x) = (vec![0.0; n], nalgebra::DMatrix::zeros(n, n));
         let mut scratch = vec![0.0; solve_scratch_len(n, n).fastest()];
         let a = Symmetric::dense((&matrix).into(), triangle).unwrap();
-        assert!(Solver::new(1e-14).solve(a, Eigenpairs::new(&mut values, (&mut x).into()), &mut scratch).unwrap().is_met());
-        assert!(places((n, n)).all(|(i, j)| (x[(i, j)] - expected.vector(j).unwrap()[i]).abs() <= 2e-14));
+        assert!(
+            Solver::new(1e-14)
+                .solve(a, Eigenpairs::new(&mut values, (&mut x).into()), &mut scratch)
+                .unwrap()
+                .is_met()
+        );
+        assert!(
+            places((n, n))
+                .all(|(i, j)| (x[(i, j)] - expected.vector(j).unwrap()[i]).abs() <= 2e-14)
+        );
     }
 }

@@ -2,7 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use eigenhone::{Eigen, Eigenpairs, Event, MatMut, MatRef, Method, Reason, Rule, Scalar, Solver, Status, Triangle, solve_scratch_len};
+use eigenhone::{
+    Eigen, Eigenpairs, Event, MatMut, MatRef, Method, Reason, Rule, Scalar, Solver, Status,
+    Triangle, solve_scratch_len,
+};
 
 use crate::generators::places;
 use crate::support::matrices::{KINDS, geometric, of_kind, rng, symmetric, uniform, with_spectrum};
@@ -16,7 +19,11 @@ fn solve<T: Scalar>(problem: &Problem<T>, mut solver: Solver<'_, T>) -> Eigen<T>
 }
 
 fn true_error<T: Scalar>(problem: &Problem<T>, eigen: &Eigen<T>) -> f64 {
-    norm(&errors(&problem.oracle(), eigen.vectors(), &eigen.report().clusters().collect::<Vec<_>>()))
+    norm(&errors(
+        &problem.oracle(),
+        eigen.vectors(),
+        &eigen.report().clusters().collect::<Vec<_>>(),
+    ))
 }
 
 fn hard_problem(n: usize) -> Problem<f64> {
@@ -29,13 +36,19 @@ fn published_methods_converge_at_their_stated_cost() {
     let terao_ozaki = |rule| (Method::TeraoOzaki { slices: 3, rule }, 5.0);
     let methods = [Rule::Proved, Rule::Practical, Rule::Sparse].map(terao_ozaki);
     let mut betas = Vec::new();
-    for (method, products) in methods.into_iter().chain([(Method::OgitaAishima { slices: 3 }, 8.0)]) {
+    for (method, products) in methods.into_iter().chain([(Method::OgitaAishima { slices: 3 }, 8.0)])
+    {
         let eigen = solve(&problem, Solver::new(1e-11).method(method));
         let (history, error) = (eigen.history(), true_error(&problem, &eigen));
         assert!(error <= 1e-10 && error <= eigen.report().estimate(), "{method:?}: {error:e}");
-        assert!(eigen.report().estimate() <= 2.0 * error + 1e-15 && history.last().unwrap().check_only);
+        assert!(
+            eigen.report().estimate() <= 2.0 * error + 1e-15 && history.last().unwrap().check_only
+        );
         // The probes take 64 vectors before the first iteration ends.
-        assert!((history[0].products - products - 64.0 / n).abs() < 1e-9, "{method:?}: {history:?}");
+        assert!(
+            (history[0].products - products - 64.0 / n).abs() < 1e-9,
+            "{method:?}: {history:?}"
+        );
         betas.push((history[0].alpha + history[0].beta, history[0].beta));
     }
     // α + β is 53 plus ⌈log₂n⌉, ⌈log₂√n⌉ and ⌈log₂k⌉, and the baseline shares its own equally.
@@ -45,22 +58,38 @@ fn published_methods_converge_at_their_stated_cost() {
 
 #[test]
 fn too_few_slices_stall_and_say_so() {
-    let eigen = solve(&hard_problem(60), Solver::new(1e-14).method(Method::TeraoOzaki { slices: 1, rule: Rule::Proved }));
+    let eigen = solve(
+        &hard_problem(60),
+        Solver::new(1e-14).method(Method::TeraoOzaki { slices: 1, rule: Rule::Proved }),
+    );
     assert_eq!(eigen.report().status(), Status::NotMet(Reason::Stalled));
 }
 
 fn published_methods_never_claim_too_much<T: Scalar>() {
     let (rng, u, mut met) = (&mut rng(18), wide(T::UNIT_ROUNDOFF), 0);
     for turn in 0..240 {
-        let problem = Problem::<T>::new(&of_kind(KINDS[turn % 12], 1 + turn % 37, -u.log10() / 2.0, rng));
-        let (slices, delta) = (1 + turn % 5, T::from(4.0 * u * u.powf(-0.8 * uniform(rng).abs())).unwrap());
+        let problem =
+            Problem::<T>::new(&of_kind(KINDS[turn % 12], 1 + turn % 37, -u.log10() / 2.0, rng));
+        let (slices, delta) =
+            (1 + turn % 5, T::from(4.0 * u * u.powf(-0.8 * uniform(rng).abs())).unwrap());
         let rule = [Rule::Proved, Rule::Practical, Rule::Sparse][turn / 12 % 3];
-        let method = if turn % 7 < 4 { Method::TeraoOzaki { slices, rule } } else { Method::OgitaAishima { slices } };
-        let a = if turn % 11 < 3 { problem.sparse(Triangle::Lower) } else { problem.dense(Triangle::Lower) };
+        let method = if turn % 7 < 4 {
+            Method::TeraoOzaki { slices, rule }
+        } else {
+            Method::OgitaAishima { slices }
+        };
+        let a = if turn % 11 < 3 {
+            problem.sparse(Triangle::Lower)
+        } else {
+            problem.dense(Triangle::Lower)
+        };
         let eigen = Solver::new(delta).method(method).solve_owned(a).unwrap();
         let (report, error) = (eigen.report(), true_error(&problem, &eigen));
         assert!(eigen.values().is_sorted() && error.is_finite(), "{turn}");
-        assert!(error.min(2.0) <= wide(report.estimate()), "{turn}, {method:?}: {error:e}, {report:?}");
+        assert!(
+            error.min(2.0) <= wide(report.estimate()),
+            "{turn}, {method:?}: {error:e}, {report:?}"
+        );
         assert!(!report.is_met() || report.estimate() <= delta);
         met += usize::from(report.is_met());
     }
@@ -71,9 +100,13 @@ fn published_methods_never_claim_too_much<T: Scalar>() {
 fn a_range_of_columns_costs_its_share() {
     let spectrum: Vec<f64> = (0..400).map(f64::from).collect();
     let problem = Problem::<f64>::new(&with_spectrum(&spectrum, &mut rng(19)));
-    let [all, some] = [0..400, 0..10].map(|columns| solve(&problem, Solver::new(1e-15).columns(columns)));
+    let [all, some] =
+        [0..400, 0..10].map(|columns| solve(&problem, Solver::new(1e-15).columns(columns)));
     assert!(some.report().is_met() && some.report().products() < all.report().products() / 10.0);
-    assert!(places((400, 10)).all(|(i, j)| (all.vector(j).unwrap()[i] - some.vector(j).unwrap()[i]).abs() <= 2e-15));
+    assert!(
+        places((400, 10))
+            .all(|(i, j)| (all.vector(j).unwrap()[i] - some.vector(j).unwrap()[i]).abs() <= 2e-15)
+    );
     let estimates = some.report().column_estimates();
     assert!(estimates[9] <= 1e-15 && estimates[200] > 1e-15);
 }
@@ -82,7 +115,9 @@ fn a_range_of_columns_costs_its_share() {
 fn a_good_start_costs_no_iteration() {
     let problem = Problem::<f64>::new(&geometric(200, 10.0, &mut rng(20)));
     let eigen = solve(&problem, Solver::new(1e-8));
-    assert!(eigen.report().is_met() && eigen.history().is_empty() && eigen.report().products() < 0.3);
+    assert!(
+        eigen.report().is_met() && eigen.history().is_empty() && eigen.report().products() < 0.3
+    );
 }
 
 #[test]
@@ -92,11 +127,15 @@ fn a_cluster_beyond_the_scratch_is_named() {
     let spectrum: Vec<f64> = (0..n).map(|i| i.max(149) as f64).collect();
     let problem = Problem::<f64>::new(&with_spectrum(&spectrum, &mut rng(21)));
     for max_cluster in [16, 150] {
-        let (mut values, mut x, mut scratch) = (vec![0.0; n], vec![0.0; n * n], vec![0.0; solve_scratch_len(n, max_cluster).least()]);
+        let (mut values, mut x, mut scratch) =
+            (vec![0.0; n], vec![0.0; n * n], vec![0.0; solve_scratch_len(n, max_cluster).least()]);
         let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, n, n).unwrap());
-        let report = Solver::new(1e-14).solve(problem.dense(Triangle::Lower), pairs, &mut scratch).unwrap();
+        let report =
+            Solver::new(1e-14).solve(problem.dense(Triangle::Lower), pairs, &mut scratch).unwrap();
         match report.status() {
-            Status::NotMet(Reason::ClusterTooLarge { size, .. }) => assert_eq!((max_cluster, size), (16, 150)),
+            Status::NotMet(Reason::ClusterTooLarge { size, .. }) => {
+                assert_eq!((max_cluster, size), (16, 150))
+            }
             status => assert_eq!((max_cluster, status), (150, Status::Met)),
         }
         assert!(report.column_estimates()[199] < 1e-14);
@@ -108,14 +147,27 @@ fn signs_follow_a_changing_matrix() {
     for (n, step) in [(6, 0.02), (45, 0.002)] {
         let spectrum: Vec<f64> = (0..n).map(|i| i as f64).collect();
         let [from, to] = [22, 23].map(|seed| with_spectrum(&spectrum, &mut rng(seed)));
-        let at = |time: f64| Problem::<f64>::new(&symmetric(n, |i, j| from[i * n + j] + time * to[i * n + j]));
+        let at = |time: f64| {
+            Problem::<f64>::new(&symmetric(n, |i, j| from[i * n + j] + time * to[i * n + j]))
+        };
         let mut last: Vec<f64> = at(0.0).ordinary().iter().map(|x| -x).collect();
         for turn in 1..8 {
-            let (problem, start) = (at(step * f64::from(turn)), MatRef::column_major(&last, n, n).unwrap());
-            let eigen = Solver::new(1e-13).keep_signs().refine_owned(problem.dense(Triangle::Lower), start).unwrap();
+            let (problem, start) =
+                (at(step * f64::from(turn)), MatRef::column_major(&last, n, n).unwrap());
+            let eigen = Solver::new(1e-13)
+                .keep_signs()
+                .refine_owned(problem.dense(Triangle::Lower), start)
+                .unwrap();
             assert!(eigen.report().is_met() && true_error(&problem, &eigen) <= 1e-13);
             let next = eigen.into_vecs().1;
-            assert!(next.chunks(n).zip(last.chunks(n)).all(|(x, y)| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>() > 0.9));
+            assert!(
+                next.chunks(n).zip(last.chunks(n)).all(|(x, y)| x
+                    .iter()
+                    .zip(y)
+                    .map(|(x, y)| x * y)
+                    .sum::<f64>()
+                    > 0.9)
+            );
             last = next;
         }
     }
@@ -126,12 +178,22 @@ fn a_hopeless_start_is_replaced<T: Scalar>() {
     for n in [4, 20, 50] {
         let problem = Problem::<T>::new(&geometric(n, 100.0, rng));
         let identity = |i: usize, j: usize| f64::from(i == j);
-        let skewed: Vec<f64> = places((n, n)).map(|(i, j)| identity(i, j) + 0.5 + 0.1 * uniform(rng)).collect();
+        let skewed: Vec<f64> =
+            places((n, n)).map(|(i, j)| identity(i, j) + 0.5 + 0.1 * uniform(rng)).collect();
         for (start, hopeless) in [(symmetric(n, identity), false), (skewed, n > 4)] {
             let start = crate::support::trial::narrow::<T>(&start);
             let mut solver = Solver::new(T::from(1e-6).unwrap());
-            let eigen = solver.refine_owned(problem.dense(Triangle::Lower), MatRef::row_major(&start, n, n).unwrap()).unwrap();
-            assert!(eigen.report().is_met() && true_error(&problem, &eigen) <= 1e-6, "{n}: {:?}", eigen.report());
+            let eigen = solver
+                .refine_owned(
+                    problem.dense(Triangle::Lower),
+                    MatRef::row_major(&start, n, n).unwrap(),
+                )
+                .unwrap();
+            assert!(
+                eigen.report().is_met() && true_error(&problem, &eigen) <= 1e-6,
+                "{n}: {:?}",
+                eigen.report()
+            );
             assert!(eigen.report().restarted() || !hopeless);
         }
     }
@@ -142,16 +204,24 @@ fn limits_and_cancelling_end_in_not_met() {
     let problem = Problem::<f64>::new(&geometric(50, 1e16, &mut rng(25)));
     for limit in [0, 1] {
         let report = solve(&problem, Solver::new(1e-15).max_iterations(limit));
-        assert_eq!((report.report().status(), report.history().len()), (Status::NotMet(Reason::IterationLimit), limit));
+        assert_eq!(
+            (report.report().status(), report.history().len()),
+            (Status::NotMet(Reason::IterationLimit), limit)
+        );
     }
-    for (method, at_progress) in [(Method::Auto, true), (Method::Auto, false), (Method::OgitaAishima { slices: 2 }, true)] {
-        let mut cancel = |event: &Event<f64>| match matches!(event, Event::Progress { .. }) == at_progress {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        };
+    for (method, at_progress) in
+        [(Method::Auto, true), (Method::Auto, false), (Method::OgitaAishima { slices: 2 }, true)]
+    {
+        let mut cancel =
+            |event: &Event<f64>| match matches!(event, Event::Progress { .. }) == at_progress {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            };
         let eigen = solve(&problem, Solver::new(1e-15).method(method).observe(&mut cancel));
         assert_eq!(eigen.report().status(), Status::NotMet(Reason::Cancelled));
-        assert!(eigen.values().is_sorted() && true_error(&problem, &eigen) <= eigen.report().estimate());
+        assert!(
+            eigen.values().is_sorted() && true_error(&problem, &eigen) <= eigen.report().estimate()
+        );
     }
 }
 
@@ -160,8 +230,10 @@ fn limits_and_cancelling_end_in_not_met() {
 fn threads_change_no_bit() {
     for (kind, sparse) in [("geometric", false), ("multiple", false), ("graph", true)] {
         let problem = Problem::<f64>::new(&of_kind(kind, 260, 16.0, &mut rng(26)));
-        let a = if sparse { problem.sparse(Triangle::Lower) } else { problem.dense(Triangle::Lower) };
-        let [one, two, five] = [1, 2, 5].map(|threads| Solver::new(1e-14).certify().threads(threads).solve_owned(a).unwrap());
+        let a =
+            if sparse { problem.sparse(Triangle::Lower) } else { problem.dense(Triangle::Lower) };
+        let [one, two, five] = [1, 2, 5]
+            .map(|threads| Solver::new(1e-14).certify().threads(threads).solve_owned(a).unwrap());
         assert!(one.report().is_met() && one == two && one == five, "{kind}");
     }
 }

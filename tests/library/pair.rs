@@ -7,23 +7,39 @@ use proptest::prelude::*;
 use crate::generators::{check, least_exponent, within};
 use crate::support::exact::{Exact, exact, exact_pair, two_to};
 
-crate::in_both_precisions!(sums_keep_their_bounds, products_and_quotients_keep_their_bounds, roots_keep_their_bound, order_is_exact, traits_agree);
+crate::in_both_precisions!(
+    sums_keep_their_bounds,
+    products_and_quotients_keep_their_bounds,
+    roots_keep_their_bound,
+    order_is_exact,
+    traits_agree
+);
 
 fn pairs<T: Scalar>(low: i32, high: i32) -> BoxedStrategy<Pair<T>> {
     let rest = prop_oneof![3 => within::<T>(-T::PRECISION - 2..=-T::PRECISION), 1 => within(-3 * T::PRECISION..=-T::PRECISION)];
-    (within::<T>(low..=high), rest).prop_map(|(high, rest)| Pair::from_sum(high, high.ufp() * rest)).boxed()
+    (within::<T>(low..=high), rest)
+        .prop_map(|(high, rest)| Pair::from_sum(high, high.ufp() * rest))
+        .boxed()
 }
 
 /// Two pairs: unrelated, of one size, or cancelling in the high word.
 fn two_pairs<T: Scalar>(low: i32, high: i32) -> BoxedStrategy<(Pair<T>, Pair<T>)> {
-    let cancelling = (pairs::<T>(low, high), pairs::<T>(-2 * T::PRECISION, -1)).prop_map(|(a, part)| (a, a * part - a));
-    prop_oneof![(pairs(low, high), pairs(low, high)), (pairs(-2, 2), pairs(-2, 2)), cancelling].boxed()
+    let cancelling = (pairs::<T>(low, high), pairs::<T>(-2 * T::PRECISION, -1))
+        .prop_map(|(a, part)| (a, a * part - a));
+    prop_oneof![(pairs(low, high), pairs(low, high)), (pairs(-2, 2), pairs(-2, 2)), cancelling]
+        .boxed()
 }
 
 /// Checks |`computed`·`divisor` − `truth`| ≤ (`squares`·u² + `cubes`·u³)·|`truth`|.
 #[track_caller]
-fn assert_within<T: Scalar>(computed: Pair<T>, divisor: Exact, truth: Exact, (squares, cubes): (f64, f64)) {
-    let bound = exact(squares) * two_to(-2 * T::PRECISION) + exact(cubes) * two_to(-3 * T::PRECISION);
+fn assert_within<T: Scalar>(
+    computed: Pair<T>,
+    divisor: Exact,
+    truth: Exact,
+    (squares, cubes): (f64, f64),
+) {
+    let bound =
+        exact(squares) * two_to(-2 * T::PRECISION) + exact(cubes) * two_to(-3 * T::PRECISION);
     assert!((exact_pair(computed) * divisor - truth.clone()).abs() <= bound * truth.abs());
     assert_eq!(computed.high(), exact_pair(computed).rounded());
 }
@@ -46,7 +62,10 @@ fn products_and_quotients_keep_their_bounds<T: Scalar>() {
         if in_range(b.high()) && in_range(a.high() * b.high()) {
             assert_within(a * b, exact(1.0), x.clone() * y.clone(), (7.0, 0.0));
             assert_within(a * b.high(), exact(1.0), x.clone() * scalar.clone(), (3.0, 0.0));
-            assert_eq!(exact_pair(Pair::from_product(a.high(), b.high())), exact(a.high()) * scalar.clone());
+            assert_eq!(
+                exact_pair(Pair::from_product(a.high(), b.high())),
+                exact(a.high()) * scalar.clone()
+            );
         }
         if in_range(b.high()) && in_range(a.high() / b.high()) {
             assert_within(a / b, y, x.clone(), (16.0, 56.0));
@@ -93,7 +112,10 @@ fn traits_agree<T: Scalar>() {
         assert!(a.is_finite() && !a.is_zero() && Pair::min_value() < a && a < Pair::max_value());
     });
     let (most, one) = (Pair::<T>::max_value(), Pair::<T>::one());
-    assert!(most.high() + most.low() == T::max_value() && most.low() > T::max_value() * T::UNIT_ROUNDOFF * T::power_of_two(-2));
+    assert!(
+        most.high() + most.low() == T::max_value()
+            && most.low() > T::max_value() * T::UNIT_ROUNDOFF * T::power_of_two(-2)
+    );
     assert!(!(most + most).is_finite() && !(one / T::zero()).is_finite());
     assert!(!bytemuck::cast::<_, Pair<T>>([T::one(), T::nan()]).is_finite());
 }
@@ -113,9 +135,13 @@ fn conversions_keep_every_bit() {
         assert_eq!(<Pair<f64> as NumCast>::from(x), Some(x.into()));
         assert_eq!(FromPrimitive::from_f64(x), Some(pair));
     });
-    let near = [(3.0, -1e-30), (3.0, 1e-30), (-3.0, 1e-30), (-3.0, -1e-30), (2.5, -1e-30), (0.0, 0.0)];
+    let near =
+        [(3.0, -1e-30), (3.0, 1e-30), (-3.0, 1e-30), (-3.0, -1e-30), (2.5, -1e-30), (0.0, 0.0)];
     assert_eq!(near.map(|(a, b)| Pair::from_sum(a, b).to_i64().unwrap()), [2, 3, -2, -3, 2, 0]);
     assert_eq!([-1.0, 1e30, f64::NAN].map(|x| Pair::<f64>::from_f64(x).to_u64()), [None; 3]);
     assert_eq!(Pair::<f32>::from_f64(1e300).high(), f32::INFINITY);
-    assert_eq!([-1e-20, 0.0].map(|low| Pair::from_sum(1.5, low).to_string()), ["1.5e0 - 1e-20", "1.5e0 + 0e0"]);
+    assert_eq!(
+        [-1e-20, 0.0].map(|low| Pair::from_sum(1.5, low).to_string()),
+        ["1.5e0 - 1e-20", "1.5e0 + 0e0"]
+    );
 }

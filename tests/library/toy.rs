@@ -29,7 +29,10 @@ impl<const P: i32, const E: i32> Toy<P, E> {
 
     /// Every finite value, ascending.
     pub fn all() -> Vec<Self> {
-        let next = |x: &f64| Some(x + two_to((x.log2().floor() as i32).max(1 - E) - P + 1)).filter(|&x| x <= Self::LARGEST);
+        let next = |x: &f64| {
+            Some(x + two_to((x.log2().floor() as i32).max(1 - E) - P + 1))
+                .filter(|&x| x <= Self::LARGEST)
+        };
         let positive: Vec<f64> = std::iter::successors(Some(0.0), next).collect();
         positive.iter().rev().map(|x| -x).chain(positive.iter().copied()).map(Self).collect()
     }
@@ -147,7 +150,11 @@ impl<const P: i32, const E: i32> Float for Toy<P, E> {
     }
 
     fn classify(self) -> FpCategory {
-        if self.0 != 0.0 && self.0.abs() < two_to(1 - E) { FpCategory::Subnormal } else { self.0.classify() }
+        if self.0 != 0.0 && self.0.abs() < two_to(1 - E) {
+            FpCategory::Subnormal
+        } else {
+            self.0.classify()
+        }
     }
 
     fn powi(self, n: i32) -> Self {

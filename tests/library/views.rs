@@ -12,7 +12,8 @@ fn views_address_the_right_entries() {
     assert_eq!(view.block(3..3, 4..4).unwrap().shape(), (0, 0));
     assert!(view.block(0..4, 0..1).is_err());
 
-    let mut view = MatMut::row_major(&mut data, 4, 6).unwrap().transposed().block(4..6, 1..4).unwrap();
+    let mut view =
+        MatMut::row_major(&mut data, 4, 6).unwrap().transposed().block(4..6, 1..4).unwrap();
     *view.get_mut(1, 2).unwrap() = -1.0;
     assert!(view.get_mut(2, 0).is_none() && view.copy_from((&[[0.0]]).into()).is_err());
     assert_eq!(data[23], -1.0);
@@ -21,8 +22,14 @@ fn views_address_the_right_entries() {
 #[test]
 fn a_view_must_fit_its_slice() {
     let mut data = [0.0_f32; 6];
-    assert!(matches!(MatRef::column_major(&data, 7, 1), Err(Error::TooShort { needed: 7, found: 6, .. })));
-    assert!(matches!(MatRef::row_major(&data, usize::MAX, usize::MAX), Err(Error::TooShort { needed: usize::MAX, .. })));
+    assert!(matches!(
+        MatRef::column_major(&data, 7, 1),
+        Err(Error::TooShort { needed: 7, found: 6, .. })
+    ));
+    assert!(matches!(
+        MatRef::row_major(&data, usize::MAX, usize::MAX),
+        Err(Error::TooShort { needed: usize::MAX, .. })
+    ));
     assert_eq!(MatRef::strided(&data, (9, 2), (0, 5)).unwrap().get(8, 1), Some(0.0));
     for strides in [(0, 1), (1, 0), (1, 1), (2, 2)] {
         assert!(matches!(MatMut::strided(&mut data, (2, 2), strides), Err(Error::Layout { .. })));

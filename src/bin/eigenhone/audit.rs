@@ -6,7 +6,7 @@ use anyhow::Result;
 use eigenhone::certify::{Certifier, scratch_len};
 
 use crate::arguments::{Certify, tolerance};
-use crate::files::{Matrix, Real, read_matrix, read_vectors, zeros};
+use crate::files::{Buffer, Matrix, Real, read_matrix, read_vectors};
 use crate::memory::{Limits, bytes};
 use crate::progress::Progress;
 use crate::report::{self, Rendered, Run};
@@ -19,7 +19,7 @@ pub fn run<T: Real>(arguments: &Certify) -> Result<Rendered> {
     let admit = |n: usize| limits.admit(n, bytes::<T>(n, 2, scratch_len(n)));
     let matrix: Matrix<T> = read_matrix(&common.matrix, common.triangle(), &admit)?;
     let vectors = read_vectors(&arguments.vectors, matrix.order())?;
-    let mut scratch = zeros(scratch_len(matrix.order()))?;
+    let mut scratch = Buffer::zeros(scratch_len(matrix.order()))?;
 
     progress.say("proving");
     let began = Instant::now();

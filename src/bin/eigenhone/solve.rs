@@ -8,7 +8,7 @@ use eigenhone::start::{Ordinary, scratch_len_in_f32};
 use eigenhone::{Eigenpairs, Event, Method, Rule, Solver};
 
 use crate::arguments::{MethodName, Precision, RuleName, Solve, tolerance};
-use crate::files::{Dense, Matrix, Real, read_matrix, read_vectors, zeros};
+use crate::files::{Buffer, Dense, Matrix, Real, read_matrix, read_vectors};
 use crate::memory::{Limits, bytes};
 use crate::outputs::Output;
 use crate::progress::Progress;
@@ -53,8 +53,9 @@ pub fn run<T: Real>(arguments: &Solve) -> Result<Rendered> {
     let (mut values, mut values_low, mut vectors_low) =
         (Dense::list(n)?, Dense::list(low)?, Dense::zeros(low, low)?);
     // Only the part that is used takes memory.
-    let generous = limits.has_room(needs(n, n)).then(|| zeros(scratch_len(n, n)).ok()).flatten();
-    let mut scratch = generous.map_or_else(|| zeros(scratch_len(n, MODEST_CLUSTER)), Ok)?;
+    let generous =
+        limits.has_room(needs(n, n)).then(|| Buffer::zeros(scratch_len(n, n)).ok()).flatten();
+    let mut scratch = generous.map_or_else(|| Buffer::zeros(scratch_len(n, MODEST_CLUSTER)), Ok)?;
 
     let began = Instant::now();
     progress.say("finding a start");
@@ -138,13 +139,13 @@ fn start_in_f32<T: Real>(
     matrix: &Matrix<T>,
     values: &mut Dense<T>,
     vectors: &mut Dense<T>,
-    scratch: &mut Vec<T>,
+    scratch: &mut Buffer<T>,
 ) -> Result<()> {
     use std::any::Any;
     let matrix = (matrix as &dyn Any).downcast_ref::<Matrix<f64>>();
     let [values, vectors] =
         [values, vectors].map(|dense| (dense as &mut dyn Any).downcast_mut::<Dense<f64>>());
-    let scratch = (scratch as &mut dyn Any).downcast_mut::<Vec<f64>>();
+    let scratch = (scratch as &mut dyn Any).downcast_mut::<Buffer<f64>>();
     if let (Some(matrix), Some(values), Some(vectors), Some(scratch)) =
         (matrix, values, vectors, scratch)
     {

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use eigenhone::Triangle;
 
-use super::matrix::{Dense, Matrix, Real, narrowed};
+use super::matrix::{Dense, Matrix, Real};
 
 /// A list of entries stays sparse if it fills less than one part in this many. Dense products are
 /// the faster from there on.
@@ -81,7 +81,7 @@ impl Contents {
                 dense
             }
         };
-        Ok(Dense { data: narrowed(data)?, rows, columns, row_major })
+        Ok(Dense { data: data.map(T::narrow)?, rows, columns, row_major })
     }
 
     pub fn into_symmetric<T: Real>(self, triangle: Option<Triangle>) -> Result<Matrix<T>> {
@@ -148,12 +148,12 @@ impl Asymmetry {
 
 fn check_array(dense: &Dense<f64>) -> Result<()> {
     /// Columns are compared with rows this many at a time, for the sake of the cache.
-    const TILE: usize = 8;
-    let (n, mut worst) = (dense.rows, Asymmetry::default());
+    const TILE: usize = 32;
+    let (n, data, mut worst) = (dense.rows, &*dense.data, Asymmetry::default());
     for first in (0..n).step_by(TILE) {
         for i in first..n {
             for j in first..i.min(first + TILE) {
-                let (down, across) = (dense.data[i + j * n], dense.data[j + i * n]);
+                let (down, across) = (data[i + j * n], data[j + i * n]);
                 worst
                     .compare((i, j), if dense.row_major { (across, down) } else { (down, across) });
             }

@@ -2,8 +2,10 @@
 
 use std::fmt::{Display, LowerExp};
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use eigenhone::{Csr, MatMut, MatRef, Scalar, Symmetric, Triangle};
+
+use super::Buffer;
 
 /// A working precision.
 pub trait Real: Scalar + Display + LowerExp + npyz::AutoSerialize {
@@ -37,15 +39,9 @@ impl Real for f32 {
     }
 }
 
-/// Zeros that take no memory until they are written, or an error in place of an abort.
-pub fn zeros<T: Real>(len: usize) -> Result<Vec<T>> {
-    bytemuck::try_zeroed_vec(len)
-        .map_err(|()| anyhow!("there is not enough memory for {len} numbers"))
-}
-
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug)]
 pub struct Dense<T> {
-    pub data: Vec<T>,
+    pub data: Buffer<T>,
     pub rows: usize,
     /// `None` for a list of numbers.
     pub columns: Option<usize>,
@@ -55,7 +51,7 @@ pub struct Dense<T> {
 impl<T: Real> Dense<T> {
     pub fn zeros(rows: usize, columns: usize) -> Result<Self> {
         Ok(Self {
-            data: zeros(rows.saturating_mul(columns))?,
+            data: Buffer::zeros(rows.saturating_mul(columns))?,
             rows,
             columns: Some(columns),
             row_major: false,
@@ -82,18 +78,8 @@ impl<T: Real> Dense<T> {
     }
 }
 
-/// Rounds numbers to the working precision, with no copy if that is `f64`.
-pub(super) fn narrowed<T: Real>(wide: Vec<f64>) -> Result<Vec<T>> {
-    if size_of::<T>() == size_of::<f64>() {
-        return Ok(bytemuck::cast_vec(wide));
-    }
-    let mut narrow = zeros(wide.len())?;
-    narrow.iter_mut().zip(wide).for_each(|(narrow, wide)| *narrow = T::narrow(wide));
-    Ok(narrow)
-}
-
 /// A symmetric matrix.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug)]
 pub enum Matrix<T> {
     Dense(Dense<T>, Triangle),
     /// The lower triangle, by rows.

@@ -3,6 +3,7 @@
 //!
 //! Messages count rows, columns and lines from 1, as Matrix Market does.
 
+mod buffer;
 mod contents;
 mod lines;
 mod market;
@@ -14,9 +15,10 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+pub use buffer::Buffer;
 use contents::{Contents, Request};
 use eigenhone::Triangle;
-pub use matrix::{Dense, Matrix, Real, zeros};
+pub use matrix::{Dense, Matrix, Real};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
