@@ -205,7 +205,7 @@ impl<T: Scalar> Session<'_, T> {
             let (slots, plan) =
                 self.plan_block(done..count.min(done + width), (target, thorough), defect, &limits);
             done = slots.end;
-            moved += self.step(slots, &plan, (&limits, defect), scratch);
+            moved += self.step(slots, &plan, (&limits, defect, target), scratch);
             if plan.cost() >= costliest.cost() {
                 costliest = plan;
             }

@@ -33,6 +33,22 @@ pub(crate) trait Operator<T: Scalar> {
     /// C ← AB, in working precision.
     fn multiply(&mut self, a: MatRef<'_, T>, b: MatRef<'_, T>, c: MatMut<'_, T>, scratch: &mut [T]);
 
+    /// C ← AB for a square A, in `f32`. It takes a block of scratch like C besides.
+    fn multiply_in_f32(
+        &mut self,
+        _a: MatRef<'_, T>,
+        _b: MatRef<'_, T>,
+        _c: MatMut<'_, T>,
+        _scratch: &mut [T],
+    ) {
+    }
+
+    /// The error of [`multiply_in_f32`](Self::multiply_in_f32) over the length of a column of B,
+    /// for an orthogonal A, or `None` if it would be no faster.
+    fn error_in_f32(&self, _columns: usize) -> Option<T> {
+        None
+    }
+
     /// Estimates the residual of each column of `x`, whose place in the basis is `place`. With
     /// `fit`, it first estimates the eigenvalue.
     fn survey(

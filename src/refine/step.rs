@@ -103,7 +103,7 @@ impl<T: Scalar> Session<'_, T> {
         &mut self,
         slots: Range<usize>,
         plan: &Plan<T>,
-        (limits, defect): (&Limits<T>, T),
+        (limits, defect, target): (&Limits<T>, T, T),
         mut scratch: &mut [T],
     ) -> T {
         let n = self.n();
@@ -119,12 +119,27 @@ impl<T: Scalar> Session<'_, T> {
         for (at, slot) in slots.clone().enumerate() {
             self.columns.weigh(self.listed(slot), w.column_mut(at), limits);
         }
+        // Small corrections need few digits. Their rounding acts as more defect.
+        let longest = slots
+            .clone()
+            .fold(T::zero(), |most, slot| max(most, self.columns.correction.at(self.listed(slot))));
+        let rounding = self
+            .operator
+            .error_in_f32(slots.len())
+            .filter(|&error| error * longest * real(4) <= target);
         for slot in slots.clone() {
             let j = self.listed(slot);
-            self.columns.error.set(j, self.columns.error_after_step(j, defect));
+            self.columns.error.set(
+                j,
+                self.columns.error_after_step(j, defect + rounding.unwrap_or_else(T::zero)),
+            );
         }
 
-        self.operator.multiply(self.x.as_ref(), w.as_ref(), r.as_mut(), scratch);
+        if rounding.is_some() {
+            self.operator.multiply_in_f32(self.x.as_ref(), w.as_ref(), r.as_mut(), scratch);
+        } else {
+            self.operator.multiply(self.x.as_ref(), w.as_ref(), r.as_mut(), scratch);
+        }
         let mut moved = T::zero();
         for (at, slot) in slots.clone().enumerate() {
             let j = self.listed(slot);
