@@ -107,3 +107,7 @@ pub use simd::Kernel;
 #[cfg(feature = "alloc")]
 pub use solver::{Eigen, solve};
 pub use solver::{Eigenpairs, Fixed, FixedEigen, Method, Report, Solver, solve_scratch_len};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -242,6 +242,11 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         (0..self.columns()).for_each(|j| self.column_mut(j).fill(value));
     }
 
+    /// [`transposed`](Self::transposed), in place.
+    pub(crate) fn exchange_strides(&mut self) {
+        self.layout = self.layout.transposed();
+    }
+
     /// Moves the entries of a square matrix across its diagonal.
     pub(crate) fn transpose_in_place(&mut self) {
         const TILE: usize = 16;

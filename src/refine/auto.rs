@@ -6,10 +6,12 @@ use super::basis::Start;
 use super::cluster::LEAST_WIDTH;
 use super::columns::{LINES, largest, total_squared};
 use super::direct::{DIRECT_ORDER, SQUARES};
-use super::plan::{Demand, Plan};
+use super::plan::Plan;
 use super::report::Reason;
+use super::residual::Block;
 use super::session::Session;
 use super::sliced;
+use super::step::Sweep;
 use super::weigh::Limits;
 use crate::gemm::DEPTH;
 use crate::order::sort_by_key;
@@ -20,8 +22,8 @@ use crate::total::{Entries, Parts, steps};
 /// The iterations in a row that may fail to halve the estimate. Rotating a cluster makes its
 /// errors unknown for up to two, and clusters nest a few levels deep.
 const PATIENCE: usize = 8;
-/// Blocks grow by this many columns at a time, while they can share a plan.
-const PLAN_WIDTH: usize = 16;
+/// This many neighbouring columns stay together in the work list.
+const NEIGHBOURS: usize = 8;
 
 pub(crate) const fn scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
     let lines = ScratchLen::matrix(n, LINES);
@@ -68,13 +70,15 @@ impl<T: Scalar> Session<'_, T> {
             if self.summary.iterations >= self.settings.max_iterations {
                 return Err(Reason::IterationLimit);
             }
+            let mut costliest = Plan { scheme: None, words: 0, noise: T::zero() };
             let (count, target) = self.choose_columns(judged.clone(), thorough);
-            let swept = self.sweep(count, target, thorough, scratch);
+            let swept = self.sweep(count, target, thorough, &mut costliest, scratch);
             let ties = self.orthonormalise_ties(scratch);
             let resolution = min(self.least_gap() * ratio(1, 50), self.value_budget());
             let clusters = self.rotate_clusters(resolution, scratch);
             met = self.decide(&wanted, judged);
-            let recorded = self.record(&swept?, count, false);
+            swept?;
+            let recorded = self.record(&costliest, count, false);
             if met {
                 break;
             }
@@ -120,6 +124,7 @@ impl<T: Scalar> Session<'_, T> {
     }
 
     /// Sorts and ties the columns, and says whether the `wanted` ones meet the tolerance.
+    #[inline(never)]
     fn decide(&mut self, wanted: &Range<usize>, judged: &mut Range<usize>) -> bool {
         self.sort();
         self.columns.tie(self.least_gap());
@@ -131,6 +136,7 @@ impl<T: Scalar> Session<'_, T> {
 
     /// Lists the columns to work on, easiest first, and leaves alone as many as the budget has room
     /// for. Returns their number, and the error that each should get to.
+    #[inline(never)]
     fn choose_columns(&mut self, judged: Range<usize>, thorough: bool) -> (usize, T) {
         let (budget, value_budget, floor) = (self.budget(), self.value_budget(), self.floor());
         let columns = &mut self.columns;
@@ -167,7 +173,7 @@ impl<T: Scalar> Session<'_, T> {
             }
         }
         // By the worst of each few neighbours, so that they share a block and see each other measured.
-        for run in steps(0..columns.error.len(), PLAN_WIDTH / 2) {
+        for run in steps(0..columns.error.len(), NEIGHBOURS) {
             columns.cut.part_mut(run.clone()).fill(largest(columns.error.part(run)));
         }
         sort_by_key(order.part_mut(0..count), columns.cut);
@@ -176,14 +182,16 @@ impl<T: Scalar> Session<'_, T> {
         (count, if thorough { min(share, floor) / real(16) } else { share })
     }
 
-    /// Corrects the listed columns, block by block. Returns the costliest plan.
+    /// Corrects the listed columns, block by block, and notes the `costliest` plan.
+    #[inline(never)]
     fn sweep(
         &mut self,
         count: usize,
         target: T,
         thorough: bool,
+        costliest: &mut Plan<T>,
         scratch: &mut [T],
-    ) -> Result<Plan<T>, Reason> {
+    ) -> Result<(), Reason> {
         let (u, norm) = (T::UNIT_ROUNDOFF, self.norm());
         let strictness = if thorough { real(64) } else { T::one() };
         let limits = Limits {
@@ -196,66 +204,26 @@ impl<T: Scalar> Session<'_, T> {
         let width = self.block_width(scratch.len(), DEPTH);
         let first_defect =
             self.operator.defect(self.x.as_ref(), scratch) + u * real::<T>(self.n()).sqrt();
+        let mut sweep = Sweep {
+            limits,
+            target,
+            thorough,
+            whole: thorough || self.low.is_some(),
+            norm,
+            defect: first_defect,
+        };
         let (mut done, mut moved) = (0, T::zero());
-        let mut costliest = Plan { scheme: None, words: 0, noise: T::zero() };
         while done < count {
             self.announce(done, count)?;
+            let mut block = Block { slots: done..count.min(done + width), room: scratch };
+            let plan = self.operator.plan_block(&self.columns, &mut block.slots, &sweep);
+            moved += self.step(&mut block, &plan, &sweep);
             // Columns that have moved are that much less orthogonal to those that have not.
-            let defect = first_defect + moved.sqrt() * real(2) + moved;
-            let (slots, plan) =
-                self.plan_block(done..count.min(done + width), (target, thorough), defect, &limits);
-            done = slots.end;
-            moved += self.step(slots, &plan, (&limits, defect, target), scratch);
+            (done, sweep.defect) = (block.slots.end, first_defect + moved.sqrt() * real(2) + moved);
             if plan.cost() >= costliest.cost() {
-                costliest = plan;
+                *costliest = plan;
             }
         }
-        Ok(costliest)
-    }
-
-    /// The longest start of `slots` that one plan serves at no extra cost, and that plan.
-    fn plan_block(
-        &self,
-        slots: Range<usize>,
-        (target, thorough): (T, bool),
-        defect: T,
-        limits: &Limits<T>,
-    ) -> (Range<usize>, Plan<T>) {
-        let norm = self.norm();
-        let mut plan = self.operator.plan(&Demand::whole(T::zero()), norm);
-        if self.operator.inner(DEPTH).is_none() {
-            return (slots, plan);
-        }
-        let none = Demand { truncation: T::zero(), noise: T::zero() };
-        let mut demand = none;
-        for more in steps(slots.clone(), PLAN_WIDTH) {
-            let own = more.clone().enumerate().fold(none, |mean, (count, slot)| {
-                let mut one = Demand::of(
-                    &self.columns,
-                    self.listed(slot),
-                    (target, thorough),
-                    defect,
-                    norm,
-                    limits,
-                );
-                if thorough || self.low.is_some() {
-                    one.truncation = T::infinity();
-                }
-                Demand::mean([(mean, count), (one, 1)])
-            });
-            let taken = more.start - slots.start;
-            demand = Demand::mean([(demand, taken), (own, more.len())]);
-            let wider = self.operator.plan(&demand.at_least(own, ratio(1, 3)), norm);
-            let cheaper = || self.operator.plan(&own, norm).cost() < plan.cost();
-            // A narrow block would spend more on packing than it saves.
-            let room = taken > PLAN_WIDTH && slots.end - more.start > PLAN_WIDTH;
-            if room
-                && (wider.cost() > plan.cost() || (own.noise < demand.noise / real(4) && cheaper()))
-            {
-                return (slots.start..more.start, plan);
-            }
-            plan = wider;
-        }
-        (slots, plan)
+        Ok(())
     }
 }

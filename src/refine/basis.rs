@@ -67,6 +67,7 @@ fn far_inverse_root<T: Scalar>(x: Pair<T>) -> Pair<T> {
 /// With the columns at unit length and G their Gram matrix, conjugate gradients solve Gz = b for a
 /// random b. For a start near orthonormal that takes a step or two. If the columns are dependent
 /// it cannot succeed, and turns up a direction that they send to zero.
+#[inline(never)]
 pub(crate) fn examine_start<T: Scalar>(
     kernel: Kernel,
     x: MatRef<'_, T>,

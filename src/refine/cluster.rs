@@ -5,6 +5,7 @@ use core::ops::Range;
 use super::columns::{largest, sum_of_squares};
 use super::plan::Demand;
 use super::report::Reason;
+use super::residual::Block;
 use super::session::Session;
 use crate::compensated::dot_on;
 use crate::eft::two_sum;
@@ -12,7 +13,7 @@ use crate::gemm::DEPTH;
 use crate::lines::dot;
 use crate::matrix::{MatMut, MatRef};
 use crate::pair::Pair;
-use crate::scalar::{Scalar, Scale, max, ratio, real};
+use crate::scalar::{Scalar, Scale, max, min, ratio, real};
 use crate::scratch::{ScratchLen, block_width, take};
 use crate::simd::dispatch;
 use crate::start::fix_sign;
@@ -39,6 +40,7 @@ impl<T: Scalar> Session<'_, T> {
     }
 
     /// Makes the columns of each tie that was worked on orthonormal.
+    #[inline(never)]
     pub(super) fn orthonormalise_ties(&mut self, scratch: &mut [T]) -> Result<(), Reason> {
         let (mut j, mut outcome) = (0, Ok(()));
         while j < self.n() {
@@ -91,6 +93,7 @@ impl<T: Scalar> Session<'_, T> {
     }
 
     /// (I − XᵀX)/2 for a range of columns.
+    #[inline(never)]
     fn half_defect(&mut self, range: Range<usize>, into: &mut MatMut<'_, T>) {
         /// The columns that stay in the cache while the others pass.
         const TILE: usize = 8;
@@ -157,6 +160,7 @@ impl<T: Scalar> Session<'_, T> {
     /// Solves the eigenproblem of A − μ on each cluster that the last steps linked, with μ one of
     /// its eigenvalues. The shift leaves a matrix as small as the cluster is narrow, so that working
     /// precision resolves it. `resolution` is the finest that has to be.
+    #[inline(never)]
     pub(super) fn rotate_clusters(
         &mut self,
         resolution: T,
@@ -174,10 +178,7 @@ impl<T: Scalar> Session<'_, T> {
                 continue;
             }
             largest_size = largest_size.max(cluster.len());
-            narrowest = crate::scalar::min(
-                narrowest,
-                self.columns.gap(cluster.start, cluster.end - 1).abs(),
-            );
+            narrowest = min(narrowest, self.columns.gap(cluster.start, cluster.end - 1).abs());
             for j in cluster {
                 self.columns.order.set(listed, real(j));
                 listed += 1;
@@ -190,37 +191,21 @@ impl<T: Scalar> Session<'_, T> {
         let noise = max(narrowest * T::UNIT_ROUNDOFF, resolution / real(16 * largest_size));
         let plan = self.operator.plan(&Demand::whole(noise), self.norm());
         let square = take(&mut scratch, largest_size * largest_size);
-        let (n, mut cluster) = (self.n(), 0..0);
+        let mut cluster = 0..0;
         for slots in steps(0..listed, self.block_width(scratch.len(), DEPTH)) {
-            let mut scratch = &mut *scratch;
-            let mut r = MatMut::take(&mut scratch, n, slots.len());
-            {
-                let mut scratch = &mut *scratch;
-                let [y, low] = [(); 2].map(|()| MatMut::take(&mut scratch, n, slots.len()));
-                self.residuals(slots.clone(), &plan, [y, r.as_mut(), low], scratch);
-            }
+            let mut block = Block { slots, room: scratch };
+            self.residuals(&mut block, &plan);
             let mut at = 0;
-            while at < slots.len() {
-                let j = self.listed(slots.start + at);
+            while at < block.slots.len() {
+                let j = self.listed(block.slots.start + at);
                 if j >= cluster.end {
                     cluster = self.columns.next_cluster(j).unwrap_or(j..j + 1);
                 }
-                let (count, first) = ((cluster.end - j).min(slots.len() - at), j - cluster.start);
-                let mut projection = MatMut::packed(square, cluster.len(), cluster.len());
-                let basis = self.x.as_ref().some_columns(cluster.clone()).transposed();
-                let part = projection.some_columns(first..first + count);
-                self.operator.multiply(
-                    basis,
-                    r.as_ref().some_columns(at..at + count),
-                    part,
-                    scratch,
-                );
+                let count = (cluster.end - j).min(block.slots.len() - at);
+                let square = square.part_mut(0..cluster.len() * cluster.len());
+                self.project(&cluster, &mut block, at..at + count, square);
                 if j + count == cluster.end {
-                    self.rotate(
-                        cluster.clone(),
-                        square.part_mut(0..cluster.len() * cluster.len()),
-                        scratch,
-                    );
+                    self.rotate(cluster.clone(), square, block.residuals(self.n()).1);
                 }
                 at += count;
             }
@@ -228,7 +213,25 @@ impl<T: Scalar> Session<'_, T> {
         outcome
     }
 
+    /// Fills the columns of a cluster's X̂ᵀR for which `part` of a block has the residuals.
+    #[inline(never)]
+    fn project(
+        &mut self,
+        cluster: &Range<usize>,
+        block: &mut Block<'_, T>,
+        part: Range<usize>,
+        square: &mut [T],
+    ) {
+        let first = self.listed(block.slots.start + part.start) - cluster.start;
+        let into =
+            MatMut::packed(square.after_mut(first * cluster.len()), cluster.len(), part.len());
+        let ((r, scratch), basis) =
+            (block.residuals(self.n()), self.x.as_ref().some_columns(cluster.clone()));
+        self.operator.multiply(basis.transposed(), r.as_ref().some_columns(part), into, scratch);
+    }
+
     /// Rotates a cluster to the Ritz vectors, given X̂ᵀ(AX̂ − X̂Λ̂) on it.
+    #[inline(never)]
     fn rotate(&mut self, cluster: Range<usize>, square: &mut [T], scratch: &mut [T]) {
         let (size, middle) = (cluster.len(), cluster.start + cluster.len() / 2);
         let centre = self.columns.eigenvalue(middle);

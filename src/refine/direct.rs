@@ -25,8 +25,8 @@ pub(crate) struct Direct<'a, T> {
 }
 
 impl<'a, T: Scalar> Direct<'a, T> {
-    #[inline]
-    pub fn new(kernel: Kernel, problem: Problem<'_, T>, scratch: &mut &'a mut [T]) -> Self {
+    #[inline(never)]
+    pub fn new(kernel: Kernel, problem: &Problem<'_, T>, scratch: &mut &'a mut [T]) -> Self {
         let n = problem.a.order();
         let copy = crate::scratch::take(scratch, n * n);
         copy.fill(T::zero());
@@ -56,6 +56,7 @@ impl<T: Scalar> Operator<T> for Direct<'_, T> {
         &mut self,
         y: MatRef<'_, T>,
         _: &Plan<T>,
+        _: bool,
         words: [MatMut<'_, T>; 3],
         _: &mut [T],
     ) {

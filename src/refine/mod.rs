@@ -1,7 +1,9 @@
 //! Refinement: from approximate eigenvectors to ones within δ. `docs/method.md` derives it.
 //!
-//! [`auto`] and [`published`] are the drivers. They share the [residual](step), the
+//! [`auto`] and [`published`] are the drivers. They share the [`residual`], the
 //! [weighing](weigh) of its components, and the estimate, and reach A only through an [`Operator`].
+//!
+//! Stages are `#[inline(never)]` so that their stack frames do not add up: firmware has 2 KiB.
 
 pub(crate) mod auto;
 mod basis;
@@ -12,6 +14,7 @@ mod operator;
 mod plan;
 pub(crate) mod published;
 mod report;
+mod residual;
 mod session;
 mod sliced;
 mod step;

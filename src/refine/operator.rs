@@ -1,7 +1,10 @@
 //! The products that refinement needs, of which there are two makes.
 
+use core::ops::Range;
+
 use super::columns::Columns;
 use super::plan::{Demand, Plan};
+use super::step::Sweep;
 use crate::matrix::{MatMut, MatRef};
 use crate::ozaki::Inner;
 use crate::scalar::Scalar;
@@ -18,14 +21,26 @@ pub(crate) trait Operator<T: Scalar> {
     /// The cheapest product that meets `demand`, or else the most accurate.
     fn plan(&self, demand: &Demand<T>, norm: T) -> Plan<T>;
 
+    /// The plan for the first of the listed `slots`, which it cuts to those that can share it.
+    fn plan_block(
+        &self,
+        _columns: &Columns<'_, T>,
+        _slots: &mut Range<usize>,
+        sweep: &Sweep<T>,
+    ) -> Plan<T> {
+        self.plan(&Demand::whole(T::zero()), sweep.norm)
+    }
+
     /// The scratch that each method below wants.
     fn scratch_len(&self, depth: usize) -> ScratchLen;
 
-    /// Adds A·Y to the sum of the first `plan.words` words.
+    /// Adds A·Y to the sum of the first `plan.words` words. A Y of `low` words, being u times
+    /// the size of the others, may get that much less accuracy.
     fn accumulate(
         &mut self,
         y: MatRef<'_, T>,
         plan: &Plan<T>,
+        low: bool,
         words: [MatMut<'_, T>; 3],
         scratch: &mut [T],
     );

@@ -1,15 +1,19 @@
 //! How short a column may be, and how many slices of A it then needs.
 
+use core::ops::Range;
+
 use super::columns::Columns;
-use super::weigh::Limits;
+use super::step::Sweep;
 use crate::gemm::DEPTH;
 use crate::ozaki::{Inner, MAX_SLICES, Scheme};
-use crate::scalar::{Scalar, max, min, ratio, real};
-use crate::total::Entries;
+use crate::scalar::{Scalar, index, max, min, ratio, real};
+use crate::total::{Entries, steps};
 
 /// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
 pub(super) const SHORT_DEPTH: usize = DEPTH / 4;
 
+/// A block grows by this many columns at a time.
+const GROWTH: usize = 16;
 /// How many columns on each side a demand looks at.
 const NEAR: usize = 128;
 
@@ -56,7 +60,7 @@ impl<T: Scalar> Demand<T> {
 
     /// The root mean square of several: the errors add up in squares, so the easy columns of a block
     /// leave room for the hard ones.
-    pub fn mean(parts: [(Self, usize); 2]) -> Self {
+    fn mean(parts: [(Self, usize); 2]) -> Self {
         let total = real::<T>(parts[0].1 + parts[1].1);
         let mean = |of: fn(&Self) -> T| {
             // Roots first: the square of a demand may overflow.
@@ -73,23 +77,16 @@ impl<T: Scalar> Demand<T> {
     }
 
     /// No less than a `share` of `other`.
-    pub fn at_least(self, other: Self, share: T) -> Self {
+    fn at_least(self, other: Self, share: T) -> Self {
         Self {
             truncation: max(self.truncation, other.truncation * share),
             noise: max(self.noise, other.noise * share),
         }
     }
 
-    /// What column j needs to get to an error of `target`, or, unless that is `firm`, to make the
-    /// most of a step that cannot get there.
-    pub(super) fn of(
-        columns: &Columns<'_, T>,
-        j: usize,
-        (target, firm): (T, bool),
-        defect: T,
-        norm: T,
-        limits: &Limits<T>,
-    ) -> Self {
+    /// What column j needs to get to its target, or to make the most of a step that cannot.
+    fn of(columns: &Columns<'_, T>, j: usize, sweep: &Sweep<T>) -> Self {
+        let Sweep { limits, target, thorough, whole, norm, defect } = *sweep;
         let group = columns.group(j);
         let (mut sensitivity, mut coupling) = (T::zero(), T::zero());
         // The nearest columns decide, and this is only a plan.
@@ -109,7 +106,7 @@ impl<T: Scalar> Demand<T> {
         let likely_next =
             min(contraction, T::one()) * likely_error / max(T::one(), spread / real(5));
         // If this step cannot be the last, it need only set up the next.
-        let aim = if !firm && likely_next > target * real(2) {
+        let aim = if !thorough && likely_next > target * real(2) {
             max(max(target, likely_next / real(16)), target / contraction)
         } else {
             target
@@ -123,7 +120,7 @@ impl<T: Scalar> Demand<T> {
                 real::<T>(4 * group.len()) / min(limits.inner_residual, limits.value_error),
             );
         }
-        if group.len() > 1 || !(contraction < ratio(1, 16)) {
+        if whole || group.len() > 1 || !(contraction < ratio(1, 16)) {
             return Self { truncation: T::infinity(), noise };
         }
         // What is cut off comes back but for the contraction, and through the rounding of a larger
@@ -131,6 +128,38 @@ impl<T: Scalar> Demand<T> {
         let lost = contraction + T::UNIT_ROUNDOFF * norm * sensitivity;
         Self { truncation: max(lost / aim, defect * norm / residual / real(1024)), noise }
     }
+}
+
+/// Cuts `slots` short where one plan no longer serves at no extra cost, and returns that plan.
+pub(super) fn plan_block<T: Scalar>(
+    columns: &Columns<'_, T>,
+    slots: &mut Range<usize>,
+    sweep: &Sweep<T>,
+    cheapest: impl Fn(&Demand<T>) -> Plan<T>,
+) -> Plan<T> {
+    let none = Demand { truncation: T::zero(), noise: T::zero() };
+    let (mut demand, mut plan) = (none, cheapest(&none));
+    for more in steps(slots.clone(), GROWTH) {
+        let own = more.clone().enumerate().fold(none, |mean, (count, slot)| {
+            Demand::mean([
+                (mean, count),
+                (Demand::of(columns, index(columns.order.at(slot)), sweep), 1),
+            ])
+        });
+        let taken = more.start - slots.start;
+        demand = Demand::mean([(demand, taken), (own, more.len())]);
+        // A column far above its share would be picked again in the next iteration.
+        let wider = cheapest(&demand.at_least(own, ratio(1, 3)));
+        let cheaper = || own.noise < demand.noise / real(4) && cheapest(&own).cost() < plan.cost();
+        // A narrow block would spend more on packing than it saves.
+        let room = taken > GROWTH && slots.end - more.start > GROWTH;
+        if room && (wider.cost() > plan.cost() || cheaper()) {
+            slots.end = more.start;
+            break;
+        }
+        plan = wider;
+    }
+    plan
 }
 
 /// The cheapest plan that meets `demand`, or the most accurate that is of any use.

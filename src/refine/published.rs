@@ -8,6 +8,7 @@ use super::cluster::{LEAST_WIDTH, Use};
 use super::columns::{LINES, largest, sum_of_squares};
 use super::plan::{Demand, Plan};
 use super::report::Reason;
+use super::residual::Block;
 use super::session::Session;
 use super::sliced;
 use super::weigh::Limits;
@@ -147,9 +148,9 @@ impl<T: Scalar> Session<'_, T> {
         enumerate(self.columns.order);
         for block in steps(0..n, self.block_width(scratch.len(), n)) {
             self.announce(block.start, n)?;
-            let mut scratch = &mut *scratch;
-            let [y, mut r, low] = [(); 3].map(|()| MatMut::take(&mut scratch, n, block.len()));
-            self.residuals(block.clone(), plan, [y, r.as_mut(), low], scratch);
+            let mut room = Block { slots: block.clone(), room: scratch };
+            self.residuals(&mut room, plan);
+            let (r, scratch) = room.residuals(n);
             for (at, j) in block.clone().enumerate() {
                 let squares = dispatch!(kernel, T, |simd| dot(simd, r.column(at), r.column(at)));
                 self.columns.residual.set(j, squares.sqrt() + plan.noise);

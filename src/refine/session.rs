@@ -31,7 +31,7 @@ pub(crate) struct Settings<T> {
 
 pub(crate) struct Session<'a, T> {
     pub settings: &'a Settings<T>,
-    pub problem: Problem<'a, T>,
+    pub problem: &'a Problem<'a, T>,
     pub operator: &'a mut dyn Operator<T>,
     pub observer: Observer<'a, T>,
     pub x: MatMut<'a, T>,
@@ -41,7 +41,7 @@ pub(crate) struct Session<'a, T> {
     /// Whether the automatic method tries to separate more than the contract asks.
     pub ambitious: bool,
     /// What has been done so far.
-    pub summary: Summary<T>,
+    pub summary: &'a mut Summary<T>,
 }
 
 /// What rounding the output adds to ‖X − X̂‖₂.
@@ -85,6 +85,7 @@ impl<T: Scalar> Session<'_, T> {
     }
 
     /// Finds or adopts the first vectors, at unit length, with their eigenvalues and residuals.
+    #[inline(never)]
     pub fn begin(&mut self, start: Start, scratch: &mut [T]) {
         if start != Start::Own {
             self.normalise_all(true, scratch);
@@ -178,6 +179,7 @@ impl<T: Scalar> Session<'_, T> {
     }
 
     /// Tells the observer of an iteration whose costliest block had this plan.
+    #[inline(never)]
     pub(super) fn record(
         &mut self,
         plan: &Plan<T>,
@@ -191,7 +193,7 @@ impl<T: Scalar> Session<'_, T> {
         let (slices, alpha, beta) = shifts.unwrap_or_default();
         let correction =
             self.columns.correction.iter().fold(T::zero(), |most, &one| max(most, one));
-        let Summary { iterations: number, estimate, .. } = self.summary;
+        let Summary { iterations: number, estimate, .. } = *self.summary;
         let products = self.summary.products + self.products();
         let iteration = Iteration {
             number,
@@ -213,12 +215,13 @@ impl<T: Scalar> Session<'_, T> {
 
     /// Puts the outputs in their final form, and has the last word on the status. `outcome` is the
     /// driver's, about the columns `judged`.
+    #[inline(never)]
     pub fn finish(
-        mut self,
+        &mut self,
         outcome: Result<(), Reason>,
         judged: Range<usize>,
         mut values_low: Option<&mut [T]>,
-    ) -> Result<Summary<T>, Error> {
+    ) -> Result<(), Error> {
         let (norm, floor, scale) = (self.norm(), self.floor(), self.problem.scale);
         let (inverse, mut value_error, mut underflow) = (scale.inverse(), T::zero(), false);
         // The columns of a tie hold equal shares of its error, but any one may have all of it.
@@ -259,12 +262,9 @@ impl<T: Scalar> Session<'_, T> {
             Ok(()) if estimate <= self.settings.tolerance => Status::Met,
             Ok(()) => Status::NotMet(if underflow { Reason::Underflow } else { Reason::Stalled }),
         };
-        Ok(Summary {
-            status,
-            estimate,
-            products: self.summary.products + self.products(),
-            ..self.summary
-        })
+        let products = self.summary.products + self.products();
+        *self.summary = Summary { status, estimate, products, ..*self.summary };
+        Ok(())
     }
 }
 

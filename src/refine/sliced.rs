@@ -1,8 +1,11 @@
 //! The products of a large matrix, dense or sparse: GEMM, slices and random probes.
 
+use core::ops::Range;
+
 use super::columns::{ALONE, Columns, largest};
 use super::operator::{Operator, cost};
-use super::plan::{Demand, Plan, SHORT_DEPTH, cheapest};
+use super::plan::{Demand, Plan, SHORT_DEPTH, cheapest, plan_block};
+use super::step::Sweep;
 use crate::engine::Engine;
 use crate::gemm::{self, DEPTH, Left, Scaling};
 use crate::matrix::{MatMut, MatRef};
@@ -36,6 +39,7 @@ pub(crate) struct Sliced<'a, T> {
 }
 
 impl<'a, T: Scalar> Sliced<'a, T> {
+    #[inline(never)]
     pub fn new<'s: 'a>(engine: Engine, problem: Problem<'a, T>, scratch: &mut &'s mut [T]) -> Self {
         let n = problem.a.order();
         let probes = take(scratch, n * 2 * PROBES);
@@ -95,6 +99,15 @@ impl<T: Scalar> Operator<T> for Sliced<'_, T> {
         )
     }
 
+    fn plan_block(
+        &self,
+        columns: &Columns<'_, T>,
+        slots: &mut Range<usize>,
+        sweep: &Sweep<T>,
+    ) -> Plan<T> {
+        plan_block(columns, slots, sweep, |demand| self.plan(demand, sweep.norm))
+    }
+
     fn scratch_len(&self, depth: usize) -> ScratchLen {
         scratch_len(self.probes.rows(), depth)
     }
@@ -103,10 +116,14 @@ impl<T: Scalar> Operator<T> for Sliced<'_, T> {
         &mut self,
         y: MatRef<'_, T>,
         plan: &Plan<T>,
+        low: bool,
         words: [MatMut<'_, T>; 3],
         scratch: &mut [T],
     ) {
-        let (Some(scheme), [first, second, third]) = (&plan.scheme, words) else { return };
+        let (Some(scheme), [first, second, third]) = (plan.scheme, words) else { return };
+        // Two cuts leave more than u of a line.
+        let scheme =
+            &if low { Scheme { slices: scheme.slices.max(3) - 2, ..scheme } } else { scheme };
         self.multiply_adds += match plan.words {
             2 => self.a.accumulate(self.engine, y, scheme, [first, second], scratch),
             _ => self.a.accumulate(self.engine, y, scheme, [first, second, third], scratch),

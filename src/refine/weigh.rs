@@ -6,7 +6,7 @@ use crate::total::{Entries, Parts};
 
 /// When a component wᵢ = x̂ᵢᵀrⱼ is too large to be left to a first-order step, or left alone.
 #[derive(Clone, Copy)]
-pub(super) struct Limits<T> {
+pub(crate) struct Limits<T> {
     /// The largest |wᵢ| / gap that a step corrects.
     pub step: T,
     /// The largest inner residual that a tie may keep.
@@ -23,6 +23,7 @@ impl<T: Scalar> Columns<'_, T> {
     /// It records the length of the correction and what w shows of the column.
     /// Components beyond the `limits` link their columns into a cluster, and leave
     /// the error of this one unknown.
+    #[inline(never)]
     pub(super) fn weigh(&mut self, j: usize, w: &mut [T], limits: &Limits<T>) {
         let (group, noise) = (self.group(j), self.noise.at(j));
         let (mut first, mut last) = (j, j);
@@ -89,6 +90,7 @@ impl<T: Scalar> Columns<'_, T> {
     ///
     /// With e the error before, the step leaves (I − X̂X̂ᵀ)e, and along each other x̂ᵢ the sum of
     /// rᵢᵀe and the noise, over the gap. `defect` is the norm of I − X̂X̂ᵀ.
+    #[inline(never)]
     pub(super) fn error_after_step(&self, j: usize, defect: T) -> T {
         let (before, cut) = (self.correction.at(j), self.cut.at(j));
         let (noise, inner) = (self.noise.at(j), self.inner_residual.at(j));

@@ -8,8 +8,8 @@ use crate::refine::{
     Columns, DIRECT_ORDER, Direct, Observer, Operator, Reason, Rule, Session, Settings, Sliced,
     Start, Status, Summary, auto, examine_start, least_tolerance, published,
 };
-use crate::scalar::Scalar;
-use crate::start::{Problem, by_columns, check_outputs};
+use crate::scalar::{Scalar, Scale};
+use crate::start::{Problem, check_outputs, turn_back, turn_to_columns};
 
 /// Where a solve puts its results: n eigenvalues, and the eigenvectors as the columns of an n×n
 /// matrix with contiguous rows or columns. [`Solver`](crate::Solver) has examples.
@@ -61,7 +61,7 @@ impl<T: Scalar> core::fmt::Debug for Eigenpairs<'_, T> {
     }
 }
 
-/// A call whose arguments have been checked.
+/// The arguments of a call.
 pub(super) struct Call<'a, T> {
     pub settings: Settings<T>,
     pub problem: Problem<'a, T>,
@@ -74,17 +74,31 @@ pub(super) struct Call<'a, T> {
 }
 
 impl<'a, T: Scalar> Call<'a, T> {
-    /// Checks all but the length of the scratch, and leaves the outputs alone.
-    #[inline]
+    /// A call that must be [checked](Self::check) before it is run.
+    #[inline(always)]
     pub fn new(
         settings: Settings<T>,
         a: Symmetric<'a, T>,
         pairs: Eigenpairs<'a, T>,
-        given_start: bool,
         observer: Observer<'a, T>,
         lines: &'a mut [T],
-    ) -> Result<Self, Error> {
-        let n = a.order();
+    ) -> Self {
+        let summary = Summary {
+            status: Status::Met,
+            estimate: T::zero(),
+            iterations: 0,
+            products: T::zero(),
+            restarted: false,
+        };
+        let problem = Problem { a, scale: Scale::new(0) };
+        Self { settings, problem, start: Start::Own, observer, pairs, lines, summary }
+    }
+
+    /// Checks all but the length of the scratch, and leaves the outputs alone.
+    #[inline(never)]
+    pub fn check(&mut self, given_start: bool) -> Result<(), Error> {
+        let Self { settings, problem, pairs, lines, .. } = self;
+        let n = problem.a.order();
         check_outputs(n, pairs.values, &pairs.vectors)?;
         if let Some((values, vectors)) = &pairs.low {
             check_outputs(n, values, vectors)?;
@@ -95,21 +109,11 @@ impl<'a, T: Scalar> Call<'a, T> {
         }
         let Range { start, end } = settings.wanted;
         check_option(start <= end && end <= n, "the range of columns must lie within the matrix")?;
-        let problem = Problem::new(a, lines)?;
-        let kernel = settings.engine.kernel;
-        let start = if given_start {
-            examine_start(kernel, pairs.vectors.as_ref(), lines)?
-        } else {
-            Start::Own
-        };
-        let summary = Summary {
-            status: Status::Met,
-            estimate: T::zero(),
-            iterations: 0,
-            products: T::zero(),
-            restarted: false,
-        };
-        Ok(Self { settings, problem, start, observer, pairs, lines, summary })
+        *problem = Problem::new(problem.a, lines)?;
+        if given_start {
+            self.start = examine_start(settings.engine.kernel, pairs.vectors.as_ref(), lines)?;
+        }
+        Ok(())
     }
 
     /// The automatic method, for any size.
@@ -123,7 +127,7 @@ impl<'a, T: Scalar> Call<'a, T> {
 
     /// The automatic method, with the products of a small matrix.
     pub fn automatic_direct(&mut self, mut scratch: &mut [T]) -> Result<(), Error> {
-        let mut operator = Direct::new(self.settings.engine.kernel, self.problem, &mut scratch);
+        let mut operator = Direct::new(self.settings.engine.kernel, &self.problem, &mut scratch);
         self.run(&mut operator, scratch, &auto::refine)
     }
 
@@ -146,31 +150,32 @@ impl<'a, T: Scalar> Call<'a, T> {
         drive: Driver<'_, T>,
     ) -> Result<(), Error> {
         let Self { settings, problem, start, observer, pairs, lines, summary } = self;
-        let (values_low, vectors_low) = match &mut pairs.low {
-            Some((values, vectors)) => (Some(&mut **values), vectors.as_mut()),
-            None => (None, MatMut::packed(&mut [], 0, 0)),
+        let turned = turn_to_columns(&mut pairs.vectors, *start != Start::Own);
+        let low_turned = pairs.low.as_mut().is_some_and(|(_, low)| turn_to_columns(low, false));
+        let (values_low, low) =
+            pairs.low.as_mut().map(|(values, low)| (&mut **values, low.as_mut())).unzip();
+        let (x, columns) = (pairs.vectors.as_mut(), Columns::new(pairs.values, lines));
+        let mut session = Session {
+            settings,
+            problem,
+            operator,
+            observer,
+            x,
+            low,
+            columns,
+            ambitious: false,
+            summary,
         };
-        by_columns(pairs.vectors.as_mut(), *start != Start::Own, |x| {
-            by_columns(vectors_low, false, |low| {
-                let (x, low) = (x.as_mut(), values_low.is_some().then(|| low.as_mut()));
-                let columns = Columns::new(pairs.values, lines);
-                let mut session = Session {
-                    settings,
-                    problem: *problem,
-                    operator,
-                    observer,
-                    x,
-                    low,
-                    columns,
-                    ambitious: false,
-                    summary: *summary,
-                };
-                session.begin(*start, scratch);
-                let (outcome, judged) = drive(&mut session, *start, scratch);
-                *summary = session.finish(outcome, judged, values_low)?;
-                Ok(())
-            })
-        })
+
+        session.begin(*start, scratch);
+        let (outcome, judged) = drive(&mut session, *start, scratch);
+        let finished = session.finish(outcome, judged, values_low);
+
+        turn_back(&mut pairs.vectors, turned);
+        if let Some((_, low)) = &mut pairs.low {
+            turn_back(low, low_turned);
+        }
+        finished
     }
 }
 

@@ -12,7 +12,7 @@ use crate::refine::{Event, LINES, SQUARES, Settings};
 use crate::scalar::Scalar;
 use crate::total::Parts;
 
-/// All the storage for solving N×N problems: 5N² + 13N elements, fit for a `static`.
+/// All the storage for solving N×N problems: 5N² + 14N elements, fit for a `static`.
 ///
 /// It runs the automatic method with the products meant for small matrices, so it links the least
 /// code. Any N works, but from some dozens on a [`Solver`](crate::Solver) is faster.
@@ -122,7 +122,8 @@ impl<T: Scalar, const N: usize> Fixed<T, N> {
         );
         let mut observer = |_: &Event<T>| ControlFlow::Continue(());
         let lines = self.lines.as_flattened_mut();
-        let mut call = Call::new(settings, rows.into(), pairs, warm, &mut observer, lines)?;
+        let mut call = Call::new(settings, rows.into(), pairs, &mut observer, lines);
+        call.check(warm)?;
         call.automatic_direct(self.squares.as_flattened_mut().as_flattened_mut())?;
         self.solved = true;
         let report =

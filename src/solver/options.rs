@@ -45,7 +45,7 @@ pub enum Method {
 ///
 /// `max_cluster` is the most eigenvalues that may be too close for a first-order step; pass `n` to
 /// allow anything. A larger cluster may end in [`Reason::ClusterTooLarge`](crate::Reason). The
-/// least length is O(n) plus `max_cluster`², and 4n² + 12n up to n = 32.
+/// least length is O(n) plus `max_cluster`², and 4n² + 13n up to n = 32.
 pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
     auto::scratch_len(n, max_cluster)
 }
@@ -283,7 +283,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
             listener(event);
             self.observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
         };
-        let mut call = Call::new(settings, a, pairs, given_start, &mut observer, lines)?;
+        let mut call = Call::new(settings, a, pairs, &mut observer, lines);
+        call.check(given_start)?;
         (self.refine)(&mut call, self.method, scratch)?;
         let verdict = self
             .certify

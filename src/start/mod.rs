@@ -21,7 +21,9 @@ mod reflect;
 mod secular;
 mod tridiagonal;
 
-pub(crate) use problem::{Problem, by_columns, check_order, check_outputs, fix_sign};
+pub(crate) use problem::{
+    Problem, check_order, check_outputs, fix_sign, turn_back, turn_to_columns,
+};
 
 use crate::engine::Engine;
 use crate::error::{Error, check_len};
@@ -96,18 +98,17 @@ impl Ordinary {
         self,
         a: Symmetric<'_, T>,
         values: &mut [T],
-        vectors: MatMut<'_, T>,
+        mut vectors: MatMut<'_, T>,
         scratch: &mut [T],
     ) -> Result<(), Error> {
         check_outputs(a.order(), values, &vectors)?;
         check_len("the scratch", scratch.len(), scratch_len(a.order()).least())?;
         let problem = Problem::new(a, scratch)?;
-        let converged = by_columns(vectors, false, |x| {
-            a.write_lower(x, |value| problem.scale.apply(value));
-            let converged = decompose(self.0, values, x, scratch);
-            (0..x.columns()).for_each(|j| _ = fix_sign(x.column_mut(j)));
-            converged
-        });
+        let turned = turn_to_columns(&mut vectors, false);
+        a.write_lower(&mut vectors, |value| problem.scale.apply(value));
+        let converged = decompose(self.0, values, &mut vectors, scratch);
+        (0..a.order()).for_each(|j| _ = fix_sign(vectors.column_mut(j)));
+        turn_back(&mut vectors, turned);
         problem.unscale(values)?;
         converged.then_some(()).ok_or(Error::NoConvergence)
     }
@@ -138,7 +139,7 @@ impl Ordinary {
         self,
         a: Symmetric<'_, f64>,
         values: &mut [f64],
-        vectors: MatMut<'_, f64>,
+        mut vectors: MatMut<'_, f64>,
         scratch: &mut [f64],
     ) -> Result<(), Error> {
         let n = a.order();
@@ -155,12 +156,12 @@ impl Ordinary {
             to.iter_mut().zip(from).for_each(|(to, &from)| *to = from.into());
         };
         widen(values, narrow_values);
-        by_columns(vectors, false, |x| {
-            for j in 0..n {
-                widen(x.column_mut(j), narrow.column(j));
-                fix_sign(x.column_mut(j));
-            }
-        });
+        let turned = turn_to_columns(&mut vectors, false);
+        for j in 0..n {
+            widen(vectors.column_mut(j), narrow.column(j));
+            fix_sign(vectors.column_mut(j));
+        }
+        turn_back(&mut vectors, turned);
         problem.unscale(values)?;
         converged.then_some(()).ok_or(Error::NoConvergence)
     }

@@ -91,24 +91,25 @@ pub(crate) fn check_outputs<T: Scalar>(
     }
 }
 
-/// Runs `work` on a square matrix as contiguous columns. If it is the rows that are contiguous,
-/// the entries are moved across the diagonal afterwards, and before as well if they are `read`.
-#[inline]
-pub(crate) fn by_columns<T: Scalar, R>(
-    vectors: MatMut<'_, T>,
-    read: bool,
-    work: impl FnOnce(&mut MatMut<'_, T>) -> R,
-) -> R {
-    let turned = !vectors.has_contiguous_columns();
-    let mut x = if turned { vectors.transposed() } else { vectors };
-    if turned && read {
-        x.transpose_in_place();
+/// Makes a square view one of contiguous columns. If it was the rows that were contiguous, this
+/// moves the entries across the diagonal, provided that they are to be `read`, and returns true.
+pub(crate) fn turn_to_columns<T: Scalar>(x: &mut MatMut<'_, T>, read: bool) -> bool {
+    let turned = !x.has_contiguous_columns();
+    if turned {
+        x.exchange_strides();
+        if read {
+            x.transpose_in_place();
+        }
     }
-    let result = work(&mut x);
+    turned
+}
+
+/// Undoes [`turn_to_columns`].
+pub(crate) fn turn_back<T: Scalar>(x: &mut MatMut<'_, T>, turned: bool) {
     if turned {
         x.transpose_in_place();
+        x.exchange_strides();
     }
-    result
 }
 
 /// Makes the first of the largest components positive. Returns whether that took a change.

@@ -1,14 +1,6 @@
-//! The operands.
+//! Symmetric matrices with a given spectrum.
 
-use eigenhone::Scalar;
-use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
-
-/// Seeded entries in (−1, 1), with full mantissas.
-pub fn random<T: Scalar>(len: usize, seed: u64) -> Vec<T> {
-    let mut rng = SmallRng::seed_from_u64(seed);
-    (0..len).map(|_| T::from(rng.random_range(-1.0..1.0) / 1.1).unwrap()).collect()
-}
+use eigenhone_peers::random;
 
 /// A symmetric matrix with random eigenvectors, and eigenvalue i equal to `value(i / (n − 1))`.
 pub fn with_spectrum(n: usize, value: impl Fn(f64) -> f64) -> Vec<f64> {

@@ -6,9 +6,10 @@ use eigenhone::gemm::Gemm;
 use eigenhone::start::{self, Ordinary};
 use eigenhone::{Eigenpairs, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len};
 
-use crate::data::{ill_conditioned, random, with_spectrum};
-use crate::gemm::Product;
-use crate::timing::{at_least, at_most, race, show, table};
+use crate::data::{ill_conditioned, with_spectrum};
+use eigenhone_peers::Product;
+use eigenhone_peers::random;
+use eigenhone_peers::timing::{at_least, at_most, race, show, table};
 
 /// A matrix, with the buffers to solve it in.
 #[derive(Clone)]
@@ -33,14 +34,17 @@ enum Work<'a> {
 impl Problem {
     fn new(a: Vec<f64>) -> Self {
         let n = a.len().isqrt();
-        let len = solve_scratch_len(n, n).for_threads(2).max(start::scratch_len_in_f32(n).fastest());
+        let len =
+            solve_scratch_len(n, n).for_threads(2).max(start::scratch_len_in_f32(n).fastest());
         Self { n, a, values: vec![0.0; n], x: vec![0.0; n * n], scratch: vec![0.0; len] }
     }
 
     #[inline]
     fn run(&mut self, work: Work<'_>) {
         let Self { n, a, values, x, scratch } = self;
-        let a = Symmetric::dense(MatRef::column_major(black_box(a), *n, *n).unwrap(), Triangle::Lower).unwrap();
+        let a =
+            Symmetric::dense(MatRef::column_major(black_box(a), *n, *n).unwrap(), Triangle::Lower)
+                .unwrap();
         if let Work::Refine(_, start, _) = work {
             x.copy_from_slice(start);
         }
@@ -52,7 +56,9 @@ impl Problem {
                 Ordinary::new().solve_in_f32(a, values, x.as_mut(), scratch).unwrap();
                 Solver::new(delta).refine(a, Eigenpairs::new(values, x), scratch)
             }
-            Work::Refine(delta, _, threads) => Solver::new(delta).threads(threads).refine(a, Eigenpairs::new(values, x), scratch),
+            Work::Refine(delta, _, threads) => {
+                Solver::new(delta).threads(threads).refine(a, Eigenpairs::new(values, x), scratch)
+            }
         };
         assert!(report.unwrap().is_met());
     }
@@ -73,7 +79,12 @@ fn evenly_spaced(n: usize) -> Vec<f64> {
 }
 
 fn row(what: &str, n: usize, ours: f64, (peer, theirs): (&str, f64), target: f64) {
-    println!("| {what} | {n} | {} | {peer}, {} | {} | at most {target} |", show(ours), show(theirs), at_most(ours / theirs, target));
+    println!(
+        "| {what} | {n} | {} | {peer}, {} | {} | at most {target} |",
+        show(ours),
+        show(theirs),
+        at_most(ours / theirs, target)
+    );
 }
 
 const COLUMNS: [&str; 6] = ["matrix", "n", "ours", "against", "time ratio", "target"];
@@ -104,10 +115,17 @@ pub fn small() {
 pub fn whole() {
     table("Whole solves, condition 1e10", &["work", "n", "ours", "against", "ratio", "target"]);
     let mut problem = Problem::new(ill_conditioned(1024));
-    let wide = faer_0_23::Mat::from_fn(1024, 1024, |i, j| faer_0_23::fx128::from_f64(problem.a[i + j * 1024]));
+    let wide = faer_0_23::Mat::from_fn(1024, 1024, |i, j| {
+        faer_0_23::fx128::from_f64(problem.a[i + j * 1024])
+    });
     let mut theirs = || drop(black_box(wide.self_adjoint_eigen(faer_0_23::Side::Lower).unwrap()));
     let [ours, theirs] = race([&mut || problem.run(Work::Whole(1e-12)), &mut theirs]);
-    println!("| solve, δ = 1e-12 | 1024 | {} | `fx128`, {} | {} × faster | at least 25 |", show(ours), show(theirs), at_least(theirs / ours, 25.0));
+    println!(
+        "| solve, δ = 1e-12 | 1024 | {} | `fx128`, {} | {} × faster | at least 25 |",
+        show(ours),
+        show(theirs),
+        at_least(theirs / ours, 25.0)
+    );
 
     let mut one = Problem::new(ill_conditioned(2048));
     one.run(Work::Ordinary);
@@ -121,16 +139,33 @@ pub fn whole() {
     ]);
     row("refinement, δ = 1e-10", 2048, refine, ("our GEMM", gemm), 5.0);
     for (what, one, two) in [("GEMM", gemm, gemm_on_two), ("refinement", refine, refine_on_two)] {
-        println!("| {what} on two threads | 2048 | {} | one thread, {} | {} × faster | at least 1.7 |", show(two), show(one), at_least(one / two, 1.7));
+        println!(
+            "| {what} on two threads | 2048 | {} | one thread, {} | {} × faster | at least 1.7 |",
+            show(two),
+            show(one),
+            at_least(one / two, 1.7)
+        );
     }
 }
 
 pub fn mixed() {
-    table("An f32 start against an f64 start, n = 1024", &["eigenvalues", "δ", "f32 start", "f64 start", "time ratio"]);
-    let even = [1e-2, 1e-6, 1e-10, 1e-14].map(|delta| ("evenly spaced", evenly_spaced(1024), delta));
-    for (what, a, delta) in even.into_iter().chain([("condition 1e10", ill_conditioned(1024), 1e-10)]) {
+    table(
+        "An f32 start against an f64 start, n = 1024",
+        &["eigenvalues", "δ", "f32 start", "f64 start", "time ratio"],
+    );
+    let even =
+        [1e-2, 1e-6, 1e-10, 1e-14].map(|delta| ("evenly spaced", evenly_spaced(1024), delta));
+    for (what, a, delta) in
+        even.into_iter().chain([("condition 1e10", ill_conditioned(1024), 1e-10)])
+    {
         let [mut single, mut double] = [a.clone(), a].map(Problem::new);
-        let [single, double] = race([&mut || single.run(Work::Mixed(delta)), &mut || double.run(Work::Whole(delta))]);
-        println!("| {what} | {delta:e} | {} | {} | {:.2} |", show(single), show(double), single / double);
+        let [single, double] =
+            race([&mut || single.run(Work::Mixed(delta)), &mut || double.run(Work::Whole(delta))]);
+        println!(
+            "| {what} | {delta:e} | {} | {} | {:.2} |",
+            show(single),
+            show(double),
+            single / double
+        );
     }
 }

@@ -2,13 +2,28 @@
 
 use std::hint::black_box;
 
-use eigenhone::gemm::{Gemm, scratch_len};
-use eigenhone::{Kernel, MatMut, MatRef, Scalar};
+use eigenhone::Scalar;
+use eigenhone::gemm::Gemm;
 
-use crate::data::random;
-use crate::timing::{at_least, race, show, table};
+use eigenhone_peers::Product;
+use eigenhone_peers::timing::{at_least, race, table};
 
-type Raw<T> = unsafe fn(usize, usize, usize, T, *const T, isize, isize, *const T, isize, isize, T, *mut T, isize, isize);
+type Raw<T> = unsafe fn(
+    usize,
+    usize,
+    usize,
+    T,
+    *const T,
+    isize,
+    isize,
+    *const T,
+    isize,
+    isize,
+    T,
+    *mut T,
+    isize,
+    isize,
+);
 
 trait Real: Scalar + faer::traits::ComplexField {
     const MATRIXMULTIPLY: Raw<Self>;
@@ -22,40 +37,6 @@ impl Real for f64 {
     const MATRIXMULTIPLY: Raw<f64> = matrixmultiply::dgemm;
 }
 
-/// A square product, with `layout` saying by N and T which factors are transposed.
-pub struct Product<T> {
-    n: usize,
-    transposed: [bool; 2],
-    factors: [Vec<T>; 2],
-    c: Vec<T>,
-    scratch: Vec<T>,
-}
-
-impl<T: Scalar> Product<T> {
-    pub fn new(n: usize, layout: &str) -> Self {
-        Self {
-            n,
-            transposed: [layout.starts_with('T'), layout.ends_with('T')],
-            factors: [random(n * n, 1), random(n * n, 2)],
-            c: random(n * n, 3),
-            scratch: vec![T::zero(); scratch_len(n, n, n).for_threads(2)],
-        }
-    }
-
-    fn strides(&self, factor: usize) -> (usize, usize) {
-        if self.transposed[factor] { (self.n, 1) } else { (1, self.n) }
-    }
-
-    #[inline]
-    pub fn ours(&mut self, gemm: Gemm) {
-        let n = black_box(self.n);
-        let a = MatRef::strided(&self.factors[0], (n, n), self.strides(0)).unwrap();
-        let b = MatRef::strided(&self.factors[1], (n, n), self.strides(1)).unwrap();
-        let c = MatMut::column_major(&mut self.c, n, n).unwrap();
-        gemm.multiply(T::one(), a, b, T::zero(), c, &mut self.scratch).unwrap();
-    }
-}
-
 fn faer<T: Real>(p: &mut Product<T>) {
     let n = black_box(p.n);
     let view = |factor: usize| {
@@ -63,7 +44,14 @@ fn faer<T: Real>(p: &mut Product<T>) {
         if p.transposed[factor] { view.transpose() } else { view }
     };
     let c = faer::MatMut::from_column_major_slice_mut(&mut p.c, n, n);
-    faer::linalg::matmul::matmul(c, faer::Accum::Replace, view(0), view(1), T::one(), faer::Par::Seq);
+    faer::linalg::matmul::matmul(
+        c,
+        faer::Accum::Replace,
+        view(0),
+        view(1),
+        T::one(),
+        faer::Par::Seq,
+    );
 }
 
 fn matrixmultiply<T: Real>(p: &mut Product<T>) {
@@ -79,7 +67,8 @@ fn matrixmultiply<T: Real>(p: &mut Product<T>) {
 
 fn row<T: Real>(n: usize, layout: &str, target: f64, peak: f64) {
     let [mut p, mut q, mut r] = [(); 3].map(|()| Product::<T>::new(n, layout));
-    let times = race([&mut || p.ours(Gemm::new()), &mut || faer(&mut q), &mut || matrixmultiply(&mut r)]);
+    let times =
+        race([&mut || p.ours(Gemm::new()), &mut || faer(&mut q), &mut || matrixmultiply(&mut r)]);
     let tolerance = T::UNIT_ROUNDOFF * T::from(n * n).unwrap();
     assert!(p.c.iter().zip(&q.c).all(|(&x, &y)| (x - y).abs() <= tolerance));
     let [ours, faer, matrixmultiply] = times.map(|seconds| 2e-9 * (n as f64).powi(3) / seconds);
@@ -108,21 +97,4 @@ pub fn large() {
 
 pub fn small() {
     rows("Small GEMM", 0.9, &[4, 7, 8, 16, 23, 32, 64].map(|n| (n, "NN")));
-}
-
-/// Meant for a build with `-C target-cpu=native`.
-pub fn wide() {
-    fn row<T: Scalar>() {
-        let wide = Gemm::new().kernel(Kernel::named("wide").expect("a vector unit"));
-        let [mut p, mut q] = [(); 2].map(|()| Product::<T>::new(1024, "NN"));
-        let [wide, dispatched] = race([&mut || p.ours(wide), &mut || q.ours(Gemm::new())]);
-        let (name, ratio) = (std::any::type_name::<T>(), at_least(dispatched / wide, 0.95));
-        println!("| {name} | {} | {} | {ratio} |", show(wide), show(dispatched));
-    }
-    table(
-        "GEMM on `wide` alone with `target-cpu=native`, n = 1024 (target: at least 0.95)",
-        &["type", "`wide`", "dispatched", "speed ratio"],
-    );
-    row::<f64>();
-    row::<f32>();
 }

@@ -6,13 +6,18 @@ mod eigen;
 mod gemm;
 mod peak;
 mod products;
-mod timing;
+mod scaling;
 
 const TABLES: &[(&str, fn())] = &[
     ("gemm", gemm::large),
     ("small-gemm", gemm::small),
-    ("wide", gemm::wide),
-("products", products::products),("start", eigen::start),("small", eigen::small),("whole", eigen::whole),("mixed", eigen::mixed),("arithmetic", arithmetic::operations),
+    ("products", products::products),
+    ("start", eigen::start),
+    ("small", eigen::small),
+    ("whole", eigen::whole),
+    ("mixed", eigen::mixed),
+    ("scaling", scaling::program),
+    ("arithmetic", arithmetic::operations),
 ];
 
 fn main() -> std::process::ExitCode {

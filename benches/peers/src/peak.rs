@@ -24,7 +24,7 @@ pub fn gigaflops() -> f64 {
                         black_box(sums);
                     }
                     // SAFETY: the feature was just detected.
-                    let [seconds] = crate::timing::race([&mut || unsafe { spin() }]);
+                    let [seconds] = eigenhone_peers::timing::race([&mut || unsafe { spin() }]);
                     return (2 * $lanes * 12 * TURNS) as f64 / seconds * 1e-9;
                 }
             };

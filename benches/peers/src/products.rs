@@ -5,18 +5,23 @@ use eigenhone::ozaki::{self, scratch_len};
 use eigenhone::{Csr, MatMut, MatRef, Scalar, Symmetric, Triangle};
 use faer_0_23::fx128;
 
-use crate::data::random;
-use crate::gemm::Product;
-use crate::timing::{at_least, at_most, race, show, table};
+use eigenhone_peers::Product;
+use eigenhone_peers::random;
+use eigenhone_peers::timing::{at_least, at_most, race, show, table};
 
 const N: usize = 1024;
 
 /// A product of a matrix with n columns, as a runner.
-fn runner<'a, T: Scalar>(product: ozaki::Product, a: impl Into<ozaki::Operand<'a, T>> + Copy, n: usize) -> impl FnMut() {
+fn runner<'a, T: Scalar>(
+    product: ozaki::Product,
+    a: impl Into<ozaki::Operand<'a, T>> + Copy,
+    n: usize,
+) -> impl FnMut() {
     let (b, mut c) = (random::<T>(n * n, 2), vec![T::zero(); n * n]);
     let mut scratch = vec![T::zero(); scratch_len(n, n, n).fastest()];
     move || {
-        let (b, c) = (MatRef::column_major(&b, n, n).unwrap(), MatMut::column_major(&mut c, n, n).unwrap());
+        let (b, c) =
+            (MatRef::column_major(&b, n, n).unwrap(), MatMut::column_major(&mut c, n, n).unwrap());
         product.multiply(a, b, c, &mut scratch).unwrap();
     }
 }
@@ -25,11 +30,17 @@ fn rows<T: Scalar>() {
     let (a, mut plain) = (random::<T>(N * N, 1), Product::<T>::new(N, "NN"));
     let a = MatRef::column_major(&a, N, N).unwrap();
     let one_sided = ozaki::Product::one_sided(3, if T::PRECISION == 53 { 20 } else { 14 });
-    let symmetric = [(2, 3), (3, 6)].map(|(slices, count)| ("symmetric", ozaki::Product::symmetric(slices), count));
+    let symmetric = [(2, 3), (3, 6)]
+        .map(|(slices, count)| ("symmetric", ozaki::Product::symmetric(slices), count));
     for (form, product, count) in [("one-sided", one_sided, 3)].into_iter().chain(symmetric) {
         let [ours, gemm] = race([&mut runner(product, a, N), &mut || plain.ours(Gemm::new())]);
-        let (name, ratio) = (std::any::type_name::<T>(), at_most(ours / gemm / f64::from(count), 1.15));
-        println!("| {name}, {form}, {count} products | {} | {count} GEMMs, {} | {ratio} | at most 1.15 |", show(ours), show(gemm * f64::from(count)));
+        let (name, ratio) =
+            (std::any::type_name::<T>(), at_most(ours / gemm / f64::from(count), 1.15));
+        println!(
+            "| {name}, {form}, {count} products | {} | {count} GEMMs, {} | {ratio} | at most 1.15 |",
+            show(ours),
+            show(gemm * f64::from(count))
+        );
     }
 }
 
@@ -42,7 +53,12 @@ pub fn products() {
     let wide = faer_0_23::Mat::from_fn(N, N, |i, j| fx128::from_f64(a[i + j * N]));
     let mut ours = runner(ozaki::Product::symmetric(3), MatRef::column_major(&a, N, N).unwrap(), N);
     let [ours, theirs] = race([&mut ours, &mut || drop(&wide * &wide)]);
-    println!("| f64, 6 products | {} | `fx128`, {} | {} × faster | at least 5 |", show(ours), show(theirs), at_least(theirs / ours, 5.0));
+    println!(
+        "| f64, 6 products | {} | `fx128`, {} | {} × faster | at least 5 |",
+        show(ours),
+        show(theirs),
+        at_least(theirs / ours, 5.0)
+    );
     sparse();
 }
 
@@ -61,8 +77,15 @@ fn sparse() {
     }
     let values = vec![1.0; columns.len()];
     let sparse = Symmetric::sparse(Csr::new(&offsets, &columns, &values).unwrap(), Triangle::Lower);
-    let dense = Symmetric::dense(MatRef::column_major(&dense, N, N).unwrap(), Triangle::Lower).unwrap();
+    let dense =
+        Symmetric::dense(MatRef::column_major(&dense, N, N).unwrap(), Triangle::Lower).unwrap();
     let product = ozaki::Product::symmetric(3);
     let [sparse, dense] = race([&mut runner(product, sparse, N), &mut runner(product, dense, N)]);
-    println!("| sparse graph, n = 2000, {} edges | {} | dense, {} | {} × faster | at least 5 |", values.len(), show(sparse), show(dense), at_least(dense / sparse, 5.0));
+    println!(
+        "| sparse graph, n = 2000, {} edges | {} | dense, {} | {} × faster | at least 5 |",
+        values.len(),
+        show(sparse),
+        show(dense),
+        at_least(dense / sparse, 5.0)
+    );
 }

@@ -5,13 +5,13 @@ use eigenhone::{Error, Kernel, Scalar, Triangle};
 use rand::Rng;
 use rand::rngs::SmallRng;
 
-use crate::generators::{Stored, least_exponent, places, random};
 use crate::support::exact::{Exact, eta, exact, exact_dot, two_to};
+use crate::support::generators::{Stored, least_exponent, places, random};
 use crate::support::matrices::{rng, symmetric};
+use crate::support::toy::Toy;
 use crate::support::trial::{Problem, wide};
-use crate::toy::Toy;
 
-crate::in_both_precisions!(
+crate::support::in_both_precisions!(
     exact_mode_rounds_correctly,
     ties_round_to_even,
     named_bits_are_delivered,

@@ -7,7 +7,7 @@ use eigenhone::{
 };
 use {faer_0_24 as faer, nalgebra_0_35 as nalgebra, ndarray_0_17 as ndarray};
 
-use crate::generators::places;
+use crate::support::generators::places;
 use crate::support::matrices::{geometric, rng};
 
 fn entry(i: usize, j: usize) -> f64 {

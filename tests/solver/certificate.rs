@@ -6,12 +6,12 @@ use proptest::prelude::any;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-use crate::generators::{Stored, check};
+use crate::support::generators::{Stored, check};
 use crate::support::matrices::{KINDS, geometric, of_kind, rng, uniform, with_spectrum};
 use crate::support::oracle::{Oracle, norm};
 use crate::support::trial::{Problem, wide};
 
-crate::in_both_precisions!(
+crate::support::in_both_precisions!(
     no_bound_is_under_the_truth,
     separated_eigenvalues_are_proved_to_delta,
     nonsense_proves_nothing

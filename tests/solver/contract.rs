@@ -8,10 +8,10 @@ use eigenhone::{
 
 use crate::support::matrices::{KINDS, geometric, of_kind, rng, symmetric};
 use crate::support::oracle::{Oracle, norm};
+use crate::support::toy::Toy;
 use crate::support::trial::{Problem, errors, trial, wide};
-use crate::toy::Toy;
 
-crate::in_both_precisions!(
+crate::support::in_both_precisions!(
     random_problems_meet_it,
     two_words_go_under_the_floor,
     two_words_are_honest,

@@ -5,11 +5,11 @@ use eigenhone::compensated::{dot, norm, sum};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use crate::generators::{check, least_exponent, within};
 use crate::support::exact::{Exact, eta, exact, exact_dot, exact_pair, two_to};
-use crate::toy::Toy;
+use crate::support::generators::{check, least_exponent, within};
+use crate::support::toy::Toy;
 
-crate::in_both_precisions!(
+crate::support::in_both_precisions!(
     sums_keep_their_bound,
     dots_keep_their_bound,
     norms_keep_their_bound,

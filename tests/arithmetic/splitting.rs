@@ -6,12 +6,12 @@ use eigenhone::{Error, MatMut, Scalar};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use crate::generators::{Stored, check, least_exponent, places, random, within};
 use crate::support::exact::{exact, exact_dot, two_to};
+use crate::support::generators::{Stored, check, least_exponent, places, random, within};
 use crate::support::matrices::rng;
-use crate::toy::Toy;
+use crate::support::toy::Toy;
 
-crate::in_both_precisions!(
+crate::support::in_both_precisions!(
     slices_are_on_their_grid,
     products_of_slices_are_exact,
     bad_input_is_refused

@@ -4,12 +4,12 @@ use eigenhone::Scalar;
 use eigenhone::eft::*;
 use proptest::prelude::*;
 
-use crate::generators::{check, finite, least_exponent, two_finite, within};
 use crate::support::exact::{eta, exact, two_to};
+use crate::support::generators::{check, finite, least_exponent, two_finite, within};
+use crate::support::toy::Toy;
 use crate::support::trial::wide;
-use crate::toy::Toy;
 
-crate::in_both_precisions!(
+crate::support::in_both_precisions!(
     logarithms_are_exact,
     powers_of_two_saturate,
     sums_are_exact,

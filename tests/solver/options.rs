@@ -7,12 +7,15 @@ use eigenhone::{
     Triangle, solve_scratch_len,
 };
 
-use crate::generators::places;
+use crate::support::generators::places;
 use crate::support::matrices::{KINDS, geometric, of_kind, rng, symmetric, uniform, with_spectrum};
 use crate::support::oracle::norm;
 use crate::support::trial::{Problem, errors, wide};
 
-crate::in_both_precisions!(published_methods_never_claim_too_much, a_hopeless_start_is_replaced);
+crate::support::in_both_precisions!(
+    published_methods_never_claim_too_much,
+    a_hopeless_start_is_replaced
+);
 
 fn solve<T: Scalar>(problem: &Problem<T>, mut solver: Solver<'_, T>) -> Eigen<T> {
     solver.solve_owned(problem.dense(Triangle::Lower)).unwrap()

@@ -5,11 +5,11 @@ use eigenhone::{Error, Kernel, Scalar};
 use rand::Rng;
 use rand::rngs::SmallRng;
 
-use crate::generators::{Stored, places, random};
 use crate::support::exact::{exact, exact_dot, two_to};
+use crate::support::generators::{Stored, places, random};
 use crate::support::matrices::rng;
 
-crate::in_both_precisions!(
+crate::support::in_both_precisions!(
     every_edge_tile_is_right,
     every_block_edge_is_right,
     bits_depend_on_the_kernel_alone,

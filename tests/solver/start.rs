@@ -3,11 +3,11 @@
 use eigenhone::start::{Ordinary, scratch_len, scratch_len_in_f32};
 use eigenhone::{Kernel, MatMut, Scalar, Triangle};
 
-use crate::generators::places;
+use crate::support::generators::places;
 use crate::support::matrices::{KINDS, of_kind, rng};
 use crate::support::trial::{Problem, wide};
 
-crate::in_both_precisions!(is_backward_stable);
+crate::support::in_both_precisions!(is_backward_stable);
 
 /// The largest entry of AX − XΛ over ‖A‖, or of XᵀX − I.
 fn backward_error<T: Scalar>(problem: &Problem<T>, values: &[T], x: &[T]) -> f64 {

@@ -8,7 +8,7 @@ use eigenhone::{
 use crate::support::matrices::{geometric, rng};
 use crate::support::trial::Problem;
 
-crate::in_both_precisions!(
+crate::support::in_both_precisions!(
     bad_matrices_are_refused,
     bad_options_are_refused,
     a_start_that_is_no_basis_is_refused,

@@ -129,5 +129,5 @@ pub fn places((rows, columns): (usize, usize)) -> impl Iterator<Item = (usize, u
 pub fn random<T: Scalar>(rng: &mut SmallRng, centre: i32, spread: i32) -> T {
     let exponent =
         (centre + rng.random_range(-spread..=spread)).clamp(least_exponent::<T>(), T::MAX_EXPONENT);
-    T::from(crate::support::matrices::uniform(rng)).unwrap() * T::power_of_two(exponent)
+    T::from(super::matrices::uniform(rng)).unwrap() * T::power_of_two(exponent)
 }

@@ -4,10 +4,10 @@ use eigenhone::{Pair, Scalar};
 use num_traits::{Bounded, FromPrimitive, Inv, NumCast, One, ToPrimitive, Zero};
 use proptest::prelude::*;
 
-use crate::generators::{check, least_exponent, within};
 use crate::support::exact::{Exact, exact, exact_pair, two_to};
+use crate::support::generators::{check, least_exponent, within};
 
-crate::in_both_precisions!(
+crate::support::in_both_precisions!(
     sums_keep_their_bounds,
     products_and_quotients_keep_their_bounds,
     roots_keep_their_bound,

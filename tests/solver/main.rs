@@ -1,0 +1,12 @@
+//! The solvers against independent references. One program, so that their generic code compiles once.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod certificate;
+mod contract;
+mod interop;
+mod options;
+mod refusals;
+mod start;
+mod views;
