@@ -18,7 +18,8 @@ fn check<T: Scalar>(choices: &mut Choices<'_>) {
     transformations(row[0], column[0]);
 
     let (mut rest, mut slice) = (row.clone(), row.clone());
-    let [rest_view, slice_view] = [&mut rest, &mut slice].map(|data| MatMut::row_major(data, 1, k).unwrap());
+    let [rest_view, slice_view] =
+        [&mut rest, &mut slice].map(|data| MatMut::row_major(data, 1, k).unwrap());
     if split_rows(rest_view, slice_view, shift).is_ok() {
         let step = row.iter().map(|x| x.ceil_log2()).max().unwrap() + shift as i32 - T::PRECISION;
         for ((&x, leading), left) in row.iter().zip(slice).zip(rest) {
@@ -27,9 +28,11 @@ fn check<T: Scalar>(choices: &mut Choices<'_>) {
         }
     }
 
-    let (a, b) = (MatRef::row_major(&row, 1, k).unwrap(), MatRef::row_major(&column, k, 1).unwrap());
+    let (a, b) =
+        (MatRef::row_major(&row, 1, k).unwrap(), MatRef::row_major(&column, k, 1).unwrap());
     let (mut c, mut scratch) = ([[T::nan()]], vec![T::zero(); scratch_len(1, 1, k).least()]);
-    match Product::new(Accuracy::Exact).kernel(kernel).multiply(a, b, (&mut c).into(), &mut scratch) {
+    match Product::new(Accuracy::Exact).kernel(kernel).multiply(a, b, (&mut c).into(), &mut scratch)
+    {
         Err(Error::NonFinite { .. }) => assert!(row.iter().chain(&column).any(|x| !x.is_finite())),
         outcome => {
             let truth: T = exact_dot(row.into_iter().zip(column)).rounded();

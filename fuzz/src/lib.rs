@@ -48,5 +48,8 @@ pub fn check_file<T: Real>(bytes: &[u8], triangle: Option<Triangle>, format: For
     assert!(dense.data.iter().all(|x| x.is_finite()));
     let mut written = Vec::new();
     format.write(&dense, &mut written).unwrap();
-    assert_eq!(entries(&files::parse_matrix(&mut written.as_slice(), None, &admit).unwrap()), *dense.data);
+    assert_eq!(
+        entries(&files::parse_matrix(&mut written.as_slice(), None, &admit).unwrap()),
+        *dense.data
+    );
 }

@@ -122,7 +122,7 @@ fn packed_tile<T: Scalar, S: Simd<T>, const V: usize, const C: usize, const N: u
     );
 }
 
-/// Tiles four columns wide, which leave registers for the addresses and the sink.
+/// Tiles four columns wide, which waste nothing on the usual small sizes.
 #[inline(always)]
 fn tiles_in_place<T: Scalar, S: Simd<T>>(
     simd: S,
@@ -131,37 +131,40 @@ fn tiles_in_place<T: Scalar, S: Simd<T>>(
     b: &MatRef<'_, T>,
     sink: &mut Scaled<'_, T>,
 ) {
-    const N: usize = 4;
-    for columns in steps(0..b.columns(), N) {
-        let b = tile_columns::<T, N>(b, columns.start);
-        for rows in steps(0..rows, 2 * S::WIDTH) {
-            let (a, place) =
-                ((a.after(rows.start), stride), (rows.start, columns.start, columns.len()));
-            if rows.len() > S::WIDTH {
-                tile_in_place::<T, S, 2, N>(simd, a, b, place, sink);
-            } else {
-                tile_in_place::<T, S, 1, N>(simd, a, b, place, sink);
-            }
+    for rows in steps(0..rows, 2 * S::WIDTH) {
+        let a = (a.after(rows.start), stride);
+        if rows.len() > S::WIDTH {
+            row_of_tiles::<T, S, 2>(simd, a, rows.start, b, sink);
+        } else {
+            row_of_tiles::<T, S, 1>(simd, a, rows.start, b, sink);
         }
     }
 }
 
-/// One tile of `V` vectors by `N` columns, of which the first `width` go to `sink` at (i, j).
+/// The tiles of `V` vectors that start in row `i`.
 #[inline(always)]
-fn tile_in_place<T: Scalar, S: Simd<T>, const V: usize, const N: usize>(
+fn row_of_tiles<T: Scalar, S: Simd<T>, const V: usize>(
     simd: S,
     a: (&[T], usize),
-    b: [&[T]; N],
-    (i, j, width): (usize, usize, usize),
+    i: usize,
+    b: &MatRef<'_, T>,
     sink: &mut Scaled<'_, T>,
 ) {
-    let mut sums = [[simd.zero(); V]; N];
-    add_in_place(simd, &mut sums, a, b);
-    for (offset, &sums) in sums.iter().enumerate() {
-        if offset < width {
-            sink.write(simd, i, j + offset, sums);
-        }
-    }
+    const N: usize = 4;
+    simd.apart(
+        #[inline(always)]
+        move || {
+            for columns in steps(0..b.columns(), N) {
+                let mut sums = [[simd.zero(); V]; N];
+                add_in_place(simd, &mut sums, a, tile_columns::<T, N>(b, columns.start));
+                for (offset, &sums) in sums.iter().enumerate() {
+                    if offset < columns.len() {
+                        sink.write(simd, i, columns.start + offset, sums);
+                    }
+                }
+            }
+        },
+    );
 }
 
 /// Cuts the columns to the length of the first. They all have it, but only this shows the compiler

@@ -1,11 +1,8 @@
-//! The building blocks against exact arithmetic.
+//! Operations on scalars and vectors against exact arithmetic.
 
 #[path = "../support/mod.rs"]
 mod support;
 
 mod compensated;
 mod eft;
-mod gemm;
 mod pair;
-mod products;
-mod splitting;
