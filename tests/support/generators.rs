@@ -11,6 +11,8 @@ use rand::rngs::SmallRng;
 /// Checks a property on the same cases every time, and shrinks a failure.
 #[track_caller]
 pub fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value)) {
+    // `PROPTEST_CASES` overrides the count, as usual.
+    let cases = std::env::var_os("PROPTEST_CASES").map_or(cases, |_| Config::default().cases);
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(2025),
