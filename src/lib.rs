@@ -58,7 +58,7 @@
 // The tables above link to items of `alloc`.
 #![cfg_attr(not(feature = "alloc"), allow(rustdoc::broken_intra_doc_links))]
 
-#[cfg(all(target_arch = "x86", not(target_feature = "sse2"), not(target_feature = "soft-float")))]
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
 compile_error!("x87 arithmetic rounds twice, which breaks error-free transformations; enable SSE2");
 
 #[cfg(feature = "alloc")]
@@ -110,4 +110,6 @@ pub use solver::{Eigenpairs, Fixed, FixedEigen, Method, Report, Solver, solve_sc
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-struct Readme;
+#[doc = include_str!("../docs/arithmetic.md")]
+#[doc = include_str!("../docs/embedded.md")]
+struct Manual;

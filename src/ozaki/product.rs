@@ -65,6 +65,16 @@ impl Product {
     /// |---|---|---|---|---|
     /// | `f64` | 44 | 65 | 86 | 108 |
     /// | `f32` | 15 | 21 | 29 | 36 |
+    ///
+    /// ```
+    /// use eigenhone::ozaki::{Product, scratch_len};
+    ///
+    /// let (a, b, mut c) = ([[1e17, 1.0, -1e17]], [[0.5], [0.25], [0.5]], [[0.0]]);
+    /// let mut scratch = [0.0; scratch_len(1, 1, 3).least()];
+    /// Product::symmetric(3).multiply(&a, (&b).into(), (&mut c).into(), &mut scratch)?;
+    /// assert_eq!(c, [[0.25]]);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
     pub fn symmetric(slices: usize) -> Self {
         Self { engine: Engine::new(), recipe: Recipe::Symmetric { slices } }
     }
@@ -76,6 +86,17 @@ impl Product {
     /// last. For dense factors each slice after the first adds at least `shift` − 13 to the
     /// [`Accuracy::Bits`] of an ordinary product, up to what [`symmetric`](Self::symmetric) gives
     /// with 4. `shift` must exceed log₂ of the terms in a sum, which counts as 8 at most if dense.
+    ///
+    /// ```
+    /// use eigenhone::ozaki::{Product, scratch_len};
+    ///
+    /// // A shift of 20 leaves four bits, and the slice of 0.3 is 0.3125.
+    /// let (a, b, mut c) = ([[1.0_f32, 2.0]], [[1.0], [0.3]], [[0.0]]);
+    /// let mut scratch = [0.0; scratch_len(1, 1, 2).least()];
+    /// Product::one_sided(2, 20).multiply(&a, (&b).into(), (&mut c).into(), &mut scratch)?;
+    /// assert_eq!(c, [[1.625]]);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
     pub fn one_sided(slices: usize, shift: u32) -> Self {
         Self { engine: Engine::new(), recipe: Recipe::OneSided { slices, shift } }
     }

@@ -29,6 +29,29 @@ macro_rules! assignments {
 
 assignments!(AddAssign add_assign +, SubAssign sub_assign -, MulAssign mul_assign *, DivAssign div_assign /);
 
+/// The operators with the scalar on the left, which can only be written type by type.
+macro_rules! scalar_first {
+    ($($float:ty),*) => {$(
+        scalar_first!($float: Add add, |a, b| b + a);
+        scalar_first!($float: Sub sub, |a, b| -b + a);
+        scalar_first!($float: Mul mul, |a, b| b * a);
+        scalar_first!($float: Div div, |a, b| Pair::from_words((a, 0.0)) / b);
+    )*};
+    ($float:ty: $name:ident $method:ident, |$a:ident, $b:ident| $result:expr) => {
+        impl core::ops::$name<Pair<$float>> for $float {
+            type Output = Pair<$float>;
+
+            #[inline]
+            fn $method(self, $b: Pair<$float>) -> Pair<$float> {
+                let $a = self;
+                $result
+            }
+        }
+    };
+}
+
+scalar_first!(f32, f64);
+
 impl<T: Scalar> Zero for Pair<T> {
     fn zero() -> Self {
         T::zero().into()

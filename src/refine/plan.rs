@@ -149,7 +149,7 @@ pub(super) fn plan_block<T: Scalar>(
         let taken = more.start - slots.start;
         demand = Demand::mean([(demand, taken), (own, more.len())]);
         // A column far above its share would be picked again in the next iteration.
-        let wider = cheapest(&demand.at_least(own, ratio(1, 3)));
+        let wider = cheapest(&demand.at_least(own, ratio(2, 5)));
         let cheaper = || own.noise < demand.noise / real(4) && cheapest(&own).cost() < plan.cost();
         // A narrow block would spend more on packing than it saves.
         let room = taken > GROWTH && slots.end - more.start > GROWTH;

@@ -145,3 +145,13 @@ fn conversions_keep_every_bit() {
         ["1.5e0 - 1e-20", "1.5e0 + 0e0"]
     );
 }
+
+#[test]
+fn a_scalar_may_come_first() {
+    check(500, (within::<f64>(-9..=9), pairs::<f64>(-9, 9)), |(x, a)| {
+        assert_eq!(
+            [x + a, x - a, x * a, x / a],
+            [a + x, -(a - x), a * x, Pair::from_sum(x, 0.0) / a]
+        );
+    });
+}

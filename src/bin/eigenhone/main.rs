@@ -17,6 +17,7 @@ use std::process::ExitCode;
 use anyhow::Context;
 use arguments::{Command, Precision};
 use clap::Parser;
+use eigenhone::start::Ordinary;
 
 fn main() -> ExitCode {
     match run(&Command::parse()) {
@@ -40,8 +41,10 @@ fn run(command: &Command) -> anyhow::Result<report::Rendered> {
         pool.build_global().context("cannot start the threads; try --threads 1")?;
     }
     match (command, common.precision) {
-        (Command::Solve(arguments), Precision::F64) => solve::run::<f64>(arguments),
-        (Command::Solve(arguments), Precision::F32) => solve::run::<f32>(arguments),
+        (Command::Solve(arguments), Precision::F64) => {
+            solve::run(arguments, Some(Ordinary::solve_in_f32))
+        }
+        (Command::Solve(arguments), Precision::F32) => solve::run::<f32>(arguments, None),
         (Command::Certify(arguments), Precision::F64) => audit::run::<f64>(arguments),
         (Command::Certify(arguments), Precision::F32) => audit::run::<f32>(arguments),
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use eigenhone::start::{Ordinary, scratch_len_in_f32};
-use eigenhone::{Eigenpairs, Event, Method, Rule, Solver};
+use eigenhone::{Eigenpairs, Error, Event, MatMut, Method, Rule, Solver, Symmetric};
 
 use crate::arguments::{MethodName, Precision, RuleName, Solve, tolerance};
 use crate::files::{Buffer, Dense, Matrix, Real, read_matrix, read_vectors};
@@ -17,7 +17,11 @@ use crate::report::{self, Rendered, Run};
 /// The cluster that there must be room for, when memory is too short to allow for any.
 const MODEST_CLUSTER: usize = 64;
 
-pub fn run<T: Real>(arguments: &Solve) -> Result<Rendered> {
+/// The ordinary solver in `f32`, for a precision that is finer.
+pub type CoarseStart<T> =
+    fn(Ordinary, Symmetric<'_, T>, &mut [T], MatMut<'_, T>, &mut [T]) -> Result<(), Error>;
+
+pub fn run<T: Real>(arguments: &Solve, coarse_start: Option<CoarseStart<T>>) -> Result<Rendered> {
     let common = &arguments.common;
     check_flags(arguments)?;
     let paths =
@@ -26,8 +30,8 @@ pub fn run<T: Real>(arguments: &Solve) -> Result<Rendered> {
     let two_words = arguments.values_low.is_some() || arguments.vectors_low.is_some();
     let delta =
         arguments.delta.unwrap_or(if common.precision == Precision::F32 { 1e-5 } else { 1e-12 });
-    let mixed =
-        arguments.start_precision == Some(Precision::F32) && common.precision == Precision::F64;
+    let coarse_start = coarse_start.filter(|_| arguments.start_precision == Some(Precision::F32));
+    let mixed = coarse_start.is_some();
 
     let scratch_len = |n: usize, max_cluster: usize| {
         let refining = solver::<T>(arguments, delta, false)
@@ -59,8 +63,9 @@ pub fn run<T: Real>(arguments: &Solve) -> Result<Rendered> {
 
     let began = Instant::now();
     progress.say("finding a start");
-    if mixed {
-        start_in_f32(arguments, &matrix, &mut values, &mut vectors, &mut scratch)?;
+    if let Some(start) = coarse_start {
+        let ordinary = Ordinary::new().kernel(common.kernel).threads(common.threads());
+        start(ordinary, a, &mut values.data, vectors.view_mut()?, &mut scratch)?;
     }
     let mut history = Vec::new();
     let mut observer = |event: &Event<T>| {
@@ -131,27 +136,4 @@ fn solver<'a, T: Real>(arguments: &Solve, delta: f64, sparse: bool) -> Solver<'a
         solver = solver.keep_signs();
     }
     if arguments.certify { solver.certify() } else { solver }
-}
-
-/// The start of a mixed-precision solve. `T` is `f64`.
-fn start_in_f32<T: Real>(
-    arguments: &Solve,
-    matrix: &Matrix<T>,
-    values: &mut Dense<T>,
-    vectors: &mut Dense<T>,
-    scratch: &mut Buffer<T>,
-) -> Result<()> {
-    use std::any::Any;
-    let matrix = (matrix as &dyn Any).downcast_ref::<Matrix<f64>>();
-    let [values, vectors] =
-        [values, vectors].map(|dense| (dense as &mut dyn Any).downcast_mut::<Dense<f64>>());
-    let scratch = (scratch as &mut dyn Any).downcast_mut::<Buffer<f64>>();
-    if let (Some(matrix), Some(values), Some(vectors), Some(scratch)) =
-        (matrix, values, vectors, scratch)
-    {
-        let ordinary =
-            Ordinary::new().kernel(arguments.common.kernel).threads(arguments.common.threads());
-        ordinary.solve_in_f32(matrix.view()?, &mut values.data, vectors.view_mut()?, scratch)?;
-    }
-    Ok(())
 }

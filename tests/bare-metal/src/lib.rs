@@ -6,7 +6,10 @@ pub mod matrices;
 
 #[cfg_attr(target_arch = "x86_64", path = "platform/x86.rs")]
 #[cfg_attr(target_arch = "wasm32", path = "platform/wasm.rs")]
-#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "wasm32")), path = "platform/semihosted.rs")]
+#[cfg_attr(
+    not(any(target_arch = "x86_64", target_arch = "wasm32")),
+    path = "platform/semihosted.rs"
+)]
 mod platform;
 
 use core::fmt::{self, Write};
@@ -45,7 +48,9 @@ macro_rules! once {
         static mut STORAGE: $type = $value;
         // SAFETY: there is one thread, and this is the only reference ever made.
         #[allow(static_mut_refs)]
-        unsafe { &mut STORAGE }
+        unsafe {
+            &mut STORAGE
+        }
     }};
 }
 

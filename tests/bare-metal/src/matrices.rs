@@ -28,7 +28,8 @@ pub fn reflected<T: Scalar>(a: &mut [T], n: usize, value: impl Fn(usize) -> i64)
     for (at, entry) in a[..n * n].iter_mut().enumerate() {
         let (i, j) = (at / n, at % n);
         let diagonal = if i == j { size * size * value(i) } else { 0 };
-        *entry = real::<T>(diagonal - 2 * size * (value(i) + value(j)) + 4 * total) / real(size * size);
+        *entry =
+            real::<T>(diagonal - 2 * size * (value(i) + value(j)) + 4 * total) / real(size * size);
     }
 }
 

@@ -5,7 +5,9 @@
 
 use core::hint::black_box;
 
-use eigenhone::{Eigenpairs, Fixed, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len};
+use eigenhone::{
+    Eigenpairs, Fixed, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len,
+};
 use eigenhone_firmware::matrices::geometric;
 use eigenhone_firmware::{once, say};
 use nalgebra::SMatrix;
@@ -106,7 +108,9 @@ fn firmware() -> bool {
     say!("| stack, `Fixed`, n = 8, 16 and 48 | {stack} bytes | {MOST_STACK} |");
     say!("| stack, `Solver`, n = 16, 40 and 70 | {} bytes | |", general_stack());
     let (scratch, storage) = (4 * solve_scratch_len(16, 16).least(), size_of::<Fixed<f32, 16>>());
-    say!("| scratch, n = 16 | {scratch} bytes, or {storage} for a whole `Fixed` | {MOST_SCRATCH} |");
+    say!(
+        "| scratch, n = 16 | {scratch} bytes, or {storage} for a whole `Fixed` | {MOST_SCRATCH} |"
+    );
     // Lengths saturate on a 32-bit target too.
     assert_eq!(solve_scratch_len(black_box(70_000), 70_000).least(), usize::MAX);
     eight.0 && sixteen.0 && stack <= MOST_STACK && storage <= MOST_SCRATCH

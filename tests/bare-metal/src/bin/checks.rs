@@ -5,7 +5,9 @@
 
 use eigenhone::gemm::Gemm;
 use eigenhone::ozaki::{Accuracy, Product};
-use eigenhone::{Eigenpairs, Error, Fixed, Kernel, MatMut, MatRef, Scalar, Solver, Symmetric, Triangle, eft};
+use eigenhone::{
+    Eigenpairs, Error, Fixed, Kernel, MatMut, MatRef, Scalar, Solver, Symmetric, Triangle, eft,
+};
 use eigenhone_firmware::matrices::{Integers, real, reflected};
 use eigenhone_firmware::{once, say};
 
@@ -63,13 +65,22 @@ fn check_all<T: Scalar>(tally: &mut Tally, buffers: &mut Buffers<T>) {
     }
     // Up to a condition of 1e5 in f32, and 1e13 in f64.
     let step = (T::PRECISION as usize - 7) / 7;
-    tally.record::<T>("small and ill-conditioned", small_solve(buffers, |i| 1 << (step * i + i / 4)));
-    tally.record::<T>("small with a cluster", small_solve(buffers, |i| [-5, 1, 1, 1, 2, 900, 901, 901][i]));
+    tally.record::<T>(
+        "small and ill-conditioned",
+        small_solve(buffers, |i| 1 << (step * i + i / 4)),
+    );
+    tally.record::<T>(
+        "small with a cluster",
+        small_solve(buffers, |i| [-5, 1, 1, 1, 2, 900, 901, 901][i]),
+    );
     tally.record::<T>("large, with a certificate", large_solve(buffers));
     let mut bad = [[T::one(); 8]; 8];
     bad[5][2] = T::nan();
     let refused = buffers.fixed.solve(&bad, T::one()).err();
-    tally.record::<T>("bad input", Ok(matches!(refused, Some(Error::NonFinite { row: 5, column: 2, .. }))));
+    tally.record::<T>(
+        "bad input",
+        Ok(matches!(refused, Some(Error::NonFinite { row: 5, column: 2, .. }))),
+    );
 }
 
 fn whole<T: Scalar>(words: [T; 2]) -> Option<i128> {
@@ -81,7 +92,8 @@ fn transformations<T: Scalar>() -> bool {
     (0..500).all(|turn| {
         let (a, b, shift) = (random.next::<T>(), random.next::<T>(), turn % 70);
         let (x, y) = (real::<T>(a), real::<T>(b));
-        let (sum, product) = (i128::from(a) + (i128::from(b) << shift), i128::from(a) * i128::from(b));
+        let (sum, product) =
+            (i128::from(a) + (i128::from(b) << shift), i128::from(a) * i128::from(b));
         whole(eft::two_sum(x, y * T::power_of_two(shift)).into()) == Some(sum)
             && whole(eft::two_product(x, y).into()) == Some(product)
             && whole(eft::two_product_dekker(x, y).into()) == Some(product)
@@ -95,14 +107,32 @@ fn products<T: Scalar>(kernel: Kernel, buffers: &mut Buffers<T>) -> Result<bool,
     a.iter_mut().chain(b.iter_mut()).for_each(|entry| *entry = real(random.next::<T>()));
     let (a_view, b_view) = (MatRef::row_major(a, m, k)?, MatRef::column_major(b, k, n)?);
     let ([plain, exact, sliced, ..], _) = results.as_chunks_mut::<128>() else { return Ok(false) };
-    Gemm::new().kernel(kernel).multiply(T::one(), a_view, b_view, T::zero(), MatMut::row_major(plain, m, n)?, scratch)?;
-    for (accuracy, c) in [(Accuracy::Exact, &mut *exact), (Accuracy::Bits(T::PRECISION as u32 + 16), sliced)] {
-        Product::new(accuracy).kernel(kernel).multiply(a_view, b_view, MatMut::row_major(c, m, n)?, scratch)?;
+    Gemm::new().kernel(kernel).multiply(
+        T::one(),
+        a_view,
+        b_view,
+        T::zero(),
+        MatMut::row_major(plain, m, n)?,
+        scratch,
+    )?;
+    for (accuracy, c) in
+        [(Accuracy::Exact, &mut *exact), (Accuracy::Bits(T::PRECISION as u32 + 16), sliced)]
+    {
+        Product::new(accuracy).kernel(kernel).multiply(
+            a_view,
+            b_view,
+            MatMut::row_major(c, m, n)?,
+            scratch,
+        )?;
     }
     Ok((0..m * n).all(|at| {
-        let terms = a[at / n * k..][..k].iter().zip(&b[at % n * k..]).filter_map(|(a, b)| Some(a.to_i128()? * b.to_i128()?));
+        let terms = a[at / n * k..][..k]
+            .iter()
+            .zip(&b[at % n * k..])
+            .filter_map(|(a, b)| Some(a.to_i128()? * b.to_i128()?));
         let (sum, size) = terms.fold((0, 0), |(sum, size), term| (sum + term, size + term.abs()));
-        let within = |x: T, bound: i128| whole([x, T::zero()]).is_some_and(|x| (x - sum).abs() <= bound);
+        let within =
+            |x: T, bound: i128| whole([x, T::zero()]).is_some_and(|x| (x - sum).abs() <= bound);
         T::from(sum) == Some(exact[at])
             && within(plain[at], (size >> T::PRECISION) * (k as i128 + 3))
             && within(sliced[at], (size >> (T::PRECISION + 15)) + (sum.abs() >> (T::PRECISION - 1)))
@@ -119,19 +149,29 @@ fn is_right<T: Scalar>(values: &[T], vectors: &[T], value: impl Fn(usize) -> i64
     let n = values.len();
     vectors.chunks(n).zip(values).enumerate().all(|(j, (x, &found))| {
         let mean = eigenhone::compensated::sum(x) * (real::<T>(2) / real(n as i64));
-        let outside = (0..n).filter(|&i| value(i) != value(j)).fold(T::zero(), |sum, i| sum + (mean - x[i]).high().powi(2));
+        let outside = (0..n)
+            .filter(|&i| value(i) != value(j))
+            .fold(T::zero(), |sum, i| sum + (mean - x[i]).high().powi(2));
         let length = (eigenhone::compensated::norm(x) - T::one()).high().abs();
-        outside.sqrt() + length <= tolerance() && (found - real(value(j))).abs() <= tolerance::<T>() * real(value(n - 1))
+        outside.sqrt() + length <= tolerance()
+            && (found - real(value(j))).abs() <= tolerance::<T>() * real(value(n - 1))
     })
 }
 
-fn small_solve<T: Scalar>(buffers: &mut Buffers<T>, value: impl Fn(usize) -> i64) -> Result<bool, Error> {
+fn small_solve<T: Scalar>(
+    buffers: &mut Buffers<T>,
+    value: impl Fn(usize) -> i64,
+) -> Result<bool, Error> {
     let mut a = [[T::zero(); 8]; 8];
     reflected(a.as_flattened_mut(), 8, &value);
     let eigen = buffers.fixed.solve(&a, tolerance())?;
     let repeats = (1..8).filter(|&i| value(i) == value(i - 1)).count();
-    let reported = (1..8).filter(|&i| value(i) == value(i - 1) && eigen.report.clusters().any(|c| c.contains(&i) && c.start < i));
-    Ok(eigen.report.is_met() && reported.count() == repeats && is_right(eigen.values, eigen.vectors.as_flattened(), value))
+    let reported = (1..8).filter(|&i| {
+        value(i) == value(i - 1) && eigen.report.clusters().any(|c| c.contains(&i) && c.start < i)
+    });
+    Ok(eigen.report.is_met()
+        && reported.count() == repeats
+        && is_right(eigen.values, eigen.vectors.as_flattened(), value))
 }
 
 /// Large enough for divide and conquer, slices and probes.
@@ -141,8 +181,14 @@ fn large_solve<T: Scalar>(buffers: &mut Buffers<T>) -> Result<bool, Error> {
     let a = Symmetric::dense(MatRef::row_major(a, N, N)?, Triangle::Lower)?;
     let pairs = Eigenpairs::new(&mut buffers.values, MatMut::column_major(x, N, N)?);
     let report = Solver::new(tolerance()).certify().solve(a, pairs, &mut buffers.scratch)?;
-    let proved = report.certificate().and_then(|proof| proof.bound()).is_some_and(|bound| bound <= tolerance());
-    Ok(report.is_met() && proved && report.clusters().eq(core::iter::once(0..3)) && is_right(&buffers.values, x, value))
+    let proved = report
+        .certificate()
+        .and_then(|proof| proof.bound())
+        .is_some_and(|bound| bound <= tolerance());
+    Ok(report.is_met()
+        && proved
+        && report.clusters().eq(core::iter::once(0..3))
+        && is_right(&buffers.values, x, value))
 }
 
 /// Sets flush-to-zero, then each directed rounding, in the control register.
@@ -157,10 +203,12 @@ fn other_modes_are_detected() -> bool {
             core::arch::asm!("vmsr fpscr, {}", in(reg) bits);
         }
     }
-    [(4, "flushes"), (1, "does not round"), (2, "does not round"), (3, "does not round")].into_iter().all(|(mode, expected)| {
-        set_mode(mode << 22);
-        let outcome = core::hint::black_box(eigenhone::self_test::<f32>());
-        set_mode(0);
-        matches!(outcome, Err(Error::Environment { fault, .. }) if fault.starts_with(expected))
-    })
+    [(4, "flushes"), (1, "does not round"), (2, "does not round"), (3, "does not round")]
+        .into_iter()
+        .all(|(mode, expected)| {
+            set_mode(mode << 22);
+            let outcome = core::hint::black_box(eigenhone::self_test::<f32>());
+            set_mode(0);
+            matches!(outcome, Err(Error::Environment { fault, .. }) if fault.starts_with(expected))
+        })
 }

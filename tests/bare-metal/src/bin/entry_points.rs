@@ -10,12 +10,19 @@ use eigenhone::certify::Certifier;
 use eigenhone::gemm::Gemm;
 use eigenhone::ozaki::{self, Accuracy, Operand, Product};
 use eigenhone::start::Ordinary;
-use eigenhone::{Csr, Eigenpairs, Fixed, MatMut, MatRef, Method, Pair, Report, Scalar, Solver, Symmetric, compensated, eft};
+use eigenhone::{
+    Csr, Eigenpairs, Fixed, MatMut, MatRef, Method, Pair, Report, Scalar, Solver, Symmetric,
+    compensated, eft,
+};
 use eigenhone_firmware as _;
 
 /// Any value at all, as far as the compiler knows.
 fn any<V>() -> V {
-    black_box(None).unwrap_or_else(|| loop { black_box(()) })
+    black_box(None).unwrap_or_else(|| {
+        loop {
+            black_box(())
+        }
+    })
 }
 
 macro_rules! call {

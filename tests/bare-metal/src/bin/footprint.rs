@@ -23,7 +23,12 @@ fn firmware() -> bool {
 fn firmware() -> bool {
     const LEN: usize = eigenhone::solve_scratch_len(N, N).least();
     let a = black_box((&*once!([[f32; N]; N] = [[0.0; N]; N])).into());
-    let pairs = eigenhone::Eigenpairs::new(once!([f32; N] = [0.0; N]), once!([[f32; N]; N] = [[0.0; N]; N]).into());
+    let pairs = eigenhone::Eigenpairs::new(
+        once!([f32; N] = [0.0; N]),
+        once!([[f32; N]; N] = [[0.0; N]; N]).into(),
+    );
     let scratch: &mut [f32] = once!([f32; LEN] = [0.0; LEN]);
-    eigenhone::Solver::new(black_box(1e-6)).solve(a, black_box(pairs), black_box(scratch)).is_ok_and(|report| report.is_met())
+    eigenhone::Solver::new(black_box(1e-6))
+        .solve(a, black_box(pairs), black_box(scratch))
+        .is_ok_and(|report| report.is_met())
 }
