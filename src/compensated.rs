@@ -129,6 +129,7 @@ fn merge<V: Arithmetic>(a: Running<V>, b: Running<V>) -> Running<V> {
 }
 
 #[inline(always)]
+#[allow(clippy::redundant_closure)] // Only a closure can be told to inline.
 fn sum_of<T: Scalar, S: Simd<T>>(
     simd: S,
     operands: (&[T], &[T]),

@@ -55,7 +55,6 @@ pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
 /// ```
 /// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
 ///
-/// // An ordinary solver gets these eigenvectors to six digits or so.
 /// let a = [[1.0, 1e-10, 0.3], [1e-10, 1.0, 0.0], [0.3, 0.0, 1e9]];
 /// let (mut values, mut vectors) = ([0.0; 3], [[0.0; 3]; 3]);
 /// let mut scratch = [0.0; solve_scratch_len(3, 3).least()];

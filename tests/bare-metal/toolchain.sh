@@ -29,21 +29,29 @@ unpacked() {
   env LD_LIBRARY_PATH="$root/usr/lib/$machine:$root/lib/$machine:$root/usr/lib" "$@"
 }
 
-# build TARGET CARGO_ARGUMENT...
-build() {
-  local target=$1
-  shift
+# cross build|clippy TARGET CARGO_ARGUMENT...
+cross() {
+  local command=$1 target=$2
+  shift 2
   if rustup target list --installed 2>/dev/null | grep -qx "$target"; then
-    cargo build --quiet --release --target "$target" "$@"
+    cargo "$command" --quiet --release --target "$target" "$@"
     return
   fi
   unpack rust rustc-web cargo-web rust-web-src
-  printf '#!/bin/sh\nexec "%s/usr/bin/rustc" --sysroot "%s/usr" "$@"\n' "$root" "$root" >"$cache/rustc"
-  chmod +x "$cache/rustc"
+  printf '#!/bin/sh\nexec "%s/usr/bin/rustc" --sysroot "%s/usr" "$@"\n' "$root" "$root" >"$cache/rustc.new"
+  install -C "$cache/rustc.new" "$cache/rustc"
+  local program=cargo
+  if [ "$command" = clippy ]; then
+    unpack clippy rust-web-clippy
+    program=cargo-clippy
+  fi
   # The linker, rust-lld, is the installed toolchain's.
-  unpacked PATH="$PATH:$(dirname "$(rustc --print target-libdir)")/bin" RUSTC="$cache/rustc" RUSTC_BOOTSTRAP=1 \
-    "$root/usr/bin/cargo" build --quiet --release -Zbuild-std=core --target "$target" "$@"
+  unpacked PATH="$PATH:$(dirname "$(rustc --print target-libdir)")/bin" RUSTC_BOOTSTRAP=1 \
+    RUSTC="$cache/rustc" CARGO="$root/usr/bin/cargo" SYSROOT="$root/usr" \
+    "$root/usr/bin/$program" "$command" --quiet --release -Zbuild-std=core --target "$target" "$@"
 }
+
+build() { cross build "$@"; }
 
 # qemu SYSTEM ARGUMENT...
 qemu() {

@@ -61,7 +61,7 @@ impl Sub for Fixed {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
-        self + Self(other.0.map(|digit| -digit))
+        self.add(Self(other.0.map(i64::wrapping_neg)))
     }
 }
 
@@ -189,9 +189,8 @@ fn sweep(a: &mut [Vec<Fixed>], vectors: &mut [Vec<Fixed>]) -> bool {
         for i in [p, q] {
             (a[i][p], a[i][q]) = turn(a[i][p], a[i][q]);
         }
-        for i in 0..n {
-            a[i][p] = a[p][i];
-            a[i][q] = a[q][i];
+        for (i, j) in (0..n).flat_map(|i| [(i, p), (i, q)]) {
+            a[i][j] = a[j][i];
         }
     }
     rotated

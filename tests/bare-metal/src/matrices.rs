@@ -10,14 +10,14 @@ pub fn real<T: Scalar>(x: i64) -> T {
 pub struct Integers(pub u64);
 
 impl Integers {
-    pub fn next<T: Scalar>(&mut self) -> i64 {
+    pub fn draw<T: Scalar>(&mut self) -> i64 {
         self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (self.0 as i64 >> (63 - T::PRECISION)) | 1
     }
 
     /// In (−1, 1).
     pub fn fraction<T: Scalar>(&mut self) -> T {
-        real::<T>(self.next::<T>()) * T::UNIT_ROUNDOFF
+        real::<T>(self.draw::<T>()) * T::UNIT_ROUNDOFF
     }
 }
 

@@ -90,7 +90,7 @@ fn whole<T: Scalar>(words: [T; 2]) -> Option<i128> {
 fn transformations<T: Scalar>() -> bool {
     let mut random = Integers(1);
     (0..500).all(|turn| {
-        let (a, b, shift) = (random.next::<T>(), random.next::<T>(), turn % 70);
+        let (a, b, shift) = (random.draw::<T>(), random.draw::<T>(), turn % 70);
         let (x, y) = (real::<T>(a), real::<T>(b));
         let (sum, product) =
             (i128::from(a) + (i128::from(b) << shift), i128::from(a) * i128::from(b));
@@ -104,7 +104,7 @@ fn transformations<T: Scalar>() -> bool {
 fn products<T: Scalar>(kernel: Kernel, buffers: &mut Buffers<T>) -> Result<bool, Error> {
     let (m, n, k, mut random) = (13, 7, 300, Integers(2));
     let ([a, b, results], scratch) = (&mut buffers.matrices, &mut buffers.scratch);
-    a.iter_mut().chain(b.iter_mut()).for_each(|entry| *entry = real(random.next::<T>()));
+    a.iter_mut().chain(b.iter_mut()).for_each(|entry| *entry = real(random.draw::<T>()));
     let (a_view, b_view) = (MatRef::row_major(a, m, k)?, MatRef::column_major(b, k, n)?);
     let ([plain, exact, sliced, ..], _) = results.as_chunks_mut::<128>() else { return Ok(false) };
     Gemm::new().kernel(kernel).multiply(
