@@ -193,7 +193,7 @@ fn number(word: &str, field: Field) -> Result<f64> {
         bail!("{} is not a number", quoted(word));
     };
     ensure!(
-        field != Field::Integer || !(value.fract().abs() > 0.0),
+        field != Field::Integer || value.fract() == 0.0 || !value.is_finite(),
         "the banner says integer, but {} is not",
         quoted(word)
     );
