@@ -25,8 +25,8 @@ struct Problem {
 enum Work<'a> {
     Ordinary,
     Whole(f64),
-    /// From an `f32` start.
-    Mixed(f64),
+    /// For this many of the lowest eigenvectors, and whether from an `f32` start.
+    Lowest(f64, usize, bool),
     /// From given vectors, on some threads.
     Refine(f64, &'a [f64], usize),
 }
@@ -52,9 +52,12 @@ impl Problem {
         let report = match work {
             Work::Ordinary => return Ordinary::new().solve(a, values, x, scratch).unwrap(),
             Work::Whole(delta) => Solver::new(delta).solve(a, Eigenpairs::new(values, x), scratch),
-            Work::Mixed(delta) => {
+            Work::Lowest(delta, count, false) => {
+                Solver::new(delta).columns(0..count).solve(a, Eigenpairs::new(values, x), scratch)
+            }
+            Work::Lowest(delta, count, true) => {
                 Ordinary::new().solve_in_f32(a, values, x.as_mut(), scratch).unwrap();
-                Solver::new(delta).refine(a, Eigenpairs::new(values, x), scratch)
+                Solver::new(delta).columns(0..count).refine(a, Eigenpairs::new(values, x), scratch)
             }
             Work::Refine(delta, _, threads) => {
                 Solver::new(delta).threads(threads).refine(a, Eigenpairs::new(values, x), scratch)
@@ -151,18 +154,19 @@ pub fn whole() {
 pub fn mixed() {
     table(
         "An f32 start against an f64 start, n = 1024",
-        &["eigenvalues", "δ", "f32 start", "f64 start", "time ratio"],
+        &["eigenvalues", "columns", "δ", "f32 start", "f64 start", "time ratio"],
     );
-    let even =
-        [1e-2, 1e-6, 1e-10, 1e-14].map(|delta| ("evenly spaced", evenly_spaced(1024), delta));
-    for (what, a, delta) in
-        even.into_iter().chain([("condition 1e10", ill_conditioned(1024), 1e-10)])
+    let even = [(10, 1e-6), (10, 1e-14), (1024, 1e-6), (1024, 1e-14)]
+        .map(|ask| ("evenly spaced", evenly_spaced(1024), ask));
+    for (what, a, (count, delta)) in
+        even.into_iter().chain([("condition 1e10", ill_conditioned(1024), (1024, 1e-10))])
     {
         let [mut single, mut double] = [a.clone(), a].map(Problem::new);
+        let work = |in_f32: bool| Work::Lowest(delta, count, in_f32);
         let [single, double] =
-            race([&mut || single.run(Work::Mixed(delta)), &mut || double.run(Work::Whole(delta))]);
+            race([&mut || single.run(work(true)), &mut || double.run(work(false))]);
         println!(
-            "| {what} | {delta:e} | {} | {} | {:.2} |",
+            "| {what} | {count} | {delta:e} | {} | {} | {:.2} |",
             show(single),
             show(double),
             single / double
