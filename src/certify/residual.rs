@@ -63,8 +63,13 @@ impl<T: Scalar> Proof<'_, T> {
 
         for ranks in steps(0..n, self.block_width(scratch.len()).min(n.div_ceil(4).max(32))) {
             // Closer eigenvalues are as likely to share a group as not.
-            let gap = max(self.least_gap(ranks.clone()), u.0 * norm * root_n.0 * real(8));
-            let share = max(min(tolerance, T::one()), u.0 * real(4)) / root_n.0 / real(3);
+            let gap = max(self.least_gap(ranks.clone()), u.0 * norm * root_n.0 * real(9));
+            // Rounding the vectors takes up to √n·u/2 of the tolerance, and this may take most of the rest.
+            let each = min(tolerance, T::one()) / root_n.0;
+            let share = max(
+                (each - u.0 * ratio(3, 5)) * ratio(3, 5),
+                max(each, u.0 * real(4) / root_n.0) / real(4),
+            );
             let scheme = self.scheme_within(share * min(gap, norm) / magnitude.0)?;
             let product_error = Upper(scheme.error(3)) * magnitude + underflow;
 
