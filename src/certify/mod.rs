@@ -70,7 +70,7 @@ impl<T: Scalar> Certifier<T> {
 
     /// Bounds the errors of the columns of `vectors`, in any order and with any signs.
     ///
-    /// It takes two products and an accurate one, of three to six more in `f64` and up to fifteen
+    /// It takes two products and an accurate one, of three to six more in `f64` and ten to fifteen
     /// in `f32`. Vectors that are far from orthonormal give a certificate that proves nothing.
     /// The [module](self) has an example.
     ///

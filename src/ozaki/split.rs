@@ -241,3 +241,33 @@ impl Grid {
         !simd.reduce(largest_left, max).is_zero()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The exactness of slice products rests on this margin, which few inputs of a product test.
+    #[test]
+    fn a_size_by_norm_keeps_its_margin_and_its_floor() {
+        let grid = Grid { bits: 12, measure: Measure::Norm };
+        let size = |norm: f32| grid.rounder(norm * norm) / 0.75 / 4096.0;
+        for step in 0..2000 {
+            let norm = 1.013_f32.powi(step) * 1e-9;
+            assert!(size(norm) == size(norm).ufp());
+            assert!((1.1249..2.2501).contains(&(size(norm) / norm)), "{norm}");
+        }
+        let floor = f32::power_of_two(-55);
+        assert_eq!(
+            [0.0, 1e-30, floor, 2.0 * floor].map(|norm| size(norm) / floor),
+            [2.0, 2.0, 2.0, 4.0]
+        );
+    }
+
+    #[test]
+    fn a_grid_gives_back_its_shift() {
+        assert_eq!(
+            Grid::shifted::<f64>(20).map(|grid| (grid.bits, grid.shift::<f64>())),
+            Ok((33, 20))
+        );
+    }
+}

@@ -78,7 +78,8 @@ impl<T: Scalar> Columns<'_, T> {
         self.error.set(j, real(in_doubt.into()));
         // The quotient is off by the residual of the column times the error of what met A.
         let off = noise + if cut.is_zero() { energy } else { residual * correction };
-        self.value_error.set(j, off + shift);
+        // The shift is sharp to leading order, so it needs a margin for the next.
+        self.value_error.set(j, off + shift * ratio(3, 2));
         self.inner_residual.set(j, off + inner_squares.sqrt());
         // The cut may have changed the energy within the horizon, and the residual bounds the rest.
         let unseen = residual * cut;

@@ -81,8 +81,11 @@ impl<T: Scalar> Case<T> {
     fn run(&self, product: Product, a: Operand<'_, T>, rng: &mut SmallRng) -> [Stored<T>; 4] {
         let ((m, n, k), b) = (self.shape, self.b.view());
         let len = scratch_len(m, n, k);
-        let scratch =
-            &mut vec![T::nan(); if rng.random_bool(0.5) { len.least() } else { len.fastest() }];
+        // Not NaN, which would send an entry that read it to the exact sum, and hide the fault.
+        let scratch = &mut vec![
+            T::power_of_two(3);
+            if rng.random_bool(0.5) { len.least() } else { len.fastest() }
+        ];
         let [mut c, mut high, mut low, mut r] =
             [(); 4].map(|()| Stored::new((m, n), rng, |_, _, _| T::nan()));
         product.multiply(a, b, c.view_mut(), scratch).unwrap();
