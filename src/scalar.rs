@@ -119,6 +119,13 @@ pub(crate) fn ratio<T: Scalar>(numerator: usize, denominator: usize) -> T {
     real::<T>(numerator) / real(denominator)
 }
 
+/// A count of multiply-adds, in products of two matrices of order `n`.
+#[inline]
+pub(crate) fn in_products<T: Scalar>(multiply_adds: u64, n: usize) -> T {
+    let n = real::<T>(n.max(1));
+    T::from(multiply_adds).unwrap_or_else(T::infinity) / n / n / n
+}
+
 /// The larger of two numbers, or the first if either is NaN. `Float::max` is a call on some targets.
 #[inline(always)]
 pub(crate) fn max<T: Scalar>(a: T, b: T) -> T {

@@ -6,7 +6,8 @@ use crate::total::Parts;
 ///
 /// Every routine that takes scratch has a `const fn` twin that returns this. The lengths do not
 /// depend on the scalar type, on the processor found at run time, or on the buffer's alignment or
-/// contents. A length that would overflow is `usize::MAX`.
+/// contents. They may change from one version to the next, so call the function and copy no number.
+/// A length that would overflow is `usize::MAX`.
 ///
 /// ```
 /// const LEN: usize = eigenhone::solve_scratch_len(16, 16).least();

@@ -87,6 +87,18 @@ impl<T: Scalar> Entries<T> for [T] {
     }
 }
 
+/// Cuts slices to the length of the first. If they all have it, this only shows the compiler so,
+/// which frees a loop over them of its bounds checks.
+#[inline(always)]
+pub(crate) fn equally_long<T, const N: usize>(mut slices: [&[T]; N]) -> Option<[&[T]; N]> {
+    let len = slices[0].len();
+    for slice in &mut slices {
+        debug_assert!(slice.len() >= len);
+        *slice = slice.get(..len)?;
+    }
+    Some(slices)
+}
+
 /// Consecutive pieces of `range`, each `step` long but the last.
 #[inline(always)]
 pub(crate) fn steps(range: Range<usize>, step: usize) -> Steps {

@@ -9,7 +9,7 @@ use crate::gemm::{DEPTH, Scaling};
 use crate::matrix::{MatMut, MatRef};
 use crate::ozaki::{Factor, accumulate_len};
 use crate::pair::Pair;
-use crate::scalar::{Scalar, index, real};
+use crate::scalar::{Scalar, in_products, index};
 use crate::scratch::{ScratchLen, block_width, smaller, take_each};
 use crate::start::Problem;
 use crate::total::Entries;
@@ -113,11 +113,7 @@ pub(crate) fn prove<T: Scalar>(
     if bound.is_some() {
         proof.enclose(problem.scale.inverse(), lower, upper);
     }
-    let size = real::<T>(n.max(1));
-    Verdict {
-        bound,
-        products: T::from(proof.multiply_adds).unwrap_or_else(T::infinity) / size / size / size,
-    }
+    Verdict { bound, products: in_products(proof.multiply_adds, n) }
 }
 
 impl<T: Scalar> Proof<'_, T> {

@@ -1,11 +1,11 @@
 //! The loops over cache blocks.
 //!
-//! A block of A is packed and stays in the second-level cache. A few columns of B are read in
-//! place and stay in the first, while the block streams past them.
+//! A block of A is packed and stays in the second-level cache. A few columns of B stay in the
+//! first, while the block streams past them.
 
-use super::pack::{Left, Panels, copy_transposed};
+use super::pack::{Left, Panels, copy_block};
 use super::sink::{Scaled, Scattered};
-use super::tile::{TILE_VECTORS, multiply_in_place, multiply_panels, tile_rows};
+use super::tile::{TILE_VECTORS, multiply_panels, tile_rows};
 use crate::engine::{Engine, Share};
 use crate::matrix::{MatMut, MatRef};
 use crate::scalar::Scalar;
@@ -20,12 +20,10 @@ pub(crate) const DEPTH: usize = 256;
 const BLOCK_BYTES: usize = 240 * 1024;
 /// The most rows in a packed block (MC), which `f32` reaches.
 const BLOCK_ROWS: usize = BLOCK_BYTES / (4 * DEPTH);
-/// The columns of B copied at a time (NC), when they are not contiguous.
+/// The columns of B copied at a time (NC).
 const COPIED_COLUMNS: usize = 1024;
 /// The most rows in any kernel's register tile.
 pub(crate) const MAX_TILE_ROWS: usize = TILE_VECTORS * MAX_WIDTH;
-/// The most rows, and the most terms, for which A fits the first-level cache unpacked.
-const SMALL: usize = 64;
 
 /// Room for `copies` packed blocks of a matrix with `rows` rows.
 pub(crate) const fn packed_rows_len(rows: usize, depth: usize, copies: usize) -> ScratchLen {
@@ -55,29 +53,20 @@ pub(crate) fn block_rows<T: Scalar>(
     let tile = tile_rows::<T>(kernel).max(1);
     let cached = BLOCK_BYTES / size_of::<T>().max(4);
     let fit = (cached.min(room) / (depth * copies).max(1)).min(BLOCK_ROWS);
-    // Blocks of equal size, so that no sliver pays for a whole pass over B.
-    let tiles = m.div_ceil(tile).max(1);
-    tiles.div_ceil(tiles.div_ceil((fit / tile).max(1)).max(1)) * tile
+    even_step(m.div_ceil(tile), fit / tile) * tile
 }
 
-/// Multiplies with no packing and no planning, if the operands are small and laid out for it.
-#[inline(always)]
-pub(super) fn multiply_small<T: Scalar>(
-    kernel: Kernel,
-    a: MatRef<'_, T>,
-    b: MatRef<'_, T>,
-    sink: &mut Scaled<'_, T>,
-) -> bool {
-    let (m, k) = a.shape();
-    let suits = (1..=SMALL).contains(&m) && (1..=SMALL).contains(&k) && b.columns() <= 2 * SMALL;
-    let contiguous = b.has_contiguous_columns() && sink.c.has_contiguous_columns();
-    match a.as_columns() {
-        Some(columns) if suits && contiguous && !sink.alpha.is_zero() => {
-            multiply_in_place(kernel, columns, m, &b, sink);
-            true
-        }
-        _ => false,
-    }
+/// The step, `most` at most, that cuts `len` into equal blocks. A sliver would pay for a whole pass
+/// over the other factor.
+pub(crate) fn even_step(len: usize, most: usize) -> usize {
+    len.div_ceil(len.div_ceil(most.max(1)).max(1)).max(1)
+}
+
+/// Whether contiguous columns of B should be copied side by side, for an m×k matrix A that is
+/// packed `height` rows at a time. Columns that lie far apart evict each other from the caches,
+/// which costs more than the copy once they are read a few times.
+pub(crate) fn is_worth_copying((m, k): (usize, usize), height: usize) -> bool {
+    k > DEPTH && m > 4 * height
 }
 
 /// C ← αAB + βC, for checked shapes and a C that is by columns.
@@ -124,20 +113,21 @@ fn multiply_blocks<T: Scalar>(
     scratch: &mut [T],
 ) {
     let ((m, k), n) = (a.shape(), b.columns());
-    let (depth, copy) = (k.min(DEPTH), !b.has_contiguous_columns());
+    let (depth, scattered) = (k.min(DEPTH), !b.has_contiguous_columns());
     let mut scratch = align(scratch);
-    let reserved = if copy { depth * n.min(8) } else { 0 };
+    let reserved = if scattered { depth * n.min(8) } else { 0 };
     let height = block_rows::<T>(kernel, (m, depth), 1, scratch.len().saturating_sub(reserved));
     let packed = take(&mut scratch, height * depth);
-    let width = if copy { (scratch.len() / depth.max(1)).min(COPIED_COLUMNS) } else { n };
+    let fit = (scratch.len() / depth.max(1)).min(COPIED_COLUMNS);
+    let copy = scattered || (is_worth_copying((m, k), height) && fit >= n.min(COPIED_COLUMNS / 2));
+    let width = if copy { even_step(n, fit) } else { n };
 
     for columns in steps(0..n, width) {
         for terms in steps(0..k, DEPTH) {
             let beta = if terms.start == 0 { beta } else { T::one() };
             let mut b = b.part(terms.clone(), columns.clone());
             if copy {
-                copy_transposed(kernel, b.transposed(), scratch);
-                b = MatRef::packed(scratch, b.rows(), b.columns());
+                b = copy_block(kernel, b, scratch);
             }
             for rows in steps(0..m, height) {
                 let mut panels = Panels::new(kernel, packed, rows.len(), terms.len());

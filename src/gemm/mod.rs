@@ -16,12 +16,14 @@
 mod blocking;
 mod pack;
 mod sink;
+mod small;
 mod tile;
 
 pub(crate) use blocking::{
-    DEPTH, MAX_TILE_ROWS, block_rows, contiguous_len, multiply_left, packed_rows_len,
+    DEPTH, MAX_TILE_ROWS, block_rows, contiguous_len, even_step, is_worth_copying, multiply_left,
+    packed_rows_len,
 };
-pub(crate) use pack::{Left, Panels, Scaling, transpose_strip};
+pub(crate) use pack::{Left, Panels, Scaling, copy_block, transpose_strip};
 pub(crate) use sink::{Cascade, Scaled, Sink};
 pub(crate) use tile::{TILE_VECTORS, multiply_panels};
 
@@ -114,7 +116,7 @@ pub(crate) fn multiply<T: Scalar>(
     scratch: &mut [T],
 ) {
     let mut sink = Scaled { alpha, beta, c };
-    if !blocking::multiply_small(engine.kernel, a, b, &mut sink) {
+    if !small::multiply(engine.kernel, a, b, &mut sink) {
         multiply_left(engine, &Left::general(a), b, sink, scratch);
     }
 }

@@ -3,10 +3,13 @@
 use core::ops::Range;
 
 use super::tile::{TILE_VECTORS, tile_rows};
-use crate::matrix::MatRef;
+use crate::matrix::{MatMut, MatRef};
 use crate::scalar::{Scalar, Scale};
 use crate::simd::{Kernel, MAX_WIDTH, Simd, dispatch};
-use crate::total::{Entries, Parts, steps};
+use crate::total::{Entries, Parts, equally_long, steps};
+
+/// How many columns ahead of a copy its source is fetched.
+const AHEAD: usize = 8;
 
 /// A dense left factor, as packing sees it.
 #[derive(Clone, Copy)]
@@ -98,21 +101,45 @@ impl<'a, T: Scalar> Panels<'a, T> {
 
     #[inline(always)]
     fn copy_columns<S: Simd<T>>(&mut self, simd: S, source: MatRef<'_, T>, first: usize) {
-        const AHEAD: usize = 8;
+        const GROUP: usize = 4;
+        let ragged = source.columns() % GROUP;
+        for p in 0..ragged {
+            self.copy_group::<S, 1>(simd, source, p, first);
+        }
+        for group in steps(ragged..source.columns(), GROUP) {
+            self.copy_group::<S, GROUP>(simd, source, group.start, first);
+        }
+    }
+
+    /// Copies `N` columns of `source`, from column `p` on.
+    #[inline(always)]
+    fn copy_group<S: Simd<T>, const N: usize>(
+        &mut self,
+        simd: S,
+        source: MatRef<'_, T>,
+        p: usize,
+        first: usize,
+    ) -> Option<()> {
         let tile = TILE_VECTORS * S::WIDTH;
-        for p in 0..source.columns() {
-            let column = source.column(p);
-            let coming = source.column((p + AHEAD).min(source.columns() - 1));
-            for rows in steps(0..self.rows, tile) {
-                let start = rows.start * self.depth + (first + p) * tile;
-                let (from, to) =
-                    (column.after(rows.start), self.data.part_mut(start..start + tile));
-                for v in 0..TILE_VECTORS {
-                    simd.prefetch(coming, rows.start + v * S::WIDTH);
-                    simd.store_at(to, v * S::WIDTH, simd.load_at(from, v * S::WIDTH));
-                }
+        let columns = equally_long(source.columns_from::<N>(p))?;
+        let coming = source.columns_from::<N>(p + AHEAD);
+        let (whole, start) = (columns[0].len() / tile, (first + p) * tile);
+        for panel in 0..whole {
+            let to = self.data.get_mut(panel * tile * self.depth + start..)?.get_mut(..N * tile)?;
+            for j in 0..N {
+                simd.prefetch(coming[j], panel * tile);
+                let from = columns[j].get(panel * tile..)?.get(..tile)?;
+                simd.store_each::<TILE_VECTORS>(to.after_mut(j * tile), simd.load_each(from));
             }
         }
+        if whole * tile < self.rows {
+            let to = self.data.get_mut(whole * tile * self.depth + start..)?.get_mut(..N * tile)?;
+            for j in 0..N {
+                let from = columns[j].after(whole * tile);
+                simd.store_each::<TILE_VECTORS>(to.after_mut(j * tile), simd.load_each(from));
+            }
+        }
+        Some(())
     }
 
     /// `rows` has the rows of the source as its columns.
@@ -148,10 +175,7 @@ impl<'a, T: Scalar> Panels<'a, T> {
                 for rows in steps(0..self.rows, tile) {
                     let panel = rows.start * self.depth..(rows.start + tile) * self.depth;
                     let factors = factors.part(row + rows.start..row + rows.end);
-                    let mut vectors = [simd.zero(); TILE_VECTORS];
-                    for (v, vector) in vectors.iter_mut().enumerate() {
-                        *vector = simd.load_at(factors, v * S::WIDTH);
-                    }
+                    let vectors = simd.load_each::<TILE_VECTORS>(factors);
                     for column in self.data.part_mut(panel).chunks_exact_mut(tile) {
                         for (part, &factor) in column.chunks_exact_mut(S::WIDTH).zip(&vectors) {
                             simd.store(part, simd.load(part) * factor);
@@ -163,13 +187,19 @@ impl<'a, T: Scalar> Panels<'a, T> {
     }
 }
 
-/// Writes the transpose of `source` to `into`, column-major.
-pub(super) fn copy_transposed<T: Scalar>(kernel: Kernel, source: MatRef<'_, T>, into: &mut [T]) {
-    let (columns, rows) = source.shape();
-    if !source.has_contiguous_columns() {
-        return crate::matrix::MatMut::packed(into, rows, columns).assign(source.transposed());
+/// Copies a block of B to the front of `room`, one column after another.
+pub(crate) fn copy_block<'a, T: Scalar>(
+    kernel: Kernel,
+    b: MatRef<'_, T>,
+    room: &'a mut [T],
+) -> MatRef<'a, T> {
+    let (rows, columns) = b.shape();
+    if !b.has_contiguous_columns() && b.transposed().has_contiguous_columns() {
+        dispatch!(kernel, T, |simd| transpose_strips(simd, b.transposed(), room));
+    } else {
+        MatMut::packed(room, rows, columns).assign(b);
     }
-    dispatch!(kernel, T, |simd| transpose_strips(simd, source, into));
+    MatRef::packed(room, rows, columns)
 }
 
 #[inline(always)]
@@ -201,17 +231,46 @@ pub(crate) fn transpose_strip<T: Scalar, S: Simd<T>>(
             *column = source.column(first + i);
         }
     }
-    for p in simd.offsets(source.rows()) {
-        let mut square = [simd.zero(); MAX_WIDTH];
+    let mut done = 0;
+    if cfg!(vector_unit) && lanes == S::WIDTH && first + lanes <= source.columns() {
+        let coming = source.columns_from(first + AHEAD);
+        done = transpose_whole_squares(simd, (columns, &coming), (into, stride)).unwrap_or(0);
+    }
+    for square in steps(done..source.rows(), S::WIDTH) {
+        let mut vectors = [simd.zero(); MAX_WIDTH];
         for i in 0..S::WIDTH {
-            square[i] = simd.load_at(columns[i], p);
+            vectors[i] = simd.load_at(columns[i], square.start);
         }
-        simd.transpose(&mut square);
-        for (q, &vector) in square[..S::WIDTH].iter().enumerate() {
-            if p + q < source.rows() {
-                let start = (p + q) * stride;
-                simd.store(into.part_mut(start..start + lanes), vector);
-            }
+        simd.transpose(&mut vectors);
+        for (p, &vector) in square.zip(&vectors[..S::WIDTH]) {
+            simd.store(into.part_mut(p * stride..p * stride + lanes), vector);
         }
     }
+}
+
+/// The part of [`transpose_strip`] that needs no padding. Returns how many entries of each column
+/// that was.
+#[inline(always)]
+fn transpose_whole_squares<T: Scalar, S: Simd<T>>(
+    simd: S,
+    (mut columns, coming): ([&[T]; MAX_WIDTH], &[&[T]; MAX_WIDTH]),
+    (into, stride): (&mut [T], usize),
+) -> Option<usize> {
+    let (len, mut p) = (columns[0].len(), 0);
+    for column in &mut columns[..S::WIDTH] {
+        *column = column.get(..len)?;
+    }
+    while p + S::WIDTH <= len {
+        let mut vectors = [simd.zero(); MAX_WIDTH];
+        for i in 0..S::WIDTH {
+            simd.prefetch(coming[i], p);
+            vectors[i] = simd.load(columns[i].get(p..p + S::WIDTH)?);
+        }
+        simd.transpose(&mut vectors);
+        for (p, &vector) in (p..).zip(&vectors[..S::WIDTH]) {
+            simd.store(into.get_mut(p * stride..)?.get_mut(..S::WIDTH)?, vector);
+        }
+        p += S::WIDTH;
+    }
+    Some(p)
 }

@@ -3,7 +3,7 @@
 use crate::eft::lanewise::two_sum;
 use crate::matrix::MatMut;
 use crate::scalar::Scalar;
-use crate::simd::Simd;
+use crate::simd::{Simd, line_len};
 use crate::total::Parts;
 
 /// Where the micro-kernel's sums go.
@@ -17,8 +17,24 @@ pub(crate) trait Sink<T: Scalar> {
         sums: [S::Vector; V],
     );
 
-    /// Announces a [`write`](Self::write) of `rows` rows.
-    fn prefetch<S: Simd<T>>(&mut self, simd: S, i: usize, j: usize, rows: usize);
+    /// [`write`](Self::write) for `N` columns, none of which reaches past the last row.
+    #[inline(always)]
+    fn write_whole<S: Simd<T>, const V: usize, const N: usize>(
+        &mut self,
+        simd: S,
+        i: usize,
+        j: usize,
+        sums: [[S::Vector; V]; N],
+    ) -> Option<()> {
+        for (j, sums) in (j..).zip(sums) {
+            self.write(simd, i, j, sums);
+        }
+        Some(())
+    }
+
+    /// Announces a write of `rows` rows.
+    #[inline(always)]
+    fn prefetch<S: Simd<T>>(&mut self, _simd: S, _i: usize, _j: usize, _rows: usize) {}
 }
 
 #[inline(always)]
@@ -30,9 +46,8 @@ fn prefetch<T: Scalar, S: Simd<T>>(
     rows: usize,
 ) {
     let (memory, stride) = c.memory();
-    let line = (64 / size_of::<T>()).max(1);
-    for step in 0..rows.div_ceil(line) {
-        simd.prefetch(memory, j * stride + i + step * line);
+    for line in 0..rows.div_ceil(line_len::<T>()) {
+        simd.prefetch(memory, j * stride + i + line * line_len::<T>());
     }
     simd.prefetch(memory, j * stride + i + rows - 1);
 }
@@ -44,24 +59,23 @@ pub(crate) struct Scaled<'a, T> {
     pub c: MatMut<'a, T>,
 }
 
-impl<T: Scalar> Scaled<'_, T> {
-    #[inline(always)]
-    fn combine<S: Simd<T>, const V: usize>(
-        simd: S,
-        (alpha, beta): (T, T),
-        column: &mut [T],
-        sums: [S::Vector; V],
-    ) {
-        for (v, sum) in sums.into_iter().enumerate() {
-            let new = if beta.is_zero() {
-                simd.splat(alpha) * sum
-            } else {
-                let old = simd.splat(beta) * simd.load_at(column, v * S::WIDTH);
-                simd.mul_add(simd.splat(alpha), sum, old)
-            };
-            simd.store_at(column, v * S::WIDTH, new);
-        }
+/// α·sums + β times the start of `column`, which is not read if β is zero.
+#[inline(always)]
+pub(super) fn combine<T: Scalar, S: Simd<T>, const V: usize>(
+    simd: S,
+    (alpha, beta): (T, T),
+    mut sums: [S::Vector; V],
+    column: &[T],
+) -> [S::Vector; V] {
+    for (v, sum) in sums.iter_mut().enumerate() {
+        *sum = if beta.is_zero() {
+            simd.splat(alpha) * *sum
+        } else {
+            let old = simd.splat(beta) * simd.load_at(column, v * S::WIDTH);
+            simd.mul_add(simd.splat(alpha), *sum, old)
+        };
     }
+    sums
 }
 
 impl<T: Scalar> Sink<T> for Scaled<'_, T> {
@@ -74,11 +88,30 @@ impl<T: Scalar> Sink<T> for Scaled<'_, T> {
         sums: [S::Vector; V],
     ) {
         let (factors, column) = ((self.alpha, self.beta), self.c.column_mut(j).after_mut(i));
-        // Twice, so that a whole tile has no tests on its length.
+        // Twice, so that a whole column has no tests on its length.
         match column.get_mut(..V * S::WIDTH) {
-            Some(whole) => Self::combine(simd, factors, whole, sums),
-            None => Self::combine(simd, factors, column, sums),
+            Some(whole) => simd.store_each(whole, combine(simd, factors, sums, whole)),
+            None => simd.store_each(column, combine(simd, factors, sums, column)),
         }
+    }
+
+    #[inline(always)]
+    fn write_whole<S: Simd<T>, const V: usize, const N: usize>(
+        &mut self,
+        simd: S,
+        i: usize,
+        j: usize,
+        mut sums: [[S::Vector; V]; N],
+    ) -> Option<()> {
+        let tile = self.c.tile::<N>(i, j, V * S::WIDTH)?;
+        // All loads come first: one that follows a store a whole number of pages away must wait.
+        for j in 0..N {
+            sums[j] = combine(simd, (self.alpha, self.beta), sums[j], tile[j]);
+        }
+        for j in 0..N {
+            simd.store_each(tile[j], sums[j]);
+        }
+        Some(())
     }
 
     #[inline(always)]
@@ -103,19 +136,33 @@ impl<T: Scalar> Sink<T> for Scattered<'_, T> {
         let mut buffer = [T::zero(); super::MAX_TILE_ROWS];
         let column = buffer.part_mut(0..(c.rows() - i).min(V * S::WIDTH));
         (i..).zip(&mut *column).for_each(|(i, entry)| *entry = c.at(i, j));
-        Scaled::combine(simd, (*alpha, *beta), column, sums);
+        simd.store_each(column, combine(simd, (*alpha, *beta), sums, column));
         (i..).zip(&*column).for_each(|(i, &entry)| c.set(i, j, entry));
     }
-
-    #[inline(always)]
-    fn prefetch<S: Simd<T>>(&mut self, _: S, _: usize, _: usize, _: usize) {}
 }
 
-/// Adds the sums to a matrix held as the unevaluated sum of `N` words: to the first word, its
+/// Adds the sums to a matrix held as the unevaluated sum of `W` words: to the first word, its
 /// rounding error to the second, and so on. Only the addition to the last word rounds.
-pub(crate) struct Cascade<'a, T, const N: usize>(pub [MatMut<'a, T>; N]);
+pub(crate) struct Cascade<'a, T, const W: usize>(pub [MatMut<'a, T>; W]);
 
-impl<T: Scalar, const N: usize> Sink<T> for Cascade<'_, T, N> {
+/// Adds `terms` to the start of `column`. If the sums are to be `exact`, it leaves their errors in
+/// `terms`.
+#[inline(always)]
+fn add<T: Scalar, S: Simd<T>, const V: usize>(
+    simd: S,
+    column: &mut [T],
+    terms: &mut [S::Vector; V],
+    exact: bool,
+) {
+    for (v, term) in terms.iter_mut().enumerate() {
+        let old = simd.load_at(column, v * S::WIDTH);
+        let (new, error) = if exact { two_sum(old, *term) } else { (old + *term, old) };
+        simd.store_at(column, v * S::WIDTH, new);
+        *term = error;
+    }
+}
+
+impl<T: Scalar, const W: usize> Sink<T> for Cascade<'_, T, W> {
     #[inline(always)]
     fn write<S: Simd<T>, const V: usize>(
         &mut self,
@@ -124,21 +171,35 @@ impl<T: Scalar, const N: usize> Sink<T> for Cascade<'_, T, N> {
         j: usize,
         mut sums: [S::Vector; V],
     ) {
-        for (w, matrix) in self.0.iter_mut().enumerate() {
-            let column = matrix.column_mut(j).after_mut(i);
-            for (v, term) in sums.iter_mut().enumerate() {
-                let old = simd.load_at(column, v * S::WIDTH);
-                let (new, error) = if w + 1 < N { two_sum(old, *term) } else { (old + *term, old) };
-                simd.store_at(column, v * S::WIDTH, new);
-                *term = error;
-            }
+        for (w, word) in self.0.iter_mut().enumerate() {
+            add(simd, word.column_mut(j).after_mut(i), &mut sums, w + 1 < W);
         }
     }
 
     #[inline(always)]
+    fn write_whole<S: Simd<T>, const V: usize, const N: usize>(
+        &mut self,
+        simd: S,
+        i: usize,
+        j: usize,
+        mut sums: [[S::Vector; V]; N],
+    ) -> Option<()> {
+        let (last, leading) = self.0.split_last_mut()?;
+        for word in leading {
+            for (column, sums) in word.tile::<N>(i, j, V * S::WIDTH)?.into_iter().zip(&mut sums) {
+                add(simd, column.get_mut(..V * S::WIDTH)?, sums, true);
+            }
+        }
+        for (column, sums) in last.tile::<N>(i, j, V * S::WIDTH)?.into_iter().zip(&mut sums) {
+            add(simd, column.get_mut(..V * S::WIDTH)?, sums, false);
+        }
+        Some(())
+    }
+
+    #[inline(always)]
     fn prefetch<S: Simd<T>>(&mut self, simd: S, i: usize, j: usize, rows: usize) {
-        for matrix in &mut self.0 {
-            prefetch(simd, matrix, i, j, rows);
+        for word in &mut self.0 {
+            prefetch(simd, word, i, j, rows);
         }
     }
 }

@@ -196,6 +196,16 @@ impl<'a, T: Scalar> MatRef<'a, T> {
         }
     }
 
+    /// `N` contiguous columns from `first` on. The last column stands in for those past the edge.
+    #[inline(always)]
+    pub(crate) fn columns_from<const N: usize>(self, first: usize) -> [&'a [T]; N] {
+        let mut columns: [&[T]; N] = [&[]; N];
+        for (j, column) in (first..).zip(&mut columns) {
+            *column = self.column(j.min(self.columns() - 1));
+        }
+        columns
+    }
+
     /// The memory under the view and its column stride, if it is one slice of contiguous columns.
     #[inline(always)]
     pub(crate) fn as_columns(self) -> Option<(&'a [T], usize)> {

@@ -200,6 +200,28 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         (self.data, self.layout.column_stride)
     }
 
+    /// `height` entries from row `i` down, of `N` contiguous columns from `j` on.
+    #[inline(always)]
+    pub(crate) fn tile<const N: usize>(
+        &mut self,
+        i: usize,
+        j: usize,
+        height: usize,
+    ) -> Option<[&mut [T]; N]> {
+        debug_assert!(
+            self.has_contiguous_columns() && self.layout.contains(i + height - 1, j + N - 1)
+        );
+        let stride = self.layout.column_stride;
+        let mut rest = self.data.get_mut(j * stride + i..)?;
+        let mut tile = [(); N].map(|()| Default::default());
+        for (at, column) in tile.iter_mut().enumerate() {
+            let (front, back) =
+                rest.split_at_mut_checked(if at + 1 < N { stride } else { height })?;
+            (*column, rest) = (front.get_mut(..height)?, back);
+        }
+        Some(tile)
+    }
+
     /// Contiguous columns `j` and `k`, for j < k.
     #[inline(always)]
     pub(crate) fn two_columns(&mut self, j: usize, k: usize) -> (&mut [T], &mut [T]) {

@@ -6,14 +6,17 @@
 use core::ops::Range;
 
 use super::scheme::{MAX_SLICES, Scheme};
-use crate::gemm::{Cascade, Left, Panels, Scaled, block_rows, multiply_panels, packed_rows_len};
+use crate::gemm::{
+    Cascade, Left, Panels, Scaled, block_rows, copy_block, even_step, is_worth_copying,
+    multiply_panels, packed_rows_len,
+};
 use crate::matrix::MatRef;
 use crate::scalar::Scalar;
 use crate::scratch::{ScratchLen, align, smaller, take};
 use crate::simd::{Kernel, Simd, dispatch};
 use crate::total::{Parts, steps};
 
-/// The most columns of B that are sliced at a time.
+/// The columns of B that there is room to cut into four slices.
 const WIDTH: usize = 512;
 
 /// Each cut of B is kept as a slice and a rest.
@@ -46,12 +49,17 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
     let reserved = (per_column * n.min(WIDTH)).min(scratch.len() / 2).max(per_column * n.min(4));
     let height = block_rows::<T>(kernel, (m, depth), 2, scratch.len().saturating_sub(reserved));
     let (rest_room, slice_room) = take(&mut scratch, 2 * height * depth).cut(height * depth);
-    let width = scratch.len().checked_div(per_column).map_or(n, |fit| fit.min(WIDTH));
+    let copy = is_worth_copying((m, k), height)
+        && scratch.len() >= (per_column + depth) * n.min(WIDTH / 2);
+    let copy_depth = if copy { depth } else { 0 };
+    let width = even_step(n, scratch.len().checked_div(per_column + copy_depth).unwrap_or(n));
+    let copy_room = take(&mut scratch, copy_depth * width);
 
     let mut multiply_adds = 0;
     for columns in steps(0..n, width) {
         for terms in steps(0..k, depth) {
             let b = b.part(terms.clone(), columns.clone());
+            let b = if copy { copy_block(kernel, b, copy_room) } else { b };
             dispatch!(kernel, T, |simd| cut_columns(simd, b, scheme, cuts, scratch));
             let (len, pieces) = (b.rows() * b.columns(), &*scratch);
             let piece = |i: usize| MatRef::packed(pieces.after(i * len), b.rows(), b.columns());

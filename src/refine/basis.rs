@@ -3,7 +3,7 @@
 use crate::compensated::dot_on;
 use crate::eft::lanewise::{two_product, two_sum};
 use crate::error::Error;
-use crate::lines::{add_multiple, dot, largest};
+use crate::lines::{dot, largest, times};
 use crate::matrix::MatRef;
 use crate::noise::Noise;
 use crate::pair::Pair;
@@ -89,7 +89,7 @@ pub(crate) fn examine_start<T: Scalar>(
         back.iter_mut()
             .zip(direction.iter().zip(&*sizes))
             .for_each(|(to, (&p, &size))| *to = p * size);
-        times(kernel, x, back, image);
+        dispatch!(kernel, T, |simd| times(simd, x, back, image));
         let curvature = dot(image, image);
         if curvature <= u * real(16) * dot(direction, direction) {
             let heavier = |a: usize, b: usize| {
@@ -97,7 +97,7 @@ pub(crate) fn examine_start<T: Scalar>(
             };
             return Err(Error::NoBasis { column: (0..n).fold(0, heavier) });
         }
-        times(kernel, x.transposed(), image, back);
+        dispatch!(kernel, T, |simd| times(simd, x.transposed(), image, back));
         let length = squares / curvature;
         rest.iter_mut()
             .zip(back.iter().zip(&*sizes))
@@ -134,18 +134,4 @@ fn inverse_lengths<T: Scalar, S: Simd<T>>(
         }
     }
     Ok(())
-}
-
-/// y ← Xz, for an X with contiguous columns or rows.
-pub(super) fn times<T: Scalar>(kernel: Kernel, x: MatRef<'_, T>, z: &[T], y: &mut [T]) {
-    dispatch!(kernel, T, |simd| if x.has_contiguous_columns() {
-        y.fill(T::zero());
-        for (j, &z) in z.iter().enumerate() {
-            add_multiple(simd, y, z, x.column(j));
-        }
-    } else {
-        for (i, y) in y.iter_mut().enumerate() {
-            *y = dot(simd, x.transposed().column(i), z);
-        }
-    });
 }

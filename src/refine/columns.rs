@@ -39,9 +39,10 @@ pub(crate) struct Columns<'a, T> {
     pub reach: &'a mut [T],
     /// The length of the column's correction in this iteration, or −1 if it has none.
     pub correction: &'a mut [T],
-    /// The length of what was cut off the column before it last met A.
+    /// The length of what was cut off the column before it met A. It is needed only within a step,
+    /// and in between holds the keys that the work list is sorted by.
     pub cut: &'a mut [T],
-    /// The error of a component of rⱼ, as last computed.
+    /// The error of a component of rⱼ, until the step has used it; then the residual before the step.
     pub noise: &'a mut [T],
     /// The columns to work on, as a list.
     pub order: &'a mut [T],
@@ -119,12 +120,6 @@ impl<'a, T: Scalar> Columns<'a, T> {
         let start = (0..j).rfind(|&i| !self.is_tied_to_next(i)).map_or(0, |i| i + 1);
         let last = (j..self.len()).find(|&i| !self.is_tied_to_next(i)).unwrap_or(j);
         start..last + 1
-    }
-
-    /// The columns that are not in `group`.
-    #[inline(always)]
-    pub fn outside(&self, group: &Range<usize>) -> impl Iterator<Item = usize> + use<T> {
-        (0..group.start).chain(group.end..self.len())
     }
 
     /// The first range of strongly coupled columns that starts at `from` or later.

@@ -3,12 +3,12 @@
 use super::columns::{Columns, largest};
 use super::operator::{Operator, cost};
 use super::plan::{Demand, Plan};
-use crate::lines::{add_multiple, dot};
+use crate::lines::{add_multiple, dot, times};
 use crate::matrix::{MatMut, MatRef};
 use crate::ozaki::{Inner, direct};
 use crate::scalar::{Scalar, max, real};
 use crate::scratch::ScratchLen;
-use crate::simd::{Kernel, Simd, dispatch};
+use crate::simd::{Kernel, dispatch};
 use crate::start::{Problem, decompose_by_ql};
 use crate::total::{Entries, Parts};
 
@@ -113,23 +113,5 @@ impl<T: Scalar> Operator<T> for Direct<'_, T> {
 
     fn multiply_adds(&mut self) -> &mut u64 {
         &mut self.multiply_adds
-    }
-}
-
-/// y ← Ax, for an A with contiguous columns or rows.
-#[inline(always)]
-fn times<T: Scalar, S: Simd<T>>(simd: S, a: MatRef<'_, T>, x: &[T], y: &mut [T]) {
-    if a.has_contiguous_columns() {
-        for i in simd.offsets(y.len()) {
-            let mut sum = simd.zero();
-            for (p, &x) in x.iter().enumerate() {
-                sum = simd.mul_add(simd.load_at(a.column(p), i), simd.splat(x), sum);
-            }
-            simd.store_at(y, i, sum);
-        }
-    } else {
-        for (i, y) in y.iter_mut().enumerate() {
-            *y = dot(simd, a.transposed().column(i), x);
-        }
     }
 }

@@ -10,6 +10,8 @@ mod basis;
 mod cluster;
 mod columns;
 mod direct;
+mod forecast;
+mod narrow;
 mod operator;
 mod plan;
 pub(crate) mod published;

@@ -48,20 +48,19 @@ pub(crate) trait Operator<T: Scalar> {
     /// C ← AB, in working precision.
     fn multiply(&mut self, a: MatRef<'_, T>, b: MatRef<'_, T>, c: MatMut<'_, T>, scratch: &mut [T]);
 
-    /// C ← AB for a square A, in `f32`. It takes a block of scratch like C besides.
-    fn multiply_in_f32(
+    /// C ← AB for an orthogonal A, in a lower precision if that is faster and its error is
+    /// `allowed`. Returns the error that this added. Both are relative to the length of a column of
+    /// B. It takes a block of scratch like C besides.
+    fn multiply_roughly(
         &mut self,
-        _a: MatRef<'_, T>,
-        _b: MatRef<'_, T>,
-        _c: MatMut<'_, T>,
-        _scratch: &mut [T],
-    ) {
-    }
-
-    /// The error of [`multiply_in_f32`](Self::multiply_in_f32) over the length of a column of B,
-    /// for an orthogonal A, or `None` if it would be no faster.
-    fn error_in_f32(&self, _columns: usize) -> Option<T> {
-        None
+        a: MatRef<'_, T>,
+        b: MatRef<'_, T>,
+        c: MatMut<'_, T>,
+        _allowed: T,
+        scratch: &mut [T],
+    ) -> T {
+        self.multiply(a, b, c, scratch);
+        T::zero()
     }
 
     /// Estimates the residual of each column of `x`, whose place in the basis is `place`. With

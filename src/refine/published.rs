@@ -13,7 +13,7 @@ use super::session::Session;
 use super::sliced;
 use super::weigh::Limits;
 use crate::compensated::dot_on;
-use crate::lines::dot;
+use crate::lines::{dot, times};
 use crate::matrix::MatMut;
 use crate::noise::Noise;
 use crate::order::enumerate;
@@ -177,7 +177,8 @@ impl<T: Scalar> Session<'_, T> {
         for j in 0..n {
             // The step normalises to first order only.
             let length = self.columns.correction.at(j) + e.at(j, j).abs();
-            let error = self.columns.error_after_step(j, defect) + length * length * real(2);
+            let error = self.columns.error_after_step(self.settings.engine.kernel, j, defect)
+                + length * length * real(2);
             self.columns.error.set(j, min(T::one(), error));
         }
         Ok(())
@@ -215,7 +216,7 @@ impl<T: Scalar> Session<'_, T> {
             let length = max(sum_of_squares(from).sqrt(), T::min_positive_value());
             from.iter_mut().for_each(|x| *x = *x / length);
             let matrix = if half_step % 2 == 0 { e.as_ref() } else { e.as_ref().transposed() };
-            super::basis::times(self.settings.engine.kernel, matrix, from, to);
+            dispatch!(self.settings.engine.kernel, T, |simd| times(simd, matrix, from, to));
             norm = sum_of_squares(to).sqrt();
             (from, to) = (to, from);
         }

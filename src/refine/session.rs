@@ -11,7 +11,7 @@ use crate::engine::Engine;
 use crate::error::Error;
 use crate::matrix::MatMut;
 use crate::order::runs;
-use crate::scalar::{Scalar, Scale, index, max, min, real};
+use crate::scalar::{Scalar, Scale, in_products, index, max, min, real};
 use crate::simd::dispatch;
 use crate::start::{Problem, fix_sign};
 use crate::total::{Entries, Parts};
@@ -170,8 +170,7 @@ impl<T: Scalar> Session<'_, T> {
 
     /// The multiply-adds so far, over n³.
     fn products(&mut self) -> T {
-        let n = real::<T>(self.n().max(1));
-        T::from(*self.operator.multiply_adds()).unwrap_or_else(T::infinity) / n / n / n
+        in_products(*self.operator.multiply_adds(), self.n())
     }
 
     pub(super) fn announce(&mut self, done: usize, total: usize) -> Result<(), Reason> {

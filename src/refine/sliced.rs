@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use super::columns::{ALONE, Columns, largest};
+use super::narrow;
 use super::operator::{Operator, cost};
 use super::plan::{Demand, Plan, SHORT_DEPTH, cheapest, plan_block};
 use super::step::Sweep;
@@ -141,49 +142,21 @@ impl<T: Scalar> Operator<T> for Sliced<'_, T> {
         gemm::multiply(self.engine, T::one(), a, b, T::zero(), c, scratch);
     }
 
-    fn error_in_f32(&self, columns: usize) -> Option<T> {
-        // Sums of 256 terms round by some 4u of `f32`.
-        (T::PRECISION > 48 && columns >= 128).then(|| T::power_of_two(-24) * real(32))
-    }
-
-    fn multiply_in_f32(
+    fn multiply_roughly(
         &mut self,
         a: MatRef<'_, T>,
         b: MatRef<'_, T>,
-        mut c: MatMut<'_, T>,
+        c: MatMut<'_, T>,
+        allowed: T,
         scratch: &mut [T],
-    ) {
-        fn convert<F: Scalar, G: Scalar>(from: MatRef<'_, F>, mut to: MatMut<'_, G>) {
-            for j in 0..from.columns() {
-                let entries = to.column_mut(j).iter_mut().zip(from.column(j));
-                entries.for_each(|(to, &from)| *to = G::from(from).unwrap_or_else(G::nan));
-            }
+    ) -> T {
+        if let Some(error) = narrow::error::<T>(b.columns()).filter(|&error| error <= allowed) {
+            self.multiply_adds += cost(a, b.columns());
+            narrow::multiply(self.engine, a, b, c, scratch);
+            return error;
         }
-        let Some(mut scratch) =
-            bytemuck::try_cast_slice_mut::<T, f32>(scratch).ok().filter(|_| T::PRECISION > 48)
-        else {
-            return;
-        };
-        let (n, width) = b.shape();
-        let mut narrow_b = MatMut::take(&mut scratch, n, width);
-        convert(b, narrow_b.as_mut());
-        for rows in steps(0..n, (width / 2).min(240)) {
-            let mut scratch = &mut *scratch;
-            let mut narrow_a = MatMut::take(&mut scratch, rows.len(), n);
-            let mut narrow_c = MatMut::take(&mut scratch, rows.len(), width);
-            convert(a.part(rows.clone(), 0..n), narrow_a.as_mut());
-            gemm::multiply(
-                self.engine,
-                1.0,
-                narrow_a.as_ref(),
-                narrow_b.as_ref(),
-                0.0,
-                narrow_c.as_mut(),
-                scratch,
-            );
-            convert(narrow_c.as_ref(), c.part(rows, 0..width));
-        }
-        self.multiply_adds += cost(a, width);
+        self.multiply(a, b, c, scratch);
+        T::zero()
     }
 
     /// For a probe p, pᵀr = (Ap)ᵀx̂ − λ̂·pᵀx̂ costs O(n), and its mean square is ‖r‖².

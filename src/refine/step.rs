@@ -41,7 +41,7 @@ impl<T: Scalar> Session<'_, T> {
     #[inline(never)]
     fn corrections(&mut self, block: &mut Block<'_, T>, sweep: &Sweep<T>) {
         let slots = block.slots.clone();
-        let (mut r, _, mut w, scratch) = block.parts(self.n());
+        let (r, _, mut w, scratch) = block.parts(self.n());
         self.operator.multiply(self.x.as_ref().transposed(), r.as_ref(), w.as_mut(), scratch);
 
         // All are weighed before any is judged, so that neighbours profit from each other.
@@ -52,20 +52,14 @@ impl<T: Scalar> Session<'_, T> {
             longest = max(longest, self.columns.correction.at(j));
         }
         // Small corrections need few digits. Their rounding acts as more defect.
-        let rounding = self
-            .operator
-            .error_in_f32(slots.len())
-            .filter(|&error| error * longest * real(4) <= sweep.target);
-        let defect = sweep.defect + rounding.unwrap_or_else(T::zero);
+        let (x, allowed) = (self.x.as_ref(), sweep.target / (longest * real(4)));
+        let defect =
+            sweep.defect + self.operator.multiply_roughly(x, w.as_ref(), r, allowed, scratch);
         for slot in slots {
             let j = self.listed(slot);
-            self.columns.error.set(j, self.columns.error_after_step(j, defect));
-        }
-
-        if rounding.is_some() {
-            self.operator.multiply_in_f32(self.x.as_ref(), w.as_ref(), r.as_mut(), scratch);
-        } else {
-            self.operator.multiply(self.x.as_ref(), w.as_ref(), r.as_mut(), scratch);
+            self.columns
+                .error
+                .set(j, self.columns.error_after_step(self.settings.engine.kernel, j, defect));
         }
     }
 

@@ -1,7 +1,7 @@
-//! From the components of a residual to a correction, and to an estimate of what it leaves.
+//! From the components of a residual to a correction.
 
-use super::columns::{ALONE, Columns};
-use crate::scalar::{Scalar, index, max, min, ratio, real};
+use super::columns::Columns;
+use crate::scalar::{Scalar, index, min, ratio, real};
 use crate::total::{Entries, Parts};
 
 /// When a component wᵢ = x̂ᵢᵀrⱼ is too large to be left to a first-order step, or left alone.
@@ -34,19 +34,24 @@ impl<T: Scalar> Columns<'_, T> {
         let (residual, cut) = (self.residual.at(j), self.cut.at(j));
         let horizon = if cut.is_zero() { T::infinity() } else { residual / cut };
         let (mut squares, mut energy) = (T::zero(), T::zero());
-        self.outside(&group).for_each(|i| {
-            let (component, gap) = (w.at(i), self.gap(i, j));
-            let coefficient = component / gap;
-            let small = coefficient.abs() < limits.step;
-            if small || (coefficient.abs() < ratio(1, 4) && component.abs() < negligible) {
-                squares += coefficient * coefficient;
-                energy +=
-                    if gap.abs() < horizon { (component * coefficient).abs() } else { T::zero() };
-                w.set(i, coefficient);
-            } else {
-                link(i);
+        for others in [0..group.start, group.end..w.len()] {
+            for i in others {
+                let (component, gap) = (w.at(i), self.gap(i, j));
+                let coefficient = component / gap;
+                let small = coefficient.abs() < limits.step;
+                if small || (coefficient.abs() < ratio(1, 4) && component.abs() < negligible) {
+                    squares += coefficient * coefficient;
+                    energy += if gap.abs() < horizon {
+                        (component * coefficient).abs()
+                    } else {
+                        T::zero()
+                    };
+                    w.set(i, coefficient);
+                } else {
+                    link(i);
+                }
             }
-        });
+        }
 
         let (mut inner_squares, mut shift, mut in_doubt) = (T::zero(), T::zero(), false);
         let size = real::<T>(group.len());
@@ -85,46 +90,5 @@ impl<T: Scalar> Columns<'_, T> {
         let unseen = residual * cut;
         let cross = if cut.is_zero() { cut } else { (energy * unseen).sqrt() };
         self.energy.set(j, energy + (cross + unseen) * real(2) + limits.rounding);
-    }
-
-    /// The error that column j will have once corrected, or 1 if there is no telling.
-    ///
-    /// With e the error before, the step leaves (I − X̂X̂ᵀ)e, and along each other x̂ᵢ the sum of
-    /// rᵢᵀe and the noise, over the gap. `defect` is the norm of I − X̂X̂ᵀ.
-    #[inline(never)]
-    pub(super) fn error_after_step(&self, j: usize, defect: T) -> T {
-        let (before, cut) = (self.correction.at(j), self.cut.at(j));
-        let (noise, inner) = (self.noise.at(j), self.inner_residual.at(j));
-        let (own_energy, uncut_squared) = (self.energy.at(j), (before + cut).powi(2));
-        let [mut coupling, mut contraction, mut second_order, mut first_order] = [T::zero(); 4];
-        self.outside(&self.group(j)).for_each(|i| {
-            let inverse = self.gap(i, j).abs().recip();
-            // Two bounds on (rᵢᵀe / gap)² for the uncut column: by norms, and by energies, which is
-            // the better when rᵢ and e lie along different eigenvectors.
-            let by_norm = self.residual.at(i) * inverse;
-            let energy = self.energy.at(i) * inverse;
-            let inside = (self.inner_residual.at(i) * inverse).powi(2);
-            let by_energy = energy * (own_energy * inverse + uncut_squared) * ratio(9, 8)
-                + inside * uncut_squared * real(9);
-            second_order += min(by_norm * by_norm * uncut_squared, by_energy);
-            coupling += by_norm * by_norm;
-            contraction +=
-                min(by_norm * by_norm * real(ALONE * ALONE), (energy + inside) * real(2));
-            // The error of x̂ᵢ picks up the part of the residual that no step removes.
-            let leak = min(by_norm, max(self.error_of_basis(i), T::UNIT_ROUNDOFF)) * inner;
-            first_order += ((noise + leak) * inverse).powi(2);
-        });
-        let (coupling, contraction) = (coupling.sqrt(), defect + contraction.sqrt());
-        let second_order = min(second_order.sqrt() + coupling * cut, coupling * before);
-        let error =
-            (defect * before + second_order + first_order.sqrt()) / (T::one() - contraction);
-        let known = contraction < ratio(1, 2) && error < T::one() && self.error.at(j) < T::one();
-        if known { error } else { T::one() }
-    }
-
-    /// The error of column i as it stands in the basis, before or after its correction.
-    #[inline(always)]
-    fn error_of_basis(&self, i: usize) -> T {
-        max(self.error.at(i), self.correction.at(i))
     }
 }

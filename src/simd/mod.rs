@@ -26,6 +26,11 @@ pub(crate) const MAX_WIDTH: usize = if !cfg!(vector_unit) {
     4
 };
 
+/// The elements in a cache line.
+pub(crate) const fn line_len<T>() -> usize {
+    64_usize.div_ceil(size_of::<T>())
+}
+
 /// The four operations, on a scalar or on each lane of a vector.
 pub(crate) trait Arithmetic:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
@@ -58,6 +63,8 @@ pub(crate) trait Simd<T: Scalar>: Copy {
     fn abs(self, v: Self::Vector) -> Self::Vector;
     /// The larger in each lane; either operand if one is NaN.
     fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// The smaller in each lane; either operand if one is NaN.
+    fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
     /// Runs `body`, which must be `#[inline(always)]`, as a function of its own. A loop that needs
     /// every register then shares none with its caller.
@@ -98,6 +105,24 @@ pub(crate) trait Simd<T: Scalar>: Copy {
     #[inline(always)]
     fn store_at(self, x: &mut [T], i: usize, v: Self::Vector) {
         self.store(x.get_mut(i..).unwrap_or_default(), v);
+    }
+
+    /// [`load`](Self::load) for consecutive vectors.
+    #[inline(always)]
+    fn load_each<const V: usize>(self, x: &[T]) -> [Self::Vector; V] {
+        let mut vectors = [self.zero(); V];
+        for (v, vector) in vectors.iter_mut().enumerate() {
+            *vector = self.load_at(x, v * Self::WIDTH);
+        }
+        vectors
+    }
+
+    /// [`store`](Self::store) for consecutive vectors.
+    #[inline(always)]
+    fn store_each<const V: usize>(self, x: &mut [T], vectors: [Self::Vector; V]) {
+        for (v, &vector) in vectors.iter().enumerate() {
+            self.store_at(x, v * Self::WIDTH, vector);
+        }
     }
 
     /// The lanes of `v`, then zeros.
@@ -175,5 +200,10 @@ impl<T: Scalar> Simd<T> for OneLane {
     #[inline(always)]
     fn max(self, a: T, b: T) -> T {
         scalar::max(a, b)
+    }
+
+    #[inline(always)]
+    fn min(self, a: T, b: T) -> T {
+        scalar::min(a, b)
     }
 }

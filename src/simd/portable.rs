@@ -115,4 +115,9 @@ impl<T: Scalar> Simd<T> for Portable {
     fn max(self, a: Register<T>, b: Register<T>) -> Register<T> {
         lanewise!(a, b => a.fast_max(b))
     }
+
+    #[inline(always)]
+    fn min(self, a: Register<T>, b: Register<T>) -> Register<T> {
+        lanewise!(a, b => a.fast_min(b))
+    }
 }

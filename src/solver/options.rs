@@ -66,7 +66,7 @@ pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
 /// ```
 ///
 /// The eigenvalues ascend. Each vector has unit length, and the first of its largest components
-/// is positive. The same input, kernel and length of scratch give the same bits.
+/// is positive. The same input, kernel, length of scratch and version give the same bits.
 #[must_use]
 pub struct Solver<'a, T> {
     tolerance: T,

@@ -19,6 +19,7 @@ mod problem;
 mod ql;
 mod reflect;
 mod secular;
+mod symv;
 mod tridiagonal;
 
 pub(crate) use problem::{

@@ -2,10 +2,11 @@
 //!
 //! Reflector j is I − τvvᵀ. Its v, which starts with 1, is left under the diagonal of column j.
 
+use super::symv::symmetric_times;
 use crate::engine::Engine;
 use crate::gemm;
 use crate::lines::{add_multiple, add_two_multiples, dot, rescale};
-use crate::matrix::{MatMut, MatRef};
+use crate::matrix::MatMut;
 use crate::scalar::{Scalar, ratio};
 use crate::scratch::ScratchLen;
 use crate::simd::{Simd, dispatch};
@@ -147,67 +148,4 @@ fn reflect_column<T: Scalar, S: Simd<T>>(
 fn finish_partner<T: Scalar, S: Simd<T>>(simd: S, w: &mut [T], tau: T, v: &[T]) {
     rescale(w, tau);
     add_multiple(simd, w, -tau * ratio(1, 2) * dot(simd, w, v), v);
-}
-
-/// y ← Ax, in one pass over the lower triangle of A.
-#[inline(always)]
-fn symmetric_times<T: Scalar, S: Simd<T>>(simd: S, a: MatRef<'_, T>, x: &[T], y: &mut [T]) {
-    /// The columns read at once: as many as there are registers for.
-    const GROUP: usize = 6;
-    y.fill(T::zero());
-    let (n, ragged) = (x.len(), x.len() % GROUP);
-    for j in 0..ragged {
-        let under = a.column(j).after(j + 1);
-        y.set(j, y.at(j) + a.at(j, j) * x.at(j) + dot(simd, under, x.after(j + 1)));
-        add_multiple(simd, y.after_mut(j + 1), x.at(j), under);
-    }
-    for group in steps(ragged..n, GROUP) {
-        let (xs, (ys, y_under)) = (x.after(group.start), y.after_mut(group.start).cut(GROUP));
-        let mut columns: [&[T]; GROUP] = [&[]; GROUP];
-        let (mut factors, mut sums) = ([simd.zero(); GROUP], [simd.zero(); GROUP]);
-        let mut corner = [T::zero(); GROUP];
-        for c in 0..GROUP {
-            let column = a.column(group.start + c).after(group.start);
-            (columns[c], factors[c]) = (column.after(GROUP), simd.splat(xs.at(c)));
-            corner[c] += column.at(c) * xs.at(c);
-            for i in c + 1..GROUP {
-                corner[c] += column.at(i) * xs.at(i);
-                corner[i] += column.at(i) * xs.at(c);
-            }
-        }
-
-        let x_under = xs.after(GROUP);
-        let len = columns.iter().fold(x_under.len().min(y_under.len()), |len, c| len.min(c.len()));
-        let mut i = 0;
-        while len - i >= S::WIDTH {
-            add_rows(simd, i..i + S::WIDTH, (&columns, &factors), (x_under, y_under), &mut sums);
-            i += S::WIDTH;
-        }
-        if i < len {
-            add_rows(simd, i..len, (&columns, &factors), (x_under, y_under), &mut sums);
-        }
-        for c in 0..GROUP {
-            ys.set(c, ys.at(c) + (corner[c] + simd.sum(sums[c])));
-        }
-    }
-}
-
-/// One vector's worth of `rows` of some columns: into y times their `factors`, and into `sums`
-/// times x.
-#[inline(always)]
-fn add_rows<T: Scalar, S: Simd<T>, const N: usize>(
-    simd: S,
-    rows: core::ops::Range<usize>,
-    (columns, factors): (&[&[T]; N], &[S::Vector; N]),
-    (x, y): (&[T], &mut [T]),
-    sums: &mut [S::Vector; N],
-) {
-    let (x, y) = (simd.load(x.part(rows.clone())), y.part_mut(rows.clone()));
-    let mut total = simd.load(y);
-    for c in 0..N {
-        let entries = simd.load(columns[c].part(rows.clone()));
-        sums[c] = simd.mul_add(entries, x, sums[c]);
-        total = simd.mul_add(entries, factors[c], total);
-    }
-    simd.store(y, total);
 }

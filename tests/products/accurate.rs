@@ -18,6 +18,7 @@ crate::support::in_both_precisions!(
     the_symmetric_forms_keep_their_table,
     the_one_sided_form_multiplies_the_leading_slice,
     symmetric_and_sparse_factors_agree,
+    a_tall_factor_gives_the_bits_of_its_rows,
     overflow_and_bad_input_are_errors,
 );
 
@@ -249,6 +250,24 @@ fn the_one_sided_form_multiplies_the_leading_slice<T: Scalar>() {
                 rng,
             );
         }
+    }
+}
+
+/// With many rows and ample scratch, B is copied block by block.
+fn a_tall_factor_gives_the_bits_of_its_rows<T: Scalar>() {
+    let (rng, (m, n, k)) = (&mut rng(14), (520, 13, 270));
+    let [a, b] =
+        [(m, k), (k, n)].map(|shape| Stored::new(shape, rng, |rng, _, _| random::<T>(rng, 0, 6)));
+    let scratch = &mut vec![T::one(); scratch_len(m, 512, k).fastest()];
+    for product in [Product::symmetric(3), Product::one_sided(3, T::PRECISION as u32 / 2 + 2)] {
+        let mut whole = Stored::new((m, n), rng, |_, _, _| T::nan());
+        let mut by_parts = whole.clone();
+        product.multiply(a.view(), b.view(), whole.view_mut(), scratch).unwrap();
+        for rows in (0..m).step_by(40).map(|i| i..i + 40) {
+            let c = by_parts.view_mut().block(rows.clone(), 0..n).unwrap();
+            product.multiply(a.view().block(rows, 0..k).unwrap(), b.view(), c, scratch).unwrap();
+        }
+        assert_eq!(whole.entries(), by_parts.entries());
     }
 }
 

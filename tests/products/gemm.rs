@@ -1,7 +1,7 @@
 //! The matrix product, on every kernel that this machine runs.
 
 use eigenhone::gemm::{Gemm, scratch_len};
-use eigenhone::{Error, Kernel, Scalar};
+use eigenhone::{Error, Kernel, MatMut, MatRef, Scalar};
 use rand::Rng;
 use rand::rngs::SmallRng;
 
@@ -13,6 +13,7 @@ crate::support::in_both_precisions!(
     every_edge_tile_is_right,
     every_block_edge_is_right,
     bits_depend_on_the_kernel_alone,
+    small_products_have_the_bits_of_packed_ones,
     zero_factors_read_nothing
 );
 
@@ -79,6 +80,7 @@ fn every_block_edge_is_right<T: Scalar>() {
         (150, 131, 70),
         (3, 2, 777),
         (1, 300, 1),
+        (1000, 13, 260),
     ];
     for shape in shapes.into_iter().cycle().take(3 * shapes.len()) {
         check_shape::<T>(shape, 150, rng);
@@ -87,7 +89,7 @@ fn every_block_edge_is_right<T: Scalar>() {
 
 fn bits_depend_on_the_kernel_alone<T: Scalar>() {
     let rng = &mut rng(3);
-    for (m, n, k) in [(37, 21, 50), (131, 140, 300)] {
+    for (m, n, k) in [(37, 21, 50), (131, 140, 300), (1000, 19, 260)] {
         let given = [(m, k), (k, n), (m, n)].map(|shape| matrix::<T>(shape, rng));
         let mut results = (0..8).map(|turn| {
             let [a, b, mut c] = given
@@ -114,6 +116,35 @@ fn bits_depend_on_the_kernel_alone<T: Scalar>() {
     }
 }
 
+/// Contiguous columns take the path with no packing, and a row-major A cannot.
+fn small_products_have_the_bits_of_packed_ones<T: Scalar>() {
+    let rng = &mut rng(5);
+    for (kernel, (m, n)) in
+        Kernel::available().flat_map(|kernel| places((66, 15)).map(move |shape| (kernel, shape)))
+    {
+        let (k, gap) = (rng.random_range(1..10), rng.random_range(0..3));
+        let mut columns = |rows: usize, columns: usize| -> Vec<T> {
+            let len = (columns * (rows + gap)).saturating_sub(gap);
+            (0..len).map(|_| random(rng, 0, 6)).collect()
+        };
+        let (a, b, old) = (columns(m, k), columns(k, n), columns(m, n));
+        let (a, b) = (
+            MatRef::strided(&a, (m, k), (1, m + gap)).unwrap(),
+            MatRef::strided(&b, (k, n), (1, k + gap)).unwrap(),
+        );
+        let rows: Vec<T> = places((m, k)).map(|(i, p)| a.get(i, p).unwrap()).collect();
+        let (alpha, beta) =
+            (random(rng, 0, 2), [T::zero(), random(rng, 0, 2)][rng.random_range(0..2)]);
+        let [in_place, packed] = [a, MatRef::row_major(&rows, m, k).unwrap()].map(|a| {
+            let (mut c, mut scratch) = (old.clone(), vec![T::nan(); scratch_len(m, n, k).least()]);
+            let view = MatMut::strided(&mut c, (m, n), (1, m + gap)).unwrap();
+            Gemm::new().kernel(kernel).multiply(alpha, a, b, beta, view, &mut scratch).unwrap();
+            c
+        });
+        assert_eq!(in_place, packed, "{kernel}, {m}×{n}×{k}");
+    }
+}
+
 fn zero_factors_read_nothing<T: Scalar>() {
     let rng = &mut rng(4);
     for n in [3, 3, 3, 70, 70, 70] {
@@ -133,8 +164,7 @@ fn zero_factors_read_nothing<T: Scalar>() {
 #[test]
 fn bad_shapes_and_short_scratch_are_refused() {
     let (a, mut c) = ([[1.0; 3]; 2], [[7.0; 2]; 2]);
-    let (view, mut scratch) =
-        (eigenhone::MatRef::from(&a), vec![0.0; scratch_len(2, 2, 3).least()]);
+    let (view, mut scratch) = (MatRef::from(&a), vec![0.0; scratch_len(2, 2, 3).least()]);
     let mut multiply = |a, b, skip: usize| {
         Gemm::new().multiply(1.0, a, b, 0.0, (&mut c).into(), &mut scratch[skip..])
     };

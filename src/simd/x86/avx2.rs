@@ -16,6 +16,7 @@ token_and_register! {
         Div div _mm256_div_pd _mm256_div_ps
     ],
     max: _mm256_max_pd _mm256_max_ps,
+    min: _mm256_min_pd _mm256_min_ps,
 
     const MANY_REGISTERS: bool = false;
 
@@ -27,6 +28,9 @@ token_and_register! {
         Register::of_singles(unsafe {
             if bytes >= 32 {
                 _mm256_loadu_ps(from)
+            } else if bytes == 0 {
+                // An empty slice may point nowhere, and a masked access there is very slow.
+                _mm256_setzero_ps()
             } else {
                 let words = _mm256_set1_epi32((bytes / 4) as i32);
                 let mask = _mm256_cmpgt_epi32(words, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));

@@ -21,6 +21,7 @@ token_and_register! {
         Div div _mm512_div_pd _mm512_div_ps
     ],
     max: _mm512_max_pd _mm512_max_ps,
+    min: _mm512_min_pd _mm512_min_ps,
 
     const MANY_REGISTERS: bool = true;
 
@@ -32,6 +33,9 @@ token_and_register! {
         Register::of_singles(unsafe {
             if bytes >= 64 {
                 _mm512_loadu_ps(from)
+            } else if bytes == 0 {
+                // An empty slice may point nowhere, and a masked access there is very slow.
+                _mm512_setzero_ps()
             } else {
                 _mm512_maskz_loadu_ps(word_mask(bytes), from)
             }
@@ -45,7 +49,7 @@ token_and_register! {
         unsafe {
             if bytes >= 64 {
                 _mm512_storeu_ps(to, v.singles());
-            } else {
+            } else if bytes > 0 {
                 _mm512_mask_storeu_ps(to, word_mask(bytes), v.singles());
             }
         }

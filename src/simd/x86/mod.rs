@@ -32,9 +32,16 @@ fn level() -> u8 {
 #[cold]
 #[allow(unused_unsafe)] // `cpuid` is safe in recent versions of Rust only.
 fn ask_processor() -> u8 {
-    // An enclave faults on `cpuid`.
-    if cfg!(target_env = "sgx") {
-        return NEITHER;
+    // An enclave faults on `cpuid`, and Miri has none. They get what the build was promised.
+    if cfg!(any(target_env = "sgx", miri)) {
+        let avx2 = cfg!(all(target_feature = "avx2", target_feature = "fma"));
+        return if cfg!(target_feature = "avx512f") {
+            AVX512
+        } else if avx2 {
+            AVX2
+        } else {
+            NEITHER
+        };
     }
     let has = |register: u64, bits: &[u8]| bits.iter().all(|bit| register >> bit & 1 == 1);
     // SAFETY: every x86-64 processor has `cpuid`, and answers a leaf that it lacks harmlessly.
@@ -71,6 +78,7 @@ macro_rules! token_and_register {
         mul_add: $fma_d:ident $fma_s:ident,
         operators: [$($Operator:ident $operator:ident $op_d:ident $op_s:ident),*],
         max: $max_d:ident $max_s:ident,
+        min: $min_d:ident $min_s:ident,
         $($rest:tt)*
     ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,6 +162,11 @@ macro_rules! token_and_register {
             #[inline(always)]
             fn max(self, a: Register<T>, b: Register<T>) -> Register<T> {
                 lanewise!($max_d, $max_s, a, b)
+            }
+
+            #[inline(always)]
+            fn min(self, a: Register<T>, b: Register<T>) -> Register<T> {
+                lanewise!($min_d, $min_s, a, b)
             }
 
             #[inline(always)]

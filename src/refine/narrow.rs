@@ -1,0 +1,57 @@
+//! A product of wider matrices, computed in `f32` at twice the speed.
+
+use crate::engine::{Engine, Share};
+use crate::gemm;
+use crate::matrix::{MatMut, MatRef};
+use crate::scalar::{Scalar, real};
+use crate::total::steps;
+
+/// The most rows of A converted at a time: one packed block.
+const ROWS: usize = 240;
+/// The least columns for a thread, which converts all of A for itself. Its share of the scratch then
+/// holds its columns of B, the GEMM's least, and a few rows.
+const LEAST_COLUMNS: usize = 64;
+
+/// The error of [`multiply`] over the length of a column of B, for an orthogonal A, or `None` if
+/// it would be no faster than the GEMM of `T`.
+pub(super) fn error<T: Scalar>(columns: usize) -> Option<T> {
+    let is_wider = T::PRECISION > 48 && size_of::<T>() >= 8 && align_of::<T>() >= 4;
+    // Sums of 256 terms round by some 4u of `f32`.
+    (is_wider && columns >= 2 * LEAST_COLUMNS).then(|| T::power_of_two(-24) * real(32))
+}
+
+/// C ← AB for a square A, and contiguous columns throughout. `scratch` has room for a matrix like B.
+pub(super) fn multiply<T: Scalar>(
+    engine: Engine,
+    a: MatRef<'_, T>,
+    b: MatRef<'_, T>,
+    c: MatMut<'_, T>,
+    scratch: &mut [T],
+) {
+    let (n, width) = b.shape();
+    let threads = engine.threads.min(width / LEAST_COLUMNS);
+    let (one_thread, share) = (Engine { threads: 1, ..engine }, Share { scratch: 0, work: n * n });
+    Engine { threads, ..engine }.share_columns([c], scratch, share, |columns, [mut c], scratch| {
+        let mut scratch: &mut [f32] = bytemuck::try_cast_slice_mut(scratch).unwrap_or_default();
+        let mut narrow_b = MatMut::take(&mut scratch, n, columns.len());
+        convert(b.some_columns(columns.clone()), narrow_b.as_mut());
+        let spare = scratch.len().saturating_sub(gemm::contiguous_len(n, n).least());
+        for rows in steps(0..n, (spare / (2 * (n + columns.len())).max(1)).min(ROWS)) {
+            let mut scratch = &mut *scratch;
+            let mut narrow_a = MatMut::take(&mut scratch, rows.len(), n);
+            let mut narrow_c = MatMut::take(&mut scratch, rows.len(), columns.len());
+            convert(a.part(rows.clone(), 0..n), narrow_a.as_mut());
+            let (narrow_a, narrow_b) = (narrow_a.as_ref(), narrow_b.as_ref());
+            gemm::multiply(one_thread, 1.0, narrow_a, narrow_b, 0.0, narrow_c.as_mut(), scratch);
+            convert(narrow_c.as_ref(), c.part(rows, 0..columns.len()));
+        }
+        0
+    });
+}
+
+fn convert<F: Scalar, G: Scalar>(from: MatRef<'_, F>, mut to: MatMut<'_, G>) {
+    for j in 0..from.columns() {
+        let entries = to.column_mut(j).iter_mut().zip(from.column(j));
+        entries.for_each(|(to, &from)| *to = G::from(from).unwrap_or_else(G::nan));
+    }
+}

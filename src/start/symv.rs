@@ -1,0 +1,91 @@
+//! A symmetric matrix times a vector: the half of the reduction that no GEMM can do.
+
+use crate::lines::{add_multiple, dot};
+use crate::matrix::MatRef;
+use crate::scalar::Scalar;
+use crate::simd::Simd;
+use crate::total::{Entries, Parts, equally_long, steps};
+
+/// The columns read at once: as many as there are registers for.
+const GROUP: usize = 6;
+
+/// y ← Ax, in one pass over the lower triangle of A.
+#[inline(always)]
+pub(super) fn symmetric_times<T: Scalar, S: Simd<T>>(
+    simd: S,
+    a: MatRef<'_, T>,
+    x: &[T],
+    y: &mut [T],
+) {
+    y.fill(T::zero());
+    let ragged = x.len() % GROUP;
+    for j in 0..ragged {
+        let under = a.column(j).after(j + 1);
+        y.set(j, y.at(j) + a.at(j, j) * x.at(j) + dot(simd, under, x.after(j + 1)));
+        add_multiple(simd, y.after_mut(j + 1), x.at(j), under);
+    }
+    for group in steps(ragged..x.len(), GROUP) {
+        let (j, columns) = (group.start, a.part(group.start..x.len(), group).columns_from(0));
+        add_group(simd, columns, x.after(j), y.after_mut(j));
+    }
+}
+
+/// Adds the share of some columns, which start on the diagonal, and of their mirror image.
+#[inline(always)]
+fn add_group<T: Scalar, S: Simd<T>>(
+    simd: S,
+    mut columns: [&[T]; GROUP],
+    x: &[T],
+    y: &mut [T],
+) -> Option<()> {
+    let (x_top, x) = x.split_first_chunk::<GROUP>()?;
+    let (y_top, y) = y.split_first_chunk_mut::<GROUP>()?;
+    let (mut corner, mut factors) = ([T::zero(); GROUP], [simd.zero(); GROUP]);
+    for c in 0..GROUP {
+        let (top, under) = columns[c].split_first_chunk::<GROUP>()?;
+        (columns[c], factors[c]) = (under, simd.splat(x_top[c]));
+        corner[c] += top[c] * x_top[c];
+        for i in c + 1..GROUP {
+            corner[c] += top[i] * x_top[i];
+            corner[i] += top[i] * x_top[c];
+        }
+    }
+
+    let columns = equally_long(columns)?;
+    let (len, mut sums) = (columns[0].len(), [simd.zero(); GROUP]);
+    let (x, y) = (x.get(..len)?, y.get_mut(..len)?);
+    // The odd rows go first, so that the vectors are aligned if the ends of the columns are.
+    let mut i = len % S::WIDTH;
+    if i > 0 {
+        add_rows(simd, 0..i, (&columns, &factors), (x, y), &mut sums)?;
+    }
+    while i + S::WIDTH <= len {
+        add_rows(simd, i..i + S::WIDTH, (&columns, &factors), (x, y), &mut sums)?;
+        i += S::WIDTH;
+    }
+    for c in 0..GROUP {
+        y_top[c] += corner[c] + simd.sum(sums[c]);
+    }
+    Some(())
+}
+
+/// One vector's worth of `rows` of some columns: into y times their `factors`, and into `sums`
+/// times x.
+#[inline(always)]
+fn add_rows<T: Scalar, S: Simd<T>>(
+    simd: S,
+    rows: core::ops::Range<usize>,
+    (columns, factors): (&[&[T]; GROUP], &[S::Vector; GROUP]),
+    (x, y): (&[T], &mut [T]),
+    sums: &mut [S::Vector; GROUP],
+) -> Option<()> {
+    let (x, y) = (simd.load(x.get(rows.clone())?), y.get_mut(rows.clone())?);
+    let mut total = simd.load(y);
+    for c in 0..GROUP {
+        let entries = simd.load(columns[c].get(rows.clone())?);
+        sums[c] = simd.mul_add(entries, x, sums[c]);
+        total = simd.mul_add(entries, factors[c], total);
+    }
+    simd.store(y, total);
+    Some(())
+}
