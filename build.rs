@@ -1,6 +1,8 @@
-//! Names the three facts about the target on which the source branches.
+//! Names the facts about the target on which the source branches.
 
 use std::env;
+
+const WIDEST: &str = "EIGENHONE_TEST_WIDEST_LANES";
 
 fn main() {
     let arch = env::var("CARGO_CFG_TARGET_ARCH").unwrap_or_default();
@@ -16,6 +18,8 @@ fn main() {
         ("hardware_fma", has("fma") || neon),
         // A target without SSE2 is a kernel, where vector registers are not ours to touch.
         ("x86_dispatch", dispatch && arch == "x86_64" && has("sse2")),
+        // `wide` has the lanes and the tile of AVX-512. The variable gets them on any x86-64, for tests.
+        ("widest_lanes", has("avx512f") || (arch == "x86_64" && env::var_os(WIDEST).is_some())),
     ] {
         println!("cargo::rustc-check-cfg=cfg({name})");
         if holds {
@@ -23,4 +27,5 @@ fn main() {
         }
     }
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-env-changed={WIDEST}");
 }

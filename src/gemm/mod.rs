@@ -116,7 +116,7 @@ pub(crate) fn multiply<T: Scalar>(
     scratch: &mut [T],
 ) {
     let mut sink = Scaled { alpha, beta, c };
-    if !small::multiply(engine.kernel, a, b, &mut sink) {
+    if !small::multiply(engine.kernel, a, b, &mut sink, scratch) {
         multiply_left(engine, &Left::general(a), b, sink, scratch);
     }
 }

@@ -205,12 +205,13 @@ pub(crate) fn copy_block<'a, T: Scalar>(
 #[inline(always)]
 fn transpose_strips<T: Scalar, S: Simd<T>>(simd: S, source: MatRef<'_, T>, into: &mut [T]) {
     let rows = source.columns();
-    // A cache line of each source column at a time, lest the strided writes evict each other.
-    for lines in steps(0..source.rows(), 32) {
-        let part = source.part(lines.clone(), 0..rows);
-        for strip in steps(0..rows, S::WIDTH) {
-            let to = into.after_mut(lines.start * rows + strip.start);
-            transpose_strip(simd, part, strip.start, (to, rows), strip.len());
+    // A few cache lines of each source column at a time, lest long strided writes evict each other.
+    for lines in steps(0..source.rows(), if rows > 64 { 32 } else { 64 }) {
+        let (part, lanes) = (source.part(lines.clone(), 0..rows), rows.min(S::WIDTH));
+        // The last strip overlaps the one before.
+        for first in simd.offsets(rows).map(|first| first.min(rows - lanes)) {
+            let to = into.after_mut(lines.start * rows + first);
+            transpose_strip(simd, part, first, (to, rows), lanes);
         }
     }
 }
@@ -225,52 +226,61 @@ pub(crate) fn transpose_strip<T: Scalar, S: Simd<T>>(
     (into, stride): (&mut [T], usize),
     lanes: usize,
 ) {
+    let whole = lanes == S::WIDTH && first + lanes <= source.columns() && source.rows() >= lanes;
+    if let Some((memory, (_, across))) = source.memory().filter(|_| cfg!(vector_unit) && whole) {
+        transpose_squares(
+            simd,
+            (memory.after(first * across), across),
+            source.rows(),
+            (into, stride),
+        );
+        return;
+    }
     let mut columns: [&[T]; MAX_WIDTH] = [&[]; MAX_WIDTH];
     for (i, column) in columns[..S::WIDTH].iter_mut().enumerate() {
         if first + i < source.columns() {
             *column = source.column(first + i);
         }
     }
-    let mut done = 0;
-    if cfg!(vector_unit) && lanes == S::WIDTH && first + lanes <= source.columns() {
-        let coming = source.columns_from(first + AHEAD);
-        done = transpose_whole_squares(simd, (columns, &coming), (into, stride)).unwrap_or(0);
-    }
-    for square in steps(done..source.rows(), S::WIDTH) {
+    for square in steps(0..source.rows(), S::WIDTH) {
         let mut vectors = [simd.zero(); MAX_WIDTH];
         for i in 0..S::WIDTH {
             vectors[i] = simd.load_at(columns[i], square.start);
         }
         simd.transpose(&mut vectors);
-        for (p, &vector) in square.zip(&vectors[..S::WIDTH]) {
-            simd.store(into.part_mut(p * stride..p * stride + lanes), vector);
+        for (q, &vector) in vectors[..S::WIDTH].iter().enumerate() {
+            if q < square.len() {
+                let start = (square.start + q) * stride;
+                simd.store(into.part_mut(start..start + lanes), vector);
+            }
         }
     }
 }
 
-/// The part of [`transpose_strip`] that needs no padding. Returns how many entries of each column
-/// that was.
+/// [`transpose_strip`] for a vector's worth of columns that are at least as long. The last square
+/// overlaps the one before, so nothing is padded.
 #[inline(always)]
-fn transpose_whole_squares<T: Scalar, S: Simd<T>>(
+fn transpose_squares<T: Scalar, S: Simd<T>>(
     simd: S,
-    (mut columns, coming): ([&[T]; MAX_WIDTH], &[&[T]; MAX_WIDTH]),
+    (memory, across): (&[T], usize),
+    len: usize,
     (into, stride): (&mut [T], usize),
-) -> Option<usize> {
-    let (len, mut p) = (columns[0].len(), 0);
-    for column in &mut columns[..S::WIDTH] {
-        *column = column.get(..len)?;
+) -> Option<()> {
+    let mut columns: [&[T]; MAX_WIDTH] = [&[]; MAX_WIDTH];
+    for (i, column) in columns[..S::WIDTH].iter_mut().enumerate() {
+        *column = memory.get(i * across..)?.get(..len)?;
     }
-    while p + S::WIDTH <= len {
+    let last = len.checked_sub(S::WIDTH)?;
+    for p in simd.offsets(len).map(|p| p.min(last)) {
         let mut vectors = [simd.zero(); MAX_WIDTH];
         for i in 0..S::WIDTH {
-            simd.prefetch(coming[i], p);
-            vectors[i] = simd.load(columns[i].get(p..p + S::WIDTH)?);
+            simd.prefetch(columns[i], p + AHEAD * across);
+            vectors[i] = simd.load(columns[i].get(p..)?.get(..S::WIDTH)?);
         }
         simd.transpose(&mut vectors);
         for (p, &vector) in (p..).zip(&vectors[..S::WIDTH]) {
             simd.store(into.get_mut(p * stride..)?.get_mut(..S::WIDTH)?, vector);
         }
-        p += S::WIDTH;
     }
-    Some(p)
+    Some(())
 }

@@ -206,15 +206,13 @@ impl<'a, T: Scalar> MatRef<'a, T> {
         columns
     }
 
-    /// The memory under the view and its column stride, if it is one slice of contiguous columns.
+    /// The memory under the view, and its strides, if that is one slice.
     #[inline(always)]
-    pub(crate) fn as_columns(self) -> Option<(&'a [T], usize)> {
-        let Layout { rows, columns, row_stride, column_stride } = self.layout;
+    pub(crate) fn memory(self) -> Option<(&'a [T], (usize, usize))> {
         match self.store {
-            Store::Slice(data) if row_stride == 1 && (column_stride >= rows || columns == 1) => {
-                Some((data, column_stride.max(rows)))
-            }
-            _ => None,
+            Store::Slice(data) => Some((data, (self.layout.row_stride, self.layout.column_stride))),
+            #[cfg(feature = "faer-0_24")]
+            Store::Columns { .. } => None,
         }
     }
 

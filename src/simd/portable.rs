@@ -4,11 +4,11 @@ use core::marker::PhantomData;
 use core::ops::{Add, Div, Mul, Sub};
 
 use bytemuck::{bytes_of, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
-#[cfg(not(target_feature = "avx"))]
+#[cfg(not(any(target_feature = "avx", widest_lanes)))]
 use wide::{f32x4 as Singles, f64x2 as Doubles};
-#[cfg(all(target_feature = "avx", not(target_feature = "avx512f")))]
+#[cfg(all(target_feature = "avx", not(widest_lanes)))]
 use wide::{f32x8 as Singles, f64x4 as Doubles};
-#[cfg(target_feature = "avx512f")]
+#[cfg(widest_lanes)]
 use wide::{f32x16 as Singles, f64x8 as Doubles};
 
 use super::{MAX_WIDTH, Simd};
@@ -57,7 +57,7 @@ impl<T: Scalar> Simd<T> for Portable {
     type Vector = Register<T>;
 
     const WIDTH: usize = size_of::<Doubles>() / if size_of::<T>() == 8 { 8 } else { 4 };
-    const MANY_REGISTERS: bool = cfg!(any(target_feature = "avx512f", target_arch = "aarch64"));
+    const MANY_REGISTERS: bool = cfg!(any(widest_lanes, target_arch = "aarch64"));
     const FUSED: bool = cfg!(hardware_fma);
 
     #[inline(always)]

@@ -116,32 +116,31 @@ fn bits_depend_on_the_kernel_alone<T: Scalar>() {
     }
 }
 
-/// Contiguous columns take the path with no packing, and a row-major A cannot.
+/// Contiguous rows or columns take the path with no packing, and a B with neither cannot.
 fn small_products_have_the_bits_of_packed_ones<T: Scalar>() {
     let rng = &mut rng(5);
-    for (kernel, (m, n)) in
-        Kernel::available().flat_map(|kernel| places((66, 15)).map(move |shape| (kernel, shape)))
-    {
-        let (k, gap) = (rng.random_range(1..10), rng.random_range(0..3));
-        let mut columns = |rows: usize, columns: usize| -> Vec<T> {
-            let len = (columns * (rows + gap)).saturating_sub(gap);
-            (0..len).map(|_| random(rng, 0, 6)).collect()
-        };
-        let (a, b, old) = (columns(m, k), columns(k, n), columns(m, n));
-        let (a, b) = (
-            MatRef::strided(&a, (m, k), (1, m + gap)).unwrap(),
-            MatRef::strided(&b, (k, n), (1, k + gap)).unwrap(),
-        );
-        let rows: Vec<T> = places((m, k)).map(|(i, p)| a.get(i, p).unwrap()).collect();
-        let (alpha, beta) =
-            (random(rng, 0, 2), [T::zero(), random(rng, 0, 2)][rng.random_range(0..2)]);
-        let [in_place, packed] = [a, MatRef::row_major(&rows, m, k).unwrap()].map(|a| {
-            let (mut c, mut scratch) = (old.clone(), vec![T::nan(); scratch_len(m, n, k).least()]);
-            let view = MatMut::strided(&mut c, (m, n), (1, m + gap)).unwrap();
-            Gemm::new().kernel(kernel).multiply(alpha, a, b, beta, view, &mut scratch).unwrap();
-            c
-        });
-        assert_eq!(in_place, packed, "{kernel}, {m}×{n}×{k}");
+    for kernel in Kernel::available() {
+        for (m, n) in places((66, 15)) {
+            let k = rng.random_range(2..20);
+            let (a, b, old) =
+                (matrix::<T>((m, k), rng), matrix::<T>((k, n), rng), matrix::<T>((m, n), rng));
+            let spread: Vec<T> = b.entries().into_iter().flat_map(|x| [x, T::nan()]).collect();
+            let scattered = MatRef::strided(&spread, (k, n), (2 * n, 2)).unwrap();
+            let (alpha, beta) =
+                (random(rng, 0, 2), [T::zero(), random(rng, 0, 2)][rng.random_range(0..2)]);
+            let [in_place, packed] = [b.view(), scattered].map(|b| {
+                let (mut c, len) = (old.entries(), scratch_len(m, n, k));
+                let mut scratch =
+                    vec![T::nan(); if rng.random_bool(0.5) { len.least() } else { len.fastest() }];
+                let view = MatMut::column_major(&mut c, m, n).unwrap();
+                Gemm::new()
+                    .kernel(kernel)
+                    .multiply(alpha, a.view(), b, beta, view, &mut scratch)
+                    .unwrap();
+                c
+            });
+            assert_eq!(in_place, packed, "{kernel}, {m}×{n}×{k}");
+        }
     }
 }
 

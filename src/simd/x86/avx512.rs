@@ -10,6 +10,28 @@ fn word_mask(bytes: usize) -> __mmask16 {
     (1 << (bytes / 4)) - 1
 }
 
+/// Stands in for an intrinsic that Miri lacks.
+macro_rules! for_miri {
+    ($($name:ident: $Register:ty, $Lanes:ty, $order:tt;)*) => {$(
+        #[cfg(miri)]
+        unsafe fn $name(a: $Register, b: $Register) -> $Register {
+            // SAFETY: both types are plain bits of one size.
+            unsafe {
+                let [a, b]: [$Lanes; 2] = core::mem::transmute([a, b]);
+                let picked: $Lanes = core::array::from_fn(|i| if a[i] $order b[i] { a[i] } else { b[i] });
+                core::mem::transmute(picked)
+            }
+        }
+    )*};
+}
+
+for_miri! {
+    _mm512_max_pd: __m512d, [f64; 8], >;
+    _mm512_max_ps: __m512, [f32; 16], >;
+    _mm512_min_pd: __m512d, [f64; 8], <;
+    _mm512_min_ps: __m512, [f32; 16], <;
+}
+
 token_and_register! {
     Avx512, super::AVX512, "avx512f,avx2,fma", __m512d, __m512,
     splat: _mm512_set1_pd _mm512_set1_ps,
