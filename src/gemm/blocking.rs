@@ -3,7 +3,8 @@
 //! A block of A is packed and stays in the second-level cache. A few columns of B stay in the
 //! first, while the block streams past them.
 
-use super::pack::{Left, Panels, copy_block};
+use super::copy::copy_block;
+use super::pack::{Left, Panels};
 use super::sink::{Scaled, Scattered};
 use super::tile::{TILE_VECTORS, multiply_panels, tile_rows};
 use crate::engine::{Engine, Share};

@@ -14,6 +14,7 @@
 //! ```
 
 mod blocking;
+mod copy;
 mod pack;
 mod sink;
 mod small;
@@ -23,7 +24,8 @@ pub(crate) use blocking::{
     DEPTH, MAX_TILE_ROWS, block_rows, contiguous_len, even_step, is_worth_copying, multiply_left,
     packed_rows_len,
 };
-pub(crate) use pack::{Left, Panels, Scaling, copy_block, transpose_strip};
+pub(crate) use copy::{copy_block, transpose_strip};
+pub(crate) use pack::{Left, Panels, Scaling};
 pub(crate) use sink::{Cascade, Scaled, Sink};
 pub(crate) use tile::{TILE_VECTORS, multiply_panels};
 

@@ -6,7 +6,7 @@
 
 use core::slice::ChunksExact;
 
-use super::pack::copy_block;
+use super::copy::copy_block;
 use super::sink::{Scaled, combine};
 use super::tile::add_outer_product;
 use crate::matrix::MatRef;

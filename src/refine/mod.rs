@@ -1,7 +1,7 @@
 //! Refinement: from approximate eigenvectors to ones within δ. `docs/method.md` derives it.
 //!
 //! [`auto`] and [`published`] are the drivers. They share the [`residual`], the
-//! [weighing](weigh) of its components, and the estimate, and reach A only through an [`Operator`].
+//! [weighing](weigh) of its components, and the [`forecast`], and reach A only through an [`Operator`].
 //!
 //! Stages are `#[inline(never)]` so that their stack frames do not add up: firmware has 2 KiB.
 

@@ -177,8 +177,8 @@ impl<T: Scalar> Session<'_, T> {
         for j in 0..n {
             // The step normalises to first order only.
             let length = self.columns.correction.at(j) + e.at(j, j).abs();
-            let error = self.columns.error_after_step(self.settings.engine.kernel, j, defect)
-                + length * length * real(2);
+            let error =
+                self.columns.error_after_step(kernel, j, defect) + length * length * real(2);
             self.columns.error.set(j, min(T::one(), error));
         }
         Ok(())

@@ -56,10 +56,8 @@ impl<T: Scalar> Session<'_, T> {
         let defect =
             sweep.defect + self.operator.multiply_roughly(x, w.as_ref(), r, allowed, scratch);
         for slot in slots {
-            let j = self.listed(slot);
-            self.columns
-                .error
-                .set(j, self.columns.error_after_step(self.settings.engine.kernel, j, defect));
+            let (j, kernel) = (self.listed(slot), self.settings.engine.kernel);
+            self.columns.error.set(j, self.columns.error_after_step(kernel, j, defect));
         }
     }
 

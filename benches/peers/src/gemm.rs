@@ -96,5 +96,6 @@ pub fn large() {
 }
 
 pub fn small() {
-    rows("Small GEMM", 0.9, &[4, 7, 8, 16, 23, 32, 64].map(|n| (n, "NN")));
+    let plain = [4, 7, 8, 16, 23, 32, 59, 64].map(|n| (n, "NN"));
+    rows("Small GEMM", 0.9, &[&plain[..], &[(8, "NT"), (23, "TN"), (64, "TT")]].concat());
 }
