@@ -9,7 +9,7 @@ use super::direct::{DIRECT_ORDER, SQUARES};
 use super::plan::Plan;
 use super::report::Reason;
 use super::residual::Block;
-use super::session::Session;
+use super::session::{Session, Ties};
 use super::sliced;
 use super::step::Sweep;
 use super::weigh::Limits;
@@ -59,8 +59,8 @@ pub(crate) fn refine<T: Scalar>(
 impl<T: Scalar> Session<'_, T> {
     fn iterate(&mut self, judged: &mut Range<usize>, scratch: &mut [T]) -> Result<(), Reason> {
         self.columns.tied.fill(T::zero());
-        self.ambitious = self.low.is_some();
-        self.columns.tie(self.least_gap());
+        self.ties = if self.low.is_some() { Ties::Narrow } else { Ties::Usual };
+        self.tie();
         self.columns.bound_by_residuals();
         let mut wanted = self.settings.wanted.clone();
         let mut met = self.decide(&wanted, judged) && !self.settings.polish;
@@ -93,8 +93,11 @@ impl<T: Scalar> Session<'_, T> {
             }
             // A stall may be the fault of a cheap plan, or of a neighbour that was left alone.
             thorough = failures >= 2;
-            self.ambitious &= !thorough;
+            if thorough && self.ties == Ties::Narrow {
+                self.ties = Ties::Usual;
+            }
             if failures >= 4 {
+                self.ties = Ties::Wide;
                 wanted = 0..self.n();
             }
             if failures >= PATIENCE {
@@ -106,11 +109,16 @@ impl<T: Scalar> Session<'_, T> {
 
     /// Eigenvalues closer than this are tied. The contract allows 100·√n·u²·‖A‖/δ; this is 40, and
     /// a tie holds up to 60, which leaves room for the errors of the gap and of the norm.
-    /// At the δ of double words that would tie most neighbours, so there 10 is tried first.
     fn least_gap(&self) -> T {
         let u = T::UNIT_ROUNDOFF;
-        let factor = real::<T>(if self.ambitious { 10 } else { 40 });
+        let factor = real::<T>(if self.ties == Ties::Narrow { 10 } else { 40 });
         factor * real::<T>(self.n()).sqrt() * self.norm() * u * (u / self.tolerance())
+    }
+
+    #[inline(never)]
+    fn tie(&mut self) {
+        let (least, held) = (self.least_gap(), self.least_gap() * ratio(3, 2));
+        self.columns.tie(if self.ties == Ties::Wide { held } else { least }, held);
     }
 
     /// What the errors of the columns may add up to, in the Frobenius norm.
@@ -127,7 +135,7 @@ impl<T: Scalar> Session<'_, T> {
     #[inline(never)]
     fn decide(&mut self, wanted: &Range<usize>, judged: &mut Range<usize>) -> bool {
         self.sort();
-        self.columns.tie(self.least_gap());
+        self.tie();
         *judged = self.columns.closure(wanted.clone());
         self.summary.estimate = self.vector_error(judged.clone());
         let value_error = largest(self.columns.value_error.part(judged.clone()));

@@ -168,14 +168,14 @@ impl<'a, T: Scalar> Columns<'a, T> {
         }
     }
 
-    /// Ties neighbours that are closer than `gap`, and frees those half as far again.
+    /// Ties neighbours that are closer than `gap`, and frees those that are `held` or more apart.
     ///
     /// An estimate holds for one grouping only, so a column whose group changes loses its own.
     /// The members of a group share their estimates, and so are worked on together.
-    pub fn tie(&mut self, gap: T) {
+    pub fn tie(&mut self, gap: T, held: T) {
         for j in 1..self.len() {
             let was_tied = self.is_tied_to_next(j - 1);
-            let is_tied = self.gap(j - 1, j) < if was_tied { gap + gap / real(2) } else { gap };
+            let is_tied = self.gap(j - 1, j) < if was_tied { held } else { gap };
             if is_tied != was_tied {
                 // A group that splits is forgotten on both sides.
                 self.error.part_mut(j - 1..j + 1).fill(T::one());

@@ -29,5 +29,5 @@ pub(crate) use operator::Operator;
 pub use published::Rule;
 pub(crate) use report::Summary;
 pub use report::{Event, Iteration, Reason, Status};
-pub(crate) use session::{Observer, Session, Settings, least_tolerance};
+pub(crate) use session::{Observer, Session, Settings, Ties, least_tolerance};
 pub(crate) use sliced::Sliced;

@@ -29,6 +29,16 @@ pub(crate) struct Settings<T> {
     pub polish: bool,
 }
 
+/// How readily the automatic method ties neighbours. A stall moves it down the list.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Ties {
+    /// At a quarter of the usual gap, which would tie most neighbours at the δ of double words.
+    Narrow,
+    Usual,
+    /// Wherever a tie would hold.
+    Wide,
+}
+
 pub(crate) struct Session<'a, T> {
     pub settings: &'a Settings<T>,
     pub problem: &'a Problem<'a, T>,
@@ -38,8 +48,7 @@ pub(crate) struct Session<'a, T> {
     /// The low words of the vectors, for double-word output.
     pub low: Option<MatMut<'a, T>>,
     pub columns: Columns<'a, T>,
-    /// Whether the automatic method tries to separate more than the contract asks.
-    pub ambitious: bool,
+    pub ties: Ties,
     /// What has been done so far.
     pub summary: &'a mut Summary<T>,
 }

@@ -6,7 +6,7 @@ use crate::error::{Error, check_option};
 use crate::matrix::{MatMut, Symmetric};
 use crate::refine::{
     Columns, DIRECT_ORDER, Direct, Observer, Operator, Reason, Rule, Session, Settings, Sliced,
-    Start, Status, Summary, auto, examine_start, least_tolerance, published,
+    Start, Status, Summary, Ties, auto, examine_start, least_tolerance, published,
 };
 use crate::scalar::{Scalar, Scale};
 use crate::start::{Problem, check_outputs, turn_back, turn_to_columns};
@@ -163,7 +163,7 @@ impl<'a, T: Scalar> Call<'a, T> {
             x,
             low,
             columns,
-            ambitious: false,
+            ties: Ties::Usual,
             summary,
         };
 

@@ -16,7 +16,8 @@ crate::support::in_both_precisions!(
     two_words_go_under_the_floor,
     two_words_are_honest,
     fixed_storage_meets_it,
-    the_floor_holds_for_sines
+    the_floor_holds_for_sines,
+    gaps_near_the_resolution_are_tied_or_resolved
 );
 
 fn random_problems_meet_it<T: Scalar>() {
@@ -24,6 +25,28 @@ fn random_problems_meet_it<T: Scalar>() {
         let trial = trial::<T>(seed, false);
         assert!(trial.status == Status::Met && !trial.is_false() && trial.well_formed, "{trial:?}");
         assert!(trial.error <= trial.estimate && trial.column_ratio <= 1.0, "{trial:?}");
+    }
+}
+
+/// The eigenvalues are ±1, ±gap and many zeros, whose roundings all count against the gap.
+fn gaps_near_the_resolution_are_tied_or_resolved<T: Scalar>() {
+    for (n, delta) in [(12, 1.0), (36, 1.0), (36, 1e-3)] {
+        let resolution = 100.0 * (n as f64).sqrt() * wide(T::UNIT_ROUNDOFF).powi(2) / delta;
+        for percent in (30..130).step_by(3) {
+            let gap = resolution * f64::from(percent) / 100.0;
+            let mut a = vec![0.0; n * n];
+            [a[1], a[n], a[2 * n + 3], a[3 * n + 2]] = [1.0, 1.0, gap, gap];
+            let problem = Problem::<T>::new(&a);
+            let eigen =
+                eigenhone::solve(problem.dense(Triangle::Lower), T::from(delta).unwrap()).unwrap();
+            assert!(eigen.report().is_met(), "n = {n}, δ = {delta}, {percent}%");
+            let clusters: Vec<_> = eigen.report().clusters().collect();
+            assert!(
+                gap < resolution || clusters.iter().eq([&(2..n - 2)]),
+                "{percent}%: {clusters:?}"
+            );
+            assert!(norm(&errors(&problem.oracle(), eigen.vectors(), &clusters)) <= delta);
+        }
     }
 }
 
