@@ -46,7 +46,7 @@ impl Engine {
             // Waking a thread costs about as much as this many multiply-adds.
             const LEAST_WORK: usize = 1 << 19;
             let threads = (self.threads.min(columns / 8))
-                .min(scratch.len() / share.scratch.max(1))
+                .min(scratch.len().checked_div(share.scratch).unwrap_or(usize::MAX))
                 .min(share.work.saturating_mul(columns) / LEAST_WORK);
             return fork(threads, 0..columns, outputs, scratch, &job);
         }

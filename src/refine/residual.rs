@@ -5,6 +5,7 @@ use core::ops::Range;
 use super::plan::Plan;
 use super::session::Session;
 use crate::eft::lanewise::{two_product, two_sum};
+use crate::engine::Share;
 use crate::lines::{add_multiple, distance, dot};
 use crate::matrix::MatMut;
 use crate::pair::Pair;
@@ -70,8 +71,7 @@ impl<T: Scalar> Session<'_, T> {
     #[inline(always)]
     pub(super) fn residuals(&mut self, block: &mut Block<'_, T>, plan: &Plan<T>) {
         let len = self.n() * block.slots.len();
-        block.room.part_mut(0..len).fill(T::zero());
-        block.room.part_mut(2 * len..(plan.words + 1) * len).fill(T::zero());
+        block.room.part_mut(3 * len..(plan.words + 1) * len).fill(T::zero());
         if self.low.is_some() {
             self.add_residuals(block, plan, true);
         }
@@ -80,31 +80,34 @@ impl<T: Scalar> Session<'_, T> {
     }
 
     /// Sets Y to the high or the `low` words of the columns, and adds AY − YΛ̂ to the words of R.
+    /// The first call for a block clears two of those.
     #[inline(never)]
     fn add_residuals(&mut self, block: &mut Block<'_, T>, plan: &Plan<T>, low: bool) {
         let (n, slots) = (self.n(), block.slots.clone());
         let (mut r, mut y, mut r_low, mut scratch) = block.parts(n);
         let source = self.low.as_ref().filter(|_| low).unwrap_or(&self.x);
-        dispatch!(
-            self.settings.engine.kernel,
-            T,
-            |simd| for (at, slot) in slots.clone().enumerate() {
-                let (j, y) = (self.listed(slot), y.column_mut(at));
+        let (columns, engine, first) =
+            (&self.columns, self.settings.engine, low || self.low.is_none());
+        let (outputs, share) =
+            ([r.as_mut(), y.as_mut(), r_low.as_mut()], Share { scratch: 0, work: 32 * n });
+        engine.share_columns(outputs, &mut [], share, |part, [mut r, mut y, mut r_low], _| {
+            dispatch!(engine.kernel, T, |simd| for (at, place) in part.clone().enumerate() {
+                let j = index(columns.order.at(slots.start + place));
+                let (r, y, r_low) = (r.column_mut(at), y.column_mut(at), r_low.column_mut(at));
                 y.assign(source.column(j));
                 if let Some(scheme) = plan.scheme.as_ref().filter(|scheme| scheme.one_sided) {
                     for part in steps(0..n, scheme.inner.depth) {
                         scheme.right.shorten(simd, y.part_mut(part));
                     }
                 }
-                subtract_multiple(
-                    simd,
-                    r.column_mut(at),
-                    r_low.column_mut(at),
-                    self.columns.eigenvalue(j),
-                    y,
-                );
-            }
-        );
+                if first {
+                    r.fill(T::zero());
+                    r_low.fill(T::zero());
+                }
+                subtract_multiple(simd, r, r_low, columns.eigenvalue(j), y);
+            });
+            0
+        });
         let last = MatMut::take(&mut scratch, n, if plan.words > 2 { slots.len() } else { 0 });
         self.operator.accumulate(y.as_ref(), plan, low, [r, r_low, last], scratch);
     }

@@ -23,11 +23,14 @@ token_and_register! {
     #[inline(always)]
     fn load(self, x: &[T]) -> Register<T> {
         let (from, bytes) = (x.as_ptr().cast::<f32>(), size_of_val(x));
-        // SAFETY: `self` proves the features. A whole register is read only if `x` holds one, and
-        // otherwise the mask keeps to the whole words of `x`.
+        // SAFETY: `self` proves the features. A register, or half of one, is read only if `x` holds
+        // it, and otherwise the mask keeps to the whole words of `x`.
         Register::of_singles(unsafe {
             if bytes >= 32 {
                 _mm256_loadu_ps(from)
+            } else if bytes == 16 {
+                // A masked load waits for stores to the lanes that it leaves out.
+                _mm256_zextps128_ps256(_mm_loadu_ps(from))
             } else if bytes == 0 {
                 // An empty slice may point nowhere, and a masked access there is very slow.
                 _mm256_setzero_ps()
