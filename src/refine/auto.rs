@@ -97,11 +97,14 @@ impl<T: Scalar> Session<'_, T> {
                 self.ties = Ties::Usual;
             }
             if failures >= 4 {
-                self.ties = Ties::Wide;
                 wanted = 0..self.n();
             }
             if failures >= PATIENCE {
-                return Err(Reason::Stalled);
+                // Wider ties come last, as they undo what is known of their columns.
+                if core::mem::replace(&mut self.ties, Ties::Wide) == Ties::Wide {
+                    return Err(Reason::Stalled);
+                }
+                failures = PATIENCE / 2;
             }
         }
         Ok(())
