@@ -13,7 +13,7 @@ pub fn race<const N: usize>(mut runners: [&mut dyn FnMut(); N]) -> [f64; N] {
     // A runner that takes many seconds is timed once.
     let slow = best.map(|seconds| seconds > 5.0);
     let (began, mut rounds) = (Instant::now(), 0);
-    while rounds < 4 || began.elapsed() < Duration::from_millis(500) {
+    while rounds < 7 || began.elapsed() < Duration::from_secs(2) {
         for (i, runner) in runners.iter_mut().enumerate().filter(|&(i, _)| !slow[i]) {
             best[i] = best[i].min(time(runner, (1e-3 / best[i]).clamp(1.0, 1e5) as u32));
         }
