@@ -74,13 +74,14 @@ mod simd;
 mod total;
 
 pub mod eft;
-mod lines;
 mod order;
 mod scratch;
 
 mod environment;
 mod matrix;
 mod pair;
+
+mod lines;
 
 pub mod compensated;
 mod engine;
