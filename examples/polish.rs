@@ -3,7 +3,8 @@
 
 use eigenhone::certify::{Certifier, scratch_len};
 use eigenhone::{Eigenpairs, Error, MatRef, Solver, Symmetric, Triangle, solve_scratch_len};
-use {faer_0_24 as faer, nalgebra_0_35 as nalgebra};
+use faer_0_24 as faer;
+use nalgebra_0_35 as nalgebra;
 
 const N: usize = 11;
 const DELTA: f64 = 1e-14;

@@ -66,44 +66,35 @@ extern crate alloc;
 
 // The layers. Each uses only those before it.
 
-mod error;
-mod scalar;
+mod base;
 
-mod noise;
 mod simd;
-mod total;
 
-pub mod eft;
-mod order;
-mod scratch;
+mod arith;
 
-mod environment;
 mod matrix;
-mod pair;
-
-mod lines;
-
-pub mod compensated;
-mod engine;
 
 pub mod gemm;
 
 pub mod ozaki;
+
+mod problem;
+
 pub mod start;
 
 pub mod certify;
 mod refine;
 
-mod interop;
 mod solver;
 
-pub use environment::self_test;
-pub use error::Error;
+pub use arith::pair::Pair;
+pub use arith::self_test::self_test;
+pub use arith::{compensated, eft};
+pub use base::error::Error;
+pub use base::scalar::Scalar;
+pub use base::scratch::ScratchLen;
 pub use matrix::{Csr, MatMut, MatRef, Symmetric, Triangle};
-pub use pair::Pair;
 pub use refine::{Event, Iteration, Reason, Rule, Status};
-pub use scalar::Scalar;
-pub use scratch::ScratchLen;
 pub use simd::Kernel;
 #[cfg(feature = "alloc")]
 pub use solver::{Eigen, solve};

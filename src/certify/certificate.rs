@@ -2,9 +2,9 @@
 
 use core::ops::{Range, RangeInclusive};
 
-use crate::order::runs;
-use crate::scalar::{Scalar, index};
-use crate::total::Parts;
+use crate::base::guarded::Parts;
+use crate::base::lists::runs;
+use crate::base::scalar::{Scalar, index};
 
 /// The slices of length n that a certificate reads: columns, joins, lower and upper ends, and
 /// vector bounds, each by rank.

@@ -5,13 +5,13 @@ use core::ops::Range;
 use super::proof::Proof;
 use super::residual::column_length;
 use super::upper::{Lower, Upper};
-use crate::compensated::dot_on;
+use crate::arith::compensated::dot_on;
+use crate::arith::pair::Pair;
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, Scale, max, min, ratio, real};
+use crate::base::scratch::take_each;
 use crate::ozaki::gamma;
-use crate::pair::Pair;
-use crate::scalar::{Scalar, Scale, max, min, ratio, real};
-use crate::scratch::take_each;
 use crate::simd::dispatch;
-use crate::total::{Entries, Parts};
 
 impl<T: Scalar> Proof<'_, T> {
     /// Joins neighbours until the centres of two groups are over 11/4 of their radii apart.

@@ -26,13 +26,12 @@ mod vectors;
 pub use certificate::Certificate;
 pub(crate) use certificate::{CERTIFICATE_LINES, Verdict};
 
-use crate::engine::Engine;
-use crate::error::{Error, check_len, check_option, check_shape};
-use crate::matrix::{MatRef, Symmetric};
-use crate::scalar::Scalar;
-use crate::scratch::{ScratchLen, take};
+use crate::base::error::{Error, check_len, check_option, check_shape};
+use crate::base::scalar::Scalar;
+use crate::base::scratch::{ScratchLen, take};
+use crate::matrix::{Engine, MatRef, Symmetric};
+use crate::problem::{Problem, check_order};
 use crate::simd::Kernel;
-use crate::start::{Problem, check_order};
 pub(crate) use proof::{prove, scratch_len as work_len};
 
 /// The scratch that [`Certifier::certify`] wants for order `n`: a little over n² at the least.

@@ -4,15 +4,14 @@ use core::ops::Range;
 
 use super::certificate::Verdict;
 use super::upper::Upper;
-use crate::engine::Engine;
+use crate::arith::pair::Pair;
+use crate::base::guarded::Entries;
+use crate::base::scalar::{Scalar, in_products, index};
+use crate::base::scratch::{ScratchLen, block_width, smaller, take_each};
 use crate::gemm::{DEPTH, Scaling};
-use crate::matrix::{MatMut, MatRef};
+use crate::matrix::{Engine, MatMut, MatRef};
 use crate::ozaki::{Factor, accumulate_len};
-use crate::pair::Pair;
-use crate::scalar::{Scalar, in_products, index};
-use crate::scratch::{ScratchLen, block_width, smaller, take_each};
-use crate::start::Problem;
-use crate::total::Entries;
+use crate::problem::Problem;
 
 /// The most columns in a block.
 const WIDTH: usize = 256;

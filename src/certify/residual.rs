@@ -4,16 +4,16 @@ use core::ops::Range;
 
 use super::proof::Proof;
 use super::upper::Upper;
-use crate::eft::two_product;
+use crate::arith::eft::two_product;
+use crate::arith::pair::Pair;
+use crate::base::guarded::{Entries, steps};
+use crate::base::lists::{enumerate, sort_by_key};
+use crate::base::scalar::{Scalar, max, min, ratio, real};
 use crate::gemm::DEPTH;
-use crate::lines::{add_multiple, dot};
 use crate::matrix::MatMut;
-use crate::order::{enumerate, sort_by_key};
 use crate::ozaki::{MAX_SLICES, Scheme, absolute_error};
-use crate::pair::Pair;
-use crate::scalar::{Scalar, max, min, ratio, real};
 use crate::simd::dispatch;
-use crate::total::{Entries, steps};
+use crate::simd::vector::{add_multiple, dot};
 
 /// At least the length of any column that [`Proof::guess_centres`] lets through.
 pub(super) fn column_length<T: Scalar>() -> Upper<T> {

@@ -3,9 +3,9 @@
 use core::iter::Sum;
 use core::ops::{Add, Div, Mul};
 
+use crate::arith::pair::Pair;
+use crate::base::scalar::{Scalar, real};
 use crate::ozaki::gamma;
-use crate::pair::Pair;
-use crate::scalar::{Scalar, real};
 
 /// A number known to be at least some non-negative quantity. Each operation keeps it so.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]

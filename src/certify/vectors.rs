@@ -5,11 +5,11 @@ use core::ops::Range;
 use super::proof::Proof;
 use super::residual::column_length;
 use super::upper::{Lower, Upper};
+use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::scalar::{Scalar, min, ratio, real};
 use crate::gemm::Left;
 use crate::matrix::MatMut;
 use crate::ozaki::{Factor, Scheme, absolute_error};
-use crate::scalar::{Scalar, min, ratio, real};
-use crate::total::{Entries, Parts, steps};
 
 /// The terms in each partial sum of X̂ᵀR̂. The proved rounding error grows with it.
 const SHORT_DEPTH: usize = 32;

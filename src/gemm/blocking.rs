@@ -7,12 +7,11 @@ use super::copy::copy_block;
 use super::pack::{Left, Panels};
 use super::sink::{Scaled, Scattered};
 use super::tile::{TILE_VECTORS, multiply_panels, tile_rows};
-use crate::engine::{Engine, Share};
-use crate::matrix::{MatMut, MatRef};
-use crate::scalar::Scalar;
-use crate::scratch::{ALIGNMENT_SLACK, ScratchLen, align, smaller, take};
+use crate::base::guarded::steps;
+use crate::base::scalar::Scalar;
+use crate::base::scratch::{ALIGNMENT_SLACK, ScratchLen, align, smaller, take};
+use crate::matrix::{Engine, MatMut, MatRef, Share};
 use crate::simd::{Kernel, MAX_WIDTH};
-use crate::total::steps;
 
 /// The terms summed in registers before C is touched (KC). It fixes the order of summation, so it
 /// depends on nothing.

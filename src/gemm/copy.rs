@@ -1,9 +1,9 @@
 //! Copying a matrix into contiguous columns, by vectors if its rows are contiguous.
 
+use crate::base::guarded::{Parts, steps};
+use crate::base::scalar::Scalar;
 use crate::matrix::{MatMut, MatRef};
-use crate::scalar::Scalar;
 use crate::simd::{Kernel, MAX_WIDTH, Simd, dispatch};
-use crate::total::{Parts, steps};
 
 /// How many columns ahead of a copy its source is fetched.
 pub(super) const AHEAD: usize = 8;

@@ -29,11 +29,10 @@ pub(crate) use pack::{Left, Panels, Scaling};
 pub(crate) use sink::{Cascade, Scaled, Sink};
 pub(crate) use tile::{TILE_VECTORS, multiply_panels};
 
-use crate::engine::Engine;
-use crate::error::{Error, check_len, check_shape};
-use crate::matrix::{MatMut, MatRef};
-use crate::scalar::Scalar;
-use crate::scratch::{ScratchLen, larger};
+use crate::base::error::{Error, check_len, check_shape};
+use crate::base::scalar::Scalar;
+use crate::base::scratch::{ScratchLen, larger};
+use crate::matrix::{Engine, MatMut, MatRef};
 use crate::simd::Kernel;
 
 /// The scratch that [`Gemm::multiply`] wants for an m×k matrix times a k×n one.

@@ -4,10 +4,10 @@ use core::ops::Range;
 
 use super::copy::{AHEAD, transpose_strip};
 use super::tile::{TILE_VECTORS, tile_rows};
+use crate::base::guarded::{Entries, Parts, equally_long, steps};
+use crate::base::scalar::{Scalar, Scale};
 use crate::matrix::MatRef;
-use crate::scalar::{Scalar, Scale};
 use crate::simd::{Kernel, Simd, dispatch};
-use crate::total::{Entries, Parts, equally_long, steps};
 
 /// A dense left factor, as packing sees it.
 #[derive(Clone, Copy)]

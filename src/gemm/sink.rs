@@ -1,10 +1,10 @@
 //! Writing a finished register tile back to memory.
 
-use crate::eft::lanewise::two_sum;
+use crate::arith::eft::lanewise::two_sum;
+use crate::base::guarded::Parts;
+use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
-use crate::scalar::Scalar;
 use crate::simd::{Simd, line_len};
-use crate::total::Parts;
 
 /// Where the micro-kernel's sums go.
 pub(crate) trait Sink<T: Scalar> {

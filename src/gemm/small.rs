@@ -9,9 +9,9 @@ use core::slice::ChunksExact;
 use super::copy::copy_block;
 use super::sink::{Scaled, combine};
 use super::tile::add_outer_product;
+use crate::base::scalar::Scalar;
+use crate::base::scratch::align;
 use crate::matrix::MatRef;
-use crate::scalar::Scalar;
-use crate::scratch::align;
 use crate::simd::{Kernel, Simd, dispatch};
 
 /// The most rows, and the most terms.

@@ -5,10 +5,10 @@
 
 use super::pack::Panels;
 use super::sink::Sink;
+use crate::base::guarded::{Parts, equally_long, steps};
+use crate::base::scalar::Scalar;
 use crate::matrix::MatRef;
-use crate::scalar::Scalar;
 use crate::simd::{Kernel, Simd, dispatch};
-use crate::total::{Parts, equally_long, steps};
 
 /// The height of a tile, in vectors. With 6 columns that takes 15 of 16 registers; a tile that took
 /// all 16 ran at half the speed, as the compiler spilled a sum. With 32 registers it has 8 columns.

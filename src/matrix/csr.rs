@@ -2,9 +2,9 @@
 
 use core::ops::Range;
 
-use crate::error::{Error, check_len};
-use crate::scalar::Scalar;
-use crate::total::Entries;
+use crate::base::error::{Error, check_len};
+use crate::base::guarded::Entries;
+use crate::base::scalar::Scalar;
 
 /// A validated view of a square matrix in compressed sparse row form.
 ///

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::error::{Error, check_len};
+use crate::base::error::{Error, check_len};
 
 /// Entry (i, j) is at `i * row_stride + j * column_stride`.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +53,7 @@ impl Layout {
     #[inline]
     pub fn check_block(self, rows: &Range<usize>, columns: &Range<usize>) -> Result<(), Error> {
         let within = |range: &Range<usize>, len| range.start <= range.end && range.end <= len;
-        crate::error::check_option(
+        crate::base::error::check_option(
             within(rows, self.rows) && within(columns, self.columns),
             "a block must lie within its matrix",
         )

@@ -1,15 +1,18 @@
 //! Borrowed matrices: strided, sparse, and symmetric ones of either kind.
 
 mod csr;
+mod engine;
+mod interop;
 mod layout;
 mod symmetric;
+mod times;
 mod view;
 mod view_mut;
 
 pub use csr::Csr;
+pub(crate) use engine::{Engine, Share};
 pub(crate) use symmetric::Storage;
 pub use symmetric::{Symmetric, Triangle};
-#[cfg(feature = "faer-0_24")]
-pub(crate) use view::Columns;
+pub(crate) use times::times;
 pub use view::MatRef;
 pub use view_mut::MatMut;

@@ -1,9 +1,11 @@
 //! A symmetric matrix, given by one triangle.
 
-use super::{Csr, MatMut, MatRef};
-use crate::error::{Error, check_shape};
-use crate::scalar::{Scalar, max};
-use crate::total::{Entries, Parts};
+use super::csr::Csr;
+use super::view::MatRef;
+use super::view_mut::MatMut;
+use crate::base::error::{Error, check_shape};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, max};
 
 /// The half of a matrix that is read, with the diagonal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,9 +4,9 @@ use core::fmt;
 use core::ops::Range;
 
 use super::layout::Layout;
-use crate::error::Error;
-use crate::scalar::Scalar;
-use crate::total::{Entries, Parts};
+use crate::base::error::Error;
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::Scalar;
 
 /// A read-only view of a dense matrix, with any non-negative strides.
 ///

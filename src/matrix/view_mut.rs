@@ -3,12 +3,12 @@
 use core::fmt;
 use core::ops::Range;
 
-use super::MatRef;
 use super::layout::Layout;
-use crate::error::{Error, check_shape};
-use crate::scalar::Scalar;
-use crate::scratch::take;
-use crate::total::{Entries, Parts};
+use super::view::MatRef;
+use crate::base::error::{Error, check_shape};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::Scalar;
+use crate::base::scratch::take;
 
 /// A mutable view of a dense matrix.
 ///
@@ -272,7 +272,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     /// Moves the entries of a square matrix across its diagonal.
     pub(crate) fn transpose_in_place(&mut self) {
         const TILE: usize = 16;
-        for columns in crate::total::steps(0..self.rows(), TILE) {
+        for columns in crate::base::guarded::steps(0..self.rows(), TILE) {
             for i in columns.start..self.rows() {
                 for j in columns.start..columns.end.min(i) {
                     self.data.exchange(self.layout.offset(i, j), self.layout.offset(j, i));

@@ -6,15 +6,15 @@
 use core::ops::Range;
 
 use super::scheme::{MAX_SLICES, Scheme};
+use crate::base::guarded::{Parts, steps};
+use crate::base::scalar::Scalar;
+use crate::base::scratch::{ScratchLen, align, smaller, take};
 use crate::gemm::{
     Cascade, Left, Panels, Scaled, block_rows, copy_block, even_step, is_worth_copying,
     multiply_panels, packed_rows_len,
 };
 use crate::matrix::MatRef;
-use crate::scalar::Scalar;
-use crate::scratch::{ScratchLen, align, smaller, take};
 use crate::simd::{Kernel, Simd, dispatch};
-use crate::total::{Parts, steps};
 
 /// The columns of B that there is room to cut into four slices.
 const WIDTH: usize = 512;

@@ -1,11 +1,11 @@
 //! The accurate product of small matrices: compensated sums, with no slices and no scratch.
 
-use crate::compensated::add_product;
-use crate::eft::lanewise::two_sum;
+use crate::arith::compensated::add_product;
+use crate::arith::eft::lanewise::two_sum;
+use crate::base::guarded::{Entries, steps};
+use crate::base::scalar::Scalar;
 use crate::matrix::{MatMut, MatRef};
-use crate::scalar::Scalar;
 use crate::simd::Simd;
-use crate::total::{Entries, steps};
 
 /// The terms between renormalisations, which keep the low word, and so its rounding, small.
 const RUN: usize = 16;

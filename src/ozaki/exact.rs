@@ -1,6 +1,6 @@
 //! An exact sum of products in one long fixed-point number, after Kulisch.
 
-use crate::scalar::Scalar;
+use crate::base::scalar::Scalar;
 
 /// The weight of the last bit, as a power of two: that of the product of two least subnormals as
 /// `integer_decode` gives them, rounded to a whole digit.

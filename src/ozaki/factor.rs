@@ -2,17 +2,16 @@
 
 use super::scheme::{Inner, Scheme};
 use super::{dense, sparse};
-use crate::engine::{Engine, Share};
+use crate::base::guarded::Parts;
+use crate::base::scalar::{Scalar, index, max};
+use crate::base::scratch::ScratchLen;
 use crate::gemm::{Cascade, Left, Scaled, Scaling, multiply_left};
-use crate::matrix::{MatMut, MatRef, Storage, Symmetric};
-use crate::scalar::{Scalar, index, max};
-use crate::scratch::ScratchLen;
-use crate::total::Parts;
+use crate::matrix::{Engine, MatMut, MatRef, Share, Storage, Symmetric};
 
 /// The scratch that [`Factor::accumulate`] and [`Factor::multiply`] want, for `m` rows, `k` terms
 /// in blocks of `depth`, and `n` columns.
 pub(crate) const fn accumulate_len(m: usize, n: usize, k: usize, depth: usize) -> ScratchLen {
-    let dense = dense::scratch_len(m, n, crate::scratch::smaller(k, depth));
+    let dense = dense::scratch_len(m, n, crate::base::scratch::smaller(k, depth));
     if m == k { dense.or(sparse::scratch_len(m)) } else { dense }.each_thread()
 }
 

@@ -6,15 +6,14 @@ use super::operand::Operand;
 use super::recipe::{Plan, Recipe};
 use super::rounding::{if_correctly_rounded, scale_addend, scale_and_inverse, to_pair, unscale};
 use super::split::cut;
-use crate::engine::Engine;
-use crate::error::{Error, check_len, check_shape};
+use crate::base::error::{Error, check_len, check_shape};
+use crate::base::guarded::{Entries, steps};
+use crate::base::scalar::{Scalar, Scale, max};
+use crate::base::scratch::{ScratchLen, block_width, smaller, take, take_each};
 use crate::gemm::DEPTH;
-use crate::lines::{largest, rescale};
-use crate::matrix::{MatMut, MatRef};
-use crate::scalar::{Scalar, Scale, max};
-use crate::scratch::{ScratchLen, block_width, smaller, take, take_each};
+use crate::matrix::{Engine, MatMut, MatRef};
+use crate::simd::vector::{largest, rescale};
 use crate::simd::{Simd, dispatch};
-use crate::total::{Entries, steps};
 
 /// The most columns computed at a time.
 const WIDTH: usize = 512;

@@ -1,13 +1,13 @@
 //! What a caller may give as the left factor.
 
 use super::factor::Factor;
-use crate::error::Error;
+use crate::base::error::Error;
+use crate::base::guarded::Entries;
+use crate::base::scalar::{Scalar, max};
 use crate::gemm::{Left, Scaling};
-use crate::lines::{largest, update};
 use crate::matrix::{MatRef, Symmetric};
-use crate::scalar::{Scalar, max};
+use crate::simd::vector::{largest, update};
 use crate::simd::{Kernel, Simd, dispatch};
-use crate::total::Entries;
 
 /// The left factor of a [`Product`](super::Product). It is made by `into()` from a [`MatRef`], an
 /// array of rows, or a [`Symmetric`] matrix, which may be sparse.

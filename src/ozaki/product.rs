@@ -3,11 +3,10 @@
 use super::job::{self, Job};
 use super::operand::Operand;
 use super::recipe::Recipe;
-use crate::engine::Engine;
-use crate::error::{Error, check_shape};
-use crate::matrix::{MatMut, MatRef};
-use crate::scalar::Scalar;
-use crate::scratch::ScratchLen;
+use crate::base::error::{Error, check_shape};
+use crate::base::scalar::Scalar;
+use crate::base::scratch::ScratchLen;
+use crate::matrix::{Engine, MatMut, MatRef};
 use crate::simd::Kernel;
 
 /// How close each entry of a [`Product`] comes to the exact value c.

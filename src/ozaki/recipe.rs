@@ -3,8 +3,8 @@
 use super::product::Accuracy;
 use super::scheme::{Inner, MAX_SLICES, Scheme, absolute_error};
 use super::split::{Grid, Measure};
-use crate::error::{Error, check_option};
-use crate::scalar::{Scalar, real};
+use crate::base::error::{Error, check_option};
+use crate::base::scalar::{Scalar, real};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Recipe {

@@ -2,8 +2,8 @@
 //!
 //! Whatever the slices cannot vouch for leaves here as NaN, to be recomputed exactly.
 
-use crate::eft::two_sum;
-use crate::scalar::{Scalar, real};
+use crate::arith::eft::two_sum;
+use crate::base::scalar::{Scalar, real};
 
 /// The power of two that takes `largest` into [1, 2), and its inverse. The inverse is NaN if there
 /// is no such pair of normal numbers.

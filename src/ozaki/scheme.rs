@@ -10,7 +10,7 @@
 //! The first sum is exact. The rest, the *tail*, rounds, but is small.
 
 use super::split::{Grid, Measure, least_norm};
-use crate::scalar::{Scalar, ratio, real};
+use crate::base::scalar::{Scalar, ratio, real};
 
 /// The most slices that a factor is cut into.
 pub const MAX_SLICES: usize = 8;

@@ -5,12 +5,12 @@
 
 use super::scheme::{MAX_SLICES, Scheme};
 use super::split::cut;
+use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::scalar::Scalar;
+use crate::base::scratch::{ALIGNMENT_SLACK, ScratchLen, align, take, take_each};
 use crate::gemm::{Cascade, Scaling};
 use crate::matrix::{MatRef, Symmetric};
-use crate::scalar::Scalar;
-use crate::scratch::{ALIGNMENT_SLACK, ScratchLen, align, take, take_each};
 use crate::simd::{Kernel, MAX_WIDTH, OneLane, Simd, dispatch};
-use crate::total::{Entries, Parts, steps};
 
 /// The columns of B taken at a time, at most.
 const LANES: usize = if cfg!(vector_unit) { 16 } else { 4 };

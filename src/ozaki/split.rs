@@ -1,12 +1,12 @@
 //! Cutting the leading bits off a row or a column.
 
-use crate::error::{Error, check_option, check_shape};
+use crate::base::error::{Error, check_option, check_shape};
+use crate::base::guarded::Parts;
+use crate::base::scalar::{Scalar, max, ratio};
 use crate::gemm::{Panels, TILE_VECTORS};
-use crate::lines::{dot, largest};
 use crate::matrix::{MatMut, MatRef};
-use crate::scalar::{Scalar, max, ratio};
+use crate::simd::vector::{dot, largest};
 use crate::simd::{Arithmetic, MAX_WIDTH, Simd};
-use crate::total::Parts;
 
 /// Moves the leading bits of each row of `rest` into `slice`.
 ///
@@ -200,7 +200,7 @@ impl Grid {
     ) -> bool {
         let len = TILE_VECTORS * S::WIDTH * rest.depth;
         let mut any_left = false;
-        for panel in crate::total::steps(0..rest.data.len(), len) {
+        for panel in crate::base::guarded::steps(0..rest.data.len(), len) {
             let (rest, slice) = (rest.data.part_mut(panel.clone()), slice.part_mut(panel));
             any_left |= self.peel_lanes::<T, S, TILE_VECTORS>(simd, rest, slice);
         }

@@ -13,11 +13,11 @@ use super::session::{Session, Ties};
 use super::sliced;
 use super::step::Sweep;
 use super::weigh::Limits;
+use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::lists::sort_by_key;
+use crate::base::scalar::{Scalar, index, min, ratio, real};
+use crate::base::scratch::{ScratchLen, smaller};
 use crate::gemm::DEPTH;
-use crate::order::sort_by_key;
-use crate::scalar::{Scalar, index, min, ratio, real};
-use crate::scratch::{ScratchLen, smaller};
-use crate::total::{Entries, Parts, steps};
 
 /// The iterations in a row that may fail to halve the estimate. Rotating a cluster makes its
 /// errors unknown for up to two, and clusters nest a few levels deep.

@@ -1,16 +1,16 @@
 //! Columns as a basis: their lengths, and whether a caller's start is one.
 
-use crate::compensated::dot_on;
-use crate::eft::lanewise::{two_product, two_sum};
-use crate::error::Error;
-use crate::lines::{dot, largest, times};
-use crate::matrix::MatRef;
-use crate::noise::Noise;
-use crate::pair::Pair;
-use crate::scalar::{Scalar, Scale, max, ratio, real};
-use crate::scratch::take_each;
+use crate::arith::compensated::dot_on;
+use crate::arith::eft::lanewise::{two_product, two_sum};
+use crate::arith::pair::Pair;
+use crate::base::error::Error;
+use crate::base::guarded::Entries;
+use crate::base::probes::Probe;
+use crate::base::scalar::{Scalar, Scale, max, ratio, real};
+use crate::base::scratch::take_each;
+use crate::matrix::{MatRef, times};
+use crate::simd::vector::{dot, largest};
 use crate::simd::{Kernel, Simd, dispatch};
-use crate::total::Entries;
 
 /// Where the first vectors come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,7 +80,7 @@ pub(crate) fn examine_start<T: Scalar>(
     dispatch!(kernel, T, |simd| inverse_lengths(simd, x, sizes, image))?;
     let dot = |a: &[T], b: &[T]| a.iter().zip(b).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
 
-    let mut noise = Noise::new();
+    let mut noise = Probe::new();
     rest.fill_with(|| noise.next());
     direction.assign(rest);
     let first = dot(rest, rest);

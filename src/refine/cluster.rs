@@ -7,17 +7,17 @@ use super::plan::Demand;
 use super::report::Reason;
 use super::residual::Block;
 use super::session::Session;
-use crate::compensated::dot_on;
-use crate::eft::two_sum;
+use crate::arith::compensated::dot_on;
+use crate::arith::eft::two_sum;
+use crate::arith::pair::Pair;
+use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::scalar::{Scalar, Scale, max, min, ratio, real};
+use crate::base::scratch::{ScratchLen, block_width, take};
 use crate::gemm::DEPTH;
-use crate::lines::dot;
 use crate::matrix::{MatMut, MatRef};
-use crate::pair::Pair;
-use crate::scalar::{Scalar, Scale, max, min, ratio, real};
-use crate::scratch::{ScratchLen, block_width, take};
+use crate::problem::fix_sign;
 use crate::simd::dispatch;
-use crate::start::fix_sign;
-use crate::total::{Entries, Parts, steps};
+use crate::simd::vector::dot;
 
 /// The fewest columns in a block that the least scratch allows for.
 pub(super) const LEAST_WIDTH: usize = 8;

@@ -2,11 +2,11 @@
 
 use core::ops::Range;
 
-use crate::order::runs;
-use crate::pair::Pair;
-use crate::scalar::{Scalar, index, max, min, real};
-use crate::scratch::take_each;
-use crate::total::{Entries, Parts};
+use crate::arith::pair::Pair;
+use crate::base::guarded::{Entries, Parts};
+use crate::base::lists::runs;
+use crate::base::scalar::{Scalar, index, max, min, real};
+use crate::base::scratch::take_each;
 
 /// How many slices of length n [`Columns`] takes.
 pub(crate) const LINES: usize = 13;

@@ -3,14 +3,15 @@
 use super::columns::{Columns, largest};
 use super::operator::{Operator, cost};
 use super::plan::{Demand, Plan};
-use crate::lines::{add_multiple, dot, times};
-use crate::matrix::{MatMut, MatRef};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, max, real};
+use crate::base::scratch::ScratchLen;
+use crate::matrix::{MatMut, MatRef, times};
 use crate::ozaki::{Inner, direct};
-use crate::scalar::{Scalar, max, real};
-use crate::scratch::ScratchLen;
+use crate::problem::Problem;
+use crate::simd::vector::{add_multiple, dot};
 use crate::simd::{Kernel, dispatch};
-use crate::start::{Problem, decompose_by_ql};
-use crate::total::{Entries, Parts};
+use crate::start::decompose_by_ql;
 
 /// The largest order that the general solver treats this way.
 pub(crate) const DIRECT_ORDER: usize = 32;
@@ -28,7 +29,7 @@ impl<'a, T: Scalar> Direct<'a, T> {
     #[inline(never)]
     pub fn new(kernel: Kernel, problem: &Problem<'_, T>, scratch: &mut &'a mut [T]) -> Self {
         let n = problem.a.order();
-        let copy = crate::scratch::take(scratch, n * n);
+        let copy = crate::base::scratch::take(scratch, n * n);
         copy.fill(T::zero());
         problem.a.for_each(|i, j, value| {
             copy.set(i * n + j, problem.scale.apply(value));

@@ -3,9 +3,9 @@
 use core::ops::Range;
 
 use super::columns::{ALONE, Columns};
-use crate::scalar::{Scalar, min, ratio, real};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, min, ratio, real};
 use crate::simd::{Kernel, OneLane, Simd, dispatch};
-use crate::total::{Entries, Parts};
 
 impl<T: Scalar> Columns<'_, T> {
     /// The error that column j will have once corrected, or 1 if there is no telling.

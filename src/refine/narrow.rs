@@ -1,10 +1,9 @@
 //! A product of wider matrices, computed in `f32` at twice the speed.
 
-use crate::engine::{Engine, Share};
+use crate::base::guarded::steps;
+use crate::base::scalar::{Scalar, real};
 use crate::gemm;
-use crate::matrix::{MatMut, MatRef};
-use crate::scalar::{Scalar, real};
-use crate::total::steps;
+use crate::matrix::{Engine, MatMut, MatRef, Share};
 
 /// The most rows of A converted at a time: one packed block.
 const ROWS: usize = 240;

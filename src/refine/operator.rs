@@ -5,10 +5,10 @@ use core::ops::Range;
 use super::columns::Columns;
 use super::plan::{Demand, Plan};
 use super::step::Sweep;
+use crate::base::scalar::Scalar;
+use crate::base::scratch::ScratchLen;
 use crate::matrix::{MatMut, MatRef};
 use crate::ozaki::Inner;
-use crate::scalar::Scalar;
-use crate::scratch::ScratchLen;
 
 /// The scaled matrix, with the means to multiply. It is a trait object so that firmware which
 /// only ever makes a [`Direct`](super::Direct) links none of the blocked code.

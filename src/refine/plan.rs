@@ -4,10 +4,10 @@ use core::ops::Range;
 
 use super::columns::Columns;
 use super::step::Sweep;
+use crate::base::guarded::{Entries, steps};
+use crate::base::scalar::{Scalar, index, max, min, ratio, real};
 use crate::gemm::DEPTH;
 use crate::ozaki::{Inner, MAX_SLICES, Scheme};
-use crate::scalar::{Scalar, index, max, min, ratio, real};
-use crate::total::{Entries, steps};
 
 /// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
 pub(super) const SHORT_DEPTH: usize = DEPTH / 4;

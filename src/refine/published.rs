@@ -12,16 +12,16 @@ use super::residual::Block;
 use super::session::Session;
 use super::sliced;
 use super::weigh::Limits;
-use crate::compensated::dot_on;
-use crate::lines::{dot, times};
-use crate::matrix::MatMut;
-use crate::noise::Noise;
-use crate::order::enumerate;
+use crate::arith::compensated::dot_on;
+use crate::base::guarded::{Entries, steps};
+use crate::base::lists::enumerate;
+use crate::base::probes::Probe;
+use crate::base::scalar::{Scalar, max, min, ratio, real};
+use crate::base::scratch::{ScratchLen, smaller, take};
+use crate::matrix::{MatMut, times};
 use crate::ozaki::{Grid, Inner, Measure, Scheme};
-use crate::scalar::{Scalar, max, min, ratio, real};
-use crate::scratch::{ScratchLen, smaller, take};
 use crate::simd::dispatch;
-use crate::total::{Entries, steps};
+use crate::simd::vector::dot;
 
 /// How the method of Terao and Ozaki gets the splitting constants α and β from δ.
 ///
@@ -209,7 +209,7 @@ impl<T: Scalar> Session<'_, T> {
         const STEPS: usize = 30;
         let n = self.n();
         let (mut from, mut to) = (take(&mut scratch, n), take(&mut scratch, n));
-        let mut noise = Noise::new();
+        let mut noise = Probe::new();
         from.fill_with(|| noise.next());
         let mut norm = T::zero();
         for half_step in 0..2 * STEPS {

@@ -4,15 +4,14 @@ use core::ops::Range;
 
 use super::plan::Plan;
 use super::session::Session;
-use crate::eft::lanewise::{two_product, two_sum};
-use crate::engine::Share;
-use crate::lines::{add_multiple, distance, dot};
-use crate::matrix::MatMut;
-use crate::pair::Pair;
-use crate::scalar::{Scalar, index, real};
-use crate::scratch::{block_width, take};
+use crate::arith::eft::lanewise::{two_product, two_sum};
+use crate::arith::pair::Pair;
+use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::scalar::{Scalar, index, real};
+use crate::base::scratch::{block_width, take};
+use crate::matrix::{MatMut, Share};
+use crate::simd::vector::{add_multiple, distance, dot};
 use crate::simd::{Simd, dispatch};
-use crate::total::{Entries, Parts, steps};
 
 /// Some columns from the work list, and the room to work on them.
 pub(super) struct Block<'a, T> {

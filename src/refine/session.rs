@@ -7,14 +7,13 @@ use super::columns::{ALONE, Columns, largest};
 use super::operator::Operator;
 use super::plan::Plan;
 use super::report::{Event, Iteration, Reason, Status, Summary};
-use crate::engine::Engine;
-use crate::error::Error;
-use crate::matrix::MatMut;
-use crate::order::runs;
-use crate::scalar::{Scalar, Scale, in_products, index, max, min, real};
+use crate::base::error::Error;
+use crate::base::guarded::{Entries, Parts};
+use crate::base::lists::runs;
+use crate::base::scalar::{Scalar, Scale, in_products, index, max, min, real};
+use crate::matrix::{Engine, MatMut};
+use crate::problem::{Problem, fix_sign};
 use crate::simd::dispatch;
-use crate::start::{Problem, fix_sign};
-use crate::total::{Entries, Parts};
 
 pub(crate) type Observer<'a, T> = &'a mut dyn FnMut(&Event<T>) -> ControlFlow<()>;
 
@@ -144,7 +143,7 @@ impl<T: Scalar> Session<'_, T> {
         dispatch!(settings.engine.kernel, T, |simd| for j in 0..n {
             let x = x.column_mut(j);
             if any_scale {
-                let scale = Scale::normalising(crate::lines::largest(simd, x));
+                let scale = Scale::normalising(crate::simd::vector::largest(simd, x));
                 // A column of unit length has its largest entry in this range, and is left as it is.
                 if !(0..=T::PRECISION / 2).contains(&scale.exponent()) {
                     x.iter_mut().for_each(|x| *x = scale.apply(*x));

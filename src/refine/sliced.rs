@@ -7,15 +7,15 @@ use super::narrow;
 use super::operator::{Operator, cost};
 use super::plan::{Demand, Plan, SHORT_DEPTH, cheapest, plan_block};
 use super::step::Sweep;
-use crate::engine::Engine;
+use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::probes::Probe;
+use crate::base::scalar::{Scalar, ratio, real};
+use crate::base::scratch::{ScratchLen, smaller, take};
 use crate::gemm::{self, DEPTH, Left, Scaling};
-use crate::matrix::{MatMut, MatRef};
-use crate::noise::Noise;
+use crate::matrix::{Engine, MatMut, MatRef};
 use crate::ozaki::{Factor, Inner, Scheme, accumulate_len};
-use crate::scalar::{Scalar, ratio, real};
-use crate::scratch::{ScratchLen, smaller, take};
-use crate::start::{Problem, decompose};
-use crate::total::{Entries, Parts, steps};
+use crate::problem::Problem;
+use crate::start::decompose;
 
 /// The random vectors that residuals are measured against.
 const PROBES: usize = 16;
@@ -51,7 +51,7 @@ impl<'a, T: Scalar> Sliced<'a, T> {
         let a = Factor::symmetric(problem.a, Scaling::Whole(problem.scale), scratch);
 
         let (p, ap) = probes.cut(n * PROBES);
-        let mut noise = Noise::new();
+        let mut noise = Probe::new();
         p.fill_with(|| noise.next());
         let (p, ap) = (MatRef::packed(p, n, PROBES), MatMut::packed(ap, n, PROBES));
         let multiply_adds = multiply_quietly(engine, &a, p, ap, scratch);
@@ -83,7 +83,7 @@ pub(super) const fn scratch_len(n: usize, depth: usize) -> ScratchLen {
     let products = accumulate_len(n, smaller(n, WIDTH), n, depth);
     let probing =
         ScratchLen::matrix(n, PROBES).or(ScratchLen::matrix(smaller(n, SURVEY_WIDTH), 2 * PROBES));
-    products.or(probing.and(gemm::contiguous_len(crate::scratch::larger(n, 2 * PROBES), n)))
+    products.or(probing.and(gemm::contiguous_len(crate::base::scratch::larger(n, 2 * PROBES), n)))
 }
 
 impl<T: Scalar> Operator<T> for Sliced<'_, T> {

@@ -5,11 +5,11 @@ use super::plan::Plan;
 use super::residual::Block;
 use super::session::Session;
 use super::weigh::Limits;
-use crate::lines::{add_multiple, distance};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, index, max, min, real};
 use crate::matrix::MatRef;
-use crate::scalar::{Scalar, index, max, min, real};
 use crate::simd::dispatch;
-use crate::total::{Entries, Parts};
+use crate::simd::vector::{add_multiple, distance};
 
 /// What the steps of one sweep have in common.
 pub(crate) struct Sweep<T> {

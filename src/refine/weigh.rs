@@ -1,8 +1,8 @@
 //! From the components of a residual to a correction.
 
 use super::columns::Columns;
-use crate::scalar::{Scalar, index, min, ratio, real};
-use crate::total::{Entries, Parts};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, index, min, ratio, real};
 
 /// When a component wᵢ = x̂ᵢᵀrⱼ is too large to be left to a first-order step, or left alone.
 #[derive(Clone, Copy)]

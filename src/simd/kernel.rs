@@ -5,7 +5,7 @@ use core::fmt;
 
 #[cfg(x86_dispatch)]
 use super::x86;
-use crate::scalar::Scalar;
+use crate::base::scalar::Scalar;
 
 /// An instruction set that this processor can run.
 ///

@@ -6,6 +6,7 @@
 mod kernel;
 #[cfg(vector_unit)]
 pub(crate) mod portable;
+pub(crate) mod vector;
 #[cfg(x86_dispatch)]
 #[allow(unsafe_code)]
 pub(crate) mod x86;
@@ -15,7 +16,7 @@ use core::ops::{Add, Div, Mul, Sub};
 pub use kernel::Kernel;
 pub(crate) use kernel::{Isa, dispatch};
 
-use crate::scalar::{self, Scalar};
+use crate::base::scalar::{self, Scalar};
 
 /// The most lanes that any kernel of this build has.
 pub(crate) const MAX_WIDTH: usize = if !cfg!(vector_unit) {

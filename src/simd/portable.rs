@@ -12,7 +12,7 @@ use wide::{f32x8 as Singles, f64x4 as Doubles};
 use wide::{f32x16 as Singles, f64x8 as Doubles};
 
 use super::{MAX_WIDTH, Simd};
-use crate::scalar::Scalar;
+use crate::base::scalar::Scalar;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;

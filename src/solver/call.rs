@@ -2,14 +2,14 @@
 
 use core::ops::Range;
 
-use crate::error::{Error, check_option};
+use crate::base::error::{Error, check_option};
+use crate::base::scalar::{Scalar, Scale};
 use crate::matrix::{MatMut, Symmetric};
+use crate::problem::{Problem, check_outputs, turn_back, turn_to_columns};
 use crate::refine::{
     Columns, DIRECT_ORDER, Direct, Observer, Operator, Reason, Rule, Session, Settings, Sliced,
     Start, Status, Summary, Ties, auto, examine_start, least_tolerance, published,
 };
-use crate::scalar::{Scalar, Scale};
-use crate::start::{Problem, check_outputs, turn_back, turn_to_columns};
 
 /// Where a solve puts its results: n eigenvalues, and the eigenvectors as the columns of an n×n
 /// matrix with contiguous rows or columns. [`Solver`](crate::Solver) has examples.

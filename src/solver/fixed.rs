@@ -5,12 +5,11 @@ use core::ops::ControlFlow;
 use super::call::{Call, Eigenpairs};
 use super::options::MAX_ITERATIONS;
 use super::report::Report;
-use crate::engine::Engine;
-use crate::error::Error;
-use crate::matrix::MatMut;
+use crate::base::error::Error;
+use crate::base::guarded::Parts;
+use crate::base::scalar::Scalar;
+use crate::matrix::{Engine, MatMut};
 use crate::refine::{Event, LINES, SQUARES, Settings};
-use crate::scalar::Scalar;
-use crate::total::Parts;
 
 /// All the storage for solving N×N problems: 5N² + 14N elements, fit for a `static`.
 ///

@@ -5,17 +5,16 @@ use core::ops::{ControlFlow, Range};
 
 use super::call::{Call, Eigenpairs};
 use super::report::Report;
+use crate::base::error::{Error, check_len, check_option};
+use crate::base::guarded::Parts;
+use crate::base::lists::runs;
+use crate::base::scalar::Scalar;
+use crate::base::scratch::{ScratchLen, take};
 use crate::certify::{self, CERTIFICATE_LINES, Certificate, Verdict};
-use crate::engine::Engine;
-use crate::error::{Error, check_len, check_option};
-use crate::matrix::Symmetric;
-use crate::order::runs;
+use crate::matrix::{Engine, Symmetric};
 use crate::ozaki::MAX_SLICES;
 use crate::refine::{Event, LINES, Observer, Rule, Settings, Start, Status, auto, published};
-use crate::scalar::Scalar;
-use crate::scratch::{ScratchLen, take};
 use crate::simd::Kernel;
-use crate::total::Parts;
 
 /// How to refine.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,13 +5,13 @@ use alloc::vec::Vec;
 use super::call::Eigenpairs;
 use super::options::Solver;
 use super::report::Report;
+use crate::base::error::{Error, check_shape};
+use crate::base::guarded::Parts;
+use crate::base::scalar::Scalar;
 use crate::certify::{CERTIFICATE_LINES, Certificate, Verdict};
-use crate::error::{Error, check_shape};
 use crate::matrix::{MatMut, MatRef, Symmetric};
+use crate::problem::check_order;
 use crate::refine::{Event, Iteration, Summary};
-use crate::scalar::Scalar;
-use crate::start::check_order;
-use crate::total::Parts;
 
 /// Solves the eigenproblem of `a` to the tolerance δ, with the default [`Solver`].
 ///

@@ -3,11 +3,11 @@
 use core::fmt;
 use core::ops::Range;
 
+use crate::base::guarded::Parts;
+use crate::base::lists::runs;
+use crate::base::scalar::Scalar;
 use crate::certify::Certificate;
-use crate::order::runs;
 use crate::refine::{Status, Summary};
-use crate::scalar::Scalar;
-use crate::total::Parts;
 
 /// How a solve ended. It borrows the scratch, which holds what it knows of each column.
 #[derive(Clone, Copy, PartialEq)]

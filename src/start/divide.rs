@@ -4,15 +4,14 @@ use core::ops::Range;
 
 use super::ql::{self, direction};
 use super::secular::{self, Root};
-use crate::engine::Engine;
+use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::lists::{enumerate, sort_by_key};
+use crate::base::scalar::{Scalar, Scale, index, max, ratio, real};
+use crate::base::scratch::{ScratchLen, smaller, take_each};
 use crate::gemm::multiply;
-use crate::lines::{rescale, rotate};
-use crate::matrix::MatMut;
-use crate::order::{enumerate, sort_by_key};
-use crate::scalar::{Scalar, Scale, index, max, ratio, real};
-use crate::scratch::{ScratchLen, smaller, take_each};
+use crate::matrix::{Engine, MatMut};
+use crate::simd::vector::{rescale, rotate};
 use crate::simd::{Kernel, OneLane, dispatch};
-use crate::total::{Entries, Parts, steps};
 
 /// The largest block that QL solves.
 const LEAF: usize = 16;

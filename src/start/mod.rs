@@ -15,24 +15,19 @@
 //! ```
 
 mod divide;
-mod problem;
 mod ql;
 mod reflect;
 mod secular;
 mod symv;
 mod tridiagonal;
 
-pub(crate) use problem::{
-    Problem, check_order, check_outputs, fix_sign, turn_back, turn_to_columns,
-};
-
-use crate::engine::Engine;
-use crate::error::{Error, check_len};
-use crate::matrix::{MatMut, Symmetric};
-use crate::scalar::Scalar;
-use crate::scratch::{ScratchLen, take, take_each};
+use crate::base::error::{Error, check_len};
+use crate::base::guarded::Entries;
+use crate::base::scalar::Scalar;
+use crate::base::scratch::{ScratchLen, take, take_each};
+use crate::matrix::{Engine, MatMut, Symmetric};
+use crate::problem::{Problem, check_order, check_outputs, fix_sign, turn_back, turn_to_columns};
 use crate::simd::{Kernel, dispatch};
-use crate::total::Entries;
 
 /// The largest order for which QL beats divide and conquer.
 const QL_ORDER: usize = 48;
@@ -145,7 +140,7 @@ impl Ordinary {
     ) -> Result<(), Error> {
         let n = a.order();
         check_outputs(n, values, &vectors)?;
-        problem::check_order::<f32>(n)?;
+        check_order::<f32>(n)?;
         check_len("the scratch", scratch.len(), scratch_len_in_f32(n).least())?;
         let problem = Problem::new(a, scratch)?;
         let mut scratch: &mut [f32] = bytemuck::cast_slice_mut(scratch);

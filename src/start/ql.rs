@@ -1,10 +1,10 @@
 //! The implicit QL iteration on a tridiagonal matrix, with Wilkinson's shift.
 
-use crate::lines::rotate;
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, max, ratio, real};
 use crate::matrix::MatMut;
-use crate::scalar::{Scalar, max, ratio, real};
 use crate::simd::Simd;
-use crate::total::{Entries, Parts};
+use crate::simd::vector::rotate;
 
 /// The sweeps for one eigenvalue after which an off-diagonal entry of u‖A‖ counts as zero.
 const PATIENCE: usize = 30;

@@ -2,14 +2,13 @@
 
 use core::ops::Range;
 
-use crate::engine::Engine;
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::Scalar;
+use crate::base::scratch::ScratchLen;
 use crate::gemm::multiply;
-use crate::lines::{add_multiple, dot};
-use crate::matrix::{MatMut, MatRef};
-use crate::scalar::Scalar;
-use crate::scratch::ScratchLen;
+use crate::matrix::{Engine, MatMut, MatRef};
+use crate::simd::vector::{add_multiple, dot};
 use crate::simd::{Simd, dispatch};
-use crate::total::{Entries, Parts};
 
 /// How many reflectors are applied as one. Forming a block costs a share of width/n on top.
 const fn block_width(n: usize) -> usize {

@@ -2,10 +2,10 @@
 //!
 //! Its eigenvalues are the roots of f(λ) = 1/ρ + Σ zᵢ²/(dᵢ − λ), one after each pole dᵢ.
 
-use crate::lines::{dot, rescale};
-use crate::scalar::{Scalar, ratio, real};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, ratio, real};
 use crate::simd::Simd;
-use crate::total::{Entries, Parts};
+use crate::simd::vector::{dot, rescale};
 
 /// A root as its nearer pole plus an offset, so that its distance to any pole has full precision.
 #[derive(Clone, Copy)]

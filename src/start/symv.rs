@@ -1,10 +1,10 @@
 //! A symmetric matrix times a vector: the half of the reduction that no GEMM can do.
 
-use crate::lines::{add_multiple, dot};
+use crate::base::guarded::{Entries, Parts, equally_long, steps};
+use crate::base::scalar::Scalar;
 use crate::matrix::MatRef;
-use crate::scalar::Scalar;
 use crate::simd::Simd;
-use crate::total::{Entries, Parts, equally_long, steps};
+use crate::simd::vector::{add_multiple, dot};
 
 /// The columns read at once: as many as there are registers for.
 const GROUP: usize = 6;

@@ -3,14 +3,13 @@
 //! Reflector j is I − τvvᵀ. Its v, which starts with 1, is left under the diagonal of column j.
 
 use super::symv::symmetric_times;
-use crate::engine::Engine;
+use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::scalar::{Scalar, ratio};
+use crate::base::scratch::ScratchLen;
 use crate::gemm;
-use crate::lines::{add_multiple, add_two_multiples, dot, rescale};
-use crate::matrix::MatMut;
-use crate::scalar::{Scalar, ratio};
-use crate::scratch::ScratchLen;
+use crate::matrix::{Engine, MatMut};
+use crate::simd::vector::{add_multiple, add_two_multiples, dot, rescale};
 use crate::simd::{Simd, dispatch};
-use crate::total::{Entries, Parts, steps};
 
 /// The most reflectors found between updates of the trailing matrix.
 const PANEL: usize = 32;

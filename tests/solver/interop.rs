@@ -5,7 +5,9 @@
 use eigenhone::{
     Eigenpairs, Error, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len,
 };
-use {faer_0_24 as faer, nalgebra_0_35 as nalgebra, ndarray_0_17 as ndarray};
+use faer_0_24 as faer;
+use nalgebra_0_35 as nalgebra;
+use ndarray_0_17 as ndarray;
 
 use crate::support::generators::places;
 use crate::support::matrices::{geometric, rng};

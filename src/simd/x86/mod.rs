@@ -136,7 +136,7 @@ macro_rules! token_and_register {
             }
         })*
 
-        impl<T: crate::scalar::Scalar> crate::simd::Simd<T> for $Token {
+        impl<T: crate::base::scalar::Scalar> crate::simd::Simd<T> for $Token {
             type Vector = Register<T>;
 
             const WIDTH: usize = size_of::<$Doubles>() / if Register::<T>::DOUBLE { 8 } else { 4 };
@@ -204,4 +204,5 @@ macro_rules! lanewise {
     };
 }
 
-use {lanewise, token_and_register};
+use lanewise;
+use token_and_register;

@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-use crate::matrix::MatMut;
-use crate::scalar::Scalar;
+use super::view_mut::MatMut;
+use crate::base::scalar::Scalar;
 use crate::simd::Kernel;
 
 #[derive(Clone, Copy, Debug)]

@@ -2,9 +2,9 @@
 
 use core::hint::black_box;
 
-use crate::eft::two_product;
-use crate::error::Error;
-use crate::scalar::{Scalar, ratio};
+use crate::arith::eft::two_product;
+use crate::base::error::Error;
+use crate::base::scalar::{Scalar, ratio};
 
 /// Checks that arithmetic in `T` rounds to nearest, once, and keeps subnormal numbers.
 ///

@@ -1,7 +1,7 @@
 //! Sorting through lists of indices, which scratch holds as scalars.
 
-use crate::scalar::{Scalar, index, real};
-use crate::total::Entries;
+use crate::base::guarded::Entries;
+use crate::base::scalar::{Scalar, index, real};
 
 /// Fills `order` with 0, 1, 2, …
 pub(crate) fn enumerate<T: Scalar>(order: &mut [T]) {

@@ -1,6 +1,6 @@
 //! The length of the caller's buffer, and carving it up.
 
-use crate::total::Parts;
+use crate::base::guarded::Parts;
 
 /// How many elements of scratch a routine wants.
 ///

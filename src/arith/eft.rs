@@ -13,7 +13,7 @@
 //! assert_eq!(two_product(x, x), (1.0 + 2.0 * f64::EPSILON, f64::EPSILON * f64::EPSILON));
 //! ```
 
-use crate::scalar::Scalar;
+use crate::base::scalar::Scalar;
 
 /// a + b, by Knuth's TwoSum. Six operations.
 ///
@@ -141,7 +141,7 @@ fn splitter<T: Scalar>() -> T {
 
 /// The same transformations on each lane of a vector, with no guard against overflow.
 pub(crate) mod lanewise {
-    use crate::scalar::Scalar;
+    use crate::base::scalar::Scalar;
     use crate::simd::{Arithmetic, Simd};
 
     #[inline(always)]

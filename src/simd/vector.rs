@@ -1,9 +1,8 @@
-//! Ordinary operations on slices, for use inside [`dispatch!`](crate::simd::dispatch).
+//! Ordinary operations on vectors held as slices, for use inside [`dispatch!`](crate::simd::dispatch).
 
-use crate::matrix::MatRef;
-use crate::scalar::{Scalar, max};
+use crate::base::guarded::Parts;
+use crate::base::scalar::{Scalar, max};
 use crate::simd::Simd;
-use crate::total::Parts;
 
 /// Folds pairs of vectors of `x` and `y`, which have one length, into four accumulators, so that
 /// one step need not wait for the last. The end is padded with zeros.
@@ -132,21 +131,6 @@ pub(crate) fn add_two_multiples<T: Scalar, S: Simd<T>>(
     if whole < y.len() {
         let sum = simd.mul_add(alpha, simd.load_at(a, whole), simd.load_at(y, whole));
         simd.store_at(y, whole, simd.mul_add(beta, simd.load_at(b, whole), sum));
-    }
-}
-
-/// y ← Ax, for an A with contiguous columns or rows.
-#[inline(always)]
-pub(crate) fn times<T: Scalar, S: Simd<T>>(simd: S, a: MatRef<'_, T>, x: &[T], y: &mut [T]) {
-    if a.has_contiguous_columns() {
-        y.fill(T::zero());
-        for (j, &x) in x.iter().enumerate() {
-            add_multiple(simd, y, x, a.column(j));
-        }
-    } else {
-        for (i, y) in y.iter_mut().enumerate() {
-            *y = dot(simd, a.transposed().column(i), x);
-        }
     }
 }
 

@@ -2,8 +2,9 @@
 
 use nalgebra_0_35::{Dim, IsContiguous, Matrix, RawStorage, RawStorageMut};
 
-use crate::matrix::{MatMut, MatRef};
-use crate::scalar::Scalar;
+use crate::base::scalar::Scalar;
+use crate::matrix::view::MatRef;
+use crate::matrix::view_mut::MatMut;
 
 /// A view of a `nalgebra` matrix, of fixed or dynamic size. For a part of it, take a
 /// [`block`](MatRef::block) of the view.

@@ -2,9 +2,10 @@
 
 use ndarray_0_17::{ArrayView2, ArrayViewMut2};
 
-use crate::error::Error;
-use crate::matrix::{MatMut, MatRef};
-use crate::scalar::Scalar;
+use crate::base::error::Error;
+use crate::base::scalar::Scalar;
+use crate::matrix::view::MatRef;
+use crate::matrix::view_mut::MatMut;
 
 const GAPS: Error = Error::Layout {
     needed: "an array must be in row or column order, with no gaps; take a block of the view of the whole",

@@ -7,7 +7,7 @@ use core::ops::{AddAssign, DivAssign, MulAssign, SubAssign};
 use num_traits::{Bounded, FromPrimitive, Inv, NumCast, One, ToPrimitive, Zero};
 
 use super::Pair;
-use crate::scalar::Scalar;
+use crate::base::scalar::Scalar;
 
 macro_rules! assignments {
     ($($name:ident $method:ident $operator:tt),*) => {$(

@@ -5,8 +5,8 @@ mod num;
 use core::cmp::Ordering;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::eft::{fast_two_sum, two_product, two_square, two_sum};
-use crate::scalar::{Scalar, max};
+use crate::arith::eft::{fast_two_sum, two_product, two_square, two_sum};
+use crate::base::scalar::{Scalar, max};
 
 /// A number held as the unevaluated sum of two scalars, for twice the precision.
 ///

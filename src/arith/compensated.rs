@@ -14,11 +14,11 @@
 //! # Ok::<(), eigenhone::Error>(())
 //! ```
 
-use crate::eft::lanewise::{two_product, two_sum};
-use crate::error::{Error, check_shape};
-use crate::lines::{fold, largest};
-use crate::pair::Pair;
-use crate::scalar::{Scalar, Scale};
+use crate::arith::eft::lanewise::{two_product, two_sum};
+use crate::arith::pair::Pair;
+use crate::base::error::{Error, check_shape};
+use crate::base::scalar::{Scalar, Scale};
+use crate::simd::vector::{fold, largest};
 use crate::simd::{Arithmetic, Kernel, Simd, dispatch};
 
 /// Σxᵢ, within γ²·Σ|xᵢ|, for seven operations a term.

@@ -5,9 +5,9 @@
 
 use faer_0_24::Mat;
 
-use crate::error::Error;
-use crate::matrix::{Columns, MatRef};
-use crate::scalar::Scalar;
+use crate::base::error::Error;
+use crate::base::scalar::Scalar;
+use crate::matrix::view::{Columns, MatRef};
 
 type FaerRef<'a, T> = faer_0_24::MatRef<'a, T>;
 

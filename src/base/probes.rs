@@ -1,11 +1,12 @@
 //! Fixed-seed pseudo-random numbers, for probing matrices.
 
-use crate::scalar::{Scalar, ratio, real};
+use crate::base::scalar::{Scalar, ratio, real};
 
-/// Marsaglia's 32-bit xorshift with a multiplied output. Every run sees the same numbers.
-pub(crate) struct Noise(u32);
+/// The entries of random vectors, from Marsaglia's 32-bit xorshift with a multiplied output.
+/// Every run sees the same numbers.
+pub(crate) struct Probe(u32);
 
-impl Noise {
+impl Probe {
     pub fn new() -> Self {
         Self(0x9E37_79B9)
     }

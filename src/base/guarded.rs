@@ -6,7 +6,7 @@
 
 use core::ops::Range;
 
-use crate::scalar::Scalar;
+use crate::base::scalar::Scalar;
 
 /// Sub-slices.
 pub(crate) trait Parts<T> {

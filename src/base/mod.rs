@@ -1,0 +1,8 @@
+//! What every other layer stands on: errors, number formats, and the use of the caller's memory.
+
+pub(crate) mod error;
+pub(crate) mod guarded;
+pub(crate) mod lists;
+pub(crate) mod probes;
+pub(crate) mod scalar;
+pub(crate) mod scratch;

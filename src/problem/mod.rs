@@ -1,0 +1,7 @@
+//! What is being solved, and the form of its answer.
+
+mod outputs;
+mod scaled;
+
+pub(crate) use outputs::{check_order, check_outputs, fix_sign, turn_back, turn_to_columns};
+pub(crate) use scaled::Problem;
