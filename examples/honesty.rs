@@ -38,10 +38,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     for ((name, ..), trials) in MODES.into_iter().zip(results) {
         let trials = trials.map_err(|_| "a trial panicked")?;
         let missed = |trial: &&Trial| trial.status != Status::Met;
-        for trial in trials
-            .iter()
-            .filter(|t| missed(t) || t.is_false() || t.error > t.estimate || t.column_ratio > 1.0)
-        {
+        for trial in trials.iter().filter(|t| {
+            missed(t) || t.is_false() || !(t.error <= t.estimate && t.column_ratio <= 1.0)
+        }) {
             eprintln!("{trial:?}");
         }
         let mut ratios: Vec<f64> =

@@ -100,6 +100,9 @@ pub use simd::Kernel;
 pub use solver::{Eigen, solve};
 pub use solver::{Eigenpairs, Fixed, FixedEigen, Method, Report, Solver, solve_scratch_len};
 
+#[cfg(test)]
+extern crate std;
+
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/arithmetic.md")]

@@ -19,7 +19,7 @@ use crate::arith::pair::Pair;
 use crate::base::error::{Error, check_shape};
 use crate::base::scalar::{Scalar, Scale};
 use crate::simd::vector::{fold, largest};
-use crate::simd::{Arithmetic, Kernel, Simd, dispatch};
+use crate::simd::{Arithmetic, Kernel, Simd, dispatch, shared};
 
 /// Σxᵢ, within γ²·Σ|xᵢ|, for seven operations a term.
 ///
@@ -100,12 +100,14 @@ pub fn norm<T: Scalar>(x: &[T]) -> Pair<T> {
 /// [`dot`] for operands far from overflow.
 #[inline(always)]
 pub(crate) fn dot_on<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> Pair<T> {
-    sum_of(
-        simd,
-        (x, y),
-        #[inline(always)]
-        |sum, x, y| add_product(simd, sum, x, y),
-    )
+    shared!(simd, {
+        sum_of(
+            simd,
+            (x, y),
+            #[inline(always)]
+            |sum, x, y| add_product(simd, sum, x, y),
+        )
+    })
 }
 
 /// A running sum, and the sum of its rounding errors.

@@ -101,6 +101,10 @@ pub enum Error {
     /// An owning wrapper could not allocate its buffers.
     OutOfMemory,
     /// The ordinary eigensolver reached its cap on iterations. The outputs have been written.
+    ///
+    /// No input is known to cause this. Wilkinson's shift converges on every symmetric tridiagonal
+    /// matrix, mostly in two or three sweeps an eigenvalue, and the cap is 60. It is there so that
+    /// faulty arithmetic cannot make an endless loop.
     NoConvergence,
     /// The processor does not follow IEEE 754's defaults: see [`self_test`](crate::self_test).
     #[non_exhaustive]

@@ -1,12 +1,54 @@
 //! Slice access that cannot panic.
 //!
 //! Firmware links this crate with no path to the panic handler, and `x[i]` always leaves one.
-//! An index out of range is still a bug: every method here asserts that in debug builds, where
-//! the tests and the fuzzers run. In a release build a bad read gives NaN or an empty slice.
+//! An index out of range, a *slip*, is still a bug. It panics in debug builds, where the tests and
+//! the fuzzers run. In a release build the read gives NaN or an empty slice, which a sum or a
+//! maximum could take for "no error". So a slip is also recorded, and whatever makes a claim asks
+//! [`has_slipped`] first.
+//!
+//! Where there is no vector unit, flash is dearer than time, and each access is a call.
 
 use core::ops::Range;
+use core::sync::atomic::{AtomicBool, Ordering};
 
-use crate::base::scalar::Scalar;
+use super::scalar::Scalar;
+
+/// It is shared by all threads and never cleared, so no slip can be missed.
+static SLIPPED: AtomicBool = AtomicBool::new(false);
+
+/// Whether an index has ever been out of range in this process.
+#[inline]
+pub(crate) fn has_slipped() -> bool {
+    SLIPPED.load(Ordering::Relaxed)
+}
+
+/// Records a slip.
+#[cold]
+#[inline(never)]
+pub(crate) fn slip() {
+    SLIPPED.store(true, Ordering::Relaxed);
+    debug_assert!(false, "an index is out of range");
+}
+
+/// Records a slip unless a condition on lengths holds.
+#[inline(always)]
+pub(crate) fn guard(holds: bool) {
+    if !holds {
+        slip();
+    }
+}
+
+/// What was `found`, or else a slip and a stand-in.
+#[inline(always)]
+pub(crate) fn or_slip<V: Default>(found: Option<V>) -> V {
+    match found {
+        Some(found) => found,
+        None => {
+            slip();
+            V::default()
+        }
+    }
+}
 
 /// Sub-slices.
 pub(crate) trait Parts<T> {
@@ -18,72 +60,107 @@ pub(crate) trait Parts<T> {
 }
 
 impl<T> Parts<T> for [T] {
-    #[inline(always)]
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
     fn part(&self, range: Range<usize>) -> &[T] {
-        debug_assert!(range.start <= range.end && range.end <= self.len());
-        self.get(range).unwrap_or_default()
+        or_slip(self.get(range))
     }
 
-    #[inline(always)]
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
     fn part_mut(&mut self, range: Range<usize>) -> &mut [T] {
-        debug_assert!(range.start <= range.end && range.end <= self.len());
-        self.get_mut(range).unwrap_or_default()
+        or_slip(self.get_mut(range))
     }
 
-    #[inline(always)]
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
     fn after(&self, start: usize) -> &[T] {
-        self.part(start..self.len())
+        or_slip(self.get(start..))
     }
 
-    #[inline(always)]
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
     fn after_mut(&mut self, start: usize) -> &mut [T] {
-        self.part_mut(start..self.len())
+        or_slip(self.get_mut(start..))
+    }
+
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
+    fn cut(&mut self, middle: usize) -> (&mut [T], &mut [T]) {
+        or_slip(self.split_at_mut_checked(middle))
+    }
+}
+
+/// What a slice of scratch can hold: a scalar, or something that is stored as one.
+pub(crate) trait Element: Copy {
+    type Value;
+
+    fn read(self) -> Self::Value;
+    fn storing(value: Self::Value) -> Self;
+    /// What a slip reads.
+    fn missing() -> Self;
+}
+
+impl<T: Scalar> Element for T {
+    type Value = T;
+
+    #[inline(always)]
+    fn read(self) -> T {
+        self
     }
 
     #[inline(always)]
-    fn cut(&mut self, middle: usize) -> (&mut [T], &mut [T]) {
-        debug_assert!(middle <= self.len());
-        self.split_at_mut(middle.min(self.len()))
+    fn storing(value: T) -> T {
+        value
+    }
+
+    #[inline(always)]
+    fn missing() -> T {
+        T::nan()
     }
 }
 
 /// Single entries.
-pub(crate) trait Entries<T> {
-    fn at(&self, i: usize) -> T;
-    fn set(&mut self, i: usize, value: T);
+pub(crate) trait Entries<E: Element> {
+    fn at(&self, i: usize) -> E::Value;
+    fn set(&mut self, i: usize, value: E::Value);
     fn exchange(&mut self, i: usize, j: usize);
     /// Copies a slice of the same length.
-    fn assign(&mut self, source: &[T]);
+    fn assign(&mut self, source: &[E]);
 }
 
-impl<T: Scalar> Entries<T> for [T] {
-    #[inline(always)]
-    fn at(&self, i: usize) -> T {
-        debug_assert!(i < self.len());
-        self.get(i).copied().unwrap_or_else(T::nan)
-    }
-
-    #[inline(always)]
-    fn set(&mut self, i: usize, value: T) {
-        debug_assert!(i < self.len());
-        if let Some(entry) = self.get_mut(i) {
-            *entry = value;
+impl<E: Element> Entries<E> for [E] {
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
+    fn at(&self, i: usize) -> E::Value {
+        match self.get(i) {
+            Some(entry) => entry.read(),
+            None => {
+                slip();
+                E::missing().read()
+            }
         }
     }
 
-    #[inline]
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
+    fn set(&mut self, i: usize, value: E::Value) {
+        match self.get_mut(i) {
+            Some(entry) => *entry = E::storing(value),
+            None => slip(),
+        }
+    }
+
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
     fn exchange(&mut self, i: usize, j: usize) {
-        let (first, second) = (self.at(i), self.at(j));
-        self.set(i, second);
-        self.set(j, first);
+        if i < self.len() && j < self.len() { self.swap(i, j) } else { slip() }
     }
 
-    #[inline(always)]
-    fn assign(&mut self, source: &[T]) {
-        debug_assert_eq!(self.len(), source.len());
-        if self.len() == source.len() {
-            self.copy_from_slice(source);
-        }
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
+    fn assign(&mut self, source: &[E]) {
+        if self.len() == source.len() { self.copy_from_slice(source) } else { slip() }
     }
 }
 
@@ -93,7 +170,6 @@ impl<T: Scalar> Entries<T> for [T] {
 pub(crate) fn equally_long<T, const N: usize>(mut slices: [&[T]; N]) -> Option<[&[T]; N]> {
     let len = slices[0].len();
     for slice in &mut slices {
-        debug_assert!(slice.len() >= len);
         *slice = slice.get(..len)?;
     }
     Some(slices)

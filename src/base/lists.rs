@@ -1,51 +1,127 @@
-//! Sorting through lists of indices, which scratch holds as scalars.
+//! Lists of indices and of flags, in scratch that is made of scalars.
 
-use crate::base::guarded::Entries;
-use crate::base::scalar::{Scalar, index, real};
+use core::ops::Range;
 
-/// Fills `order` with 0, 1, 2, …
-pub(crate) fn enumerate<T: Scalar>(order: &mut [T]) {
-    for (i, entry) in order.iter_mut().enumerate() {
-        *entry = real(i);
+use bytemuck::TransparentWrapper;
+
+use super::guarded::{Element, Entries};
+use super::scalar::{Scalar, real};
+
+/// An index, stored as a scalar. That is exact up to 2ᵖ, which is above the limit on n.
+#[derive(Clone, Copy, Debug, PartialEq, TransparentWrapper)]
+#[repr(transparent)]
+pub(crate) struct Index<T>(T);
+
+/// A `bool`, stored as a scalar. Scratch that was filled with zeros holds `false`.
+#[derive(Clone, Copy, Debug, PartialEq, TransparentWrapper)]
+#[repr(transparent)]
+pub(crate) struct Flag<T>(T);
+
+impl<T: Scalar> Element for Index<T> {
+    type Value = usize;
+
+    #[inline(always)]
+    fn read(self) -> usize {
+        self.0.to_u32().unwrap_or(u32::MAX) as usize
+    }
+
+    #[inline(always)]
+    fn storing(index: usize) -> Self {
+        Self(real(index))
+    }
+
+    #[inline(always)]
+    fn missing() -> Self {
+        Self(T::nan())
     }
 }
 
-/// Sorts the indices in `order` by ascending `keys[index]`, and equal keys by index.
+impl<T: Scalar> Element for Flag<T> {
+    type Value = bool;
+
+    #[inline(always)]
+    fn read(self) -> bool {
+        !self.0.is_zero()
+    }
+
+    #[inline(always)]
+    fn storing(flag: bool) -> Self {
+        Self(if flag { T::one() } else { T::zero() })
+    }
+
+    #[inline(always)]
+    fn missing() -> Self {
+        Self(T::zero())
+    }
+}
+
+/// Sees scalars as the [`Index`]es or [`Flag`]s that they store.
+#[inline(always)]
+pub(crate) fn typed<T, E: TransparentWrapper<T>>(scalars: &[T]) -> &[E] {
+    E::wrap_slice(scalars)
+}
+
+/// [`typed`], to write to.
+#[inline(always)]
+pub(crate) fn typed_mut<T, E: TransparentWrapper<T>>(scalars: &mut [T]) -> &mut [E] {
+    E::wrap_slice_mut(scalars)
+}
+
+/// The indices of a list, in order.
+#[inline(always)]
+pub(crate) fn indices<T: Scalar>(list: &[Index<T>]) -> impl Iterator<Item = usize> + Clone {
+    list.iter().map(|index| index.read())
+}
+
+/// Fills `list` with `first`, `first` + 1, …
+pub(crate) fn enumerate<T: Scalar>(list: &mut [Index<T>], first: usize) {
+    for (i, entry) in list.iter_mut().enumerate() {
+        *entry = Index::storing(first + i);
+    }
+}
+
+/// Sorts a list by ascending `keys[index]`, and equal keys by index.
 ///
 /// A heapsort: the standard sorts can panic and want kilobytes of stack.
-pub(crate) fn sort_by_key<T: Scalar>(order: &mut [T], keys: &[T]) {
-    let less = |a: T, b: T| {
-        let (key_a, key_b) = (keys.at(index(a)), keys.at(index(b)));
+pub(crate) fn sort_by_key<T: Scalar>(list: &mut [Index<T>], keys: &[T]) {
+    let less = |a: usize, b: usize| {
+        let (key_a, key_b) = (keys.at(a), keys.at(b));
         key_a < key_b || (key_a == key_b && a < b)
     };
-    let len = order.len();
+    let len = list.len();
     for turn in (0..len + len / 2).rev() {
         let (mut node, end) = if turn >= len {
             (turn - len, len)
         } else {
-            order.exchange(0, turn);
+            list.exchange(0, turn);
             (0, turn)
         };
         while 2 * node + 1 < end {
             let mut child = 2 * node + 1;
-            child += usize::from(child + 1 < end && less(order.at(child), order.at(child + 1)));
-            if !less(order.at(node), order.at(child)) {
+            child += usize::from(child + 1 < end && less(list.at(child), list.at(child + 1)));
+            if !less(list.at(node), list.at(child)) {
                 break;
             }
-            order.exchange(node, child);
+            list.exchange(node, child);
             node = child;
         }
     }
 }
 
-/// The runs of two or more indices, where a nonzero `joined[j]` joins j to j + 1.
-pub(crate) fn runs<T: Scalar>(
-    joined: &[T],
-) -> impl Iterator<Item = core::ops::Range<usize>> + Clone {
+/// The runs of two or more indices, where `joined[j]` joins j to j + 1.
+pub(crate) fn runs<T: Scalar>(joined: &[Flag<T>]) -> impl Iterator<Item = Range<usize>> + Clone {
     let mut next = 0;
     core::iter::from_fn(move || {
-        let start = (next..joined.len()).find(|&j| !joined.at(j).is_zero())?;
-        next = (start..joined.len()).find(|&j| joined.at(j).is_zero())? + 1;
+        let start = (next..joined.len()).find(|&j| joined.at(j))?;
+        next = (start..joined.len()).find(|&j| !joined.at(j))? + 1;
         Some(start..next)
     })
+}
+
+/// The run that holds index `j`, which may be `j` alone.
+#[inline]
+pub(crate) fn run_around<T: Scalar>(joined: &[Flag<T>], j: usize) -> Range<usize> {
+    let start = (0..j).rfind(|&i| !joined.at(i)).map_or(0, |i| i + 1);
+    let last = (j..joined.len()).find(|&i| !joined.at(i)).unwrap_or(j);
+    start..last + 1
 }

@@ -1,6 +1,6 @@
 //! Fixed-seed pseudo-random numbers, for probing matrices.
 
-use crate::base::scalar::{Scalar, ratio, real};
+use super::scalar::{Scalar, ratio, real};
 
 /// The entries of random vectors, from Marsaglia's 32-bit xorshift with a multiplied output.
 /// Every run sees the same numbers.

@@ -101,22 +101,27 @@ macro_rules! ieee {
 ieee!(f32, u32, f32x4);
 ieee!(f64, u64, f64x2);
 
-/// A count as a scalar. It is exact up to 2ᵖ, which lets scratch hold indices.
+/// A count as a scalar. It is exact up to 2ᵖ.
 #[inline]
 pub(crate) fn real<T: Scalar>(count: usize) -> T {
     T::from(count).unwrap_or_else(T::infinity)
-}
-
-/// The index that [`real`] stored.
-#[inline]
-pub(crate) fn index<T: Scalar>(stored: T) -> usize {
-    stored.to_u32().unwrap_or(u32::MAX) as usize
 }
 
 /// A constant as a quotient, so that an `f32` build never sees an `f64` literal.
 #[inline]
 pub(crate) fn ratio<T: Scalar>(numerator: usize, denominator: usize) -> T {
     real::<T>(numerator) / real(denominator)
+}
+
+/// A named constant, for any format: a numerator and a denominator.
+#[derive(Clone, Copy)]
+pub(crate) struct Ratio(pub usize, pub usize);
+
+impl Ratio {
+    #[inline(always)]
+    pub fn get<T: Scalar>(self) -> T {
+        ratio(self.0, self.1)
+    }
 }
 
 /// A count of multiply-adds, in products of two matrices of order `n`.
@@ -136,6 +141,24 @@ pub(crate) fn max<T: Scalar>(a: T, b: T) -> T {
 #[inline(always)]
 pub(crate) fn min<T: Scalar>(a: T, b: T) -> T {
     if b < a { b } else { a }
+}
+
+/// The larger of two errors, or NaN if either is: an error that went wrong must not be dropped.
+#[inline(always)]
+pub(crate) fn worse<T: Scalar>(a: T, b: T) -> T {
+    if a.is_nan() { a } else { max(b, a) }
+}
+
+/// The largest magnitude, or NaN if there is one.
+#[inline]
+pub(crate) fn largest_or_nan<T: Scalar>(x: &[T]) -> T {
+    x.iter().fold(T::zero(), |most, &x| worse(most, x.abs()))
+}
+
+/// Σxᵢ², one term after another.
+#[inline]
+pub(crate) fn sum_of_squares<T: Scalar>(x: &[T]) -> T {
+    x.iter().fold(T::zero(), |sum, &x| sum + x * x)
 }
 
 /// Multiplication by a power of two that may itself be out of range.

@@ -1,6 +1,6 @@
 //! The length of the caller's buffer, and carving it up.
 
-use crate::base::guarded::Parts;
+use super::guarded::Parts;
 
 /// How many elements of scratch a routine wants.
 ///

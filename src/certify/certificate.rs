@@ -2,17 +2,17 @@
 
 use core::ops::{Range, RangeInclusive};
 
-use crate::base::guarded::Parts;
-use crate::base::lists::runs;
-use crate::base::scalar::{Scalar, index};
+use crate::base::guarded::{Element, Parts};
+use crate::base::lists::{Index, runs, typed};
+use crate::base::scalar::Scalar;
 
 /// The slices of length n that a certificate reads: columns, joins, lower and upper ends, and
 /// vector bounds, each by rank.
-pub(crate) const CERTIFICATE_LINES: usize = 5;
+pub(crate) const CERTIFICATE_LISTS: usize = 5;
 
 /// The part of a certificate that needs no storage.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Verdict<T> {
+pub(crate) struct Proved<T> {
     pub bound: Option<T>,
     pub products: T,
 }
@@ -27,53 +27,53 @@ pub(crate) struct Verdict<T> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct Certificate<'a, T> {
-    verdict: Verdict<T>,
-    lines: &'a [T],
+    proved: Proved<T>,
+    lists: &'a [T],
 }
 
 impl<'a, T: Scalar> Certificate<'a, T> {
-    pub(crate) fn new(verdict: Verdict<T>, lines: &'a [T]) -> Self {
-        Self { verdict, lines }
+    pub(crate) fn new(proved: Proved<T>, lists: &'a [T]) -> Self {
+        Self { proved, lists }
     }
 
     #[cfg(feature = "alloc")]
-    pub(crate) fn verdict(&self) -> Verdict<T> {
-        self.verdict
+    pub(crate) fn parts(&self) -> (Proved<T>, &'a [T]) {
+        (self.proved, self.lists)
     }
 
-    /// One of the lines, or nothing if nothing was proved.
-    fn line(&self, which: usize) -> &'a [T] {
-        let n = if self.verdict.bound.is_some() { self.lines.len() / CERTIFICATE_LINES } else { 0 };
-        self.lines.part(which * n..(which + 1) * n)
+    /// One of the lists, or nothing if nothing was proved.
+    fn list(&self, which: usize) -> &'a [T] {
+        let n = if self.proved.bound.is_some() { self.lists.len() / CERTIFICATE_LISTS } else { 0 };
+        self.lists.part(which * n..(which + 1) * n)
     }
 
     /// A bound on ‖X − X̂‖₂, or `None` if nothing could be proved.
     pub fn bound(&self) -> Option<T> {
-        self.verdict.bound
+        self.proved.bound
     }
 
     /// The ranges of two or more ranks whose eigenvalues could not be separated.
     pub fn groups(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
-        runs(self.line(1))
+        runs::<T>(typed(self.list(1)))
     }
 
     /// The column of X̂ that belongs to a rank.
     pub fn column(&self, rank: usize) -> Option<usize> {
-        self.line(0).get(rank).map(|&column| index(column))
+        typed::<T, Index<T>>(self.list(0)).get(rank).map(|column| column.read())
     }
 
     /// An interval that holds the eigenvalue of a rank. The ranks of a group share one.
     pub fn eigenvalue(&self, rank: usize) -> Option<RangeInclusive<T>> {
-        Some(*self.line(2).get(rank)?..=*self.line(3).get(rank)?)
+        Some(*self.list(2).get(rank)?..=*self.list(3).get(rank)?)
     }
 
     /// A bound on ‖x − x̂‖₂ for a rank; in a group, on that norm for all its columns together.
     pub fn vector_bound(&self, rank: usize) -> Option<T> {
-        self.line(4).get(rank).copied()
+        self.list(4).get(rank).copied()
     }
 
     /// The multiply-adds in the proof's matrix products, over n³.
     pub fn products(&self) -> T {
-        self.verdict.products
+        self.proved.products
     }
 }

@@ -7,7 +7,8 @@ use super::residual::column_length;
 use super::upper::{Lower, Upper};
 use crate::arith::compensated::dot_on;
 use crate::arith::pair::Pair;
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Element, Entries, Parts};
+use crate::base::lists::{Flag, run_around};
 use crate::base::scalar::{Scalar, Scale, max, min, ratio, real};
 use crate::base::scratch::take_each;
 use crate::ozaki::gamma;
@@ -17,7 +18,7 @@ impl<T: Scalar> Proof<'_, T> {
     /// Joins neighbours until the centres of two groups are over 11/4 of their radii apart.
     /// A factor of 1 would prove as much; this one makes step 5 contract.
     pub(super) fn form_groups(&mut self) {
-        self.joined.fill(T::zero());
+        self.joined.fill(Flag::storing(false));
         for last in 0..self.n() {
             let mut first = last;
             loop {
@@ -32,10 +33,8 @@ impl<T: Scalar> Proof<'_, T> {
                 if Lower::distance(self.centre(first), self.centre(first - 1)).0 > reach.0 {
                     break;
                 }
-                self.joined.set(first - 1, T::one());
-                first = (0..first)
-                    .rfind(|&rank| self.joined.at(rank).is_zero())
-                    .map_or(0, |rank| rank + 1);
+                self.joined.set(first - 1, true);
+                first = run_around(self.joined, first).start;
             }
         }
     }

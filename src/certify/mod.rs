@@ -19,12 +19,15 @@
 mod certificate;
 mod groups;
 mod proof;
+mod prove;
 mod residual;
 mod upper;
 mod vectors;
 
 pub use certificate::Certificate;
-pub(crate) use certificate::{CERTIFICATE_LINES, Verdict};
+pub(crate) use certificate::{CERTIFICATE_LISTS, Proved};
+pub(crate) use proof::scratch_len as work_len;
+pub(crate) use prove::prove;
 
 use crate::base::error::{Error, check_len, check_option, check_shape};
 use crate::base::scalar::Scalar;
@@ -32,11 +35,10 @@ use crate::base::scratch::{ScratchLen, take};
 use crate::matrix::{Engine, MatRef, Symmetric};
 use crate::problem::{Problem, check_order};
 use crate::simd::Kernel;
-pub(crate) use proof::{prove, scratch_len as work_len};
 
 /// The scratch that [`Certifier::certify`] wants for order `n`: a little over n² at the least.
 pub const fn scratch_len(n: usize) -> ScratchLen {
-    ScratchLen::matrix(n, CERTIFICATE_LINES).and(work_len(n))
+    ScratchLen::matrix(n, CERTIFICATE_LISTS).and(work_len(n))
 }
 
 /// Proves bounds on the error of given eigenvectors.
@@ -90,8 +92,8 @@ impl<T: Scalar> Certifier<T> {
         check_len("the scratch", scratch.len(), scratch_len(n).least())?;
         vectors.check_finite("the matrix of eigenvectors")?;
         let problem = Problem::new(a, scratch)?;
-        let lines = take(&mut scratch, n * CERTIFICATE_LINES);
-        let verdict = prove(self.engine, problem, vectors, self.tolerance, lines, scratch);
-        Ok(Certificate::new(verdict, lines))
+        let lists = take(&mut scratch, n * CERTIFICATE_LISTS);
+        let proved = prove(self.engine, &problem, vectors, self.tolerance, lists, scratch);
+        Ok(Certificate::new(proved, lists))
     }
 }

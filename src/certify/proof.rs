@@ -1,31 +1,32 @@
-//! The state of a proof, and the order of its steps. The numbers are those of `docs/certificate.md`.
+//! The state of a proof. The symbols are those of `docs/certificate.md`.
 
 use core::ops::Range;
 
-use super::certificate::Verdict;
 use super::upper::Upper;
 use crate::arith::pair::Pair;
 use crate::base::guarded::Entries;
-use crate::base::scalar::{Scalar, in_products, index};
-use crate::base::scratch::{ScratchLen, block_width, smaller, take_each};
-use crate::gemm::{DEPTH, Scaling};
+use crate::base::lists::{Flag, Index, typed_mut};
+use crate::base::scalar::Scalar;
+use crate::base::scratch::{ScratchLen, block_width, smaller, take};
+use crate::gemm::DEPTH;
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::ozaki::{Factor, accumulate_len};
-use crate::problem::Problem;
 
+/// The lists of length n that a proof takes from its scratch.
+const LISTS: usize = 10;
 /// The most columns in a block.
 const WIDTH: usize = 256;
 
 pub(crate) const fn scratch_len(n: usize) -> ScratchLen {
     let block = ScratchLen::block(n, 4 * smaller(n, 8), 4 * smaller(n, WIDTH));
-    ScratchLen::matrix(n, n.saturating_add(11)).and(block).and(products_len(n))
+    ScratchLen::matrix(n, n.saturating_add(LISTS)).and(block).and(products_len(n))
 }
 
 const fn products_len(n: usize) -> ScratchLen {
     accumulate_len(n, smaller(n, WIDTH), n, DEPTH)
 }
 
-/// Everything is for the scaled matrix. Lines are indexed by column of X̂, or by rank.
+/// Everything is for the scaled matrix. Lists are indexed by column of X̂, or by rank.
 pub(super) struct Proof<'a, T> {
     pub engine: Engine,
     pub a: Factor<'a, T>,
@@ -40,9 +41,9 @@ pub(super) struct Proof<'a, T> {
     /// By column: Δⱼ, at least the norm of their difference.
     pub residual_error: &'a mut [T],
     /// By rank: the column.
-    pub order: &'a mut [T],
-    /// By rank: 1 if the next rank is in the same group.
-    pub joined: &'a mut [T],
+    pub order: &'a mut [Index<T>],
+    /// By rank: whether the next rank is in the same group.
+    pub joined: &'a mut [Flag<T>],
     /// By rank: ε of the rank's group.
     pub radius: &'a mut [T],
     /// By rank: d of the rank's group, at least ‖I − X̂ᵀX̂‖ on it.
@@ -59,70 +60,37 @@ pub(super) struct Proof<'a, T> {
     pub row_sum: &'a mut [T],
 }
 
-/// Proves what can be proved, and fills the `lines` of a certificate.
-pub(crate) fn prove<T: Scalar>(
-    engine: Engine,
-    problem: Problem<'_, T>,
-    x: MatRef<'_, T>,
-    tolerance: T,
-    mut lines: &mut [T],
-    mut scratch: &mut [T],
-) -> Verdict<T> {
-    let n = x.rows();
-    let [order, joined, lower, upper, vector_bound] = take_each(&mut lines, n);
-    let [
-        high,
-        low,
-        residual_norm,
-        residual_error,
-        radius,
-        defect,
-        first_order,
-        nearest,
-        own_component,
-        row_sum,
-        squares,
-    ] = take_each(&mut scratch, n);
-    let a = Factor::symmetric(problem.a, Scaling::Whole(problem.scale), squares);
-    problem.a.row_sums(squares, |value| problem.scale.apply(value).powi(2));
-    let frobenius_norm =
-        squares.iter().map(|&row| Upper::norm(row, n).squared()).sum::<Upper<T>>().sqrt();
-    let residuals = MatMut::take(&mut scratch, n, n);
-    let mut proof = Proof {
-        engine,
-        a,
-        x,
-        multiply_adds: 0,
-        residuals,
-        centre: [high, low],
-        residual_norm,
-        residual_error,
-        order,
-        joined,
-        radius,
-        defect,
-        vector_bound,
-        first_order,
-        nearest,
-        own_component,
-        row_sum,
-    };
-
-    let bound = proof.run(frobenius_norm, tolerance, scratch);
-    if bound.is_some() {
-        proof.enclose(problem.scale.inverse(), lower, upper);
-    }
-    Verdict { bound, products: in_products(proof.multiply_adds, n) }
-}
-
-impl<T: Scalar> Proof<'_, T> {
-    fn run(&mut self, frobenius_norm: Upper<T>, tolerance: T, scratch: &mut [T]) -> Option<T> {
-        self.guess_centres(scratch)?;
-        self.bound_residuals(frobenius_norm, tolerance, scratch)?;
-        self.form_groups();
-        self.bound_defects(scratch)?;
-        let schur = self.weigh_components(scratch);
-        Some(self.bound_vectors(schur).0).filter(|bound| bound.is_finite())
+impl<'a, T: Scalar> Proof<'a, T> {
+    /// A proof that has yet to begin. It keeps its ranks, groups and vector bounds in the
+    /// `certificate`'s lists, and cuts the rest off `scratch`.
+    pub fn new<'s: 'a>(
+        engine: Engine,
+        a: Factor<'a, T>,
+        x: MatRef<'a, T>,
+        certificate: [&'a mut [T]; 3],
+        scratch: &mut &'s mut [T],
+    ) -> Self {
+        let (n, [order, joined, vector_bound]) = (x.rows(), certificate);
+        let mut list = || take(scratch, n);
+        Self {
+            engine,
+            a,
+            x,
+            multiply_adds: 0,
+            order: typed_mut(order),
+            joined: typed_mut(joined),
+            vector_bound,
+            centre: [list(), list()],
+            residual_norm: list(),
+            residual_error: list(),
+            radius: list(),
+            defect: list(),
+            first_order: list(),
+            nearest: list(),
+            own_component: list(),
+            row_sum: list(),
+            residuals: MatMut::take(scratch, n, n),
+        }
     }
 
     #[inline]
@@ -132,7 +100,7 @@ impl<T: Scalar> Proof<'_, T> {
 
     #[inline]
     pub fn column(&self, rank: usize) -> usize {
-        index(self.order.at(rank))
+        self.order.at(rank)
     }
 
     /// μ of a rank.
@@ -153,7 +121,7 @@ impl<T: Scalar> Proof<'_, T> {
     /// The group that starts at a rank, if any does.
     #[inline]
     pub fn group_from(&self, first: usize) -> Option<Range<usize>> {
-        Some(first..(first..self.n()).find(|&rank| self.joined.at(rank).is_zero())? + 1)
+        Some(first..(first..self.n()).find(|&rank| !self.joined.at(rank))? + 1)
     }
 
     /// The columns in a block, which takes four words each.

@@ -41,7 +41,7 @@ impl<T: Scalar> Proof<'_, T> {
             }
         }
         self.centre[1].fill(T::zero());
-        enumerate(self.order);
+        enumerate(self.order, 0);
         sort_by_key(self.order, self.centre[0]);
         Some(())
     }

@@ -26,7 +26,7 @@ impl<T: Scalar> Proof<'_, T> {
 
     /// Step 3. Forms W = X̂ᵀR̂ block by block, and from it N, with N(C, j) ≥ ‖W(C, j)‖ / g(C, j).
     /// Fills `first_order`, `nearest` and `own_component`, and returns Schur's bound on ‖N‖₂.
-    pub(super) fn weigh_components(&mut self, scratch: &mut [T]) -> Upper<T> {
+    pub(super) fn bound_components(&mut self, scratch: &mut [T]) -> Upper<T> {
         let n = self.n();
         let transpose = Factor::Dense(Left::general(self.x.transposed()));
         let scheme = Scheme::symmetric::<T>(transpose.inner(SHORT_DEPTH), 1);

@@ -5,13 +5,14 @@
 
 use super::copy::copy_block;
 use super::pack::{Left, Panels};
+use super::shape::{MAX_TILE_ROWS, tile_rows};
 use super::sink::{Scaled, Scattered};
-use super::tile::{TILE_VECTORS, multiply_panels, tile_rows};
+use super::tile::multiply_panels;
 use crate::base::guarded::steps;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ALIGNMENT_SLACK, ScratchLen, align, smaller, take};
 use crate::matrix::{Engine, MatMut, MatRef, Share};
-use crate::simd::{Kernel, MAX_WIDTH};
+use crate::simd::Kernel;
 
 /// The terms summed in registers before C is touched (KC). It fixes the order of summation, so it
 /// depends on nothing.
@@ -22,8 +23,6 @@ const BLOCK_BYTES: usize = 240 * 1024;
 const BLOCK_ROWS: usize = BLOCK_BYTES / (4 * DEPTH);
 /// The columns of B copied at a time (NC).
 const COPIED_COLUMNS: usize = 1024;
-/// The most rows in any kernel's register tile.
-pub(crate) const MAX_TILE_ROWS: usize = TILE_VECTORS * MAX_WIDTH;
 
 /// Room for `copies` packed blocks of a matrix with `rows` rows.
 pub(crate) const fn packed_rows_len(rows: usize, depth: usize, copies: usize) -> ScratchLen {
@@ -64,9 +63,14 @@ pub(crate) fn even_step(len: usize, most: usize) -> usize {
 
 /// Whether contiguous columns of B should be copied side by side, for an m×k matrix A that is
 /// packed `height` rows at a time. Columns that lie far apart evict each other from the caches,
-/// which costs more than the copy once they are read a few times.
-pub(crate) fn is_worth_copying((m, k): (usize, usize), height: usize) -> bool {
-    k > DEPTH && m > 4 * height
+/// which costs more than the copy once they are read a few times. But narrow blocks of B cost more
+/// still: of its `n` columns, those that `fit` with their copy must be half of the `widest` block.
+pub(crate) fn is_worth_copying(
+    (m, n, k): (usize, usize, usize),
+    height: usize,
+    (fit, widest): (usize, usize),
+) -> bool {
+    k > DEPTH && m > 4 * height && fit >= n.min(widest / 2)
 }
 
 /// C ← αAB + βC, for checked shapes and a C that is by columns.
@@ -119,7 +123,7 @@ fn multiply_blocks<T: Scalar>(
     let height = block_rows::<T>(kernel, (m, depth), 1, scratch.len().saturating_sub(reserved));
     let packed = take(&mut scratch, height * depth);
     let fit = (scratch.len() / depth.max(1)).min(COPIED_COLUMNS);
-    let copy = scattered || (is_worth_copying((m, k), height) && fit >= n.min(COPIED_COLUMNS / 2));
+    let copy = scattered || is_worth_copying((m, n, k), height, (fit, COPIED_COLUMNS));
     let width = if copy { even_step(n, fit) } else { n };
 
     for columns in steps(0..n, width) {

@@ -1,9 +1,9 @@
 //! Copying a matrix into contiguous columns, by vectors if its rows are contiguous.
 
-use crate::base::guarded::{Parts, steps};
+use crate::base::guarded::{Parts, or_slip, steps};
 use crate::base::scalar::Scalar;
 use crate::matrix::{MatMut, MatRef};
-use crate::simd::{Kernel, MAX_WIDTH, Simd, dispatch};
+use crate::simd::{Kernel, MAX_WIDTH, Simd, dispatch, shared};
 
 /// How many columns ahead of a copy its source is fetched.
 pub(super) const AHEAD: usize = 8;
@@ -47,31 +47,34 @@ pub(crate) fn transpose_strip<T: Scalar, S: Simd<T>>(
     (into, stride): (&mut [T], usize),
     lanes: usize,
 ) {
-    let whole = lanes == S::WIDTH && first + lanes <= source.columns() && source.rows() >= lanes;
-    if let Some((memory, (_, across))) = source.memory().filter(|_| cfg!(vector_unit) && whole) {
-        let columns = (memory.after(first * across), across);
-        transpose_squares(simd, columns, source.rows(), (into, stride));
-        return;
-    }
-    let mut columns: [&[T]; MAX_WIDTH] = [&[]; MAX_WIDTH];
-    for (i, column) in columns[..S::WIDTH].iter_mut().enumerate() {
-        if first + i < source.columns() {
-            *column = source.column(first + i);
+    shared!(simd, {
+        let whole =
+            lanes == S::WIDTH && first + lanes <= source.columns() && source.rows() >= lanes;
+        if let Some((memory, (_, across))) = source.memory().filter(|_| cfg!(vector_unit) && whole)
+        {
+            let columns = (memory.after(first * across), across);
+            return or_slip(transpose_squares(simd, columns, source.rows(), (into, stride)));
         }
-    }
-    for square in steps(0..source.rows(), S::WIDTH) {
-        let mut vectors = [simd.zero(); MAX_WIDTH];
-        for i in 0..S::WIDTH {
-            vectors[i] = simd.load_at(columns[i], square.start);
-        }
-        simd.transpose(&mut vectors);
-        for (q, &vector) in vectors[..S::WIDTH].iter().enumerate() {
-            if q < square.len() {
-                let start = (square.start + q) * stride;
-                simd.store(into.part_mut(start..start + lanes), vector);
+        let mut columns: [&[T]; MAX_WIDTH] = [&[]; MAX_WIDTH];
+        for (i, column) in columns[..S::WIDTH].iter_mut().enumerate() {
+            if first + i < source.columns() {
+                *column = source.column(first + i);
             }
         }
-    }
+        for square in steps(0..source.rows(), S::WIDTH) {
+            let mut vectors = [simd.zero(); MAX_WIDTH];
+            for i in 0..S::WIDTH {
+                vectors[i] = simd.load_at(columns[i], square.start);
+            }
+            simd.transpose(&mut vectors);
+            for (q, &vector) in vectors[..S::WIDTH].iter().enumerate() {
+                if q < square.len() {
+                    let start = (square.start + q) * stride;
+                    simd.store(into.part_mut(start..start + lanes), vector);
+                }
+            }
+        }
+    })
 }
 
 /// [`transpose_strip`] for a vector's worth of columns that are at least as long. The last square

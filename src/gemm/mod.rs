@@ -16,18 +16,19 @@
 mod blocking;
 mod copy;
 mod pack;
+mod shape;
 mod sink;
 mod small;
 mod tile;
 
 pub(crate) use blocking::{
-    DEPTH, MAX_TILE_ROWS, block_rows, contiguous_len, even_step, is_worth_copying, multiply_left,
-    packed_rows_len,
+    DEPTH, block_rows, contiguous_len, even_step, is_worth_copying, multiply_left, packed_rows_len,
 };
 pub(crate) use copy::{copy_block, transpose_strip};
 pub(crate) use pack::{Left, Panels, Scaling};
+pub(crate) use shape::{TILE_VECTORS, tile_rows};
 pub(crate) use sink::{Cascade, Scaled, Sink};
-pub(crate) use tile::{TILE_VECTORS, multiply_panels};
+pub(crate) use tile::multiply_panels;
 
 use crate::base::error::{Error, check_len, check_shape};
 use crate::base::scalar::Scalar;

@@ -3,8 +3,8 @@
 use core::ops::Range;
 
 use super::copy::{AHEAD, transpose_strip};
-use super::tile::{TILE_VECTORS, tile_rows};
-use crate::base::guarded::{Entries, Parts, equally_long, steps};
+use super::shape::{TILE_VECTORS, tile_rows};
+use crate::base::guarded::{Entries, Parts, equally_long, or_slip, steps};
 use crate::base::scalar::{Scalar, Scale};
 use crate::matrix::MatRef;
 use crate::simd::{Kernel, Simd, dispatch};
@@ -102,10 +102,10 @@ impl<'a, T: Scalar> Panels<'a, T> {
         const GROUP: usize = 4;
         let ragged = source.columns() % GROUP;
         for p in 0..ragged {
-            self.copy_group::<S, 1>(simd, source, p, first);
+            or_slip(self.copy_group::<S, 1>(simd, source, p, first));
         }
         for group in steps(ragged..source.columns(), GROUP) {
-            self.copy_group::<S, GROUP>(simd, source, group.start, first);
+            or_slip(self.copy_group::<S, GROUP>(simd, source, group.start, first));
         }
     }
 

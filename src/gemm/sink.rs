@@ -1,5 +1,6 @@
 //! Writing a finished register tile back to memory.
 
+use super::shape::MAX_TILE_ROWS;
 use crate::arith::eft::lanewise::two_sum;
 use crate::base::guarded::Parts;
 use crate::base::scalar::Scalar;
@@ -133,7 +134,7 @@ impl<T: Scalar> Sink<T> for Scattered<'_, T> {
         sums: [S::Vector; V],
     ) {
         let Scaled { alpha, beta, c } = &mut self.0;
-        let mut buffer = [T::zero(); super::MAX_TILE_ROWS];
+        let mut buffer = [T::zero(); MAX_TILE_ROWS];
         let column = buffer.part_mut(0..(c.rows() - i).min(V * S::WIDTH));
         (i..).zip(&mut *column).for_each(|(i, entry)| *entry = c.at(i, j));
         simd.store_each(column, combine(simd, (*alpha, *beta), sums, column));

@@ -9,10 +9,11 @@ use core::slice::ChunksExact;
 use super::copy::copy_block;
 use super::sink::{Scaled, combine};
 use super::tile::add_outer_product;
+use crate::base::guarded::or_slip;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::align;
 use crate::matrix::MatRef;
-use crate::simd::{Kernel, Simd, dispatch};
+use crate::simd::{Isa, Kernel, Simd, dispatch, shared};
 
 /// The most rows, and the most terms.
 const LIMIT: usize = 64;
@@ -44,7 +45,7 @@ pub(super) fn multiply<T: Scalar>(
     sink: &mut Scaled<'_, T>,
     scratch: &mut [T],
 ) -> bool {
-    if !cfg!(vector_unit) {
+    if !cfg!(vector_unit) || kernel.isa::<T>() == Isa::OneLane {
         return false;
     }
     let ((rows, terms), columns) = (a.shape(), b.columns());
@@ -61,10 +62,10 @@ pub(super) fn multiply<T: Scalar>(
             (&*copy, rows)
         }
     };
-    match b_strides {
+    or_slip(match b_strides {
         (1, across) => run::<T, false>(kernel, a, (b, across), terms, sink),
         (down, _) => run::<T, true>(kernel, a, (b, down), terms, sink),
-    };
+    });
     true
 }
 
@@ -88,6 +89,10 @@ fn strips<T: Scalar, S: Simd<T>, const ROWS: bool>(
     factors: &Factors<'_, T, ROWS>,
     sink: &mut Scaled<'_, T>,
 ) -> Option<()> {
+    // One lane never comes here, and this keeps it from being compiled.
+    if const { S::WIDTH == 1 } {
+        return None;
+    }
     let mut j = 0;
     loop {
         // A narrow strip has too few sums to keep the processor busy, so none is left over.
@@ -145,26 +150,28 @@ fn tile<T: Scalar, S: Simd<T>, const ROWS: bool, const V: usize, const N: usize>
     (c, scales): (&mut [&mut [T]; N], (T, T)),
     (starts, lanes): ([usize; V], usize),
 ) -> Option<()> {
-    let (last, mut sums) = (factors.terms.checked_sub(1)?, [[simd.zero(); V]; N]);
-    for (p, column) in (0..last).zip(factors.leading.clone()) {
-        let column = load(simd, column, starts, lanes)?;
-        add_outer_product(simd, &mut sums, column, b, factors.offset(p, 0))?;
-    }
-    let column = load(simd, factors.last, starts, lanes)?;
-    add_outer_product(simd, &mut sums, column, b, factors.offset(last, 0))?;
-    // Everything is read before anything is written, as the vectors may overlap.
-    for j in 0..N {
-        for v in 0..V {
-            [sums[j][v]] =
-                combine(simd, scales, [sums[j][v]], c[j].get(starts[v]..)?.get(..lanes)?);
+    shared!(simd, {
+        let (last, mut sums) = (factors.terms.checked_sub(1)?, [[simd.zero(); V]; N]);
+        for (p, column) in (0..last).zip(factors.leading.clone()) {
+            let column = load(simd, column, starts, lanes)?;
+            add_outer_product(simd, &mut sums, column, b, factors.offset(p, 0))?;
         }
-    }
-    for j in 0..N {
-        for v in 0..V {
-            simd.store(c[j].get_mut(starts[v]..)?.get_mut(..lanes)?, sums[j][v]);
+        let column = load(simd, factors.last, starts, lanes)?;
+        add_outer_product(simd, &mut sums, column, b, factors.offset(last, 0))?;
+        // Everything is read before anything is written, as the vectors may overlap.
+        for j in 0..N {
+            for v in 0..V {
+                [sums[j][v]] =
+                    combine(simd, scales, [sums[j][v]], c[j].get(starts[v]..)?.get(..lanes)?);
+            }
         }
-    }
-    Some(())
+        for j in 0..N {
+            for v in 0..V {
+                simd.store(c[j].get_mut(starts[v]..)?.get_mut(..lanes)?, sums[j][v]);
+            }
+        }
+        Some(())
+    })
 }
 
 #[inline(always)]

@@ -1,27 +1,15 @@
 //! The micro-kernel: one register tile of a product, for any instruction set.
 //!
 //! The hot loops reach memory by `get` and `?`. A check that leaves the loop is one that the
-//! compiler can hoist or drop, where one that yields a default stays. None of them ever fails.
+//! compiler can hoist or drop, where one that yields a default stays. One that fails is a slip.
 
 use super::pack::Panels;
+use super::shape::TILE_VECTORS;
 use super::sink::Sink;
-use crate::base::guarded::{Parts, equally_long, steps};
+use crate::base::guarded::{Parts, equally_long, or_slip, steps};
 use crate::base::scalar::Scalar;
 use crate::matrix::MatRef;
-use crate::simd::{Kernel, Simd, dispatch};
-
-/// The height of a tile, in vectors. With 6 columns that takes 15 of 16 registers; a tile that took
-/// all 16 ran at half the speed, as the compiler spilled a sum. With 32 registers it has 8 columns.
-pub(crate) const TILE_VECTORS: usize = 2;
-
-/// The height of a tile, in rows (MR).
-#[inline]
-pub(super) fn tile_rows<T: Scalar>(kernel: Kernel) -> usize {
-    fn width<T: Scalar, S: Simd<T>>(_: S) -> usize {
-        S::WIDTH
-    }
-    TILE_VECTORS * dispatch!(kernel, T, |simd| width::<T, _>(simd))
-}
+use crate::simd::{Simd, dispatch};
 
 /// Gives `sink` the product of a packed block and contiguous columns.
 pub(crate) fn multiply_panels<T: Scalar>(
@@ -58,18 +46,24 @@ fn tiles<T: Scalar, S: Simd<T>, const N: usize>(
         let b_columns = b.columns_from::<N>(columns.start);
         let mut done = 0;
         if cfg!(vector_unit) && columns.len() == N {
-            whole_tiles(simd, a, (&b_columns, &b.columns_from(columns.end)), columns.start, sink);
+            or_slip(whole_tiles(
+                simd,
+                a,
+                (&b_columns, &b.columns_from(columns.end)),
+                columns.start,
+                sink,
+            ));
             done = a.rows - a.rows % height;
         }
         for rows in steps(done..a.rows, height) {
             let panel = a.data.after(rows.start * a.depth);
             let mut sums = [[simd.zero(); TILE_VECTORS]; N];
             if cfg!(vector_unit) && rows.len() <= S::WIDTH {
-                edge_tile::<T, S, 1, N, N>(simd, panel, &b_columns, &mut sums);
+                or_slip(edge_tile::<T, S, 1, N, N>(simd, panel, &b_columns, &mut sums));
             } else if cfg!(vector_unit) && columns.len() <= 4 {
-                edge_tile::<T, S, TILE_VECTORS, 4, N>(simd, panel, &b_columns, &mut sums);
+                or_slip(edge_tile::<T, S, TILE_VECTORS, 4, N>(simd, panel, &b_columns, &mut sums));
             } else {
-                edge_tile::<T, S, TILE_VECTORS, N, N>(simd, panel, &b_columns, &mut sums);
+                or_slip(edge_tile::<T, S, TILE_VECTORS, N, N>(simd, panel, &b_columns, &mut sums));
             }
             for (j, &sums) in columns.clone().zip(&sums) {
                 sink.write(simd, rows.start, j, sums);

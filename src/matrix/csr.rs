@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use crate::base::error::{Error, check_len};
-use crate::base::guarded::Entries;
+use crate::base::guarded::{Entries, or_slip};
 use crate::base::scalar::Scalar;
 
 /// A validated view of a square matrix in compressed sparse row form.
@@ -44,11 +44,10 @@ impl Indices<'_> {
 
     #[inline(always)]
     fn at(self, i: usize) -> usize {
-        debug_assert!(i < self.len());
-        match self {
-            Self::Narrow(indices) => indices.get(i).map_or(0, |&index| index as usize),
-            Self::Native(indices) => indices.get(i).copied().unwrap_or(0),
-        }
+        or_slip(match self {
+            Self::Narrow(indices) => indices.get(i).map(|&index| index as usize),
+            Self::Native(indices) => indices.get(i).copied(),
+        })
     }
 }
 

@@ -154,22 +154,6 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
     #[inline]
     pub(crate) fn row_sums(self, sums: &mut [T], term: impl Fn(T) -> T) {
         sums.fill(T::zero());
-        if let Storage::Dense(lower) = self.storage
-            && lower.has_contiguous_columns()
-        {
-            // The same sums, with that of row j kept in a register.
-            for j in 0..lower.rows() {
-                let mut own = sums.at(j) + term(lower.at(j, j));
-                for (sum, &value) in
-                    sums.after_mut(j + 1).iter_mut().zip(lower.column(j).after(j + 1))
-                {
-                    let term = term(value);
-                    (*sum, own) = (*sum + term, own + term);
-                }
-                sums.set(j, own);
-            }
-            return;
-        }
         self.for_each(|i, j, value| {
             let term = term(value);
             sums.set(i, sums.at(i) + term);

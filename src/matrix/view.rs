@@ -150,7 +150,7 @@ impl<'a, T: Scalar> MatRef<'a, T> {
             #[cfg(feature = "faer-0_24")]
             Store::Columns { columns, height, start } => {
                 let (address, height) = (start + offset, height.max(1));
-                columns.column(address / height).get(address % height..).unwrap_or_default()
+                columns.column(address / height).after(address % height)
             }
         }
     }

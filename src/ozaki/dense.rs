@@ -14,7 +14,7 @@ use crate::gemm::{
     multiply_panels, packed_rows_len,
 };
 use crate::matrix::MatRef;
-use crate::simd::{Kernel, Simd, dispatch};
+use crate::simd::{Kernel, dispatch};
 
 /// The columns of B that there is room to cut into four slices.
 const WIDTH: usize = 512;
@@ -49,8 +49,8 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
     let reserved = (per_column * n.min(WIDTH)).min(scratch.len() / 2).max(per_column * n.min(4));
     let height = block_rows::<T>(kernel, (m, depth), 2, scratch.len().saturating_sub(reserved));
     let (rest_room, slice_room) = take(&mut scratch, 2 * height * depth).cut(height * depth);
-    let copy = is_worth_copying((m, k), height)
-        && scratch.len() >= (per_column + depth) * n.min(WIDTH / 2);
+    let fit = scratch.len() / (per_column + depth).max(1);
+    let copy = is_worth_copying((m, n, k), height, (fit, WIDTH));
     let copy_depth = if copy { depth } else { 0 };
     let width = even_step(n, scratch.len().checked_div(per_column + copy_depth).unwrap_or(n));
     let copy_room = take(&mut scratch, copy_depth * width);
@@ -60,7 +60,7 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
         for terms in steps(0..k, depth) {
             let b = b.part(terms.clone(), columns.clone());
             let b = if copy { copy_block(kernel, b, copy_room) } else { b };
-            dispatch!(kernel, T, |simd| cut_columns(simd, b, scheme, cuts, scratch));
+            cut_columns(kernel, b, scheme, cuts, scratch);
             let (len, pieces) = (b.rows() * b.columns(), &*scratch);
             let piece = |i: usize| MatRef::packed(pieces.after(i * len), b.rows(), b.columns());
 
@@ -74,8 +74,7 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
                 rest.pack(a, rows.start, terms.start);
                 let mut any_left = true;
                 for later in (1..scheme.slices).rev() {
-                    any_left =
-                        dispatch!(kernel, T, |simd| scheme.left.peel(simd, &mut rest, slice.data));
+                    any_left = scheme.left.peel(&mut rest, slice.data);
                     if scheme.one_sided {
                         add(&slice, b, true);
                     } else {
@@ -96,16 +95,15 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
 }
 
 /// Writes slice 1 of `b`, what that leaves, slice 2, what that leaves, and so on.
-#[inline(always)]
-fn cut_columns<T: Scalar, S: Simd<T>>(
-    simd: S,
+fn cut_columns<T: Scalar>(
+    kernel: Kernel,
     b: MatRef<'_, T>,
     scheme: &Scheme,
     cuts: usize,
     pieces: &mut [T],
 ) {
     let (depth, width) = b.shape();
-    for j in 0..width {
+    dispatch!(kernel, T, |simd| for j in 0..width {
         let (mut line, mut pieces) = (b.column(j), &mut *pieces);
         for _ in 0..cuts {
             let slice = take(&mut pieces, depth * width).part_mut(j * depth..(j + 1) * depth);
@@ -113,7 +111,7 @@ fn cut_columns<T: Scalar, S: Simd<T>>(
             scheme.right.split(simd, line, slice, rest);
             line = rest;
         }
-    }
+    });
 }
 
 fn add_product<T: Scalar, const N: usize>(

@@ -2,35 +2,35 @@
 
 use crate::arith::compensated::add_product;
 use crate::arith::eft::lanewise::two_sum;
-use crate::base::guarded::{Entries, steps};
+use crate::base::guarded::guard;
 use crate::base::scalar::Scalar;
-use crate::matrix::{MatMut, MatRef};
 use crate::simd::Simd;
 
 /// The terms between renormalisations, which keep the low word, and so its rounding, small.
 const RUN: usize = 16;
 
-/// Adds A·B to `high + low`, with an error of the order of u²√k·|A||B|. All columns are contiguous.
+/// Adds Ax to `high + low`, with an error of the order of u²√k·|A||x|. `a` has one column after
+/// another, with no gaps.
 #[inline(always)]
-pub(crate) fn accumulate<T: Scalar, S: Simd<T>>(
+pub(crate) fn add_compensated_product<T: Scalar, S: Simd<T>>(
     simd: S,
-    a: MatRef<'_, T>,
-    b: MatRef<'_, T>,
-    high: &mut MatMut<'_, T>,
-    low: &mut MatMut<'_, T>,
+    a: &[T],
+    x: &[T],
+    high: &mut [T],
+    low: &mut [T],
 ) {
-    for j in 0..b.columns() {
-        let (b, high, low) = (b.column(j), high.column_mut(j), low.column_mut(j));
-        for i in simd.offsets(a.rows()) {
-            let mut sum = (simd.load_at(high, i), simd.load_at(low, i));
-            for run in steps(0..b.len(), RUN) {
-                for p in run {
-                    sum = add_product(simd, sum, simd.load_at(a.column(p), i), simd.splat(b.at(p)));
-                }
+    guard(a.len() == high.len() * x.len() && low.len() == high.len());
+    let columns = a.chunks_exact(high.len().max(1));
+    for i in simd.offsets(high.len()) {
+        let mut sum = (simd.load_at(high, i), simd.load_at(low, i));
+        for (p, (column, &factor)) in columns.clone().zip(x).enumerate() {
+            if p > 0 && p % RUN == 0 {
                 sum = two_sum(sum.0, sum.1);
             }
-            simd.store_at(high, i, sum.0);
-            simd.store_at(low, i, sum.1);
+            sum = add_product(simd, sum, simd.load_at(column, i), simd.splat(factor));
         }
+        sum = two_sum(sum.0, sum.1);
+        simd.store_at(high, i, sum.0);
+        simd.store_at(low, i, sum.1);
     }
 }

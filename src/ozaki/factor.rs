@@ -3,7 +3,7 @@
 use super::scheme::{Inner, Scheme};
 use super::{dense, sparse};
 use crate::base::guarded::Parts;
-use crate::base::scalar::{Scalar, index, max};
+use crate::base::scalar::{Scalar, largest_or_nan};
 use crate::base::scratch::ScratchLen;
 use crate::gemm::{Cascade, Left, Scaled, Scaling, multiply_left};
 use crate::matrix::{Engine, MatMut, MatRef, Share, Storage, Symmetric};
@@ -29,10 +29,16 @@ impl<'a, T: Scalar> Factor<'a, T> {
             Storage::Sparse(_) => {
                 let counts = scratch.part_mut(0..matrix.order());
                 matrix.row_sums(counts, |_| T::one());
-                let longest_row =
-                    index(counts.iter().fold(T::one(), |most, &count| max(most, count)));
+                let longest_row = largest_or_nan(counts).to_usize().unwrap_or(0).max(1);
                 Self::Sparse(sparse::Sparse { matrix, scaling, longest_row })
             }
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Dense(left) => left.shape().0,
+            Self::Sparse(a) => a.matrix.order(),
         }
     }
 

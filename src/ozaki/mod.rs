@@ -16,7 +16,7 @@
 //! ```
 
 mod dense;
-pub(crate) mod direct;
+mod direct;
 mod exact;
 mod factor;
 mod job;
@@ -28,9 +28,11 @@ mod scheme;
 mod sparse;
 mod split;
 
+pub(crate) use direct::add_compensated_product;
 pub(crate) use factor::{Factor, accumulate_len};
 pub use operand::Operand;
-pub use product::{Accuracy, Product, scratch_len};
+pub use product::{Product, scratch_len};
+pub use recipe::Accuracy;
 pub use scheme::MAX_SLICES;
 pub(crate) use scheme::{Inner, Scheme, absolute_error, gamma};
 pub(crate) use split::{Grid, Measure};

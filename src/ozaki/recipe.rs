@@ -1,10 +1,31 @@
 //! From what the caller asks of a product to a scheme that delivers it.
 
-use super::product::Accuracy;
 use super::scheme::{Inner, MAX_SLICES, Scheme, absolute_error};
 use super::split::{Grid, Measure};
 use crate::base::error::{Error, check_option};
 use crate::base::scalar::{Scalar, real};
+
+/// How close each entry of a [`Product`](super::Product) comes to the exact value c.
+///
+/// Both hold for all finite operands, however wide their range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Accuracy {
+    /// Within 2^−`bits`·s + ε|c| + η.
+    ///
+    /// Here s is the 2-norm of the row times that of the column, plus |b| in a residual; ε is 2u
+    /// for a scalar result and 2u² for a pair; and η is the least subnormal number. In `f64`, 60
+    /// bits take three ordinary products and 80 take six. Beyond about 130 bits, or 50 in `f32`,
+    /// every entry goes the slow way of [`Exact`](Self::Exact).
+    Bits(u32),
+    /// c rounded to nearest, ties to even, with zero positive. So the bits are the same on every
+    /// kernel and target. A pair is that, and the rest rounded likewise.
+    ///
+    /// It takes six to fifteen ordinary products. An entry that they leave in doubt, or that is
+    /// near underflow or overflow, and every entry of a pair, is summed in a long integer, which
+    /// is some hundred times slower and takes 1.1 KiB of stack.
+    Exact,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Recipe {

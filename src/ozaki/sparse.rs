@@ -10,7 +10,7 @@ use crate::base::scalar::Scalar;
 use crate::base::scratch::{ALIGNMENT_SLACK, ScratchLen, align, take, take_each};
 use crate::gemm::{Cascade, Scaling};
 use crate::matrix::{MatRef, Symmetric};
-use crate::simd::{Kernel, MAX_WIDTH, OneLane, Simd, dispatch};
+use crate::simd::{Kernel, MAX_WIDTH, OneLane, Simd, dispatch, shared};
 
 /// The columns of B taken at a time, at most.
 const LANES: usize = if cfg!(vector_unit) { 16 } else { 4 };
@@ -118,21 +118,25 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
 
 #[inline(always)]
 fn peel<T: Scalar, S: Simd<T>>(simd: S, scheme: &Scheme, rest: &mut [T], slice: &mut [T]) {
-    match LANES / S::WIDTH {
-        1 => scheme.right.peel_lanes::<T, S, 1>(simd, rest, slice),
-        2 => scheme.right.peel_lanes::<T, S, 2>(simd, rest, slice),
-        4 => scheme.right.peel_lanes::<T, S, 4>(simd, rest, slice),
-        8 => scheme.right.peel_lanes::<T, S, 8>(simd, rest, slice),
-        _ => scheme.right.peel_lanes::<T, S, LANES>(simd, rest, slice),
-    };
+    shared!(simd, {
+        match const { LANES / S::WIDTH } {
+            1 => scheme.right.peel_lanes::<T, S, 1>(simd, rest, slice),
+            2 => scheme.right.peel_lanes::<T, S, 2>(simd, rest, slice),
+            4 => scheme.right.peel_lanes::<T, S, 4>(simd, rest, slice),
+            8 => scheme.right.peel_lanes::<T, S, 8>(simd, rest, slice),
+            _ => scheme.right.peel_lanes::<T, S, LANES>(simd, rest, slice),
+        };
+    })
 }
 
 /// Lays out up to [`LANES`] columns row by row, padded with zeros.
 #[inline(always)]
 fn interleave<T: Scalar, S: Simd<T>>(simd: S, b: MatRef<'_, T>, into: &mut [T]) {
-    for first in simd.offsets(LANES) {
-        crate::gemm::transpose_strip(simd, b, first, (into.after_mut(first), LANES), S::WIDTH);
-    }
+    shared!(simd, {
+        for first in simd.offsets(LANES) {
+            crate::gemm::transpose_strip(simd, b, first, (into.after_mut(first), LANES), S::WIDTH);
+        }
+    })
 }
 
 /// `product` ← the slice, or the `rest`, after `count` cuts of A, times `b`.
@@ -144,26 +148,29 @@ fn multiply<T: Scalar, S: Simd<T>>(
     b: &[T],
     product: &mut [T],
 ) {
-    product.fill(T::zero());
-    let (b, product) = (b.as_chunks::<LANES>().0, product.as_chunks_mut::<LANES>().0);
-    cuts.a.matrix.for_each_sparse(
-        #[inline(always)]
-        |i, j, value| {
-            for (row, term) in [(i, j), (j, i)] {
-                let (slice, left) = cuts.of(row, value, count);
-                let factor = simd.splat(if rest { left } else { slice });
-                if let (Some(to), Some(from)) = (product.get_mut(row), b.get(term)) {
-                    for v in simd.offsets(LANES) {
-                        let sum = simd.mul_add(factor, simd.load_at(from, v), simd.load_at(to, v));
-                        simd.store_at(to, v, sum);
+    shared!(simd, {
+        product.fill(T::zero());
+        let (b, product) = (b.as_chunks::<LANES>().0, product.as_chunks_mut::<LANES>().0);
+        cuts.a.matrix.for_each_sparse(
+            #[inline(always)]
+            |i, j, value| {
+                for (row, term) in [(i, j), (j, i)] {
+                    let (slice, left) = cuts.of(row, value, count);
+                    let factor = simd.splat(if rest { left } else { slice });
+                    if let (Some(to), Some(from)) = (product.get_mut(row), b.get(term)) {
+                        for v in simd.offsets(LANES) {
+                            let sum =
+                                simd.mul_add(factor, simd.load_at(from, v), simd.load_at(to, v));
+                            simd.store_at(to, v, sum);
+                        }
+                    }
+                    if i == j {
+                        break;
                     }
                 }
-                if i == j {
-                    break;
-                }
-            }
-        },
-    );
+            },
+        );
+    })
 }
 
 #[inline(always)]

@@ -1,12 +1,12 @@
 //! Cutting the leading bits off a row or a column.
 
 use crate::base::error::{Error, check_option, check_shape};
-use crate::base::guarded::Parts;
+use crate::base::guarded::{Parts, steps};
 use crate::base::scalar::{Scalar, max, ratio};
-use crate::gemm::{Panels, TILE_VECTORS};
+use crate::gemm::{Panels, TILE_VECTORS, tile_rows};
 use crate::matrix::{MatMut, MatRef};
 use crate::simd::vector::{dot, largest};
-use crate::simd::{Arithmetic, MAX_WIDTH, Simd};
+use crate::simd::{Arithmetic, MAX_WIDTH, Simd, dispatch};
 
 /// Moves the leading bits of each row of `rest` into `slice`.
 ///
@@ -191,19 +191,13 @@ impl Grid {
 
     /// Moves the leading slice of each row of a packed block to `slice`, while the block is in
     /// the cache. Returns whether anything is left.
-    #[inline(always)]
-    pub fn peel<T: Scalar, S: Simd<T>>(
-        self,
-        simd: S,
-        rest: &mut Panels<'_, T>,
-        slice: &mut [T],
-    ) -> bool {
-        let len = TILE_VECTORS * S::WIDTH * rest.depth;
+    pub fn peel<T: Scalar>(self, rest: &mut Panels<'_, T>, slice: &mut [T]) -> bool {
         let mut any_left = false;
-        for panel in crate::base::guarded::steps(0..rest.data.len(), len) {
+        let panels = steps(0..rest.data.len(), tile_rows::<T>(rest.kernel) * rest.depth);
+        dispatch!(rest.kernel, T, |simd| for panel in panels {
             let (rest, slice) = (rest.data.part_mut(panel.clone()), slice.part_mut(panel));
-            any_left |= self.peel_lanes::<T, S, TILE_VECTORS>(simd, rest, slice);
-        }
+            any_left |= self.peel_lanes::<T, _, TILE_VECTORS>(simd, rest, slice);
+        });
         any_left
     }
 

@@ -1,33 +1,47 @@
-//! Refinement: from approximate eigenvectors to ones within δ. `docs/method.md` derives it.
+//! Refinement: from approximate eigenvectors to ones within δ. `docs/method.md` derives it, and
+//! `docs/architecture.md` has the map and a glossary.
 //!
-//! [`auto`] and [`published`] are the drivers. They share the [`residual`], the
-//! [weighing](weigh) of its components, and the [`forecast`], and reach A only through an [`Operator`].
+//! Each module uses only those before it in the list below. [`driver`] is the place to start.
 //!
 //! Stages are `#[inline(never)]` so that their stack frames do not add up: firmware has 2 KiB.
 
-pub(crate) mod auto;
-mod basis;
-mod cluster;
-mod columns;
-mod direct;
-mod forecast;
-mod narrow;
-mod operator;
-mod plan;
-pub(crate) mod published;
 mod report;
-mod residual;
-mod session;
-mod sliced;
-mod step;
-mod weigh;
+mod tuning;
 
-pub(crate) use basis::{Start, examine_start};
-pub(crate) use columns::{Columns, LINES};
-pub(crate) use direct::{DIRECT_ORDER, Direct, SQUARES};
-pub(crate) use operator::Operator;
+mod goal;
+
+mod columns;
+
+mod estimate;
+
+mod state;
+
+mod journal;
+mod pace;
+
+mod correct;
+
+mod cluster;
+
+mod given;
+
+mod task;
+
+mod begin;
+mod choose;
+mod finish;
+
+pub(crate) mod driver;
+pub(crate) mod published;
+
+pub(crate) use columns::Basis;
+pub(crate) use correct::{Corrector, Direct, SQUARES, with_corrector};
+pub(crate) use finish::{Findings, Outcome, finish};
+pub(crate) use given::{Start, examine_start};
+pub(crate) use goal::Goal;
+pub(crate) use journal::{Journal, Observer};
 pub use published::Rule;
 pub(crate) use report::Summary;
 pub use report::{Event, Iteration, Reason, Status};
-pub(crate) use session::{Observer, Session, Settings, Ties, least_tolerance};
-pub(crate) use sliced::Sliced;
+pub(crate) use state::{LISTS, State};
+pub(crate) use task::Task;

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use crate::base::scalar::{Scalar, real};
+
 /// Whether the tolerance was reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
@@ -19,7 +21,8 @@ pub enum Status {
 pub enum Reason {
     /// More iterations brought no gain.
     Stalled,
-    /// The corrections grew.
+    /// The corrections of a published method grew. The automatic method answers that with a fresh
+    /// start, from which it has not been seen to diverge.
     Diverged,
     /// The limit on iterations was reached.
     IterationLimit,
@@ -35,6 +38,9 @@ pub enum Reason {
     CloseEigenvalues,
     /// The eigenvalues are so deep in the subnormal range that δ‖A‖₂ is under their spacing.
     Underflow,
+    /// An index was out of range inside this crate, in this solve or an earlier one of the same
+    /// process. That is a bug here, and no result is vouched for after it.
+    InternalFault,
 }
 
 impl fmt::Display for Reason {
@@ -49,6 +55,7 @@ impl fmt::Display for Reason {
             }
             Self::CloseEigenvalues => "some eigenvalues are too close for this method",
             Self::Underflow => "the eigenvalues underflow",
+            Self::InternalFault => "an index was out of range inside eigenhone, which is a bug",
         })
     }
 }
@@ -113,4 +120,24 @@ pub(crate) struct Summary<T> {
     pub iterations: usize,
     pub products: T,
     pub restarted: bool,
+}
+
+impl<T: Scalar> Summary<T> {
+    /// Nothing done, and nothing known.
+    #[inline]
+    pub fn new() -> Self {
+        Self {
+            status: Status::NotMet(Reason::IterationLimit),
+            estimate: no_estimate(),
+            iterations: 0,
+            products: T::zero(),
+            restarted: false,
+        }
+    }
+}
+
+/// The estimate that says nothing: no two orthogonal matrices are further apart than 2.
+#[inline]
+pub(super) fn no_estimate<T: Scalar>() -> T {
+    real(2)
 }

@@ -15,6 +15,9 @@ use crate::base::scalar::Scalar;
 /// | `wide` | the [`wide`](https://docs.rs/wide) crate, with the instructions enabled at compile time |
 /// | `avx2`, `avx512` | found at run time on x86-64, with the `dispatch` feature |
 ///
+/// Where there is no operating system, and in an enclave, the processor is not asked: there the last
+/// two are available only if they are enabled at compile time.
+///
 /// Kernels may round differently, since some fuse multiplication and addition. Scalars other than
 /// `f32` and `f64` always run on `scalar`.
 ///

@@ -11,7 +11,7 @@ use wide::{f32x8 as Singles, f64x4 as Doubles};
 #[cfg(widest_lanes)]
 use wide::{f32x16 as Singles, f64x8 as Doubles};
 
-use super::{MAX_WIDTH, Simd};
+use super::lanes::{MAX_WIDTH, Simd};
 use crate::base::scalar::Scalar;
 
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +42,7 @@ macro_rules! operators {
         impl<T> $name for Register<T> {
             type Output = Self;
 
-            #[inline(always)]
+            #[inline]
             fn $method(self, b: Self) -> Self {
                 let a = self;
                 lanewise!(a, b => a.$method(b))
@@ -60,7 +60,7 @@ impl<T: Scalar> Simd<T> for Portable {
     const MANY_REGISTERS: bool = cfg!(any(widest_lanes, target_arch = "aarch64"));
     const FUSED: bool = cfg!(hardware_fma);
 
-    #[inline(always)]
+    #[inline]
     fn splat(self, x: T) -> Register<T> {
         let register = match size_of::<T>() {
             8 => Doubles::splat(cast(x)),
@@ -69,7 +69,7 @@ impl<T: Scalar> Simd<T> for Portable {
         Register(register, PhantomData)
     }
 
-    #[inline(always)]
+    #[inline]
     fn load(self, x: &[T]) -> Register<T> {
         let width = <Self as Simd<T>>::WIDTH;
         let read = |lanes: &[T]| Register(pod_read_unaligned(cast_slice(lanes)), PhantomData);
@@ -83,7 +83,7 @@ impl<T: Scalar> Simd<T> for Portable {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn store(self, x: &mut [T], v: Register<T>) {
         let width = <Self as Simd<T>>::WIDTH;
         let write = |lanes: &mut [T]| cast_slice_mut(lanes).copy_from_slice(bytes_of(&v.0));
@@ -101,22 +101,22 @@ impl<T: Scalar> Simd<T> for Portable {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn mul_add(self, a: Register<T>, b: Register<T>, c: Register<T>) -> Register<T> {
         if cfg!(hardware_fma) { lanewise!(a, b, c => a.mul_add(b, c)) } else { a * b + c }
     }
 
-    #[inline(always)]
+    #[inline]
     fn abs(self, v: Register<T>) -> Register<T> {
         lanewise!(v => v.abs())
     }
 
-    #[inline(always)]
+    #[inline]
     fn max(self, a: Register<T>, b: Register<T>) -> Register<T> {
         lanewise!(a, b => a.fast_max(b))
     }
 
-    #[inline(always)]
+    #[inline]
     fn min(self, a: Register<T>, b: Register<T>) -> Register<T> {
         lanewise!(a, b => a.fast_min(b))
     }

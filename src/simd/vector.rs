@@ -1,8 +1,8 @@
 //! Ordinary operations on vectors held as slices, for use inside [`dispatch!`](crate::simd::dispatch).
 
-use crate::base::guarded::Parts;
+use super::lanes::{Simd, shared};
+use crate::base::guarded::{Parts, guard};
 use crate::base::scalar::{Scalar, max};
-use crate::simd::Simd;
 
 /// Folds pairs of vectors of `x` and `y`, which have one length, into four accumulators, so that
 /// one step need not wait for the last. The end is padded with zeros.
@@ -14,7 +14,7 @@ pub(crate) fn fold<T: Scalar, S: Simd<T>, A: Copy>(
     step: impl Fn(A, S::Vector, S::Vector) -> A,
     merge: impl Fn(A, A) -> A,
 ) -> A {
-    debug_assert_eq!(x.len(), y.len());
+    guard(x.len() == y.len());
     let (mut total, mut done) = (start, 0);
     if cfg!(vector_unit) && x.len() >= 8 * S::WIDTH {
         let mut sums = [start; 4];
@@ -41,7 +41,7 @@ pub(crate) fn update<T: Scalar, S: Simd<T>>(
     x: &[T],
     f: impl Fn(S::Vector, S::Vector) -> S::Vector,
 ) {
-    debug_assert_eq!(x.len(), y.len());
+    guard(x.len() == y.len());
     let (mut ys, mut xs) = (y.chunks_exact_mut(S::WIDTH), x.chunks_exact(S::WIDTH));
     let x_rest = xs.remainder();
     for (y, x) in (&mut ys).zip(&mut xs) {
@@ -56,59 +56,67 @@ pub(crate) fn update<T: Scalar, S: Simd<T>>(
 /// xᵀy.
 #[inline(always)]
 pub(crate) fn dot<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> T {
-    let sum = fold(
-        simd,
-        (x, y),
-        simd.zero(),
-        #[inline(always)]
-        |sum, x, y| simd.mul_add(x, y, sum),
-        #[inline(always)]
-        |a, b| a + b,
-    );
-    simd.sum(sum)
+    shared!(simd, {
+        let sum = fold(
+            simd,
+            (x, y),
+            simd.zero(),
+            #[inline(always)]
+            |sum, x, y| simd.mul_add(x, y, sum),
+            #[inline(always)]
+            |a, b| a + b,
+        );
+        simd.sum(sum)
+    })
 }
 
 /// ‖x − y‖, for entries of modest size.
 #[inline(always)]
 pub(crate) fn distance<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> T {
-    let squares = fold(
-        simd,
-        (x, y),
-        simd.zero(),
-        #[inline(always)]
-        |sum, x, y| simd.mul_add(x - y, x - y, sum),
-        #[inline(always)]
-        |a, b| a + b,
-    );
-    simd.sum(squares).sqrt()
+    shared!(simd, {
+        let squares = fold(
+            simd,
+            (x, y),
+            simd.zero(),
+            #[inline(always)]
+            |sum, x, y| simd.mul_add(x - y, x - y, sum),
+            #[inline(always)]
+            |a, b| a + b,
+        );
+        simd.sum(squares).sqrt()
+    })
 }
 
 /// The largest magnitude in `x`, which must hold no NaN.
 #[inline(always)]
 pub(crate) fn largest<T: Scalar, S: Simd<T>>(simd: S, x: &[T]) -> T {
-    let largest = fold(
-        simd,
-        (x, x),
-        simd.zero(),
-        #[inline(always)]
-        |largest, x, _| simd.max(largest, simd.abs(x)),
-        #[inline(always)]
-        |a, b| simd.max(a, b),
-    );
-    simd.reduce(largest, max)
+    shared!(simd, {
+        let largest = fold(
+            simd,
+            (x, x),
+            simd.zero(),
+            #[inline(always)]
+            |largest, x, _| simd.max(largest, simd.abs(x)),
+            #[inline(always)]
+            |a, b| simd.max(a, b),
+        );
+        simd.reduce(largest, max)
+    })
 }
 
 /// y ← y + αx.
 #[inline(always)]
 pub(crate) fn add_multiple<T: Scalar, S: Simd<T>>(simd: S, y: &mut [T], alpha: T, x: &[T]) {
-    let alpha = simd.splat(alpha);
-    update(
-        simd,
-        y,
-        x,
-        #[inline(always)]
-        |y, x| simd.mul_add(alpha, x, y),
-    );
+    shared!(simd, {
+        let alpha = simd.splat(alpha);
+        update(
+            simd,
+            y,
+            x,
+            #[inline(always)]
+            |y, x| simd.mul_add(alpha, x, y),
+        );
+    })
 }
 
 /// y ← y + αa + βb.
@@ -119,19 +127,21 @@ pub(crate) fn add_two_multiples<T: Scalar, S: Simd<T>>(
     (alpha, a): (T, &[T]),
     (beta, b): (T, &[T]),
 ) {
-    let (alpha, beta) = (simd.splat(alpha), simd.splat(beta));
-    let whole = y.len() - y.len() % S::WIDTH;
-    let sources = a.chunks_exact(S::WIDTH).zip(b.chunks_exact(S::WIDTH));
-    for (y, (a, b)) in y.chunks_exact_mut(S::WIDTH).zip(sources) {
-        simd.store(
-            y,
-            simd.mul_add(beta, simd.load(b), simd.mul_add(alpha, simd.load(a), simd.load(y))),
-        );
-    }
-    if whole < y.len() {
-        let sum = simd.mul_add(alpha, simd.load_at(a, whole), simd.load_at(y, whole));
-        simd.store_at(y, whole, simd.mul_add(beta, simd.load_at(b, whole), sum));
-    }
+    shared!(simd, {
+        let (alpha, beta) = (simd.splat(alpha), simd.splat(beta));
+        let whole = y.len() - y.len() % S::WIDTH;
+        let sources = a.chunks_exact(S::WIDTH).zip(b.chunks_exact(S::WIDTH));
+        for (y, (a, b)) in y.chunks_exact_mut(S::WIDTH).zip(sources) {
+            simd.store(
+                y,
+                simd.mul_add(beta, simd.load(b), simd.mul_add(alpha, simd.load(a), simd.load(y))),
+            );
+        }
+        if whole < y.len() {
+            let sum = simd.mul_add(alpha, simd.load_at(a, whole), simd.load_at(y, whole));
+            simd.store_at(y, whole, simd.mul_add(beta, simd.load_at(b, whole), sum));
+        }
+    })
 }
 
 /// x ← αx.
@@ -143,15 +153,17 @@ pub(crate) fn rescale<T: Scalar>(x: &mut [T], alpha: T) {
 /// (x, y) ← (cx − sy, sx + cy).
 #[inline(always)]
 pub(crate) fn rotate<T: Scalar, S: Simd<T>>(simd: S, x: &mut [T], y: &mut [T], (c, s): (T, T)) {
-    let (cosine, minus_sine, sine) = (simd.splat(c), simd.splat(-s), simd.splat(s));
-    let whole = x.len() - x.len() % S::WIDTH;
-    for (x, y) in x.chunks_exact_mut(S::WIDTH).zip(y.chunks_exact_mut(S::WIDTH)) {
-        let (a, b) = (simd.load(x), simd.load(y));
-        simd.store(x, simd.mul_add(minus_sine, b, cosine * a));
-        simd.store(y, simd.mul_add(sine, a, cosine * b));
-    }
-    // One at a time: the next rotation could not forward a partial store to its load.
-    for (x, y) in x.after_mut(whole).iter_mut().zip(y.after_mut(whole)).take(S::WIDTH - 1) {
-        (*x, *y) = (c * *x - s * *y, s * *x + c * *y);
-    }
+    shared!(simd, {
+        let (cosine, minus_sine, sine) = (simd.splat(c), simd.splat(-s), simd.splat(s));
+        let whole = x.len() - x.len() % S::WIDTH;
+        for (x, y) in x.chunks_exact_mut(S::WIDTH).zip(y.chunks_exact_mut(S::WIDTH)) {
+            let (a, b) = (simd.load(x), simd.load(y));
+            simd.store(x, simd.mul_add(minus_sine, b, cosine * a));
+            simd.store(y, simd.mul_add(sine, a, cosine * b));
+        }
+        // One at a time: the next rotation could not forward a partial store to its load.
+        for (x, y) in x.after_mut(whole).iter_mut().zip(y.after_mut(whole)).take(S::WIDTH - 1) {
+            (*x, *y) = (c * *x - s * *y, s * *x + c * *y);
+        }
+    })
 }

@@ -2,16 +2,15 @@
 
 use core::ops::ControlFlow;
 
-use super::call::{Call, Eigenpairs};
-use super::options::MAX_ITERATIONS;
+use super::call::{Call, Request};
+use super::pairs::Eigenpairs;
 use super::report::Report;
 use crate::base::error::Error;
-use crate::base::guarded::Parts;
 use crate::base::scalar::Scalar;
-use crate::matrix::{Engine, MatMut};
-use crate::refine::{Event, LINES, SQUARES, Settings};
+use crate::matrix::MatMut;
+use crate::refine::{Direct, Event, Findings, Journal, LISTS, SQUARES};
 
-/// All the storage for solving N×N problems: 5N² + 14N elements, fit for a `static`.
+/// All the storage for solving N×N problems: 5N² + 15N elements, fit for a `static`.
 ///
 /// It runs the automatic method with the products meant for small matrices, so it links the least
 /// code. Any N works, but from some dozens on a [`Solver`](crate::Solver) is faster.
@@ -29,7 +28,7 @@ use crate::refine::{Event, LINES, SQUARES, Settings};
 pub struct Fixed<T, const N: usize> {
     values: [T; N],
     vectors: [[T; N]; N],
-    lines: [[T; N]; LINES],
+    lists: [[T; N]; LISTS],
     squares: [[[T; N]; N]; SQUARES],
     /// Whether `vectors` holds a result.
     solved: bool,
@@ -56,7 +55,7 @@ impl<T: Scalar, const N: usize> Fixed<T, N> {
         Self {
             values: [zero; N],
             vectors: square,
-            lines: [[zero; N]; LINES],
+            lists: [[zero; N]; LISTS],
             squares: [square; SQUARES],
             solved: false,
         }
@@ -107,26 +106,20 @@ impl<T: Scalar, const N: usize> Fixed<T, N> {
         tolerance: T,
         warm: bool,
     ) -> Result<FixedEigen<'_, T, N>, Error> {
-        let settings = Settings {
-            engine: Engine::new(),
-            tolerance,
-            max_iterations: MAX_ITERATIONS,
-            wanted: 0..N,
-            keep_signs: warm,
-            polish: false,
-        };
-        let pairs = Eigenpairs::new(
-            &mut self.values,
-            MatMut::packed(self.vectors.as_flattened_mut(), N, N),
-        );
+        let request = Request { given_start: warm, keep_signs: warm, ..Request::new(tolerance, N) };
+        let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
+        let (pairs, lists) =
+            (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());
+        let task = &mut request.check(rows.into(), &pairs, lists)?;
+
+        let mut scratch = self.squares.as_flattened_mut().as_flattened_mut();
+        let mut corrector = Direct::new(task.engine.kernel, &task.problem, &mut scratch);
         let mut observer = |_: &Event<T>| ControlFlow::Continue(());
-        let lines = self.lines.as_flattened_mut();
-        let mut call = Call::new(settings, rows.into(), pairs, &mut observer, lines);
-        call.check(warm)?;
-        call.automatic_direct(self.squares.as_flattened_mut().as_flattened_mut())?;
+        let mut call = Call { task, journal: Journal::new(&mut observer), pairs, lists };
+        call.automatic_with(&mut corrector, scratch)?;
         self.solved = true;
-        let report =
-            Report { summary: call.summary, lines: lines.part(0..2 * N), certificate: None };
+        let summary = call.journal.summary;
+        let report = Report { summary, findings: Findings::new(lists, N), certificate: None };
         Ok(FixedEigen { values: &self.values, vectors: &self.vectors, report })
     }
 }

@@ -5,11 +5,15 @@ mod fixed;
 mod options;
 #[cfg(feature = "alloc")]
 mod owned;
+mod pairs;
+mod proved;
 mod report;
+#[cfg(test)]
+mod slip_test;
 
-pub use call::Eigenpairs;
 pub use fixed::{Fixed, FixedEigen};
 pub use options::{Method, Solver, solve_scratch_len};
 #[cfg(feature = "alloc")]
 pub use owned::{Eigen, solve};
+pub use pairs::Eigenpairs;
 pub use report::Report;

@@ -3,17 +3,17 @@
 use core::fmt;
 use core::ops::{ControlFlow, Range};
 
-use super::call::{Call, Eigenpairs};
+use super::call::{Call, MAX_ITERATIONS, Request};
+use super::pairs::Eigenpairs;
+use super::proved::refine_until_proved;
 use super::report::Report;
 use crate::base::error::{Error, check_len, check_option};
-use crate::base::guarded::Parts;
-use crate::base::lists::runs;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
-use crate::certify::{self, CERTIFICATE_LINES, Certificate, Verdict};
+use crate::certify::{self, CERTIFICATE_LISTS, Certificate, Proved};
 use crate::matrix::{Engine, Symmetric};
 use crate::ozaki::MAX_SLICES;
-use crate::refine::{Event, LINES, Observer, Rule, Settings, Start, Status, auto, published};
+use crate::refine::{Event, Findings, Journal, LISTS, Observer, Rule, driver, published};
 use crate::simd::Kernel;
 
 /// How to refine.
@@ -44,9 +44,9 @@ pub enum Method {
 ///
 /// `max_cluster` is the most eigenvalues that may be too close for a first-order step; pass `n` to
 /// allow anything. A larger cluster may end in [`Reason::ClusterTooLarge`](crate::Reason). The
-/// least length is O(n) plus `max_cluster`², and 4n² + 13n up to n = 32.
+/// least length is O(n) plus `max_cluster`², and 4n² + 14n up to n = 32.
 pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    auto::scratch_len(n, max_cluster)
+    driver::scratch_len(n, max_cluster)
 }
 
 /// Finds eigenvectors within δ of the true ones, or says that it could not.
@@ -81,11 +81,8 @@ pub struct Solver<'a, T> {
     certify: Option<Certify<T>>,
 }
 
-type Refine<T> = fn(&mut Call<'_, T>, Method, &mut [T]) -> Result<(), Error>;
-type Certify<T> = fn(&mut Call<'_, T>, Method, &mut [T], &mut [T]) -> Result<Verdict<T>, Error>;
-
-/// The default limit on iterations. Few problems take more than five.
-pub(super) const MAX_ITERATIONS: usize = 40;
+type Refine<T> = fn(&mut Call<'_, '_, T>, Method, &mut [T]) -> Result<(), Error>;
+type Certify<T> = fn(&mut Call<'_, '_, T>, bool, &mut [T], &mut [T]) -> Result<Proved<T>, Error>;
 
 impl<'a, T: Scalar> Solver<'a, T> {
     /// A solver for the tolerance δ on ‖X − X̂‖₂. It may be anything from 4u up: 2.4e-7 in `f32`
@@ -204,8 +201,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         if self.certify.is_none() {
             return refining;
         }
-        let proving = ScratchLen::matrix(n, LINES).and(certify::work_len(n));
-        ScratchLen::matrix(n, CERTIFICATE_LINES).and(refining.or(proving))
+        let proving = ScratchLen::matrix(n, LISTS).and(certify::work_len(n));
+        ScratchLen::matrix(n, CERTIFICATE_LISTS).and(refining.or(proving))
     }
 
     /// Solves the eigenproblem of `a`, starting with the [ordinary solver](crate::start).
@@ -265,31 +262,30 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let n = a.order();
         self.check_options(pairs.low.is_some())?;
         check_len("the scratch", scratch.len(), self.scratch_len(n, 0).least())?;
-        let proved =
-            take(&mut scratch, if self.certify.is_some() { n * CERTIFICATE_LINES } else { 0 });
-        let lines = take(&mut scratch, n * LINES);
+        let proof =
+            take(&mut scratch, if self.certify.is_some() { n * CERTIFICATE_LISTS } else { 0 });
+        let lists = take(&mut scratch, n * LISTS);
 
-        let settings = Settings {
+        let request = Request {
             engine: Engine { kernel: self.kernel.unwrap_or_default(), threads: self.threads },
             tolerance: self.tolerance,
             max_iterations: self.max_iterations,
             wanted: self.wanted.map_or(0..n, |(start, end)| start..end),
-            keep_signs: self.keep_signs && given_start,
-            polish: false,
+            given_start,
+            keep_signs: self.keep_signs,
         };
+        let task = &mut request.check(a, &pairs, lists)?;
         let mut observer = |event: &Event<T>| {
             listener(event);
             self.observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
         };
-        let mut call = Call::new(settings, a, pairs, &mut observer, lines);
-        call.check(given_start)?;
+        let mut call = Call { task, journal: Journal::new(&mut observer), pairs, lists };
         (self.refine)(&mut call, self.method, scratch)?;
-        let verdict = self
-            .certify
-            .map(|certify| certify(&mut call, self.method, proved, scratch))
-            .transpose()?;
-        let certificate = verdict.map(|verdict| Certificate::new(verdict, proved));
-        Ok(Report { summary: call.summary, lines: lines.part(0..2 * n), certificate })
+        let may_polish = self.method == Method::Auto;
+        let proved = self.certify.map(|certify| certify(&mut call, may_polish, proof, scratch));
+        let certificate = proved.transpose()?.map(|proved| Certificate::new(proved, proof));
+        let summary = call.journal.summary;
+        Ok(Report { summary, findings: Findings::new(lists, n), certificate })
     }
 
     fn check_options(&self, low_words: bool) -> Result<(), Error> {
@@ -302,41 +298,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
             "low words and a range of columns need the automatic method, with no certificate",
         )
     }
-}
-
-/// Proves a bound. If that falls short, it takes every column to full accuracy and proves again:
-/// a column can be within δ and still have too large a residual to show it.
-fn refine_until_proved<T: Scalar>(
-    call: &mut Call<'_, T>,
-    method: Method,
-    proved: &mut [T],
-    scratch: &mut [T],
-) -> Result<Verdict<T>, Error> {
-    let Settings { engine, tolerance, max_iterations, .. } = call.settings;
-    let prove = |call: &Call<'_, T>, proved: &mut [T], scratch: &mut [T]| {
-        certify::prove(
-            engine,
-            call.problem,
-            call.pairs.vectors.as_ref(),
-            tolerance,
-            proved,
-            scratch,
-        )
-    };
-    let first = prove(call, proved, scratch);
-    let n = call.problem.a.order();
-    let enough = first.bound.is_some_and(|bound| bound <= tolerance)
-        && Certificate::new(first, proved).groups().eq(runs(call.lines.part(n..2 * n)));
-    let can_go_on = method == Method::Auto
-        && call.summary.status == Status::Met
-        && call.summary.iterations < max_iterations;
-    if enough || !can_go_on {
-        return Ok(first);
-    }
-    (call.settings.polish, call.start) = (true, Start::Given);
-    call.automatic(scratch)?;
-    let second = prove(call, proved, scratch);
-    Ok(Verdict { products: first.products + second.products, ..second })
 }
 
 impl<T: Scalar> fmt::Debug for Solver<'_, T> {

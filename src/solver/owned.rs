@@ -2,16 +2,15 @@
 
 use alloc::vec::Vec;
 
-use super::call::Eigenpairs;
 use super::options::Solver;
+use super::pairs::Eigenpairs;
 use super::report::Report;
 use crate::base::error::{Error, check_shape};
-use crate::base::guarded::Parts;
 use crate::base::scalar::Scalar;
-use crate::certify::{CERTIFICATE_LINES, Certificate, Verdict};
+use crate::certify::{Certificate, Proved};
 use crate::matrix::{MatMut, MatRef, Symmetric};
 use crate::problem::check_order;
-use crate::refine::{Event, Iteration, Summary};
+use crate::refine::{Event, Findings, Iteration, Summary};
 
 /// Solves the eigenproblem of `a` to the tolerance δ, with the default [`Solver`].
 ///
@@ -40,9 +39,11 @@ pub struct Eigen<T> {
     vectors: Vec<T>,
     history: Vec<Iteration<T>>,
     summary: Summary<T>,
-    verdict: Option<Verdict<T>>,
-    /// The start of the scratch: the lines of the certificate, then those of the report.
-    lines: Vec<T>,
+    /// The lists of the report.
+    findings: Vec<T>,
+    proved: Option<Proved<T>>,
+    /// The lists of the certificate.
+    proof: Vec<T>,
 }
 
 impl<T: Scalar> Eigen<T> {
@@ -63,10 +64,9 @@ impl<T: Scalar> Eigen<T> {
 
     /// Whether the tolerance was met, and more.
     pub fn report(&self) -> Report<'_, T> {
-        let proved = self.lines.len() - 2 * self.values.len();
-        let certificate =
-            self.verdict.map(|verdict| Certificate::new(verdict, self.lines.part(0..proved)));
-        Report { summary: self.summary, lines: self.lines.after(proved), certificate }
+        let certificate = self.proved.map(|proved| Certificate::new(proved, &self.proof));
+        let findings = Findings::new(&self.findings, self.values.len());
+        Report { summary: self.summary, findings, certificate }
     }
 
     /// Every iteration, in order.
@@ -143,8 +143,9 @@ impl<T: Scalar> Solver<'_, T> {
             &mut scratch,
             &mut listener,
         )?;
-        let (summary, verdict) = (report.summary, report.certificate.map(|proof| proof.verdict()));
-        let lines = scratch.part(0..n * (2 + verdict.map_or(0, |_| CERTIFICATE_LINES))).to_vec();
-        Ok(Eigen { values, vectors, history, summary, verdict, lines })
+        let (summary, findings) = (report.summary, report.findings.lists().to_vec());
+        let (proved, proof) = report.certificate.map(|proof| proof.parts()).unzip();
+        let proof = proof.unwrap_or_default().to_vec();
+        Ok(Eigen { values, vectors, history, summary, findings, proved, proof })
     }
 }

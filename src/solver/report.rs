@@ -3,19 +3,16 @@
 use core::fmt;
 use core::ops::Range;
 
-use crate::base::guarded::Parts;
-use crate::base::lists::runs;
 use crate::base::scalar::Scalar;
 use crate::certify::Certificate;
-use crate::refine::{Status, Summary};
+use crate::refine::{Findings, Status, Summary};
 
 /// How a solve ended. It borrows the scratch, which holds what it knows of each column.
 #[derive(Clone, Copy, PartialEq)]
 #[must_use = "the tolerance may not have been met"]
 pub struct Report<'a, T> {
     pub(super) summary: Summary<T>,
-    /// The estimate of each column, then the ties.
-    pub(super) lines: &'a [T],
+    pub(super) findings: Findings<'a, T>,
     pub(super) certificate: Option<Certificate<'a, T>>,
 }
 
@@ -40,13 +37,13 @@ impl<'a, T: Scalar> Report<'a, T> {
 
     /// An estimate from above of the error of each column. The value 1 means that nothing is known.
     pub fn column_estimates(&self) -> &'a [T] {
-        self.lines.part(0..self.lines.len() / 2)
+        self.findings.errors()
     }
 
     /// The ranges of two or more columns whose eigenvalues are too close to tell apart at this δ.
     /// The columns of each are an orthonormal basis of its invariant subspace.
     pub fn clusters(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
-        runs(self.lines.after(self.lines.len() / 2))
+        self.findings.ties()
     }
 
     /// The iterations of refinement. It is 0 if the start was good enough.

@@ -5,8 +5,8 @@ use core::ops::Range;
 use super::ql::{self, direction};
 use super::secular::{self, Root};
 use crate::base::guarded::{Entries, Parts, steps};
-use crate::base::lists::{enumerate, sort_by_key};
-use crate::base::scalar::{Scalar, Scale, index, max, ratio, real};
+use crate::base::lists::{Index, enumerate, indices, sort_by_key, typed_mut};
+use crate::base::scalar::{Scalar, Scale, max, ratio, real};
 use crate::base::scratch::{ScratchLen, smaller, take_each};
 use crate::gemm::multiply;
 use crate::matrix::{Engine, MatMut};
@@ -88,25 +88,26 @@ fn merge<T: Scalar>(
     values.iter_mut().for_each(|value| *value = scale.apply(*value));
     let rho = scale.apply(rho);
 
+    let order = typed_mut(order);
     let k = deflate(values, &mut x, rho, z, kinds, order);
-    let [kept, poles, weights, products] =
-        [order, poles, weights, products].map(|line| line.part_mut(0..k));
-    for (i, &j) in kept.iter().enumerate() {
-        poles.set(i, values.at(index(j)));
-        weights.set(i, z.at(index(j)));
+    let kept = order.part_mut(0..k);
+    let [poles, weights, products] = [poles, weights, products].map(|list| list.part_mut(0..k));
+    for (i, j) in indices(kept).enumerate() {
+        poles.set(i, values.at(j));
+        weights.set(i, z.at(j));
     }
     find_roots(engine.kernel, (poles, weights, rho), products, origins, offsets);
-    for (i, &j) in kept.iter().enumerate() {
-        z.set(index(j), products.at(i).abs().sqrt().copysign(weights.at(i)));
+    for (i, j) in indices(kept).enumerate() {
+        z.set(j, products.at(i).abs().sqrt().copysign(weights.at(i)));
     }
 
     // Set the kept columns aside, by kind and without their zero halves.
     sort_by_key(kept, kinds);
-    let count = |kind: usize| kept.iter().filter(|&&j| kinds.at(index(j)) == real(kind)).count();
+    let count = |kind: usize| indices(kept).filter(|&j| kinds.at(j) == real(kind)).count();
     let halves = [(0..top, 0..k - count(BOTTOM)), (top..n, count(TOP)..k)];
     let mut copies =
         halves.each_ref().map(|(rows, slots)| MatMut::take(&mut scratch, rows.len(), slots.len()));
-    for (slot, j) in kept.iter().map(|&j| index(j)).enumerate() {
+    for (slot, j) in indices(kept).enumerate() {
         poles.set(slot, values.at(j));
         weights.set(slot, z.at(j));
         for ((rows, slots), copy) in
@@ -148,20 +149,20 @@ fn deflate<T: Scalar>(
     rho: T,
     z: &mut [T],
     kinds: &mut [T],
-    order: &mut [T],
+    order: &mut [Index<T>],
 ) -> usize {
     let tolerance = T::UNIT_ROUNDOFF * real(4);
-    enumerate(order);
+    enumerate(order, 0);
     sort_by_key(order, values);
     let mut kept = 0;
     for turn in 0..order.len() {
-        let j = index(order.at(turn));
+        let j = order.at(turn);
         if rho * z.at(j).abs() <= tolerance {
             kinds.set(j, real(DEFLATED));
             continue;
         }
         if kept > 0 {
-            let i = index(order.at(kept - 1));
+            let i = order.at(kept - 1);
             let (cosine, sine, length) = direction(z.at(j), z.at(i));
             let gap = values.at(j) - values.at(i);
             if (gap * cosine * sine).abs() <= tolerance {
@@ -177,7 +178,7 @@ fn deflate<T: Scalar>(
                 kept -= 1;
             }
         }
-        order.set(kept, real(j));
+        order.set(kept, j);
         kept += 1;
     }
     kept

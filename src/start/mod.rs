@@ -21,6 +21,8 @@ mod secular;
 mod symv;
 mod tridiagonal;
 
+use core::convert::identity;
+
 use crate::base::error::{Error, check_len};
 use crate::base::guarded::Entries;
 use crate::base::scalar::Scalar;
@@ -101,7 +103,7 @@ impl Ordinary {
         check_len("the scratch", scratch.len(), scratch_len(a.order()).least())?;
         let problem = Problem::new(a, scratch)?;
         let turned = turn_to_columns(&mut vectors, false);
-        a.write_lower(&mut vectors, |value| problem.scale.apply(value));
+        problem.write_lower(&mut vectors, identity);
         let converged = decompose(self.0, values, &mut vectors, scratch);
         (0..a.order()).for_each(|j| _ = fix_sign(vectors.column_mut(j)));
         turn_back(&mut vectors, turned);
@@ -145,7 +147,7 @@ impl Ordinary {
         let problem = Problem::new(a, scratch)?;
         let mut scratch: &mut [f32] = bytemuck::cast_slice_mut(scratch);
         let (mut narrow, narrow_values) = (MatMut::take(&mut scratch, n, n), take(&mut scratch, n));
-        a.write_lower(&mut narrow, |value| problem.scale.apply(value) as f32);
+        problem.write_lower(&mut narrow, |value| value as f32);
         let converged = decompose(self.0, narrow_values, &mut narrow, scratch);
 
         let widen = |to: &mut [f64], from: &[f32]| {

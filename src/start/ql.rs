@@ -3,8 +3,8 @@
 use crate::base::guarded::{Entries, Parts};
 use crate::base::scalar::{Scalar, max, ratio, real};
 use crate::matrix::MatMut;
-use crate::simd::Simd;
 use crate::simd::vector::rotate;
+use crate::simd::{Simd, shared};
 
 /// The sweeps for one eigenvalue after which an off-diagonal entry of u‖A‖ counts as zero.
 const PATIENCE: usize = 30;
@@ -19,30 +19,32 @@ pub(super) fn solve<T: Scalar, S: Simd<T>>(
     off_diagonal: &mut [T],
     x: &mut MatMut<'_, T>,
 ) -> bool {
-    let (n, u) = (diagonal.len(), T::UNIT_ROUNDOFF);
-    // Eigenvalues come off at the top, and come fastest where the entries are small.
-    if n > 4 && diagonal.at(0).abs() > diagonal.at(n - 1).abs() * real(4) {
-        diagonal.reverse();
-        off_diagonal.part_mut(0..n - 1).reverse();
-        (0..n / 2).for_each(|j| x.exchange_columns(j, n - 1 - j));
-    }
-    let mut converged = true;
-    for first in 0..n {
-        for sweeps in 0.. {
-            let floor = if sweeps < PATIENCE { u * u * ratio(1, 16) } else { u };
-            let joined = |j: usize| {
-                let beside = diagonal.at(j).abs() + diagonal.at(j + 1).abs();
-                off_diagonal.at(j).abs() > max(floor, u * beside)
-            };
-            let last = (first..n - 1).find(|&j| !joined(j)).unwrap_or(n - 1);
-            converged &= sweeps < 2 * PATIENCE;
-            if last == first || sweeps == 2 * PATIENCE {
-                break;
-            }
-            sweep(simd, diagonal, off_diagonal, x, first, last);
+    shared!(simd, {
+        let (n, u) = (diagonal.len(), T::UNIT_ROUNDOFF);
+        // Eigenvalues come off at the top, and come fastest where the entries are small.
+        if n > 4 && diagonal.at(0).abs() > diagonal.at(n - 1).abs() * real(4) {
+            diagonal.reverse();
+            off_diagonal.part_mut(0..n - 1).reverse();
+            (0..n / 2).for_each(|j| x.exchange_columns(j, n - 1 - j));
         }
-    }
-    converged
+        let mut converged = true;
+        for first in 0..n {
+            for sweeps in 0.. {
+                let floor = if sweeps < PATIENCE { u * u * ratio(1, 16) } else { u };
+                let joined = |j: usize| {
+                    let beside = diagonal.at(j).abs() + diagonal.at(j + 1).abs();
+                    off_diagonal.at(j).abs() > max(floor, u * beside)
+                };
+                let last = (first..n - 1).find(|&j| !joined(j)).unwrap_or(n - 1);
+                converged &= sweeps < 2 * PATIENCE;
+                if last == first || sweeps == 2 * PATIENCE {
+                    break;
+                }
+                sweep(simd, diagonal, off_diagonal, x, first, last);
+            }
+        }
+        converged
+    })
 }
 
 /// The cosine, the sine and the length of (a, b).

@@ -1,10 +1,10 @@
 //! A symmetric matrix times a vector: the half of the reduction that no GEMM can do.
 
-use crate::base::guarded::{Entries, Parts, equally_long, steps};
+use crate::base::guarded::{Entries, Parts, equally_long, or_slip, steps};
 use crate::base::scalar::Scalar;
 use crate::matrix::MatRef;
-use crate::simd::Simd;
 use crate::simd::vector::{add_multiple, dot};
+use crate::simd::{Simd, shared};
 
 /// The columns read at once: as many as there are registers for.
 const GROUP: usize = 6;
@@ -17,17 +17,19 @@ pub(super) fn symmetric_times<T: Scalar, S: Simd<T>>(
     x: &[T],
     y: &mut [T],
 ) {
-    y.fill(T::zero());
-    let ragged = x.len() % GROUP;
-    for j in 0..ragged {
-        let under = a.column(j).after(j + 1);
-        y.set(j, y.at(j) + a.at(j, j) * x.at(j) + dot(simd, under, x.after(j + 1)));
-        add_multiple(simd, y.after_mut(j + 1), x.at(j), under);
-    }
-    for group in steps(ragged..x.len(), GROUP) {
-        let (j, columns) = (group.start, a.part(group.start..x.len(), group).columns_from(0));
-        add_group(simd, columns, x.after(j), y.after_mut(j));
-    }
+    shared!(simd, {
+        y.fill(T::zero());
+        let ragged = x.len() % GROUP;
+        for j in 0..ragged {
+            let under = a.column(j).after(j + 1);
+            y.set(j, y.at(j) + a.at(j, j) * x.at(j) + dot(simd, under, x.after(j + 1)));
+            add_multiple(simd, y.after_mut(j + 1), x.at(j), under);
+        }
+        for group in steps(ragged..x.len(), GROUP) {
+            let (j, columns) = (group.start, a.part(group.start..x.len(), group).columns_from(0));
+            or_slip(add_group(simd, columns, x.after(j), y.after_mut(j)));
+        }
+    })
 }
 
 /// Adds the share of some columns, which start on the diagonal, and of their mirror image.

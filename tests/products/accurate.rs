@@ -231,7 +231,7 @@ fn the_symmetric_forms_keep_their_table<T: Scalar>() {
 }
 
 fn the_one_sided_form_multiplies_the_leading_slice<T: Scalar>() {
-    let rng = &mut rng(11);
+    let (rng, mut tried) = (&mut rng(11), 0);
     for turn in 0..160 {
         let (case, slices, shift) = (
             Case::<T>::new(rng, turn % 4 == 0),
@@ -249,8 +249,10 @@ fn the_one_sided_form_multiplies_the_leading_slice<T: Scalar>() {
                 bits,
                 rng,
             );
+            tried += 1;
         }
     }
+    assert!(tried > 120, "{tried}");
 }
 
 /// With many rows and ample scratch, B is copied block by block.

@@ -1,6 +1,7 @@
 //! The promise, against the oracle and against matrices whose eigenvectors are known.
 
 use std::f64::consts::PI;
+use std::panic::catch_unwind;
 
 use eigenhone::{
     Eigenpairs, Fixed, MatMut, MatRef, Pair, Scalar, Solver, Status, Triangle, solve_scratch_len,
@@ -17,6 +18,7 @@ crate::support::in_both_precisions!(
     two_words_are_honest,
     fixed_storage_meets_it,
     the_floor_holds_for_sines,
+    a_large_dense_problem_meets_it,
     gaps_near_the_resolution_are_tied_or_resolved
 );
 
@@ -162,6 +164,40 @@ fn the_floor_holds_for_sines<T: Scalar>() {
             "{report:?}"
         );
     }
+}
+
+/// Above the sizes at which the start takes wider panels and blocks, and a sweep more than one
+/// block. The matrix is min(i, j), counting from 1, times as long a mantissa as keeps it exact. Its
+/// eigenvectors are sines, and its smallest eigenvalues crowd together.
+fn a_large_dense_problem_meets_it<T: Scalar>() {
+    let (n, u) = (1030, wide(T::UNIT_ROUNDOFF));
+    let unit = (0.3 / u / 2048.0).floor() * u * 2048.0;
+    let problem = Problem::<T>::new(&symmetric(n, |_, j| (j + 1) as f64 * unit));
+    let delta = if T::PRECISION == 53 { 1e-13 } else { 1e-4 };
+    let eigen = eigenhone::solve(problem.dense(Triangle::Lower), T::from(delta).unwrap()).unwrap();
+    let report = eigen.report();
+    assert!(report.is_met() && report.iterations() > 0, "{report:?}");
+
+    let (period, length) = (2 * n + 1, (Pair::from(4.0) / (2 * n + 1) as f64).sqrt());
+    let sines: Vec<Pair<f64>> = (0..2 * period).map(|k| sine(k, period) * length).collect();
+    let error = |j: usize| {
+        let (x, frequency) = (eigen.vector(j).unwrap(), 2 * (n - j) - 1);
+        let truth = |i: usize| sines[(i + 1) * frequency % sines.len()];
+        let sign = (0..n).map(|i| truth(i).high() * wide(x[i])).sum::<f64>().signum();
+        (0..n).map(|i| (truth(i) - sign * wide(x[i])).high()).collect()
+    };
+    let apart = |j: &usize| !report.clusters().any(|cluster| cluster.contains(j));
+    let errors: Vec<Vec<f64>> = (0..n).filter(apart).map(error).collect();
+    assert!(errors.len() > if T::PRECISION == 53 { n - 1 } else { 50 }, "{}", errors.len());
+    assert!(norm(&errors) <= wide(report.estimate()), "{:e}, {report:?}", norm(&errors));
+}
+
+#[test]
+fn the_oracle_passes_no_nan() {
+    assert!(norm(&[vec![0.0, f64::NAN], vec![1.0, 0.0]]).is_nan());
+    let oracle = Oracle::new(&[1.0], 1);
+    assert!(catch_unwind(|| oracle.errors(|_, _| (f64::NAN, 0.0), &[])).is_err());
+    assert!(catch_unwind(|| oracle.value_offset(0, f64::NAN, 0.0)).is_err());
 }
 
 #[test]

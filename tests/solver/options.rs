@@ -69,7 +69,7 @@ fn too_few_slices_stall_and_say_so() {
 }
 
 fn published_methods_never_claim_too_much<T: Scalar>() {
-    let (rng, u, mut met) = (&mut rng(18), wide(T::UNIT_ROUNDOFF), 0);
+    let (rng, u, mut met, mut missed) = (&mut rng(18), wide(T::UNIT_ROUNDOFF), 0, 0);
     for turn in 0..240 {
         let problem =
             Problem::<T>::new(&of_kind(KINDS[turn % 12], 1 + turn % 37, -u.log10() / 2.0, rng));
@@ -88,15 +88,40 @@ fn published_methods_never_claim_too_much<T: Scalar>() {
         };
         let eigen = Solver::new(delta).method(method).solve_owned(a).unwrap();
         let (report, error) = (eigen.report(), true_error(&problem, &eigen));
-        assert!(eigen.values().is_sorted() && error.is_finite(), "{turn}");
-        assert!(
-            error.min(2.0) <= wide(report.estimate()),
-            "{turn}, {method:?}: {error:e}, {report:?}"
-        );
-        assert!(!report.is_met() || report.estimate() <= delta);
-        met += usize::from(report.is_met());
+        let context = format!("{turn}, {method:?}: {error:e}, {report:?}");
+        assert!(eigen.values().is_sorted(), "{context}");
+        if report.is_met() {
+            assert!(error <= wide(delta), "{context}");
+            met += 1;
+        }
+        // An estimate of 2 claims nothing.
+        if report.estimate() < T::one() {
+            assert!(error <= wide(report.estimate()), "{context}");
+            missed += usize::from(!report.is_met());
+        }
     }
-    assert!(met > 100, "{met}");
+    assert!(met > 100 && missed > 5, "{met}, {missed}");
+}
+
+#[test]
+fn a_published_method_names_eigenvalues_that_are_too_close() {
+    let problem = Problem::<f64>::new(&with_spectrum(&[1.0, 1.0, 1.0, 2.0, 3.0], &mut rng(31)));
+    let eigen = solve(&problem, Solver::new(1e-12).method(Method::OgitaAishima { slices: 3 }));
+    assert_eq!(eigen.report().status(), Status::NotMet(Reason::CloseEigenvalues));
+    assert!(solve(&problem, Solver::new(1e-12)).report().is_met());
+}
+
+#[test]
+fn a_published_method_diverges_from_a_start_that_is_too_far() {
+    // The coupling is 1.5 times the gap: too little to call the eigenvalues close, and more than a
+    // first-order step can mend.
+    let (a, start) = ([[0.0, 1.5], [1.5, 1.0]], [[1.0, 0.0], [0.0, 1.0]]);
+    let status = |method| {
+        let eigen = Solver::new(1e-12).method(method).refine_owned((&a).into(), (&start).into());
+        eigen.unwrap().report().status()
+    };
+    assert_eq!(status(Method::OgitaAishima { slices: 3 }), Status::NotMet(Reason::Diverged));
+    assert_eq!(status(Method::Auto), Status::Met);
 }
 
 #[test]
@@ -222,9 +247,13 @@ fn limits_and_cancelling_end_in_not_met() {
             };
         let eigen = solve(&problem, Solver::new(1e-15).method(method).observe(&mut cancel));
         assert_eq!(eigen.report().status(), Status::NotMet(Reason::Cancelled));
-        assert!(
-            eigen.values().is_sorted() && true_error(&problem, &eigen) <= eigen.report().estimate()
-        );
+        // The largest eigenvalues are well apart, so any iterate has their vectors nearly right.
+        let (errors, estimates) =
+            (errors(&problem.oracle(), eigen.vectors(), &[]), eigen.report().column_estimates());
+        assert!(eigen.values().is_sorted() && norm(&errors[45..]) <= 1e-13, "{method:?}");
+        let known: Vec<usize> = (0..50).filter(|&j| estimates[j] < 1.0).collect();
+        assert!(known.iter().all(|&j| norm(&errors[j..=j]) <= estimates[j]));
+        assert!(known.len() > 25 || method != Method::Auto, "{known:?}");
     }
 }
 

@@ -5,6 +5,7 @@ use eigenhone::{Kernel, MatMut, Scalar, Triangle};
 
 use crate::support::generators::places;
 use crate::support::matrices::{KINDS, of_kind, rng};
+use crate::support::oracle::worst;
 use crate::support::trial::{Problem, wide};
 
 crate::support::in_both_precisions!(is_backward_stable);
@@ -26,7 +27,7 @@ fn backward_error<T: Scalar>(problem: &Problem<T>, values: &[T], x: &[T]) -> f64
     let errors = places((n, n)).flat_map(|(i, j)| {
         [dot(&a, i, j) - wide(values[j]) / norm * x[j * n + i], dot(&x, i, j) - f64::from(i == j)]
     });
-    errors.map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
+    worst(errors.map(f64::abs))
 }
 
 fn is_backward_stable<T: Scalar>() {

@@ -35,6 +35,7 @@ impl Fixed {
     }
 
     pub fn new(mut x: f64) -> Self {
+        assert!(x.abs() < 1e12, "{x} is no number that the oracle can judge");
         Self([(); 4].map(|()| {
             let digit = x.round();
             x = (x - digit) * UNIT;
@@ -196,19 +197,24 @@ fn sweep(a: &mut [Vec<Fixed>], vectors: &mut [Vec<Fixed>]) -> bool {
     rotated
 }
 
+/// The largest of some errors, or NaN if there is one. `f64::max` would drop it.
+pub fn worst(errors: impl IntoIterator<Item = f64>) -> f64 {
+    errors.into_iter().fold(0.0, |most, x| if x > most || x.is_nan() { x } else { most })
+}
+
 /// The 2-norm of a matrix given by columns, by power iteration.
 pub fn norm(columns: &[Vec<f64>]) -> f64 {
     let length = |x: &[f64]| x.iter().map(|x| x * x).sum::<f64>().sqrt();
     let mut x: Vec<f64> =
         columns.iter().zip(1..).map(|(c, j)| length(c) * f64::from(j).sin()).collect();
-    let mut norm = columns.iter().map(|column| length(column)).fold(0.0, f64::max);
+    let mut norm = worst(columns.iter().map(|column| length(column)));
     for _ in 0..100 {
         let (size, mut y) =
             (length(&x).max(f64::MIN_POSITIVE), vec![0.0; columns.first().map_or(0, Vec::len)]);
         for (column, x) in columns.iter().zip(&x) {
             y.iter_mut().zip(column).for_each(|(y, entry)| *y += entry * (x / size));
         }
-        norm = norm.max(length(&y));
+        norm = worst([norm, length(&y)]);
         x = columns.iter().map(|column| column.iter().zip(&y).map(|(a, b)| a * b).sum()).collect();
     }
     norm

@@ -10,7 +10,7 @@ use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::matrices::{KINDS, of_kind, rng, uniform};
-use super::oracle::{Oracle, norm};
+use super::oracle::{Oracle, norm, worst};
 
 pub fn wide<T: Scalar>(x: T) -> f64 {
     x.to_f64().unwrap()
@@ -177,10 +177,9 @@ pub fn trial<T: Scalar>(seed: u64, two_words: bool) -> Trial {
         (wide(x[i * strides.0 + j * strides.1]), wide(x_low[i * strides.0 + j * strides.1]))
     };
     let errors = oracle.errors(entry, &clusters);
-    let most = |each: &dyn Fn(usize) -> f64| wanted.clone().map(each).fold(0.0, f64::max);
+    let most = |each: &dyn Fn(usize) -> f64| worst(wanted.clone().map(each));
     let value_error = most(&|j| oracle.value_offset(j, wide(values[j]), wide(values_low[j])).abs());
-    let widest_tie =
-        clusters.iter().flat_map(|c| c.start..c.end - 1).map(|j| oracle.gap(j)).fold(0.0, f64::max);
+    let widest_tie = worst(clusters.iter().flat_map(|c| c.start..c.end - 1).map(|j| oracle.gap(j)));
     let leading = |j: usize| {
         (0..n)
             .map(|i| entry(i, j).0)
@@ -192,7 +191,7 @@ pub fn trial<T: Scalar>(seed: u64, two_words: bool) -> Trial {
         status: report.status(),
         estimate: wide(report.estimate()),
         iterations: report.iterations(),
-        error: norm(&errors[wanted.clone()]).max(value_error),
+        error: worst([norm(&errors[wanted.clone()]), value_error]),
         tie_ratio: widest_tie / (100.0 * (n as f64).sqrt() * u * u / wide(delta)),
         column_ratio: most(&|j| norm(&errors[j..=j]) / wide(report.column_estimates()[j])),
         well_formed: values.is_sorted() && (0..n).all(|j| leading(j) > 0.0),

@@ -2,11 +2,11 @@
 
 use core::arch::x86_64::*;
 
-use super::{lanewise, token_and_register};
-use crate::simd::MAX_WIDTH;
+use super::token::{lanewise, token_and_register};
+use crate::simd::{MAX_WIDTH, shared};
 
 token_and_register! {
-    Avx2, super::AVX2, "avx2,fma", __m256d, __m256,
+    Avx2, ["avx2", "fma"], __m256d, __m256,
     splat: _mm256_set1_pd _mm256_set1_ps,
     mul_add: _mm256_fmadd_pd _mm256_fmadd_ps,
     operators: [
@@ -22,49 +22,53 @@ token_and_register! {
 
     #[inline(always)]
     fn load(self, x: &[T]) -> Register<T> {
-        let (from, bytes) = (x.as_ptr().cast::<f32>(), size_of_val(x));
-        // SAFETY: `self` proves the features. A register, or half of one, is read only if `x` holds
-        // it, and otherwise the mask keeps to the whole words of `x`.
-        Register::of_singles(unsafe {
-            if bytes >= 32 {
-                _mm256_loadu_ps(from)
-            } else if bytes == 16 {
-                // A masked load waits for stores to the lanes that it leaves out.
-                _mm256_zextps128_ps256(_mm_loadu_ps(from))
-            } else if bytes == 0 {
-                // An empty slice may point nowhere, and a masked access there is very slow.
-                _mm256_setzero_ps()
-            } else {
-                let words = _mm256_set1_epi32((bytes / 4) as i32);
-                let mask = _mm256_cmpgt_epi32(words, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
-                _mm256_maskload_ps(from, mask)
-            }
+        shared!(self, {
+            let (from, bytes) = (x.as_ptr().cast::<f32>(), size_of_val(x));
+            // SAFETY: `self` proves the features. A register, or half of one, is read only if `x` holds
+            // it, and otherwise the mask keeps to the whole words of `x`.
+            Register::of_singles(unsafe {
+                if bytes >= 32 {
+                    _mm256_loadu_ps(from)
+                } else if bytes == 16 {
+                    // A masked load waits for stores to the lanes that it leaves out.
+                    _mm256_zextps128_ps256(_mm_loadu_ps(from))
+                } else if bytes == 0 {
+                    // An empty slice may point nowhere, and a masked access there is very slow.
+                    _mm256_setzero_ps()
+                } else {
+                    let words = _mm256_set1_epi32((bytes / 4) as i32);
+                    let mask = _mm256_cmpgt_epi32(words, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+                    _mm256_maskload_ps(from, mask)
+                }
+            })
         })
     }
 
     #[inline(always)]
     fn store(self, x: &mut [T], v: Register<T>) {
-        let (mut to, bytes) = (x.as_mut_ptr().cast::<f32>(), size_of_val(x));
-        // SAFETY: `self` proves the features. Each store is guarded by a distinct bit of `bytes`,
-        // so together they stay within `x`. Any bits are a `T`, which is `Pod`.
-        unsafe {
-            if bytes >= 32 {
-                return _mm256_storeu_ps(to, v.singles());
+        shared!(self, {
+            let (mut to, bytes) = (x.as_mut_ptr().cast::<f32>(), size_of_val(x));
+            // SAFETY: `self` proves the features. Each store is guarded by a distinct bit of `bytes`,
+            // so together they stay within `x`. Any bits are a `T`, which is `Pod`.
+            unsafe {
+                if bytes >= 32 {
+                    return _mm256_storeu_ps(to, v.singles());
+                }
+                // In pieces, as a masked store is microcoded on AMD.
+                let mut rest = _mm256_castps256_ps128(v.singles());
+                if bytes & 16 != 0 {
+                    _mm_storeu_ps(to, rest);
+                    (to, rest) = (to.add(4), _mm256_extractf128_ps::<1>(v.singles()));
+                }
+                if bytes & 8 != 0 {
+                    to.cast::<f64>().write_unaligned(_mm_cvtsd_f64(_mm_castps_pd(rest)));
+                    (to, rest) = (to.add(2), _mm_movehl_ps(rest, rest));
+                }
+                if bytes & 4 != 0 {
+                    to.write_unaligned(_mm_cvtss_f32(rest));
+                }
             }
-            // In pieces, as a masked store is microcoded on AMD.
-            let mut rest = _mm256_castps256_ps128(v.singles());
-            if bytes & 16 != 0 {
-                _mm_storeu_ps(to, rest);
-                (to, rest) = (to.add(4), _mm256_extractf128_ps::<1>(v.singles()));
-            }
-            if bytes & 8 != 0 {
-                to.cast::<f64>().write_unaligned(_mm_cvtsd_f64(_mm_castps_pd(rest)));
-                (to, rest) = (to.add(2), _mm_movehl_ps(rest, rest));
-            }
-            if bytes & 4 != 0 {
-                to.write_unaligned(_mm_cvtss_f32(rest));
-            }
-        }
+        })
     }
 
     #[inline(always)]

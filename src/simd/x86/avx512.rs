@@ -2,7 +2,8 @@
 
 use core::arch::x86_64::*;
 
-use super::{lanewise, token_and_register};
+use super::token::{lanewise, token_and_register};
+use crate::simd::shared;
 
 /// One bit for each whole four-byte word in `bytes`, which is under 64.
 #[inline(always)]
@@ -33,7 +34,7 @@ for_miri! {
 }
 
 token_and_register! {
-    Avx512, super::AVX512, "avx512f,avx2,fma", __m512d, __m512,
+    Avx512, ["avx512f", "avx2", "fma"], __m512d, __m512,
     splat: _mm512_set1_pd _mm512_set1_ps,
     mul_add: _mm512_fmadd_pd _mm512_fmadd_ps,
     operators: [
@@ -49,32 +50,36 @@ token_and_register! {
 
     #[inline(always)]
     fn load(self, x: &[T]) -> Register<T> {
-        let (from, bytes) = (x.as_ptr().cast::<f32>(), size_of_val(x));
-        // SAFETY: `self` proves the features. A whole register is read only if `x` holds one, and
-        // otherwise the mask keeps to the whole words of `x`.
-        Register::of_singles(unsafe {
-            if bytes >= 64 {
-                _mm512_loadu_ps(from)
-            } else if bytes == 0 {
-                // An empty slice may point nowhere, and a masked access there is very slow.
-                _mm512_setzero_ps()
-            } else {
-                _mm512_maskz_loadu_ps(word_mask(bytes), from)
-            }
+        shared!(self, {
+            let (from, bytes) = (x.as_ptr().cast::<f32>(), size_of_val(x));
+            // SAFETY: `self` proves the features. A whole register is read only if `x` holds one, and
+            // otherwise the mask keeps to the whole words of `x`.
+            Register::of_singles(unsafe {
+                if bytes >= 64 {
+                    _mm512_loadu_ps(from)
+                } else if bytes == 0 {
+                    // An empty slice may point nowhere, and a masked access there is very slow.
+                    _mm512_setzero_ps()
+                } else {
+                    _mm512_maskz_loadu_ps(word_mask(bytes), from)
+                }
+            })
         })
     }
 
     #[inline(always)]
     fn store(self, x: &mut [T], v: Register<T>) {
-        let (to, bytes) = (x.as_mut_ptr().cast::<f32>(), size_of_val(x));
-        // SAFETY: as for `load`. Any bits are a `T`, which is `Pod`.
-        unsafe {
-            if bytes >= 64 {
-                _mm512_storeu_ps(to, v.singles());
-            } else if bytes > 0 {
-                _mm512_mask_storeu_ps(to, word_mask(bytes), v.singles());
+        shared!(self, {
+            let (to, bytes) = (x.as_mut_ptr().cast::<f32>(), size_of_val(x));
+            // SAFETY: as for `load`. Any bits are a `T`, which is `Pod`.
+            unsafe {
+                if bytes >= 64 {
+                    _mm512_storeu_ps(to, v.singles());
+                } else if bytes > 0 {
+                    _mm512_mask_storeu_ps(to, word_mask(bytes), v.singles());
+                }
             }
-        }
+        })
     }
 
     #[inline(always)]

@@ -1,19 +1,29 @@
-//! Columns as a basis: their lengths, and whether a caller's start is one.
+//! Whether a caller's start is a basis, and one worth refining.
 
-use crate::arith::compensated::dot_on;
-use crate::arith::eft::lanewise::{two_product, two_sum};
-use crate::arith::pair::Pair;
+use super::tuning::{AS_HEAVY, EXAMINING_STEPS, HOPEFUL};
 use crate::base::error::Error;
 use crate::base::guarded::Entries;
 use crate::base::probes::Probe;
-use crate::base::scalar::{Scalar, Scale, max, ratio, real};
+use crate::base::scalar::{Ratio, Scalar, Scale, max, real, sum_of_squares};
 use crate::base::scratch::take_each;
 use crate::matrix::{MatRef, times};
 use crate::simd::vector::{dot, largest};
 use crate::simd::{Kernel, Simd, dispatch};
 
+// These come from analysis.
+
+/// Columns are dependent if they send a unit vector to a squared length of this many u.
+const DEPENDENT: Ratio = Ratio(16, 1);
+/// A null direction would hold about 1/n of the squares of a random vector, and under this share
+/// of that once in 10⁴ times.
+const UNLUCKY: Ratio = Ratio(1, 1 << 26);
+/// The share of those squares, in u², at which conjugate gradients are down to their rounding.
+const CONVERGED: Ratio = Ratio(256, 1);
+/// The room for growth that the inverse of a column's length must leave under overflow.
+const HEADROOM: Ratio = Ratio(64, 1);
+
 /// Where the first vectors come from.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Start {
     /// The ordinary eigensolver.
     Own,
@@ -21,45 +31,6 @@ pub(crate) enum Start {
     Given,
     /// The caller's are too far from orthogonal to refine.
     Hopeless,
-}
-
-/// Scales `high + low`, of any sizes, to unit length, and leaves `high` the sum rounded.
-#[inline(always)]
-pub(super) fn normalise<T: Scalar, S: Simd<T>>(simd: S, high: &mut [T], low: &mut [T]) {
-    let mut crossed = simd.zero();
-    for i in simd.offsets(high.len()) {
-        let (sum, error) = two_sum(simd.load_at(high, i), simd.load_at(low, i));
-        simd.store_at(high, i, sum);
-        simd.store_at(low, i, error);
-        crossed = simd.mul_add(sum, error, crossed);
-    }
-    let squares = dot_on(simd, high, high) + simd.sum(crossed) * real(2);
-    let factor = inverse_root(squares);
-    let (factor_high, factor_low) = (simd.splat(factor.high()), simd.splat(factor.low()));
-    for i in simd.offsets(high.len()) {
-        let x = simd.load_at(high, i);
-        let (product, error) = two_product(simd, x, factor_high);
-        let rest =
-            simd.mul_add(x, factor_low, simd.mul_add(simd.load_at(low, i), factor_high, error));
-        let sum = product + rest;
-        simd.store_at(high, i, sum);
-        simd.store_at(low, i, rest - (sum - product));
-    }
-}
-
-#[inline]
-fn inverse_root<T: Scalar>(x: Pair<T>) -> Pair<T> {
-    let excess = (x.high() - T::one()) + x.low();
-    if excess.abs() <= T::UNIT_ROUNDOFF * real(16) {
-        Pair::from_sum(T::one(), excess * (excess * ratio(3, 8) - ratio(1, 2)))
-    } else {
-        far_inverse_root(x)
-    }
-}
-
-#[inline(never)]
-fn far_inverse_root<T: Scalar>(x: Pair<T>) -> Pair<T> {
-    Pair::from(T::one()) / x.sqrt()
 }
 
 /// Looks at a caller's start without touching it, with 5n elements of scratch.
@@ -73,27 +44,25 @@ pub(crate) fn examine_start<T: Scalar>(
     x: MatRef<'_, T>,
     mut scratch: &mut [T],
 ) -> Result<Start, Error> {
-    const MAX_STEPS: usize = 256;
     x.check_finite("the start")?;
     let (n, u) = (x.rows(), T::UNIT_ROUNDOFF);
     let [sizes, rest, direction, image, back] = take_each(&mut scratch, n);
     dispatch!(kernel, T, |simd| inverse_lengths(simd, x, sizes, image))?;
-    let dot = |a: &[T], b: &[T]| a.iter().zip(b).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
 
-    let mut noise = Probe::new();
-    rest.fill_with(|| noise.next());
+    let mut probe = Probe::new();
+    rest.fill_with(|| probe.next());
     direction.assign(rest);
-    let first = dot(rest, rest);
+    let first = sum_of_squares(rest);
     let (mut squares, mut start) = (first, Start::Given);
-    for step in 0..MAX_STEPS.min(4 * n) {
+    for step in 0..EXAMINING_STEPS[0].min(EXAMINING_STEPS[1] * n) {
         back.iter_mut()
             .zip(direction.iter().zip(&*sizes))
             .for_each(|(to, (&p, &size))| *to = p * size);
         dispatch!(kernel, T, |simd| times(simd, x, back, image));
-        let curvature = dot(image, image);
-        if curvature <= u * real(16) * dot(direction, direction) {
+        let curvature = sum_of_squares(image);
+        if curvature <= u * DEPENDENT.get() * sum_of_squares(direction) {
             let heavier = |a: usize, b: usize| {
-                if direction.at(a).abs() * ratio(9, 10) > direction.at(b).abs() { a } else { b }
+                if direction.at(a).abs() * AS_HEAVY.get() > direction.at(b).abs() { a } else { b }
             };
             return Err(Error::NoBasis { column: (0..n).fold(0, heavier) });
         }
@@ -102,12 +71,11 @@ pub(crate) fn examine_start<T: Scalar>(
         rest.iter_mut()
             .zip(back.iter().zip(&*sizes))
             .for_each(|(r, (&q, &size))| *r -= length * (q * size));
-        let next = dot(rest, rest);
-        if step == 0 && !(next < first * ratio(1, 4)) {
+        let next = sum_of_squares(rest);
+        if step == 0 && !(next < first * HOPEFUL.get()) {
             start = Start::Hopeless;
         }
-        // A null direction would hold about 1/n of the squares.
-        if !(next > first * max(ratio::<T>(1, 1 << 26) / real(n), u * u * real(256))) {
+        if !(next > first * max(UNLUCKY.get::<T>() / real(n), u * u * CONVERGED.get())) {
             break;
         }
         direction.iter_mut().zip(&*rest).for_each(|(p, &r)| *p = r + *p * (next / squares));
@@ -129,7 +97,7 @@ fn inverse_lengths<T: Scalar, S: Simd<T>>(
         let scale = Scale::normalising(largest(simd, column));
         column.iter_mut().for_each(|x| *x = scale.apply(*x));
         *inverse = scale.apply(dot(simd, column, column).sqrt().recip());
-        if !(*inverse * real(64)).is_finite() {
+        if !(*inverse * HEADROOM.get()).is_finite() {
             return Err(Error::NoBasis { column: j });
         }
     }

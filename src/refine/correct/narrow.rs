@@ -1,22 +1,23 @@
 //! A product of wider matrices, computed in `f32` at twice the speed.
 
-use crate::base::guarded::steps;
-use crate::base::scalar::{Scalar, real};
+use crate::base::guarded::{or_slip, steps};
+use crate::base::scalar::{Ratio, Scalar};
 use crate::gemm;
 use crate::matrix::{Engine, MatMut, MatRef, Share};
+use crate::refine::tuning::{NARROW_COLUMNS, NARROW_ROWS};
 
-/// The most rows of A converted at a time: one packed block.
-const ROWS: usize = 240;
-/// The least columns for a thread, which converts all of A for itself. Its share of the scratch then
-/// holds its columns of B, the GEMM's least, and a few rows.
-const LEAST_COLUMNS: usize = 64;
+/// The error of the product, in units of the roundoff of `f32`: its sums of 256 terms round by some
+/// 4, its three conversions by 1 each, and the rest is margin. From analysis.
+const ROUNDING: Ratio = Ratio(32, 1);
 
 /// The error of [`multiply`] over the length of a column of B, for an orthogonal A, or `None` if
 /// it would be no faster than the GEMM of `T`.
 pub(super) fn error<T: Scalar>(columns: usize) -> Option<T> {
-    let is_wider = T::PRECISION > 48 && size_of::<T>() >= 8 && align_of::<T>() >= 4;
-    // Sums of 256 terms round by some 4u of `f32`.
-    (is_wider && columns >= 2 * LEAST_COLUMNS).then(|| T::power_of_two(-24) * real(32))
+    let is_wider = T::PRECISION > 2 * f32::PRECISION
+        && size_of::<T>() >= size_of::<[f32; 2]>()
+        && align_of::<T>() >= align_of::<f32>();
+    (is_wider && columns >= 2 * NARROW_COLUMNS)
+        .then(|| T::power_of_two(-f32::PRECISION) * ROUNDING.get())
 }
 
 /// C ← AB for a square A, and contiguous columns throughout. `scratch` has room for a matrix like B.
@@ -28,14 +29,14 @@ pub(super) fn multiply<T: Scalar>(
     scratch: &mut [T],
 ) {
     let (n, width) = b.shape();
-    let threads = engine.threads.min(width / LEAST_COLUMNS);
+    let threads = engine.threads.min(width / NARROW_COLUMNS);
     let (one_thread, share) = (Engine { threads: 1, ..engine }, Share { scratch: 0, work: n * n });
     Engine { threads, ..engine }.share_columns([c], scratch, share, |columns, [mut c], scratch| {
-        let mut scratch: &mut [f32] = bytemuck::try_cast_slice_mut(scratch).unwrap_or_default();
+        let mut scratch: &mut [f32] = or_slip(bytemuck::try_cast_slice_mut(scratch).ok());
         let mut narrow_b = MatMut::take(&mut scratch, n, columns.len());
         convert(b.some_columns(columns.clone()), narrow_b.as_mut());
         let spare = scratch.len().saturating_sub(gemm::contiguous_len(n, n).least());
-        for rows in steps(0..n, (spare / (2 * (n + columns.len())).max(1)).min(ROWS)) {
+        for rows in steps(0..n, (spare / (2 * (n + columns.len())).max(1)).min(NARROW_ROWS)) {
             let mut scratch = &mut *scratch;
             let mut narrow_a = MatMut::take(&mut scratch, rows.len(), n);
             let mut narrow_c = MatMut::take(&mut scratch, rows.len(), columns.len());

@@ -1,0 +1,119 @@
+//! Rotating linked columns apart.
+
+use core::ops::Range;
+
+use super::orthonormal::orthonormalise;
+use super::transform::{Use, transform};
+use crate::base::guarded::{Parts, steps};
+use crate::base::scalar::{Scalar, Scale, largest_or_nan, max, min, ratio, real};
+use crate::base::scratch::take;
+use crate::matrix::MatMut;
+use crate::problem::fix_sign;
+use crate::refine::correct::{Block, Corrector, find_residuals, survey};
+use crate::refine::goal::Goal;
+use crate::refine::report::Reason;
+use crate::refine::state::State;
+use crate::refine::tuning::ROTATION_NOISE;
+
+/// Solves the eigenproblem of A − μ on each linked range, with μ one of its eigenvalues. The shift
+/// leaves a matrix as small as the range is narrow, so that working precision resolves it.
+/// `resolution` is the finest that has to be.
+#[inline(never)]
+pub(super) fn rotate_links<T: Scalar>(
+    corrector: &mut dyn Corrector<T>,
+    state: &mut State<'_, T>,
+    goal: &Goal<T>,
+    resolution: T,
+    mut scratch: &mut [T],
+) -> Result<(), Reason> {
+    // List the columns of all ranges, so that small ones share their passes over A.
+    let (mut largest, mut narrowest) = (0, T::infinity());
+    let (mut from, mut outcome) = (0, Ok(()));
+    state.work.clear();
+    while let Some(range) = state.links.next_range(from) {
+        from = range.end;
+        let prepared = orthonormalise(corrector, state, goal, range.clone(), scratch);
+        outcome = outcome.and(prepared);
+        if prepared.is_err() {
+            state.links.clear(range);
+            continue;
+        }
+        largest = largest.max(range.len());
+        narrowest = min(narrowest, state.spectrum.gap(range.start, range.end - 1).abs());
+        state.work.extend(range);
+    }
+    if largest == 0 {
+        return outcome;
+    }
+
+    let share = resolution / (real::<T>(largest) / ROTATION_NOISE.get());
+    corrector.plan_whole(max(narrowest * T::UNIT_ROUNDOFF, share), state.spectrum.norm());
+    let (square, mut range) = (take(&mut scratch, largest * largest), 0..0);
+    for slots in steps(0..state.work.len(), corrector.block_width(scratch.len())) {
+        let mut block = Block { slots, room: scratch };
+        find_residuals(corrector, state, &mut block);
+        let mut at = 0;
+        while at < block.slots.len() {
+            let j = state.work.column(block.slots.start + at);
+            if j >= range.end {
+                range = state.links.next_range(j).unwrap_or(j..j + 1);
+            }
+            let count = (range.end - j).min(block.slots.len() - at);
+            let square = square.part_mut(0..range.len() * range.len());
+            project(corrector, state, &range, (&mut block, at..at + count), square);
+            if j + count == range.end {
+                let scratch = block.residuals(state.order()).1;
+                rotate(corrector, state, range.clone(), square, scratch);
+            }
+            at += count;
+        }
+    }
+    outcome
+}
+
+/// Fills the columns of a range's X̂ᵀR for which `part` of a block has the residuals.
+#[inline(never)]
+fn project<T: Scalar>(
+    corrector: &mut dyn Corrector<T>,
+    state: &State<'_, T>,
+    range: &Range<usize>,
+    (block, part): (&mut Block<'_, T>, Range<usize>),
+    square: &mut [T],
+) {
+    let first = state.work.column(block.slots.start + part.start) - range.start;
+    let into = MatMut::packed(square.after_mut(first * range.len()), range.len(), part.len());
+    let (r, scratch) = block.residuals(state.order());
+    let x = state.basis.high.as_ref().some_columns(range.clone());
+    corrector.multiply(x.transposed(), r.as_ref().some_columns(part), into, scratch);
+}
+
+/// Rotates a range to its Ritz vectors, given X̂ᵀ(AX̂ − X̂Λ̂) on it.
+#[inline(never)]
+fn rotate<T: Scalar>(
+    corrector: &mut dyn Corrector<T>,
+    state: &mut State<'_, T>,
+    range: Range<usize>,
+    square: &mut [T],
+    scratch: &mut [T],
+) {
+    let (size, middle) = (range.len(), range.start + range.len() / 2);
+    let centre = state.spectrum.get(middle);
+    let mut t = MatMut::packed(square, size, size);
+    for j in 0..size {
+        t.set(j, j, t.at(j, j) + state.spectrum.gap(middle, range.start + j));
+        (j + 1..size).for_each(|i| t.set(i, j, (t.at(i, j) + t.at(j, i)) * ratio(1, 2)));
+    }
+    let scale = Scale::normalising(largest_or_nan(square));
+    square.iter_mut().for_each(|entry| *entry = scale.apply(*entry));
+
+    let mut turn = MatMut::packed(square, size, size);
+    corrector.decompose(state.spectrum.in_one_word(range.clone()), &mut turn, scratch);
+    for (at, j) in range.clone().enumerate() {
+        // Each new column keeps the sign of the old one that it has most of.
+        fix_sign(turn.column_mut(at));
+        state.spectrum.set(j, centre + scale.inverse().apply(state.spectrum.get(j).high()));
+    }
+    transform(corrector, &mut state.basis, range.clone(), (turn.as_ref(), Use::Replace), scratch);
+    survey(corrector, state, range.clone(), false, scratch);
+    range.for_each(|j| state.estimate.forget(j));
+}

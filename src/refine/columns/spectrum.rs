@@ -1,0 +1,74 @@
+//! The approximate eigenvalues.
+
+use core::ops::Range;
+
+use crate::arith::pair::Pair;
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, largest_or_nan, max, min};
+use crate::simd::Simd;
+
+/// λ̂ⱼ of each column, in two words, for the scaled matrix.
+pub(crate) struct Spectrum<'a, T> {
+    /// The caller's slice of eigenvalues.
+    high: &'a mut [T],
+    low: &'a mut [T],
+}
+
+impl<'a, T: Scalar> Spectrum<'a, T> {
+    #[inline]
+    pub fn new(high: &'a mut [T], low: &'a mut [T]) -> Self {
+        Self { high, low }
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.high.len()
+    }
+
+    #[inline]
+    pub fn get(&self, j: usize) -> Pair<T> {
+        Pair::from_words((self.high.at(j), self.low.at(j)))
+    }
+
+    #[inline]
+    pub fn set(&mut self, j: usize, value: Pair<T>) {
+        self.high.set(j, value.high());
+        self.low.set(j, value.low());
+    }
+
+    /// Some eigenvalues, for an ordinary solver to write in one word.
+    #[inline]
+    pub fn in_one_word(&mut self, columns: Range<usize>) -> &mut [T] {
+        self.low.part_mut(columns.clone()).fill(T::zero());
+        self.high.part_mut(columns)
+    }
+
+    /// λ̂ⱼ − λ̂ᵢ.
+    #[inline(always)]
+    pub fn gap(&self, i: usize, j: usize) -> T {
+        (self.high.at(j) - self.high.at(i)) + (self.low.at(j) - self.low.at(i))
+    }
+
+    /// `value` − λ̂ᵢ, for a whole vector of columns from `i` on.
+    #[inline(always)]
+    pub fn gaps_to<S: Simd<T>>(&self, simd: S, i: usize, value: Pair<T>) -> S::Vector {
+        let high = simd.splat(value.high()) - simd.load(self.high.part(i..i + S::WIDTH));
+        high + (simd.splat(value.low()) - simd.load(self.low.part(i..i + S::WIDTH)))
+    }
+
+    /// The least gap between neighbours, or the norm if that is less.
+    pub fn least_gap(&self) -> T {
+        (1..self.len()).fold(self.norm(), |least, j| min(least, self.gap(j - 1, j)))
+    }
+
+    /// ‖A‖₂, as far as it is known. The scaled matrix has at least 1, and the zero matrix gets that.
+    pub fn norm(&self) -> T {
+        max(T::one(), largest_or_nan(self.high))
+    }
+
+    #[inline]
+    pub fn exchange(&mut self, j: usize, k: usize) {
+        self.high.exchange(j, k);
+        self.low.exchange(j, k);
+    }
+}

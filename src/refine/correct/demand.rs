@@ -1,0 +1,99 @@
+//! What a column asks of its sliced product. This only plans: the estimate judges what comes of it.
+
+use super::aim::Aim;
+use crate::base::guarded::Entries;
+use crate::base::scalar::{Scalar, max, min, real};
+use crate::refine::state::State;
+use crate::refine::tuning::{
+    CUT_CONTRACTION, CUT_RESIDUAL, LIKELY_CONTRACTION, LIKELY_ERROR, LOOSEST_AIM, NEAR,
+    NOT_THE_LAST, SETTING_UP, TIE_NOISE,
+};
+
+/// What each source of error is multiplied by: a plan will do if they then add up to 1 at most.
+#[derive(Clone, Copy)]
+pub(super) struct Demand<T> {
+    /// For the part of a column that is cut off. Infinite for columns that must stay whole.
+    pub truncation: T,
+    /// For the error of the product.
+    pub noise: T,
+}
+
+impl<T: Scalar> Demand<T> {
+    pub fn none() -> Self {
+        Self { truncation: T::zero(), noise: T::zero() }
+    }
+
+    /// Whole columns, and a product within `noise`.
+    pub fn whole(noise: T) -> Self {
+        Self { truncation: T::infinity(), noise: noise.recip() }
+    }
+
+    /// The root mean square of several: the errors add up in squares, so the easy columns of a block
+    /// leave room for the hard ones.
+    pub fn mean(parts: [(Self, usize); 2]) -> Self {
+        let total = real::<T>(parts[0].1 + parts[1].1);
+        let mean = |of: fn(&Self) -> T| {
+            // Roots first: the square of a demand may overflow.
+            let [a, b] =
+                parts.map(|(demand, count)| of(&demand) * (real::<T>(count) / total).sqrt());
+            let (larger, smaller) = (max(a, b), min(a, b));
+            if smaller < larger {
+                larger * (T::one() + (smaller / larger).powi(2)).sqrt()
+            } else {
+                larger * real::<T>(2).sqrt()
+            }
+        };
+        Self { truncation: mean(|demand| demand.truncation), noise: mean(|demand| demand.noise) }
+    }
+
+    /// No less than a `share` of `other`.
+    pub fn at_least(self, other: Self, share: T) -> Self {
+        Self {
+            truncation: max(self.truncation, other.truncation * share),
+            noise: max(self.noise, other.noise * share),
+        }
+    }
+
+    /// What column j needs to get to its target, or to make the most of a step that cannot.
+    pub fn of(state: &State<'_, T>, j: usize, aim: &Aim<T>, defect: T) -> Self {
+        let Aim { limits, target, thorough, norm } = *aim;
+        let (n, tie, residuals) = (state.order(), state.ties.around(j), state.estimate.residuals());
+        let (mut sensitivity, mut coupling) = (T::zero(), T::zero());
+        let near =
+            (tie.start.saturating_sub(NEAR)..tie.start).chain(tie.end..n.min(tie.end + NEAR));
+        near.for_each(|i| {
+            let inverse = state.spectrum.gap(i, j).recip();
+            sensitivity += inverse * inverse;
+            coupling += (residuals.at(i) * inverse).powi(2);
+        });
+        let (sensitivity, residual) = (sensitivity.sqrt(), residuals.at(j));
+        let contraction = defect + coupling.sqrt();
+
+        // A residual mostly spreads over all eigenvectors, and only the nearest ones matter.
+        let spread = real::<T>(n).sqrt();
+        let evenly = residual * sensitivity / spread * LIKELY_ERROR.get();
+        let likely_next = min(contraction, T::one()) * min(state.estimate.errors().at(j), evenly)
+            / max(T::one(), spread / LIKELY_CONTRACTION.get());
+        // If this step cannot be the last, it need only set up the next.
+        let aim = if !thorough && likely_next > target * NOT_THE_LAST.get() {
+            max(max(target, likely_next * SETTING_UP.get()), target / contraction)
+        } else {
+            target
+        };
+        let aim = max(target, min(aim, LOOSEST_AIM.get()));
+        let mut noise = max(sensitivity / aim, (aim * norm).recip());
+        if tie.len() > 1 {
+            // A tie must be seen sharply enough to tell whether it is one.
+            let limit = min(limits.inner_residual, limits.value_error) * TIE_NOISE.get();
+            noise = max(noise, real::<T>(tie.len()) / limit);
+        }
+        let whole = thorough || state.basis.low.is_some() || tie.len() > 1;
+        if whole || !(contraction < CUT_CONTRACTION.get()) {
+            return Self { truncation: T::infinity(), noise };
+        }
+        // What is cut off comes back but for the contraction, and through the rounding of a larger
+        // residual. It must not raise the column's residual much either: its neighbours pay for that.
+        let lost = contraction + T::UNIT_ROUNDOFF * norm * sensitivity;
+        Self { truncation: max(lost / aim, defect * norm / residual * CUT_RESIDUAL.get()), noise }
+    }
+}

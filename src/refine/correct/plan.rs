@@ -1,0 +1,135 @@
+//! How short the columns of a block may be, and how many slices of A they then need.
+
+use core::ops::Range;
+
+use super::demand::Demand;
+use crate::base::guarded::steps;
+use crate::base::scalar::{Ratio, Scalar, real};
+use crate::gemm::DEPTH;
+use crate::ozaki::{Factor, Inner, MAX_SLICES, Scheme};
+use crate::refine::tuning::{EASIER_DEMAND, GROWTH, NEAR_THE_FLOOR, NEWEST_DEMAND, PRODUCT_TIMES};
+
+/// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
+const SHORT_DEPTH: usize = DEPTH / 4;
+
+// These come from analysis.
+
+/// The noise that no slice removes, over u²‖A‖: the words round, and so does the low word of the
+/// eigenvalue.
+const NOISE_FLOOR: Ratio = Ratio(2, 1);
+/// What a cut leaves, over its bound, which is for the worst rounding of each entry and each grid.
+const USUAL_CUT: Ratio = Ratio(1, 2);
+/// Two words will do if their rounding is under this share of the noise, whose margins cover that.
+const TWO_WORD_SHARE: Ratio = Ratio(1, 16);
+
+/// How to compute A·Y for a block of columns.
+#[derive(Clone, Copy)]
+pub(crate) struct Plan<T> {
+    pub scheme: Scheme,
+    /// Whether the products are added up in three words, not two.
+    pub three_words: bool,
+    /// The error of the product along any one eigenvector.
+    pub noise: T,
+}
+
+impl<T: Scalar> Plan<T> {
+    /// The plan before there is one, which vouches for nothing.
+    pub(super) fn none(a: &Factor<'_, T>) -> Self {
+        let scheme = Scheme::symmetric::<T>(a.inner(DEPTH), 1);
+        Self { scheme, three_words: false, noise: T::infinity() }
+    }
+
+    /// A measure of the time that it takes.
+    pub(super) fn time(&self) -> usize {
+        time(&self.scheme)
+    }
+}
+
+fn time(scheme: &Scheme) -> usize {
+    let short = scheme.inner.blocks > 1 && scheme.inner.depth < DEPTH;
+    scheme.products() * PRODUCT_TIMES[usize::from(short)]
+}
+
+/// What plans need to know of A.
+#[derive(Clone, Copy)]
+pub(super) struct Planner<T> {
+    /// The ways to cut the sums, the fastest first.
+    inners: [Inner; 2],
+    frobenius_norm: T,
+}
+
+impl<T: Scalar> Planner<T> {
+    pub fn new(a: &Factor<'_, T>, frobenius_norm: T) -> Self {
+        Self { inners: [DEPTH, SHORT_DEPTH].map(|depth| a.inner(depth)), frobenius_norm }
+    }
+
+    /// Cuts `slots` short where one plan no longer serves at no extra cost, and returns that plan.
+    pub fn block(
+        &self,
+        slots: &mut Range<usize>,
+        demand_of: &dyn Fn(usize) -> Demand<T>,
+        norm: T,
+    ) -> Plan<T> {
+        let cheapest = |demand: &Demand<T>| self.cheapest(demand, norm);
+        let (mut demand, mut plan) = (Demand::none(), cheapest(&Demand::none()));
+        for more in steps(slots.clone(), GROWTH) {
+            let own = more.clone().enumerate().fold(Demand::none(), |mean, (count, slot)| {
+                Demand::mean([(mean, count), (demand_of(slot), 1)])
+            });
+            let taken = more.start - slots.start;
+            demand = Demand::mean([(demand, taken), (own, more.len())]);
+            let wider = cheapest(&demand.at_least(own, NEWEST_DEMAND.get()));
+            let cheaper = || {
+                own.noise < demand.noise * EASIER_DEMAND.get()
+                    && cheapest(&own).time() < plan.time()
+            };
+            // A narrow block would spend more on packing than it saves.
+            let room = taken > GROWTH && slots.end - more.start > GROWTH;
+            if room && (wider.time() > plan.time() || cheaper()) {
+                slots.end = more.start;
+                break;
+            }
+            plan = wider;
+        }
+        plan
+    }
+
+    /// The cheapest plan that meets `demand`, or the most accurate that is of any use.
+    pub fn cheapest(&self, demand: &Demand<T>, norm: T) -> Plan<T> {
+        let (u, Self { inners, frobenius_norm }) = (T::UNIT_ROUNDOFF, *self);
+        let floor = u * u * norm * NOISE_FLOOR.get();
+        // Each sum in the tail is taken to be off by √k·u/2 of its magnitude, where k·u is certain,
+        // and all of that to lie along one eigenvector. Each cut is a usual one.
+        let noise = |scheme: &Scheme| {
+            let tail = scheme.tail::<T>() * T::power_of_two(-(scheme.slices as i32));
+            u * real::<T>(scheme.inner.terms).sqrt() * tail * frobenius_norm + floor
+        };
+        let load = |scheme: &Scheme| {
+            demand.truncation * scheme.truncation::<T>() * USUAL_CUT.get()
+                + demand.noise * noise(scheme)
+        };
+
+        let enough = |scheme: &Scheme| {
+            demand.noise * noise(scheme) <= T::one()
+                || noise(scheme) <= floor * NEAR_THE_FLOOR.get()
+        };
+        let whole = |slices: usize| inners.map(|inner| Scheme::symmetric::<T>(inner, slices));
+        let mut best = (1..MAX_SLICES).flat_map(whole).find(enough).unwrap_or(whole(MAX_SLICES)[0]);
+        for (slices, inner) in
+            (2..MAX_SLICES + 1).flat_map(|slices| inners.map(|inner| (slices, inner)))
+        {
+            let split = |bits: i32| Scheme::one_sided::<T>(inner, slices, bits);
+            if demand.truncation.is_finite() && time(&split(0)) < time(&best) {
+                let mut least = T::one();
+                for scheme in Scheme::right_bits::<T>(inner).map(split) {
+                    if load(&scheme) < least {
+                        (best, least) = (scheme, load(&scheme));
+                    }
+                }
+            }
+        }
+        let two_words = real::<T>(best.products() * best.inner.blocks) * u * u * frobenius_norm;
+        let three_words = !(two_words <= noise(&best) * TWO_WORD_SHARE.get());
+        Plan { scheme: best, three_words, noise: noise(&best) }
+    }
+}

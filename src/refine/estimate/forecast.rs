@@ -1,0 +1,125 @@
+//! The error that a step will leave in a column.
+
+use core::ops::Range;
+
+use super::known::{ALONE, Estimate};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Ratio, Scalar, min, real};
+use crate::refine::columns::Spectrum;
+use crate::refine::tuning::VECTOR_TERMS;
+use crate::simd::{Kernel, OneLane, Simd, dispatch};
+
+/// The error before a step is known only as its correction plus the error after it, so a forecast
+/// is divided by 1 less the contraction. Above this, the terms that were dropped may matter.
+const LARGEST_CONTRACTION: Ratio = Ratio(1, 2);
+/// (a + b)² is at most a² times the first of these plus b² times the second.
+const SQUARE_OF_SUM: [Ratio; 2] = [Ratio(9, 8), Ratio(9, 1)];
+
+/// Sums of squares over the other columns i, each term divided by the square of its gap.
+#[derive(Clone, Copy)]
+struct Sums<V> {
+    /// ‖rᵢ‖².
+    coupling: V,
+    /// The most of (rᵢᵀe)² for an e of unit length.
+    contraction: V,
+    /// (rᵢᵀe)² for the error of the uncut column.
+    second_order: V,
+    /// What the step picks up, whatever e is.
+    first_order: V,
+}
+
+impl<V: Copy> Sums<V> {
+    #[inline(always)]
+    fn all(value: V) -> Self {
+        Self { coupling: value, contraction: value, second_order: value, first_order: value }
+    }
+}
+
+/// The error that column `j`, in `tie`, will have once corrected, or 1 if there is no telling.
+///
+/// With e the error before, the step leaves (I − X̂X̂ᵀ)e, and along each other x̂ᵢ the sum of rᵢᵀe and
+/// the noise, over the gap. `defect` is the norm of I − X̂X̂ᵀ.
+#[inline(never)]
+pub(crate) fn error_after_step<T: Scalar>(
+    kernel: Kernel,
+    estimate: &Estimate<'_, T>,
+    spectrum: &Spectrum<'_, T>,
+    (j, tie): (usize, Range<usize>),
+    defect: T,
+) -> T {
+    let mut sums = Sums::all(T::zero());
+    for mut others in [0..tie.start, tie.end..spectrum.len()] {
+        if cfg!(vector_unit) && others.len() >= VECTOR_TERMS {
+            dispatch!(kernel, T, |simd| add_terms(
+                simd,
+                estimate,
+                spectrum,
+                j,
+                &mut others,
+                &mut sums
+            ));
+        }
+        add_terms(OneLane, estimate, spectrum, j, &mut others, &mut sums);
+    }
+    let (before, cut) = (estimate.correction.at(j), estimate.cut.at(j));
+    let (coupling, contraction) = (sums.coupling.sqrt(), defect + sums.contraction.sqrt());
+    let second_order = min(sums.second_order.sqrt() + coupling * cut, coupling * before);
+    let error =
+        (defect * before + second_order + sums.first_order.sqrt()) / (T::one() - contraction);
+    let known = contraction < LARGEST_CONTRACTION.get()
+        && error < T::one()
+        && estimate.error.at(j) < T::one();
+    if known { error } else { T::one() }
+}
+
+/// Takes whole vectors of columns off `others`, and adds their terms to the sums of column `j`.
+///
+/// Each minimum is of two valid bounds, so either may stand if the other is NaN. A residual or a
+/// gap that is NaN spoils the coupling, which takes no minimum.
+#[inline(always)]
+fn add_terms<T: Scalar, S: Simd<T>>(
+    simd: S,
+    estimate: &Estimate<'_, T>,
+    spectrum: &Spectrum<'_, T>,
+    j: usize,
+    others: &mut Range<usize>,
+    sums: &mut Sums<T>,
+) {
+    let uncut_squared = simd.splat((estimate.correction.at(j) + estimate.cut.at(j)).powi(2));
+    let (value, noise) = (spectrum.get(j), simd.splat(estimate.noise.at(j)));
+    let own_inner = simd.splat(estimate.inner_residual.at(j));
+    let own_energy = simd.splat(estimate.energy.at(j));
+    let mut lanes = Sums::all(simd.zero());
+    while others.len() >= S::WIDTH {
+        let i = others.start;
+        others.start += S::WIDTH;
+        macro_rules! of {
+            ($list:ident) => {
+                simd.load(estimate.$list.part(i..i + S::WIDTH))
+            };
+        }
+        let inverse = simd.splat(T::one()) / simd.abs(spectrum.gaps_to(simd, i, value));
+        // Two bounds on (rᵢᵀe / gap)² for the uncut column: by norms, and by energies, which is
+        // the better when rᵢ and e lie along different eigenvectors.
+        let (by_norm, energy) = (of!(residual) * inverse, of!(energy) * inverse);
+        let (squared, inside) = (by_norm * by_norm, of!(inner_residual) * inverse);
+        let inside = inside * inside;
+        let by_energy =
+            energy * (own_energy * inverse + uncut_squared) * simd.splat(SQUARE_OF_SUM[0].get())
+                + inside * uncut_squared * simd.splat(SQUARE_OF_SUM[1].get());
+        lanes.second_order = lanes.second_order + simd.min(squared * uncut_squared, by_energy);
+        lanes.coupling = lanes.coupling + squared;
+        let sure = squared * simd.splat(real(ALONE * ALONE));
+        let both = energy + inside;
+        lanes.contraction = lanes.contraction + simd.min(sure, both + both);
+        // The error of x̂ᵢ, before or after its correction, picks up the part of the residual
+        // that no step removes.
+        let error = simd.max(simd.max(of!(error), of!(correction)), simd.splat(T::UNIT_ROUNDOFF));
+        let picked_up = (noise + simd.min(by_norm, error) * own_inner) * inverse;
+        lanes.first_order = lanes.first_order + picked_up * picked_up;
+    }
+    sums.coupling += simd.sum(lanes.coupling);
+    sums.contraction += simd.sum(lanes.contraction);
+    sums.second_order += simd.sum(lanes.second_order);
+    sums.first_order += simd.sum(lanes.first_order);
+}

@@ -1,0 +1,162 @@
+//! What is known of each column's error.
+
+use core::ops::Range;
+
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Scalar, largest_or_nan, max, min, real, sum_of_squares};
+use crate::base::scratch::take_each;
+
+/// What an estimate is multiplied by when it stands alone. A residual is measured by chance and may
+/// come out short. In a sum over many columns that evens out, so only the largest term needs this.
+pub(crate) const ALONE: usize = 2;
+
+/// Entry j of each list is about column j, with the error e and the residual rⱼ = Ax̂ⱼ − λ̂ⱼx̂ⱼ. All
+/// are lengths or sizes, estimated from above, for the scaled matrix. NaN passes no test.
+pub(crate) struct Estimate<'a, T> {
+    /// ‖e‖, less the rounding of the entries. At 1 it says nothing: the error is *unknown*.
+    pub(super) error: &'a mut [T],
+    /// The error of λ̂ⱼ.
+    pub(super) value_error: &'a mut [T],
+    /// ‖rⱼ‖.
+    pub(super) residual: &'a mut [T],
+    /// The part of ‖rⱼ‖ that lies along the column's own eigenvector, or those of its tie.
+    pub(super) inner_residual: &'a mut [T],
+    /// Σₖ eₖ²|λₖ − λⱼ|, over the components eₖ outside that subspace.
+    pub(super) energy: &'a mut [T],
+    /// How far this iteration moves the column.
+    pub(super) correction: &'a mut [T],
+    /// The length of what was cut off the column before it last met A.
+    pub(super) cut: &'a mut [T],
+    /// The error of that product along any one eigenvector.
+    pub(super) noise: &'a mut [T],
+}
+
+impl<'a, T: Scalar> Estimate<'a, T> {
+    /// How many lists of length n it takes, besides that of the errors.
+    pub const LISTS: usize = 7;
+
+    /// Cuts its lists off the front of `lists`, which is all zeros.
+    #[inline]
+    pub fn new(error: &'a mut [T], lists: &mut &'a mut [T]) -> Self {
+        let [value_error, residual, inner_residual, energy, correction, cut, noise] =
+            take_each(lists, error.len());
+        Self { error, value_error, residual, inner_residual, energy, correction, cut, noise }
+    }
+
+    #[inline]
+    pub fn errors(&self) -> &[T] {
+        self.error
+    }
+
+    #[inline]
+    pub fn value_errors(&self) -> &[T] {
+        self.value_error
+    }
+
+    #[inline]
+    pub fn residuals(&self) -> &[T] {
+        self.residual
+    }
+
+    /// For a survey to write.
+    #[inline]
+    pub fn residuals_mut(&mut self) -> &mut [T] {
+        self.residual
+    }
+
+    #[inline]
+    pub fn corrections(&self) -> &[T] {
+        self.correction
+    }
+
+    /// The estimate of the Frobenius norm of the errors of some columns.
+    pub fn total(&self, columns: Range<usize>) -> T {
+        let errors = self.error.part(columns);
+        total_squared(sum_of_squares(errors), largest_or_nan(errors)).sqrt()
+    }
+
+    /// Sets the error of column `j`. Whatever is not under 1 is unknown.
+    #[inline]
+    pub fn set_error(&mut self, j: usize, error: T) {
+        self.error.set(j, min(T::one(), error));
+    }
+
+    /// Makes the errors of some columns unknown.
+    #[inline]
+    pub fn doubt(&mut self, columns: Range<usize>) {
+        self.error.part_mut(columns).fill(T::one());
+    }
+
+    /// Knows nothing of column `j` but its residual.
+    #[inline]
+    pub fn forget(&mut self, j: usize) {
+        let residual = self.residual.at(j);
+        self.error.set(j, T::one());
+        self.value_error.set(j, residual * real(ALONE));
+        self.inner_residual.set(j, residual);
+        self.energy.set(j, residual);
+    }
+
+    /// Gives the columns of a tie equal shares of its error, so that they are worked on together.
+    pub fn share(&mut self, tie: Range<usize>) {
+        let errors = self.error.part_mut(tie.clone());
+        let known = largest_or_nan(errors) < T::one();
+        let mean = (sum_of_squares(errors) / real(tie.len())).sqrt();
+        errors.fill(if known { mean } else { T::one() });
+        let value_errors = self.value_error.part_mut(tie);
+        value_errors.fill(largest_or_nan(value_errors));
+    }
+
+    /// Some columns were multiplied by a matrix within `change` of the identity, which mixes their
+    /// errors.
+    #[inline]
+    pub fn note_mixing(&mut self, columns: Range<usize>, change: T) {
+        self.error.part_mut(columns).iter_mut().for_each(|error| *error += *error * change);
+    }
+
+    /// No column has moved in this iteration yet.
+    #[inline]
+    pub fn begin_iteration(&mut self) {
+        self.correction.fill(T::zero());
+    }
+
+    /// Column `j` has met A, less a part of length `cut`, in a product with this `noise`.
+    #[inline]
+    pub fn note_product(&mut self, j: usize, cut: T, noise: T) {
+        self.cut.set(j, cut);
+        self.noise.set(j, noise);
+    }
+
+    /// Column `j` has been replaced by one at this `distance`.
+    #[inline]
+    pub fn note_move(&mut self, j: usize, distance: T) {
+        self.correction.set(j, distance);
+    }
+
+    /// The residual of the new column `j` has been surveyed, and was `before` until then.
+    ///
+    /// The energy is at most the error times the residual, and what `rounding` adds. That of a
+    /// whole column is also taken to be no more than it was, unless the residual grew.
+    #[inline]
+    pub fn note_new_residual(&mut self, j: usize, before: T, rounding: T) {
+        let residual = self.residual.at(j);
+        let growth = max(T::one(), residual / before);
+        let whole = self.cut.at(j).is_zero();
+        let kept = if whole { self.energy.at(j) * growth * growth } else { T::infinity() };
+        self.energy.set(j, min(self.error.at(j) * residual + rounding, kept));
+    }
+
+    /// Swaps what is known of columns j and k, but for what is about this iteration alone.
+    pub fn exchange(&mut self, j: usize, k: usize) {
+        let Self { error, value_error, residual, inner_residual, energy, .. } = self;
+        for list in [error, value_error, residual, inner_residual, energy] {
+            list.exchange(j, k);
+        }
+    }
+}
+
+/// The sum of the `squares` of some errors, with the `largest` counted [`ALONE`] times as large.
+#[inline]
+pub(crate) fn total_squared<T: Scalar>(squares: T, largest: T) -> T {
+    squares + largest * largest * real(ALONE * ALONE - 1)
+}

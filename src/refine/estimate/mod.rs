@@ -1,0 +1,21 @@
+//! How far each column is from its eigenvector. "Met" rests on this folder alone, and every constant
+//! in it comes from analysis: `docs/method.md` has the derivation.
+//!
+//! | file | gives the error of a column |
+//! |---|---|
+//! | [`known`] | as it is stored, and added up |
+//! | [`unstepped`] | that has had no step, from its residual |
+//! | [`components`] | before its step, from X̂ᵀr; and turns that into the correction |
+//! | [`forecast`] | after its step |
+
+mod components;
+mod forecast;
+mod known;
+mod norm;
+mod unstepped;
+
+pub(super) use components::{Limits, read_components};
+pub(super) use forecast::error_after_step;
+pub(super) use known::{ALONE, Estimate, total_squared};
+pub(super) use norm::{NORM_STEPS, spectral_norm};
+pub(super) use unstepped::bound_by_residuals;

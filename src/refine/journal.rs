@@ -1,0 +1,69 @@
+//! The record of a solve: its counts, and what its observer is told.
+
+use core::ops::ControlFlow;
+
+use super::report::{Event, Iteration, Reason, Summary};
+use super::state::State;
+use crate::base::scalar::{Scalar, in_products, max};
+
+pub(crate) type Observer<'a, T> = &'a mut dyn FnMut(&Event<T>) -> ControlFlow<()>;
+
+/// What a corrector has spent. Nothing but the history reads more than the first field.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Spent {
+    pub multiply_adds: u64,
+    /// The fields of the same names in [`Iteration`].
+    pub slices: usize,
+    pub alpha: u32,
+    pub beta: u32,
+}
+
+pub(crate) struct Journal<'a, T> {
+    pub summary: Summary<T>,
+    observer: Observer<'a, T>,
+}
+
+impl<'a, T: Scalar> Journal<'a, T> {
+    #[inline]
+    pub fn new(observer: Observer<'a, T>) -> Self {
+        Self { summary: Summary::new(), observer }
+    }
+
+    /// Tells the observer that a block is about to be worked on.
+    pub(super) fn announce(&mut self, done: usize, total: usize) -> Result<(), Reason> {
+        self.tell(&Event::Progress { done, total })
+    }
+
+    /// Takes over the multiply-adds that were spent since the last time.
+    pub(super) fn charge(&mut self, spent: &mut Spent, n: usize) {
+        self.summary.products += in_products(core::mem::take(&mut spent.multiply_adds), n);
+    }
+
+    /// Counts an iteration on some `columns`, unless it was `check_only`, and tells the observer.
+    #[inline(never)]
+    pub(super) fn record(
+        &mut self,
+        state: &State<'_, T>,
+        spent: &Spent,
+        columns: usize,
+        check_only: bool,
+    ) -> Result<(), Reason> {
+        self.summary.iterations += usize::from(!check_only);
+        let corrections = state.estimate.corrections().iter();
+        self.tell(&Event::Iteration(Iteration {
+            number: self.summary.iterations,
+            check_only,
+            columns,
+            correction: corrections.fold(T::zero(), |most, &one| max(most, one)),
+            estimate: self.summary.estimate,
+            slices: spent.slices,
+            alpha: spent.alpha,
+            beta: spent.beta,
+            products: self.summary.products + in_products(spent.multiply_adds, state.order()),
+        }))
+    }
+
+    fn tell(&mut self, event: &Event<T>) -> Result<(), Reason> {
+        (self.observer)(event).continue_value().ok_or(Reason::Cancelled)
+    }
+}

@@ -1,0 +1,136 @@
+//! The constants that were found by experiment.
+//!
+//! They decide what a solve costs, and how soon it gives up. None enters an estimate, so no value
+//! here can make "met" false. A constant that comes from analysis stands beside its formula.
+//! After a change, run the judge's `dense` suite for the cost and the honesty example for stalls.
+
+use crate::base::scalar::Ratio;
+
+// ---- Ties
+
+/// Neighbours are tied under this many times √n·u²·‖A‖/δ. The contract allows 100.
+pub(super) const TIE_GAP: Ratio = Ratio(40, 1);
+/// The same, to begin with in two words, whose δ would otherwise tie most neighbours.
+pub(super) const NARROW_TIE_GAP: Ratio = Ratio(10, 1);
+/// A tie holds up to this many times the gap at which it forms, so that it does not flicker.
+pub(super) const TIE_HOLD: Ratio = Ratio(3, 2);
+/// How much more strictly a thorough iteration looks into ties.
+pub(super) const THOROUGH_STRICTNESS: Ratio = Ratio(64, 1);
+
+// ---- Choosing columns. The shares were tuned on geometric spectra.
+
+/// The share of the squared budget for the columns that are left alone: in the first iteration, in
+/// the second, and later.
+pub(super) const LEFT_ALONE: [Ratio; 3] = [Ratio(9, 20), Ratio(9, 10), Ratio(3, 4)];
+/// How far above its share of the budget a column may aim in those iterations, since plans err on
+/// the safe side.
+pub(super) const BOLDNESS: [Ratio; 3] = [Ratio(8, 5), Ratio(6, 5), Ratio(1, 2)];
+/// A thorough iteration aims at this share of the rounding of the output.
+pub(super) const THOROUGH_AIM: Ratio = Ratio(1, 16);
+/// This many neighbouring columns stay together in the work list.
+pub(super) const NEIGHBOURS: usize = 8;
+/// A column beside the wanted ones is refined too, unless their gap is this many times their
+/// residuals. It would slow them down.
+pub(super) const CLEAR_GAP: Ratio = Ratio(256, 1);
+
+// ---- Pace
+
+/// An iteration fails unless it takes the sum of the squared errors under this share of the best.
+pub(super) const PROGRESS: Ratio = Ratio(1, 4);
+/// After this many failures in a row, no cost is spared.
+pub(super) const FAILURES_TO_BE_THOROUGH: usize = 2;
+/// After this many, every column is refined, wanted or not.
+pub(super) const FAILURES_TO_TAKE_ALL: usize = 4;
+/// After this many, ties are widened, and after half as many more the solve has stalled. Rotating a
+/// cluster makes its errors unknown for up to two iterations, and clusters nest a few levels deep.
+pub(super) const PATIENCE: usize = 8;
+
+// ---- Steps and clusters
+
+/// The largest |x̂ᵢᵀrⱼ| over the gap that a first-order step corrects. Beyond it, columns are linked.
+pub(super) const LINK_ANGLE: Ratio = Ratio(1, 50);
+/// The same, for a component at the level of rounding, which no rotation would remove.
+pub(super) const NOISY_LINK_ANGLE: Ratio = Ratio(1, 4);
+/// A correction may be applied in `f32` if that adds under this share of its target.
+pub(super) const ROUGH_SHARE: Ratio = Ratio(1, 4);
+/// The noise that each column of a rotation may bring, as a share of what has to be resolved.
+pub(super) const ROTATION_NOISE: Ratio = Ratio(1, 16);
+/// The most rounds of orthonormalising. They converge quadratically, once they do.
+pub(super) const ORTHONORMAL_ROUNDS: usize = 12;
+
+// ---- Plans of sliced products
+
+/// How many columns on each side a demand looks at. The nearest decide.
+pub(super) const NEAR: usize = 128;
+/// A column's error is likely this share of what its residual, spread evenly, would make it.
+pub(super) const LIKELY_ERROR: Ratio = Ratio(1, 2);
+/// A step likely contracts better than its bound, by √n over this.
+pub(super) const LIKELY_CONTRACTION: Ratio = Ratio(5, 1);
+/// A step is taken not to be the last if it will likely end this many times above its target.
+pub(super) const NOT_THE_LAST: Ratio = Ratio(2, 1);
+/// Such a step aims at this share of what it will likely leave,
+pub(super) const SETTING_UP: Ratio = Ratio(1, 16);
+/// and at this error at most.
+pub(super) const LOOSEST_AIM: Ratio = Ratio(1, 4096);
+/// The noise in a tie stays under this share of its limits, for all its columns together.
+pub(super) const TIE_NOISE: Ratio = Ratio(1, 4);
+/// A column stays whole unless a step contracts its error to this share.
+pub(super) const CUT_CONTRACTION: Ratio = Ratio(1, 16);
+/// What is cut off a column, times the defect, is weighed against its residual by this.
+pub(super) const CUT_RESIDUAL: Ratio = Ratio(1, 1024);
+/// A block grows by this many columns at a time.
+pub(super) const GROWTH: usize = 16;
+/// A block meets at least this share of the demand of its newest columns, which would otherwise be
+/// picked again in the next iteration.
+pub(super) const NEWEST_DEMAND: Ratio = Ratio(2, 5);
+/// Columns with under this share of their block's demand are tried in a cheaper block.
+pub(super) const EASIER_DEMAND: Ratio = Ratio(1, 4);
+/// The times of a product with sums of the usual length, and with short ones.
+pub(super) const PRODUCT_TIMES: [usize; 2] = [5, 6];
+/// No more slices are taken once the noise is within this factor of what no slice removes.
+pub(super) const NEAR_THE_FLOOR: Ratio = Ratio(5, 4);
+
+// ---- Sizes
+
+/// The largest order that the general solver corrects directly.
+pub(super) const DIRECT_ORDER: usize = 32;
+/// The most columns in a sliced block: enough that packing costs little, on two threads too.
+pub(super) const WIDEST_BLOCK: usize = 1024;
+/// The fewest columns in a sliced block that the least scratch allows for.
+pub(super) const NARROWEST_BLOCK: usize = 8;
+/// The columns surveyed at a time.
+pub(super) const SURVEY_WIDTH: usize = 256;
+/// The most rows of a cluster that are transformed at a time.
+pub(super) const TRANSFORM_HEIGHT: usize = 576;
+/// The columns of a Gram matrix that stay in the cache while the others pass.
+pub(super) const GRAM_TILE: usize = 8;
+/// From this many terms on, a forecast is worth entering the vector kernel.
+pub(super) const VECTOR_TERMS: usize = 16;
+/// The most rows of the basis converted to `f32` at a time: one packed block.
+pub(super) const NARROW_ROWS: usize = 240;
+/// The least columns for a thread of a product in `f32`, as each converts the whole basis. Its
+/// share of the scratch then holds its columns, the GEMM's least, and a few rows.
+pub(super) const NARROW_COLUMNS: usize = 64;
+
+// ---- A caller's start
+
+/// The most steps of conjugate gradients that look for dependent columns, and the most for each
+/// column.
+pub(super) const EXAMINING_STEPS: [usize; 2] = [256, 4];
+/// A start is hopeless unless the first of them takes the squared residual under this share.
+pub(super) const HOPEFUL: Ratio = Ratio(1, 4);
+/// Of the dependent columns, the last is named whose weight is within this share of the heaviest.
+pub(super) const AS_HEAVY: Ratio = Ratio(9, 10);
+
+// ---- The published methods
+
+/// They have stalled if a correction is above this share of the one before.
+pub(super) const PUBLISHED_PROGRESS: Ratio = Ratio(9, 10);
+/// They diverge if it is this many times the one before,
+pub(super) const PUBLISHED_GROWTH: Ratio = Ratio(2, 1);
+/// and above this.
+pub(super) const PUBLISHED_LARGE: Ratio = Ratio(1, 100);
+/// Their `LINK_ANGLE`. The paper has none, and this only stops a division by next to nothing.
+pub(super) const PUBLISHED_LINK_ANGLE: Ratio = Ratio(2, 1);
+/// The share of δ that the noise of their last check may take.
+pub(super) const CHECK_NOISE: Ratio = Ratio(1, 32);
