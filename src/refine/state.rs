@@ -34,7 +34,8 @@ pub(crate) struct State<'a, T> {
 
 impl<'a, T: Scalar> State<'a, T> {
     /// The errors and the ties come first in `lists`, where [`Findings`](super::Findings) are.
-    #[inline]
+    #[cfg_attr(vector_unit, inline)]
+    #[cfg_attr(not(vector_unit), inline(never))]
     pub fn new(basis: Basis<'a, T>, values: &'a mut [T], mut lists: &'a mut [T]) -> Self {
         lists.fill(T::zero());
         let [error, tied, values_low, links, work, place, negative] =

@@ -8,7 +8,7 @@ use crate::base::scratch::ScratchLen;
 use crate::gemm::multiply;
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::simd::vector::{add_multiple, dot};
-use crate::simd::{Simd, dispatch};
+use crate::simd::{Simd, dispatch, shared};
 
 /// How many reflectors are applied as one. Forming a block costs a share of width/n on top.
 const fn block_width(n: usize) -> usize {
@@ -31,24 +31,26 @@ pub(super) const fn scratch_len(n: usize) -> ScratchLen {
 /// Replaces the reflectors in `x` by their product.
 #[inline(always)]
 pub(super) fn form_in_place<T: Scalar, S: Simd<T>>(simd: S, x: &mut MatMut<'_, T>, taus: &[T]) {
-    let n = x.rows();
-    for j in (1..n).rev() {
-        // The columns after j are done. Column j has served, and the reflector is before it.
-        let (before, mut rest) = x.as_mut().split_columns(j);
-        let (v, tau) = (before.column(j - 1).after(j), taus.at(j - 1));
-        for c in 1..n - j {
-            let column = rest.column_mut(c).after_mut(j);
-            add_multiple(simd, column, -tau * dot(simd, v, column), v);
+    shared!(simd, {
+        let n = x.rows();
+        for j in (1..n).rev() {
+            // The columns after j are done. Column j has served, and the reflector is before it.
+            let (before, mut rest) = x.as_mut().split_columns(j);
+            let (v, tau) = (before.column(j - 1).after(j), taus.at(j - 1));
+            for c in 1..n - j {
+                let column = rest.column_mut(c).after_mut(j);
+                add_multiple(simd, column, -tau * dot(simd, v, column), v);
+            }
+            let (above, column) = rest.column_mut(0).cut(j);
+            above.fill(T::zero());
+            column.iter_mut().zip(v).for_each(|(entry, &v)| *entry = -tau * v);
+            column.set(0, T::one() - tau);
         }
-        let (above, column) = rest.column_mut(0).cut(j);
-        above.fill(T::zero());
-        column.iter_mut().zip(v).for_each(|(entry, &v)| *entry = -tau * v);
-        column.set(0, T::one() - tau);
-    }
-    if n > 0 {
-        x.column_mut(0).fill(T::zero());
-        x.set(0, 0, T::one());
-    }
+        if n > 0 {
+            x.column_mut(0).fill(T::zero());
+            x.set(0, 0, T::one());
+        }
+    })
 }
 
 /// The blocks of reflectors, last first, and where each is stored.

@@ -19,7 +19,8 @@ pub(super) fn symmetric_times<T: Scalar, S: Simd<T>>(
 ) {
     shared!(simd, {
         y.fill(T::zero());
-        let ragged = x.len() % GROUP;
+        // Groups are for vector registers. Without them they only cost flash and stack.
+        let ragged = if cfg!(vector_unit) { x.len() % GROUP } else { x.len() };
         for j in 0..ragged {
             let under = a.column(j).after(j + 1);
             y.set(j, y.at(j) + a.at(j, j) * x.at(j) + dot(simd, under, x.after(j + 1)));

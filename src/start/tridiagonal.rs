@@ -9,7 +9,7 @@ use crate::base::scratch::ScratchLen;
 use crate::gemm;
 use crate::matrix::{Engine, MatMut};
 use crate::simd::vector::{add_multiple, add_two_multiples, dot, rescale};
-use crate::simd::{Simd, dispatch};
+use crate::simd::{Simd, dispatch, shared};
 
 /// The most reflectors found between updates of the trailing matrix.
 const PANEL: usize = 32;
@@ -31,22 +31,24 @@ pub(super) fn reduce<T: Scalar, S: Simd<T>>(
     mut lines: Lines<'_, T>,
     spare: &mut [T],
 ) {
-    let n = a.rows();
-    for j in 0..n {
-        let (mut done, mut rest) = a.as_mut().split_columns(j + 1);
-        let tau = reflect_column(simd, done.column_mut(j), j, &mut lines);
-        if tau.is_zero() {
-            continue;
+    shared!(simd, {
+        let n = a.rows();
+        for j in 0..n {
+            let (mut done, mut rest) = a.as_mut().split_columns(j + 1);
+            let tau = reflect_column(simd, done.column_mut(j), j, &mut lines);
+            if tau.is_zero() {
+                continue;
+            }
+            let (v, w) = (done.column(j).after(j + 1), spare.part_mut(j + 1..n));
+            let mut rest = rest.part(j + 1..n, 0..v.len());
+            symmetric_times(simd, rest.as_ref(), v, w);
+            finish_partner(simd, w, tau, v);
+            for c in 0..v.len() {
+                let column = rest.column_mut(c).after_mut(c);
+                add_two_multiples(simd, column, (-w.at(c), v.after(c)), (-v.at(c), w.after(c)));
+            }
         }
-        let (v, w) = (done.column(j).after(j + 1), spare.part_mut(j + 1..n));
-        let mut rest = rest.part(j + 1..n, 0..v.len());
-        symmetric_times(simd, rest.as_ref(), v, w);
-        finish_partner(simd, w, tau, v);
-        for c in 0..v.len() {
-            let column = rest.column_mut(c).after_mut(c);
-            add_two_multiples(simd, column, (-w.at(c), v.after(c)), (-v.at(c), w.after(c)));
-        }
-    }
+    })
 }
 
 /// By panels, so that half of the work is GEMM.
