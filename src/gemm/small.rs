@@ -13,7 +13,7 @@ use crate::base::guarded::or_slip;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::align;
 use crate::matrix::MatRef;
-use crate::simd::{Isa, Kernel, Simd, dispatch, shared};
+use crate::simd::{Isa, Kernel, Simd, dispatch};
 
 /// The most rows, and the most terms.
 const LIMIT: usize = 64;
@@ -150,28 +150,26 @@ fn tile<T: Scalar, S: Simd<T>, const ROWS: bool, const V: usize, const N: usize>
     (c, scales): (&mut [&mut [T]; N], (T, T)),
     (starts, lanes): ([usize; V], usize),
 ) -> Option<()> {
-    shared!(simd, {
-        let (last, mut sums) = (factors.terms.checked_sub(1)?, [[simd.zero(); V]; N]);
-        for (p, column) in (0..last).zip(factors.leading.clone()) {
-            let column = load(simd, column, starts, lanes)?;
-            add_outer_product(simd, &mut sums, column, b, factors.offset(p, 0))?;
+    let (last, mut sums) = (factors.terms.checked_sub(1)?, [[simd.zero(); V]; N]);
+    for (p, column) in (0..last).zip(factors.leading.clone()) {
+        let column = load(simd, column, starts, lanes)?;
+        add_outer_product(simd, &mut sums, column, b, factors.offset(p, 0))?;
+    }
+    let column = load(simd, factors.last, starts, lanes)?;
+    add_outer_product(simd, &mut sums, column, b, factors.offset(last, 0))?;
+    // Everything is read before anything is written, as the vectors may overlap.
+    for j in 0..N {
+        for v in 0..V {
+            [sums[j][v]] =
+                combine(simd, scales, [sums[j][v]], c[j].get(starts[v]..)?.get(..lanes)?);
         }
-        let column = load(simd, factors.last, starts, lanes)?;
-        add_outer_product(simd, &mut sums, column, b, factors.offset(last, 0))?;
-        // Everything is read before anything is written, as the vectors may overlap.
-        for j in 0..N {
-            for v in 0..V {
-                [sums[j][v]] =
-                    combine(simd, scales, [sums[j][v]], c[j].get(starts[v]..)?.get(..lanes)?);
-            }
+    }
+    for j in 0..N {
+        for v in 0..V {
+            simd.store(c[j].get_mut(starts[v]..)?.get_mut(..lanes)?, sums[j][v]);
         }
-        for j in 0..N {
-            for v in 0..V {
-                simd.store(c[j].get_mut(starts[v]..)?.get_mut(..lanes)?, sums[j][v]);
-            }
-        }
-        Some(())
-    })
+    }
+    Some(())
 }
 
 #[inline(always)]
