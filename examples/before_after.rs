@@ -11,7 +11,7 @@ use anyhow::{Result, ensure};
 use eigenhone::{MatRef, Triangle};
 use support::matrices::symmetric;
 use support::oracle::norm;
-use support::trial::{Problem, errors};
+use support::problem::{Problem, errors};
 
 const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/hilbert12.mtx");
 const DELTA: f64 = 1e-14;

@@ -11,7 +11,7 @@ use std::error::Error;
 use eigenhone::{MatRef, Triangle};
 use support::matrices::{geometric, rng};
 use support::oracle::norm;
-use support::trial::{Problem, errors};
+use support::problem::{Problem, errors};
 
 const N: usize = 100;
 

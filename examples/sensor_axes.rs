@@ -9,7 +9,7 @@ mod support;
 
 use eigenhone::{Error, Fixed, MatRef};
 use support::oracle::norm;
-use support::trial::{Problem, errors};
+use support::problem::{Problem, errors};
 
 /// It is all zeros at first, so it can be a `static` that takes no flash.
 struct Axes(Fixed<f32, 3>);

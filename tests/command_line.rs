@@ -295,3 +295,47 @@ fn outputs_round_trip_and_can_be_audited() {
     assert!(outcome.code == 1 && outcome.out.contains("nothing"));
     assert!(folder.run("solve a --start zeros").err.contains("no basis"));
 }
+
+#[test]
+fn only_eigenvectors_pass_an_audit() {
+    let folder = Folder::with(format!("{ARRAY}2 2\n34\n12\n12\n41\n"));
+    for (name, entries, met, transposed) in [
+        ("true", "0.8\n-0.6\n0.6\n0.8", true, false),
+        ("rows", "0.8\n0.6\n-0.6\n0.8", false, true),
+        ("identity", "1\n0\n0\n1", false, false),
+    ] {
+        folder.write(name, format!("{ARRAY}2 2\n{entries}\n"));
+        let (report, text) =
+            (folder.json(&format!("certify a {name}")), folder.run(&format!("certify a {name}")));
+        let proof = &report["certificate"];
+        assert_eq!((report["status"] == "met", text.code == 0), (met, met));
+        assert_eq!(proof["verdict"], if met { "holds" } else { "group_too_wide" });
+        assert!(proof["transposed"] == transposed && text.out.contains("transposed") == transposed);
+        assert!(proof["bound"].as_f64() < Some(1e-12));
+        assert_eq!(proof["widths"][0].as_f64() >= Some(25.0), !met);
+    }
+    assert!(folder.run("certify a true").err.is_empty());
+    assert!(folder.run("certify a true --precision f32").err.contains("rounded to f32"));
+    assert!(folder.json("certify a true --precision f32")["rounding"].as_f64() > Some(1e-8));
+}
+
+#[test]
+fn eigenvalues_come_with_their_errors() {
+    // The eigenvalues are 0 and 10.
+    let folder = Folder::with(format!("{ARRAY}2 2\n1\n3\n3\n9\n"));
+    let outcome = folder.run("solve a --values d.mtx --value-errors e.mtx");
+    assert!(outcome.code == 0 && outcome.out.contains("signs of eigenvalues 0..1 are not known"));
+    let (values, errors) = (folder.numbers("d.mtx"), folder.numbers("e.mtx"));
+    assert!(values[0].abs() <= errors[0] && errors[0] < 1e-27);
+    assert!((values[1] - 10.0).abs() <= errors[1] && errors[1] < 1e-11);
+    assert_eq!(folder.json("solve a")["value_errors"].as_array().unwrap().len(), 2);
+    assert!(!Folder::with(CLEAN).run("solve a").out.contains("warning"));
+}
+
+#[test]
+fn a_proof_that_falls_short_says_so() {
+    let folder = ring();
+    assert!(folder.run("solve a --certify").out.contains("proof        reaches δ"));
+    let outcome = folder.run("solve a --certify --start-precision f32 --max-iterations 0");
+    assert!(outcome.code == 1 && outcome.out.contains("proof        falls short"));
+}

@@ -2,12 +2,22 @@
 
 #![allow(missing_docs)]
 
+#[path = "../../tests/support/case.rs"]
+pub mod case;
+#[path = "../../tests/support/claim.rs"]
+pub mod claim;
 #[path = "../../tests/support/exact.rs"]
 pub mod exact;
 #[path = "../../src/bin/eigenhone/files/mod.rs"]
 pub mod files;
+#[path = "../../tests/support/matrices.rs"]
+pub mod matrices;
 #[path = "../../tests/support/oracle.rs"]
 pub mod oracle;
+#[path = "../../tests/support/problem.rs"]
+pub mod problem;
+#[path = "../../tests/support/starts.rs"]
+pub mod starts;
 
 use eigenhone::{Kernel, Scalar, Triangle};
 use files::{Dense, Format, Matrix, Real};

@@ -6,3 +6,5 @@ pub(crate) mod lists;
 pub(crate) mod probes;
 pub(crate) mod scalar;
 pub(crate) mod scratch;
+#[cfg(test)]
+pub(crate) mod testing;

@@ -1,7 +1,9 @@
 //! What was proved.
 
+use core::fmt;
 use core::ops::{Range, RangeInclusive};
 
+use super::upper::Upper;
 use crate::base::guarded::{Element, Parts};
 use crate::base::lists::{Index, runs, typed};
 use crate::base::scalar::Scalar;
@@ -10,10 +12,47 @@ use crate::base::scalar::Scalar;
 /// vector bounds, each by rank.
 pub(crate) const CERTIFICATE_LISTS: usize = 5;
 
+/// Whether a [`Certificate`] shows that the vectors are eigenvectors.
+///
+/// Any orthogonal matrix is an exact basis of the whole space. So a small
+/// [bound](Certificate::bound) means something only if the [groups](Certificate::groups) are real.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[must_use]
+pub enum Verdict {
+    /// There is a bound, and neighbours in each group are proved closer than 1000·√n·u·‖A‖₂.
+    Holds,
+    /// There is a bound, but the vectors are so poor that eigenvalues which may be further apart
+    /// than that fall into one group.
+    #[non_exhaustive]
+    GroupTooWide {
+        /// The first rank of the first such group.
+        rank: usize,
+    },
+    /// There is no bound: the vectors are too far from orthonormal.
+    NothingProved,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Holds => f.write_str("the bound holds, and its groups are real"),
+            Self::GroupTooWide { rank } => write!(
+                f,
+                "the vectors are too poor to tell distant eigenvalues apart, in the group from rank \
+                 {rank} on"
+            ),
+            Self::NothingProved => f.write_str("the vectors are too far from orthonormal"),
+        }
+    }
+}
+
 /// The part of a certificate that needs no storage.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Proved<T> {
     pub bound: Option<T>,
+    pub verdict: Verdict,
+    pub transposed: bool,
     pub products: T,
 }
 
@@ -47,7 +86,32 @@ impl<'a, T: Scalar> Certificate<'a, T> {
         self.lists.part(which * n..(which + 1) * n)
     }
 
-    /// A bound on ‖X − X̂‖₂, or `None` if nothing could be proved.
+    /// Whether the vectors were shown to be eigenvectors. Ask this before the [bound](Self::bound).
+    ///
+    /// ```
+    /// use eigenhone::certify::{Certifier, Verdict, scratch_len};
+    ///
+    /// let (a, identity) = ([[34.0, 12.0], [12.0, 41.0]], [[1.0, 0.0], [0.0, 1.0]]);
+    /// let mut scratch = [0.0; scratch_len(2).least()];
+    /// let proof = Certifier::new(1e-12).certify((&a).into(), (&identity).into(), &mut scratch)?;
+    ///
+    /// // An exact basis of one group, that of 25 and 50.
+    /// assert!(proof.bound().is_some_and(|bound| bound < 1e-12) && proof.group_width(0) > Some(25.0));
+    /// assert!(matches!(proof.verdict(), Verdict::GroupTooWide { rank: 0, .. }));
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    pub fn verdict(&self) -> Verdict {
+        self.proved.verdict
+    }
+
+    /// Whether the proof went badly, and the rows of X̂ are far better eigenvectors than its columns.
+    /// That is a hint, and no proof. [`Fixed`](crate::Fixed) gives its vectors as rows.
+    pub fn looks_transposed(&self) -> bool {
+        self.proved.transposed
+    }
+
+    /// A bound on ‖X − X̂‖₂, or `None` if nothing could be proved. It leaves the basis of each group
+    /// free, however wide that is: see the [verdict](Self::verdict).
     pub fn bound(&self) -> Option<T> {
         self.proved.bound
     }
@@ -55,6 +119,12 @@ impl<'a, T: Scalar> Certificate<'a, T> {
     /// The ranges of two or more ranks whose eigenvalues could not be separated.
     pub fn groups(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
         runs::<T>(typed(self.list(1)))
+    }
+
+    /// A bound on the distance between any two eigenvalues in the group of a rank. For a rank that
+    /// is alone, it is the width of its [interval](Self::eigenvalue).
+    pub fn group_width(&self, rank: usize) -> Option<T> {
+        self.eigenvalue(rank).map(|ends| Upper::above(*ends.end() - *ends.start()).0)
     }
 
     /// The column of X̂ that belongs to a rank.

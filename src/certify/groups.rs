@@ -1,6 +1,8 @@
-//! Steps 2 and 6: where the eigenvalues are.
+//! Steps 2, 6 and 7: where the eigenvalues are.
 
 use core::ops::Range;
+
+use num_traits::Zero;
 
 use super::proof::Proof;
 use super::residual::column_length;
@@ -9,10 +11,14 @@ use crate::arith::compensated::dot_on;
 use crate::arith::pair::Pair;
 use crate::base::guarded::{Element, Entries, Parts};
 use crate::base::lists::{Flag, run_around};
-use crate::base::scalar::{Scalar, Scale, max, min, ratio, real};
+use crate::base::scalar::{Ratio, Scalar, Scale, max, min, ratio, real};
 use crate::base::scratch::take_each;
 use crate::ozaki::gamma;
 use crate::simd::dispatch;
+
+/// The gap within which neighbours of a group must be proved, over √n·u·‖A‖₂. The contract says
+/// 1000, and the rest is for the rounding of that product.
+const REAL_GAP: Ratio = Ratio(999, 1);
 
 impl<T: Scalar> Proof<'_, T> {
     /// Joins neighbours until the centres of two groups are over 11/4 of their radii apart.
@@ -79,6 +85,24 @@ impl<T: Scalar> Proof<'_, T> {
             .less(Upper(self.radius.at(nearer_end)))
     }
 
+    /// The first rank of the first group whose neighbours are not proved as close as a verdict asks.
+    pub(super) fn first_wide_group(&self) -> Option<usize> {
+        let n = self.n();
+        // Each eigenvalue is within its radius of the centre of its rank.
+        let radius = |rank: usize| Upper(self.radius.at(rank));
+        let magnitude =
+            |rank| Lower::distance(self.centre(rank), Pair::zero()).less(radius(rank)).0;
+        // The scaled matrix has an entry of 1 or more, unless it is zero and has no gaps at all.
+        let norm = (0..n).map(magnitude).fold(T::one(), max);
+        let allowed = real::<T>(n).sqrt() * T::UNIT_ROUNDOFF * REAL_GAP.get() * norm;
+        let is_wide = |&rank: &usize| {
+            let centres = Upper::above((self.centre(rank + 1) - self.centre(rank)).high().abs());
+            !((centres + radius(rank) + radius(rank)).0 < allowed)
+        };
+        let rank = (0..n).filter(|&rank| self.joined.at(rank)).find(is_wide)?;
+        Some(run_around(self.joined, rank).start)
+    }
+
     /// Writes an interval for each eigenvalue, at the caller's scale.
     pub(super) fn enclose(&self, scale: Scale<T>, lower: &mut [T], upper: &mut [T]) {
         let mut next = 0;
@@ -101,7 +125,7 @@ impl<T: Scalar> Proof<'_, T> {
 }
 
 /// A number no less than (`centre` + `radius`) × `scale`.
-fn beyond<T: Scalar>(centre: Pair<T>, radius: Upper<T>, scale: Scale<T>) -> T {
+pub(super) fn beyond<T: Scalar>(centre: Pair<T>, radius: Upper<T>, scale: Scale<T>) -> T {
     let rounded = centre.high() + (Upper(centre.low().abs()) + radius).0;
     // At least one step up, for that sum; then one step more if scaling underflows.
     let above = rounded + max(rounded.abs() * T::UNIT_ROUNDOFF * real(2), T::min_positive_value());

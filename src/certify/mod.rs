@@ -4,13 +4,14 @@
 //! `docs/certificate.md` has the proof, step by step.
 //!
 //! ```
-//! use eigenhone::certify::{Certifier, scratch_len};
+//! use eigenhone::certify::{Certifier, Verdict, scratch_len};
 //!
 //! let a = [[2.0, 1.0], [1.0, 2.0]];
 //! let rough = [[0.7071, 0.7072], [-0.7071, 0.7070]];
 //! let mut scratch = [0.0; scratch_len(2).least()];
 //! let proof = Certifier::new(1e-12).certify((&a).into(), (&rough).into(), &mut scratch)?;
 //!
+//! assert_eq!(proof.verdict(), Verdict::Holds);
 //! assert!(proof.bound().is_some_and(|bound| 1e-4 < bound && bound < 2e-4));
 //! assert!(proof.eigenvalue(1).is_some_and(|enclosure| enclosure.contains(&3.0)));
 //! # Ok::<(), eigenhone::Error>(())
@@ -21,11 +22,14 @@ mod groups;
 mod proof;
 mod prove;
 mod residual;
+#[cfg(test)]
+mod tests;
+mod transposed;
 mod upper;
 mod vectors;
 
-pub use certificate::Certificate;
 pub(crate) use certificate::{CERTIFICATE_LISTS, Proved};
+pub use certificate::{Certificate, Verdict};
 pub(crate) use proof::scratch_len as work_len;
 pub(crate) use prove::prove;
 
@@ -72,7 +76,8 @@ impl<T: Scalar> Certifier<T> {
     /// Bounds the errors of the columns of `vectors`, in any order and with any signs.
     ///
     /// It takes two products and an accurate one, of three to six more in `f64` and ten to fifteen
-    /// in `f32`. Vectors that are far from orthonormal give a certificate that proves nothing.
+    /// in `f32`. Vectors that are far from orthonormal give a certificate that proves nothing,
+    /// and those that are far from eigenvectors one whose [verdict](Certificate::verdict) says so.
     /// The [module](self) has an example.
     ///
     /// # Errors

@@ -1,10 +1,10 @@
 //! The steps of a proof, in order. The numbers are those of `docs/certificate.md`.
 
-use super::certificate::Proved;
+use super::certificate::{Proved, Verdict};
 use super::proof::Proof;
 use super::upper::Upper;
 use crate::base::guarded::{Parts, has_slipped};
-use crate::base::scalar::{Scalar, in_products};
+use crate::base::scalar::{Scalar, in_products, max};
 use crate::base::scratch::take_each;
 use crate::matrix::{Engine, MatRef};
 use crate::problem::Problem;
@@ -30,10 +30,16 @@ pub(crate) fn prove<T: Scalar>(
     if bound.is_some() {
         proof.enclose(problem.scale().inverse(), lower, upper);
     }
-    Proved {
-        bound: bound.filter(|_| !has_slipped()),
-        products: in_products(proof.multiply_adds, n),
-    }
+    let bound = bound.filter(|_| !has_slipped());
+    let verdict = match bound.map(|_| proof.first_wide_group()) {
+        None => Verdict::NothingProved,
+        Some(None) => Verdict::Holds,
+        Some(Some(rank)) => Verdict::GroupTooWide { rank },
+    };
+    // Vectors that are good to half the digits are no mistake, whatever was hoped for.
+    let good = verdict == Verdict::Holds && bound <= Some(max(tolerance, T::UNIT_ROUNDOFF.sqrt()));
+    let transposed = !good && proof.looks_transposed(scratch);
+    Proved { bound, verdict, transposed, products: in_products(proof.multiply_adds, n) }
 }
 
 /// Steps 1 to 5.

@@ -20,6 +20,17 @@ pub(super) fn column_length<T: Scalar>() -> Upper<T> {
     Upper(ratio(9, 8))
 }
 
+/// The error of a residual that still lets a bound reach `tolerance`, beside a `gap`. It only plans.
+pub(super) fn allowed_error<T: Scalar>(tolerance: T, n: usize, gap: T, norm: T) -> T {
+    let (u, root_n) = (T::UNIT_ROUNDOFF, real::<T>(n).sqrt());
+    // Closer eigenvalues are as likely to share a group as not.
+    let gap = max(gap, u * norm * root_n * real(9));
+    // Rounding the vectors takes up to √n·u/2 of the tolerance, and this may take most of the rest.
+    let each = min(tolerance, T::one()) / root_n;
+    let rest = (each - u * ratio(3, 5)) * ratio(3, 5);
+    max(rest, max(each / real(4), u / root_n)) * min(gap, norm)
+}
+
 impl<T: Scalar> Proof<'_, T> {
     /// Ranks the columns by their Rayleigh quotients, in working precision. The proof holds for
     /// any centres, and is sharp for good ones. Fails if a column is far from unit length.
@@ -62,15 +73,8 @@ impl<T: Scalar> Proof<'_, T> {
             * (root_n * (Upper(T::one()) + column_length()) + frobenius_norm);
 
         for ranks in steps(0..n, self.block_width(scratch.len()).min(n.div_ceil(4).max(32))) {
-            // Closer eigenvalues are as likely to share a group as not.
-            let gap = max(self.least_gap(ranks.clone()), u.0 * norm * root_n.0 * real(9));
-            // Rounding the vectors takes up to √n·u/2 of the tolerance, and this may take most of the rest.
-            let each = min(tolerance, T::one()) / root_n.0;
-            let share = max(
-                (each - u.0 * ratio(3, 5)) * ratio(3, 5),
-                max(each, u.0 * real(4) / root_n.0) / real(4),
-            );
-            let scheme = self.scheme_within(share * min(gap, norm) / magnitude.0)?;
+            let allowed = allowed_error(tolerance, n, self.least_gap(ranks.clone()), norm);
+            let scheme = self.scheme_within(allowed / magnitude.0)?;
             let product_error = Upper(scheme.error(3)) * magnitude + underflow;
 
             let mut scratch = &mut *scratch;
@@ -120,14 +124,14 @@ impl<T: Scalar> Proof<'_, T> {
     }
 
     /// The least distance from a guess among `ranks` to its neighbour.
-    fn least_gap(&self, ranks: Range<usize>) -> T {
+    pub(super) fn least_gap(&self, ranks: Range<usize>) -> T {
         let gap = |rank: usize| self.centre(rank).high() - self.centre(rank - 1).high();
         (ranks.start.max(1)..self.n().min(ranks.end + 1)).map(gap).fold(T::infinity(), min)
     }
 
     /// The fewest slices with a proved error within `wanted`, or else the least error.
     /// Short blocks of sums round less, and save a slice where that is worth more than their time.
-    fn scheme_within(&self, wanted: T) -> Option<Scheme> {
+    pub(super) fn scheme_within(&self, wanted: T) -> Option<Scheme> {
         let mut best = (T::infinity(), None);
         for slices in 2..MAX_SLICES + 1 {
             for depth in [DEPTH, 64, 16] {
@@ -145,7 +149,7 @@ impl<T: Scalar> Proof<'_, T> {
     }
 
     /// Makes each centre the exact sum of its guess and its shift, and ranks by that.
-    fn settle_centres(&mut self) {
+    pub(super) fn settle_centres(&mut self) {
         let [high, low] = &mut self.centre;
         for (high, low) in high.iter_mut().zip(low.iter_mut()) {
             [*high, *low] = Pair::from_sum(*high, *low).into();

@@ -112,3 +112,42 @@ impl<T: Scalar> Sum for Upper<T> {
         terms.fold(Self::zero(), Add::add)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const U: f64 = f64::UNIT_ROUNDOFF;
+    const TINY: f64 = f64::MIN_POSITIVE;
+
+    #[test]
+    fn each_operation_moves_outward_by_4u_and_the_least_normal_number() {
+        let up = |x: f64| Upper(x * (1.0 + 4.0 * U));
+        assert_eq!([Upper::above(3.0), Upper::above(0.0)], [up(3.0), Upper(TINY)]);
+        assert_eq!([Upper(2.0) + Upper(3.0), Upper(2.0) * Upper(3.0)], [up(5.0), up(6.0)]);
+        assert_eq!([Upper(6.0) / Lower(4.0), Upper(9.0).sqrt()], [up(1.5), up(3.0)]);
+        assert_eq!(Upper(3.0).squared(), up(9.0));
+        assert_eq!([2.0, 3.0].map(Upper).into_iter().sum::<Upper<f64>>(), up(2.0) + Upper(3.0));
+
+        assert_eq!(Lower(5.0).less(Upper(2.0)), Lower(3.0 * (1.0 - 4.0 * U)));
+        assert_eq!([Lower::below(TINY), Lower(2.0).less(Upper(5.0))], [Lower(0.0); 2]);
+        assert_eq!(Lower::below(f64::NAN), Lower(0.0));
+        let (a, b) = (Pair::from_sum(1.0, 1e-20), Pair::from_sum(1.0, 4e-20));
+        assert!((2.99e-20..3e-20).contains(&Lower::distance(a, b).0));
+    }
+
+    #[test]
+    fn a_norm_counts_the_rounding_and_the_underflow_of_its_squares() {
+        let excess = (Upper::norm(9.0, 1000).0 / 3.0 - 1.0) / U;
+        assert!((1000.0..1020.0).contains(&excess), "{excess}");
+        assert!((10.0..10.2).contains(&(Upper::norm(0.0, 100).0 / TINY.sqrt())));
+    }
+
+    #[test]
+    fn nan_is_neither_the_better_bound_nor_dropped_from_a_maximum() {
+        let [one, two, nan] = [1.0, 2.0, f64::NAN].map(Upper);
+        assert_eq!([one.or(two), two.or(one), one.or(nan)], [one; 3]);
+        assert_eq!([one.max(two), two.max(one)], [two; 2]);
+        assert!(one.max(nan).0.is_nan() && nan.max(one).0.is_nan());
+    }
+}

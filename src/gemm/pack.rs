@@ -24,15 +24,18 @@ pub(crate) enum Scaling<'a, T> {
     None,
     Whole(Scale<T>),
     Rows(&'a [T]),
+    /// The whole, and then row k and column k alike.
+    Both(Scale<T>, &'a [T]),
 }
 
 impl<T: Scalar> Scaling<'_, T> {
     #[inline(always)]
-    pub fn apply(self, row: usize, value: T) -> T {
+    pub fn apply(self, (row, column): (usize, usize), value: T) -> T {
         match self {
             Self::None => value,
             Self::Whole(scale) => scale.apply(value),
             Self::Rows(factors) => value * factors.at(row),
+            Self::Both(scale, factors) => scale.apply(value) * factors.at(row) * factors.at(column),
         }
     }
 }
@@ -79,7 +82,7 @@ impl<'a, T: Scalar> Panels<'a, T> {
             self.copy(a.view.part(rows, terms), 0);
         }
         if !matches!(a.scaling, Scaling::None) {
-            dispatch!(self.kernel, T, |simd| self.scale(simd, a.scaling, row));
+            dispatch!(self.kernel, T, |simd| self.scale(simd, a.scaling, row, term));
         }
     }
 
@@ -164,21 +167,21 @@ impl<'a, T: Scalar> Panels<'a, T> {
     }
 
     #[inline(always)]
-    fn scale<S: Simd<T>>(&mut self, simd: S, scaling: Scaling<'_, T>, row: usize) {
-        let tile = TILE_VECTORS * S::WIDTH;
-        match scaling {
-            Scaling::None => {}
-            Scaling::Whole(scale) => self.data.iter_mut().for_each(|x| *x = scale.apply(*x)),
-            Scaling::Rows(factors) => {
-                for rows in steps(0..self.rows, tile) {
-                    let panel = rows.start * self.depth..(rows.start + tile) * self.depth;
-                    let factors = factors.part(row + rows.start..row + rows.end);
-                    let vectors = simd.load_each::<TILE_VECTORS>(factors);
-                    for column in self.data.part_mut(panel).chunks_exact_mut(tile) {
-                        for (part, &factor) in column.chunks_exact_mut(S::WIDTH).zip(&vectors) {
-                            simd.store(part, simd.load(part) * factor);
-                        }
-                    }
+    fn scale<S: Simd<T>>(&mut self, simd: S, scaling: Scaling<'_, T>, row: usize, term: usize) {
+        if let Scaling::Whole(scale) | Scaling::Both(scale, _) = scaling {
+            self.data.iter_mut().for_each(|x| *x = scale.apply(*x));
+        }
+        let (Scaling::Rows(factors) | Scaling::Both(_, factors)) = scaling else { return };
+        let (tile, both) = (TILE_VECTORS * S::WIDTH, matches!(scaling, Scaling::Both(..)));
+        for rows in steps(0..self.rows, tile) {
+            let panel =
+                self.data.part_mut(rows.start * self.depth..(rows.start + tile) * self.depth);
+            let of_rows =
+                simd.load_each::<TILE_VECTORS>(factors.part(row + rows.start..row + rows.end));
+            for (p, column) in (term..).zip(panel.chunks_exact_mut(tile)) {
+                let of_column = simd.splat(if both { factors.at(p) } else { T::one() });
+                for (part, &of_rows) in column.chunks_exact_mut(S::WIDTH).zip(&of_rows) {
+                    simd.store(part, simd.load(part) * of_rows * of_column);
                 }
             }
         }

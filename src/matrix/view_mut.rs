@@ -175,7 +175,9 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     /// Whether each column ends before the next begins.
     #[inline(always)]
     pub(crate) fn is_by_columns(&self) -> bool {
-        self.columns() <= 1 || self.layout.column_stride >= self.layout.row_stride
+        self.columns() <= 1
+            || self.rows() == 0
+            || self.layout.column_stride >= self.layout.row_stride
     }
 
     /// Whether [`column`](Self::column) and [`column_mut`](Self::column_mut) may be called.

@@ -1,10 +1,10 @@
 //! The accurate product of small matrices: compensated sums, with no slices and no scratch.
 
 use crate::arith::compensated::add_product;
-use crate::arith::eft::lanewise::two_sum;
+use crate::arith::eft::lanewise::{two_product, two_sum};
 use crate::base::guarded::guard;
 use crate::base::scalar::Scalar;
-use crate::simd::Simd;
+use crate::simd::{Simd, shared};
 
 /// The terms between renormalisations, which keep the low word, and so its rounding, small.
 const RUN: usize = 16;
@@ -33,4 +33,25 @@ pub(crate) fn add_compensated_product<T: Scalar, S: Simd<T>>(
         simd.store_at(high, i, sum.0);
         simd.store_at(low, i, sum.1);
     }
+}
+
+/// Adds αx to the sum of three `words`. Only the last rounds, by about u³ of the magnitudes.
+#[inline(always)]
+pub(crate) fn add_multiple_in_three<T: Scalar, S: Simd<T>>(
+    simd: S,
+    [high, middle, low]: &mut [&mut [T]; 3],
+    alpha: T,
+    x: &[T],
+) {
+    shared!(simd, {
+        for i in simd.offsets(x.len()) {
+            let (product, product_error) = two_product(simd, simd.splat(alpha), simd.load_at(x, i));
+            let (first, carry) = two_sum(simd.load_at(high, i), product);
+            let (carry, first_error) = two_sum(carry, product_error);
+            let (second, second_error) = two_sum(simd.load_at(middle, i), carry);
+            simd.store_at(high, i, first);
+            simd.store_at(middle, i, second);
+            simd.store_at(low, i, simd.load_at(low, i) + (first_error + second_error));
+        }
+    });
 }

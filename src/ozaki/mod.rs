@@ -28,7 +28,7 @@ mod scheme;
 mod sparse;
 mod split;
 
-pub(crate) use direct::add_compensated_product;
+pub(crate) use direct::{add_compensated_product, add_multiple_in_three};
 pub(crate) use factor::{Factor, accumulate_len};
 pub use operand::Operand;
 pub use product::{Product, scratch_len};

@@ -35,10 +35,10 @@ struct Cuts<'a, T> {
 }
 
 impl<T: Scalar> Cuts<'_, T> {
-    /// An entry of row `i` after `cuts` cuts: the last slice, and what is left.
+    /// Entry (i, j) after `cuts` cuts: the last slice, and what is left.
     #[inline(always)]
-    fn of(self, i: usize, value: T, cuts: usize) -> (T, T) {
-        let (n, value) = (self.a.matrix.order(), self.a.scaling.apply(i, value));
+    fn of(self, (i, j): (usize, usize), value: T, cuts: usize) -> (T, T) {
+        let (n, value) = (self.a.matrix.order(), self.a.scaling.apply((i, j), value));
         (0..cuts).fold((T::zero(), value), |(_, left), c| cut(left, self.rounders.at(c * n + i)))
     }
 }
@@ -58,8 +58,8 @@ fn plan_cuts<T: Scalar>(
         let (mut any_left, mut nonzeros) = (false, 0);
         sizes.fill(T::zero());
         a.matrix.for_each(|i, j, value| {
-            for row in [i, j].into_iter().skip(usize::from(i == j)) {
-                let left = cuts.of(row, value, made).1;
+            for (row, term) in [(i, j), (j, i)].into_iter().skip(usize::from(i == j)) {
+                let left = cuts.of((row, term), value, made).1;
                 sizes.set(row, scheme.left.grow::<T, _>(OneLane, sizes.at(row), left));
                 (any_left, nonzeros) = (any_left | !left.is_zero(), nonzeros + 1);
             }
@@ -155,7 +155,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
             #[inline(always)]
             |i, j, value| {
                 for (row, term) in [(i, j), (j, i)] {
-                    let (slice, left) = cuts.of(row, value, count);
+                    let (slice, left) = cuts.of((row, term), value, count);
                     let factor = simd.splat(if rest { left } else { slice });
                     if let (Some(to), Some(from)) = (product.get_mut(row), b.get(term)) {
                         for v in simd.offsets(LANES) {

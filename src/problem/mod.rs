@@ -2,6 +2,7 @@
 
 mod outputs;
 mod scaled;
+mod sizes;
 
 pub(crate) use outputs::{check_order, check_outputs, fix_sign, turn_back, turn_to_columns};
 pub(crate) use scaled::Problem;

@@ -1,5 +1,6 @@
 //! The matrix, checked and scaled.
 
+use super::sizes::find_sizes;
 use crate::base::error::Error;
 use crate::base::guarded::Entries;
 use crate::base::probes::Probe;
@@ -17,6 +18,7 @@ use crate::ozaki::Factor;
 pub(crate) struct Problem<'a, T> {
     a: Symmetric<'a, T>,
     scale: Scale<T>,
+    sizes: Option<&'a [T]>,
 }
 
 impl<'a, T: Scalar> Problem<'a, T> {
@@ -24,11 +26,23 @@ impl<'a, T: Scalar> Problem<'a, T> {
     #[inline]
     pub fn new(a: Symmetric<'a, T>, scratch: &mut [T]) -> Result<Self, Error> {
         let largest = a.largest_entry()?;
-        let problem = Self { a, scale: Scale::normalising(largest) };
+        let problem = Self { a, scale: Scale::normalising(largest), sizes: None };
         if !(largest * real(a.order())).is_finite() {
             problem.check_norm(scratch)?;
         }
         Ok(problem)
+    }
+
+    /// Looks for [mixed units](super::sizes), with n elements to keep what it finds.
+    #[inline]
+    pub fn find_sizes(&mut self, room: &'a mut [T]) {
+        self.sizes = find_sizes(self.a, self.scale, room).then_some(room);
+    }
+
+    /// D of A = D·H·D, if the matrix has mixed units.
+    #[inline]
+    pub fn sizes(&self) -> Option<&'a [T]> {
+        self.sizes
     }
 
     #[inline]
@@ -62,6 +76,15 @@ impl<'a, T: Scalar> Problem<'a, T> {
     /// The matrix as the left factor of sliced products. `scratch` has n elements.
     pub fn factor(&self, scratch: &mut [T]) -> Factor<'a, T> {
         Factor::symmetric(self.a, Scaling::Whole(self.scale), scratch)
+    }
+
+    /// F·A·F likewise, for a diagonal F of powers of two, with its Frobenius norm.
+    pub fn balanced_factor(&self, factors: &'a [T], scratch: &mut [T]) -> (Factor<'a, T>, T) {
+        let (scaling, mut squares) = (Scaling::Both(self.scale, factors), T::zero());
+        self.a.for_each(|i, j, value| {
+            squares += scaling.apply((i, j), value).powi(2) * real(if i == j { 1 } else { 2 });
+        });
+        (Factor::symmetric(self.a, scaling, scratch), squares.sqrt())
     }
 
     /// Writes the sum of the squares of each row.

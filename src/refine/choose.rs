@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::estimate::{ALONE, total_squared};
 use super::goal::Goal;
 use super::state::State;
-use super::tuning::{BOLDNESS, LEFT_ALONE, NEIGHBOURS, THOROUGH_AIM};
+use super::tuning::{BOLDNESS, LEFT_ALONE, MIXED_UNITS, NEIGHBOURS, THOROUGH_AIM};
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::scalar::{Scalar, largest_or_nan, min, real};
 
@@ -21,28 +21,41 @@ pub(super) fn choose_columns<T: Scalar>(
     (iterations, thorough): (usize, bool),
     scratch: &mut [T],
 ) -> T {
-    let (budget, value_budget) = (goal.budget(), goal.value_budget(state.spectrum.norm()));
-    let (errors, value_errors) = (state.estimate.errors(), state.estimate.value_errors());
-    let (work, stage) = (&mut state.work, iterations.min(LEFT_ALONE.len() - 1));
+    let budget = goal.budget(state.rounding(goal, judged.len()));
+    // A column whose eigenvalue needs a step is never left alone.
+    let keys = scratch.part_mut(0..state.order());
+    for j in judged.clone() {
+        let needed = !(state.estimate.is_known(j) && state.value_is_met(goal, j));
+        keys.set(j, if needed { T::infinity() } else { state.estimate.errors().at(j) });
+    }
+    let mixed_units =
+        state.scales.least(0..state.order()) < state.scales.norm() * MIXED_UNITS.get();
+    let (errors, work) = (state.estimate.errors(), &mut state.work);
     work.clear();
     work.extend(judged);
-    work.sort_by(errors);
+    work.sort_by(keys);
 
-    let room = if thorough { T::zero() } else { budget * budget * LEFT_ALONE[stage].get() };
+    let (stage, all) =
+        (iterations.min(LEFT_ALONE.len() - 1), thorough || (mixed_units && iterations == 0));
+    let room = if all { T::zero() } else { budget * budget * LEFT_ALONE[stage].get() };
     let (mut spent, mut threshold) = (T::zero(), T::infinity());
-    for error in (0..work.len()).map(|slot| errors.at(work.column(slot))) {
+    for error in (0..work.len()).map(|slot| keys.at(work.column(slot))) {
         if !(total_squared(spent + error * error, error) < room) {
             threshold = error;
             break;
         }
         spent += error * error;
     }
-    work.retain(|j| !(errors.at(j) < threshold && value_errors.at(j) <= value_budget));
+    work.retain(|j| keys.at(j) >= threshold);
 
     // By the worst of each few neighbours, so that they share a block and see each other measured.
-    let keys = scratch.part_mut(0..errors.len());
     for run in steps(0..errors.len(), NEIGHBOURS) {
         keys.part_mut(run.clone()).fill(largest_or_nan(errors.part(run)));
+    }
+    // The columns of a tie must come in their own order.
+    for tie in state.ties.iter() {
+        let keys = keys.part_mut(tie);
+        keys.fill(largest_or_nan(keys));
     }
     work.sort_by(keys);
 
@@ -50,5 +63,5 @@ pub(super) fn choose_columns<T: Scalar>(
     let weight = ALONE * ALONE;
     let left = budget * budget - min(room, spent * real(weight));
     let share = (left / real(work.len() + weight - 1)).sqrt() * BOLDNESS[stage].get();
-    if thorough { min(share, goal.rounding()) * THOROUGH_AIM.get() } else { share }
+    if thorough { min(share, goal.least_rounding()) * THOROUGH_AIM.get() } else { share }
 }

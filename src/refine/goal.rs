@@ -1,12 +1,14 @@
 //! The contract, as numbers: from δ to the budget of the columns, of the eigenvalues and of ties.
 //!
-//! `docs/contract.md` states it in words. Every constant here comes from analysis.
+//! `docs/contract.md` states it in words. Every constant here comes from analysis. What is said to
+//! be *relative* is over the scale s of the columns concerned.
 
-use super::tuning::{NARROW_TIE_GAP, TIE_GAP, TIE_HOLD};
+use super::tuning::{CHEAP_ROUNDING, LEAST_BUDGET, TIE_GAP, USUAL_ROUNDING};
 use crate::base::error::Error;
-use crate::base::scalar::{Ratio, Scalar, min, real};
+use crate::base::scalar::{Ratio, Scalar, max, min, real};
 
-/// What rounding the output adds to ‖X − X̂‖₂, over u. Entries rounded at random give 0.85.
+/// The least that is allowed for rounding the output, over u. Entries rounded at random give 0.85,
+/// and the length of a column that has had no step is off by 1.
 const ROUNDING: Ratio = Ratio(2, 1);
 /// The same in two words, over u². They have the errors of their normalisation as well.
 const TWO_WORD_ROUNDING: Ratio = Ratio(128, 1);
@@ -16,22 +18,43 @@ const LEAST_TOLERANCE: Ratio = Ratio(2, 1);
 const LEAST_TWO_WORD_TOLERANCE: Ratio = Ratio(16, 1);
 /// No error above this is accepted, whatever δ is: the estimate drops terms of third order.
 const LARGEST_ERROR: Ratio = Ratio(1, 2);
-/// The coupling that the columns of a tie may keep, over the tie gap. It moves their eigenvalues by
-/// as much, and that fits between the gap at which a tie holds and the contract's.
-const TIE_COUPLING: Ratio = Ratio(1, 50);
 
-/// How readily neighbours are tied. A stall moves a solve down the list.
+/// What an eigenvalue may be off by besides δ|λ|, in √n·u²·s. The contract allows 100, and the rest
+/// is for the errors of s.
+const VALUE_NOISE: Ratio = Ratio(80, 1);
+
+// The contract allows ties up to a gap of 100 *units*, of √n·u²·s/δ. Of those, 60 are for the gap
+// between the estimates, 15 for the error of each, and 10 for the errors of s.
+
+/// The gap up to which a tie holds.
+const TIE_HOLD: Ratio = Ratio(60, 1);
+/// The error that a tied eigenvalue may have.
+const TIE_VALUE_ERROR: Ratio = Ratio(15, 1);
+/// The part of its residual that a column may keep inside its tie: 1/50 of the gap to the next
+/// column outside, whose step picks it up.
+const TIE_COUPLING: Ratio = Ratio(4, 5);
+/// The same in two words, over δ·s. The basis is in one, so a step picks up u of it, over a gap
+/// of 40 units.
+const TWO_WORD_TIE_COUPLING: Ratio = Ratio(4, 1);
+
+/// Ties of up to this many columns are resolved as far as any looser δ would owe,
+const SMALL_TIE: usize = 32;
+/// up to δ = 1e-2, which ties gaps of this many times √n·u²·s.
+const LOOSEST_TIE_GAP: Ratio = Ratio(10_000, 1);
+/// A gap g is owed an error of 100·√n·u²·s/g. Couplings of this many √n·u²·s leave a tenth of that
+/// with each neighbour, and all of them in such a tie under 8 times as much.
+const RESOLVED_COUPLING: Ratio = Ratio(10, 1);
+
+/// How readily neighbours are tied.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Readiness {
-    /// At [`NARROW_TIE_GAP`].
-    Narrow,
     /// At [`TIE_GAP`].
     Usual,
-    /// Wherever a tie would hold.
+    /// Wherever a tie would hold, and with no effort to resolve it: the last remedy for a stall.
     Wide,
 }
 
-/// The gaps under which neighbours become tied, and stay so.
+/// The relative gaps under which neighbours become tied, and stay so.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct TieGaps<T> {
     pub form: T,
@@ -42,7 +65,8 @@ pub(super) struct TieGaps<T> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Goal<T> {
     tolerance: T,
-    order: usize,
+    /// √n.
+    root: T,
     two_words: bool,
 }
 
@@ -54,14 +78,16 @@ impl<T: Scalar> Goal<T> {
     /// [`Error::Tolerance`].
     #[inline]
     pub fn new(tolerance: T, order: usize, two_words: bool) -> Result<Self, Error> {
-        let goal = Self { tolerance: min(tolerance, T::one()), order, two_words };
-        let room = if two_words { LEAST_TWO_WORD_TOLERANCE } else { LEAST_TOLERANCE };
-        let floor = goal.rounding() * room.get();
-        if tolerance >= floor {
-            Ok(goal)
+        let u = T::UNIT_ROUNDOFF;
+        let floor = if two_words {
+            u * u * TWO_WORD_ROUNDING.get() * LEAST_TWO_WORD_TOLERANCE.get()
         } else {
-            Err(Error::Tolerance { floor_log2: floor.floor_log2() })
+            u * ROUNDING.get() * LEAST_TOLERANCE.get()
+        };
+        if !(tolerance >= floor) {
+            return Err(Error::Tolerance { floor_log2: floor.floor_log2() });
         }
+        Ok(Self { tolerance: min(tolerance, T::one()), root: real::<T>(order).sqrt(), two_words })
     }
 
     /// δ, of which more than 1 has no meaning.
@@ -70,53 +96,102 @@ impl<T: Scalar> Goal<T> {
         self.tolerance
     }
 
-    /// What rounding the output adds to ‖X − X̂‖₂.
+    /// The largest estimate of ‖X − X̂‖₂ that meets it.
     #[inline]
-    pub(super) fn rounding(&self) -> T {
+    pub(super) fn largest_estimate(&self) -> T {
+        min(self.tolerance, LARGEST_ERROR.get())
+    }
+
+    /// The least that is allowed for rounding the output. In two words it is not measured, and this
+    /// covers all n columns rounding alike.
+    #[inline]
+    pub(super) fn least_rounding(&self) -> T {
         let u = T::UNIT_ROUNDOFF;
-        if self.two_words { u * u * TWO_WORD_ROUNDING.get() } else { u * ROUNDING.get() }
+        if self.two_words {
+            u * u * max(TWO_WORD_ROUNDING.get(), self.root * ROUNDING.get())
+        } else {
+            u * ROUNDING.get()
+        }
     }
 
-    /// What the errors of the columns may add up to, in the Frobenius norm.
+    /// A Frobenius norm of the rounding that is good enough, with no need for the 2-norm.
     #[inline]
-    pub(super) fn budget(&self) -> T {
-        min(self.tolerance, LARGEST_ERROR.get()) - self.rounding()
+    pub(super) fn cheap_rounding(&self) -> T {
+        max(self.least_rounding(), self.largest_estimate() * CHEAP_ROUNDING.get())
     }
 
-    /// What the error of an eigenvalue may be, before it is rounded.
+    /// What plans let the errors of the columns add up to, in the Frobenius norm, when `rounding`
+    /// has been measured so far.
+    pub(super) fn budget(&self, rounding: T) -> T {
+        let usual = if self.two_words { T::zero() } else { self.root * T::UNIT_ROUNDOFF };
+        let expected = min(self.cheap_rounding(), usual * USUAL_ROUNDING.get());
+        let left = self.largest_estimate() - max(max(self.least_rounding(), expected), rounding);
+        max(left, self.largest_estimate() * LEAST_BUDGET.get())
+    }
+
+    /// δ, less what rounding an eigenvalue takes of it.
     #[inline]
-    pub(super) fn value_budget(&self, norm: T) -> T {
-        self.budget() * norm
+    fn value_tolerance(&self) -> T {
+        self.largest_estimate() - self.least_rounding()
     }
 
-    /// Whether an `estimate` of ‖X − X̂‖₂ and the largest error of an eigenvalue are good enough.
+    /// √n·u²: the relative noise that vectors held in one word put into X̂ᵀR.
     #[inline]
-    pub(super) fn is_met(&self, estimate: T, value_error: T, norm: T) -> bool {
-        estimate <= self.budget() + self.rounding() && value_error <= self.value_budget(norm)
+    fn noise(&self) -> T {
+        self.root * T::UNIT_ROUNDOFF * T::UNIT_ROUNDOFF
     }
 
-    /// How readily a solve ties neighbours at first.
+    /// The relative gap that cannot be resolved to δ for that noise. A basis in one word resolves
+    /// none under √n·u to two.
     #[inline]
-    pub(super) fn first_readiness(&self) -> Readiness {
-        if self.two_words { Readiness::Narrow } else { Readiness::Usual }
+    fn tie_unit(&self) -> T {
+        self.noise() / max(self.tolerance, T::UNIT_ROUNDOFF)
     }
 
-    /// Vectors held in one word put about u²‖A‖ into every x̂ᵢᵀrⱼ, so gaps near u²‖A‖/δ cannot be
-    /// resolved to δ. The contract allows ties up to 100·√n times that.
-    fn least_gap(&self, norm: T, readiness: Readiness) -> T {
-        let u = T::UNIT_ROUNDOFF;
-        let factor: T = if readiness == Readiness::Narrow { NARROW_TIE_GAP } else { TIE_GAP }.get();
-        factor * real::<T>(self.order).sqrt() * norm * u * (u / self.tolerance)
+    /// What the error of an eigenvalue outside ties may be, before it is rounded.
+    pub(super) fn value_budget(&self, value: T, scale: T, norm: T) -> T {
+        let tolerance = self.value_tolerance();
+        // The true eigenvalue may be smaller than its estimate, by this very error.
+        let own = tolerance * value.abs() + self.noise() * VALUE_NOISE.get() * scale;
+        min(own / (T::one() + tolerance), tolerance * norm)
     }
 
-    pub(super) fn tie_gaps(&self, norm: T, readiness: Readiness) -> TieGaps<T> {
-        let least = self.least_gap(norm, readiness);
-        let hold = least * TIE_HOLD.get();
-        TieGaps { form: if readiness == Readiness::Wide { hold } else { least }, hold }
+    /// The same in a tie, which must be shown to be one.
+    pub(super) fn tied_value_budget(&self, scale: T, norm: T) -> T {
+        min(self.tie_unit() * TIE_VALUE_ERROR.get() * scale, self.value_tolerance() * norm)
     }
 
-    /// The largest part of its residual that a column may keep inside its tie.
-    pub(super) fn tie_coupling(&self, norm: T, readiness: Readiness) -> T {
-        self.least_gap(norm, readiness) * TIE_COUPLING.get()
+    pub(super) fn tie_gaps(&self, readiness: Readiness) -> TieGaps<T> {
+        let form = if readiness == Readiness::Wide { TIE_HOLD } else { TIE_GAP };
+        TieGaps { form: self.tie_unit() * form.get(), hold: self.tie_unit() * TIE_HOLD.get() }
+    }
+
+    /// The largest relative coupling x̂ᵢᵀrⱼ that any two of `size` tied columns may keep.
+    pub(super) fn tie_coupling(&self, size: usize) -> T {
+        let mut all = self.tie_unit() * TIE_COUPLING.get();
+        if self.two_words {
+            all = min(all, self.tolerance * TWO_WORD_TIE_COUPLING.get());
+        }
+        all / real::<T>(size).sqrt()
+    }
+
+    /// The same, if `size` columns are to be resolved as far as a looser δ would owe; and
+    /// otherwise infinity. The `widths` are theirs over their largest scale, and over their least.
+    pub(super) fn resolved_coupling(&self, size: usize, widths: [T; 2], readiness: Readiness) -> T {
+        let may_be_tied = widths[0] <= self.tie_gaps(readiness).hold * real(size);
+        if size > SMALL_TIE || !may_be_tied || readiness == Readiness::Wide {
+            return T::infinity();
+        }
+        // No looser δ owes anything while the true gaps are shown to be under its own. Half of that
+        // is for the width, and a quarter for what the couplings move each eigenvalue by.
+        let half = self.noise() * LOOSEST_TIE_GAP.get() / real(2);
+        if widths[1] < half {
+            half / real(2 * size)
+        } else {
+            self.noise() * RESOLVED_COUPLING.get()
+        }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -24,6 +24,7 @@ mod correct;
 mod cluster;
 
 mod given;
+mod signs;
 
 mod task;
 
@@ -43,5 +44,8 @@ pub(crate) use journal::{Journal, Observer};
 pub use published::Rule;
 pub(crate) use report::Summary;
 pub use report::{Event, Iteration, Reason, Status};
-pub(crate) use state::{LISTS, State};
+pub(crate) use state::{STATE_LISTS, State};
 pub(crate) use task::Task;
+
+#[cfg(test)]
+mod tests;

@@ -2,8 +2,21 @@
 
 use super::goal::Readiness;
 use super::report::Reason;
-use super::tuning::{FAILURES_TO_BE_THOROUGH, FAILURES_TO_TAKE_ALL, PATIENCE, PROGRESS};
+use super::tuning::{
+    FAILURES_TO_BE_THOROUGH, FAILURES_TO_TAKE_ALL, PATIENCE, PROGRESS, SCALE_PROGRESS,
+};
 use crate::base::scalar::{Scalar, min};
+
+/// Where an iteration has left a solve that is short of its goal.
+#[derive(Clone, Copy)]
+pub(super) struct Shortfall<T> {
+    /// The sum of the squared errors. It still falls while the estimate says "unknown".
+    pub squares: T,
+    /// That of the [scales](super::columns::Scales::level).
+    pub level: i64,
+    /// Whether the rounding of the output is all that is in the way.
+    pub only_rounding: bool,
+}
 
 /// The remedies in force. A stall may be the fault of a cheap plan, of a neighbour that was left
 /// alone, or of a gap just too wide for a tie; they are tried in that order.
@@ -14,35 +27,42 @@ pub(super) struct Pace<T> {
     /// Whether the columns that are not wanted are refined too.
     pub takes_all: bool,
     pub readiness: Readiness,
-    /// The least sum of squared errors so far.
-    best: T,
-    /// The iterations in a row that have not gained enough on it.
+    /// The least sum of squared errors so far, and the lowest level.
+    best: (T, i64),
+    /// The iterations in a row that have not gained enough on either.
     failures: usize,
 }
 
 impl<T: Scalar> Pace<T> {
     #[inline]
-    pub fn new(readiness: Readiness, thorough: bool) -> Self {
-        Self { thorough, takes_all: false, readiness, best: T::infinity(), failures: 0 }
+    pub fn new(thorough: bool) -> Self {
+        let best = (T::infinity(), i64::MAX);
+        Self { thorough, takes_all: false, readiness: Readiness::Usual, best, failures: 0 }
     }
 
-    /// Takes in an iteration that left these `squares` of errors. They still fall while the
-    /// estimate says "unknown".
+    /// Takes in an iteration.
     ///
     /// # Errors
     ///
     /// What kept clusters from being `settled`, if the iteration also gained nothing; or
-    /// [`Reason::Stalled`] once no remedy is left.
-    pub fn note(&mut self, squares: T, settled: Result<(), Reason>) -> Result<(), Reason> {
-        self.failures = if squares < self.best * PROGRESS.get() { 0 } else { self.failures + 1 };
-        self.best = min(self.best, squares);
-        if self.failures > 0 {
+    /// [`Reason::Rounding`] or [`Reason::Stalled`], once no remedy is left.
+    pub fn note(&mut self, left: Shortfall<T>, settled: Result<(), Reason>) -> Result<(), Reason> {
+        if left.only_rounding {
+            // Its bound is sharpest when all columns were rounded in one sweep.
+            if self.thorough && self.takes_all {
+                return Err(Reason::Rounding);
+            }
+            (self.thorough, self.takes_all) = (true, true);
+            return Ok(());
+        }
+        let gained = left.squares < self.best.0 * PROGRESS.get()
+            || left.level < self.best.1 - SCALE_PROGRESS;
+        self.best = (min(self.best.0, left.squares), self.best.1.min(left.level));
+        self.failures = if gained { 0 } else { self.failures + 1 };
+        if !gained {
             settled?;
         }
         self.thorough = self.failures >= FAILURES_TO_BE_THOROUGH;
-        if self.thorough && self.readiness == Readiness::Narrow {
-            self.readiness = Readiness::Usual;
-        }
         self.takes_all |= self.failures >= FAILURES_TO_TAKE_ALL;
         if self.failures >= PATIENCE {
             // Wider ties come last, as they undo what is known of their columns.

@@ -8,10 +8,15 @@ use crate::base::scalar::{Scalar, real};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub enum Status {
-    /// Some exact orthonormal eigenvector matrix X has ‖X − X̂‖₂ ≤ δ, and each eigenvalue is
-    /// within δ‖A‖₂. Signs are free, and so is the basis within a reported cluster.
+    /// Some exact orthonormal eigenvector matrix X has ‖X − X̂‖₂ ≤ δ. Signs are free, and so is the
+    /// basis within a reported cluster.
+    ///
+    /// Each eigenvalue λ is within δ‖A‖₂. Outside clusters it is also within δ|λ| + 100·√n·u²·s and
+    /// the least subnormal number. The *scale* s is ‖A‖₂, or for a definite matrix the smaller of
+    /// that and n·Σₖ|aₖₖ|xₖ², down to 1e-21·‖A‖₂ in `f32` and 1e-250·‖A‖₂ in `f64`.
     Met,
-    /// That could not be shown. The outputs hold the best that was found.
+    /// That could not be shown. The outputs hold the last iterate, or the start of a published
+    /// method if that is the better.
     NotMet(Reason),
 }
 
@@ -31,13 +36,17 @@ pub enum Reason {
     /// The scratch has no room for a cluster of eigenvalues.
     #[non_exhaustive]
     ClusterTooLarge {
-        /// Its number of columns: ask [`solve_scratch_len`](crate::solve_scratch_len) for that.
+        /// The columns of the largest: ask [`solve_scratch_len`](crate::solve_scratch_len) for that.
         size: usize,
     },
     /// A published method met eigenvalues too close for it. The automatic one handles those.
     CloseEigenvalues,
     /// The eigenvalues are so deep in the subnormal range that δ‖A‖₂ is under their spacing.
     Underflow,
+    /// Rounding the vectors to the output format takes too much of δ. It happens only for δ near
+    /// √n·u or under: when the entries of the vectors round alike, or when the scratch is too short to show
+    /// that they do not. Output in two words avoids it.
+    Rounding,
     /// An index was out of range inside this crate, in this solve or an earlier one of the same
     /// process. That is a bug here, and no result is vouched for after it.
     InternalFault,
@@ -55,6 +64,9 @@ impl fmt::Display for Reason {
             }
             Self::CloseEigenvalues => "some eigenvalues are too close for this method",
             Self::Underflow => "the eigenvalues underflow",
+            Self::Rounding => {
+                "rounding the vectors to this precision takes too much of the tolerance"
+            }
             Self::InternalFault => "an index was out of range inside eigenhone, which is a bug",
         })
     }
@@ -92,7 +104,7 @@ pub struct Iteration<T> {
     /// Its number, from 1.
     pub number: usize,
     /// Whether it only measured the error. A published method ends with one such pass, which has
-    /// the number of the last iteration.
+    /// the number of the last iteration, and with one or two more if it compares with its start.
     pub check_only: bool,
     /// How many columns it worked on.
     pub columns: usize,

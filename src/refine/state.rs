@@ -2,52 +2,53 @@
 
 use core::ops::Range;
 
-use super::columns::{Basis, Links, Spectrum, Ties, WorkList};
+use super::columns::{Basis, Links, Scales, Spectrum, Ties, WorkList};
 use super::estimate::Estimate;
 use super::goal::{Goal, TieGaps};
 use super::report::no_estimate;
-use super::tuning::CLEAR_GAP;
+use super::tuning::CLEAR_OF_THE_REST;
 use crate::base::guarded::Entries;
-use crate::base::lists::{Flag, Index, typed_mut};
-use crate::base::scalar::Scalar;
-use crate::base::scratch::take_each;
+use crate::base::lists::typed_mut;
+use crate::base::scalar::{Scalar, max, min, real};
+use crate::base::scratch::take;
 
 /// How many lists of length n a [`State`] takes.
-pub(crate) const LISTS: usize = 7 + Estimate::<f32>::LISTS;
-
-/// The place of the largest component of each vector of a start, and whether it is negative.
-pub(super) struct Anchors<'a, T> {
-    pub place: &'a mut [Index<T>],
-    pub negative: &'a mut [Flag<T>],
-}
+pub(crate) const STATE_LISTS: usize = 7 + Estimate::<f32>::LISTS;
 
 /// The approximate eigenpairs, in ascending order between iterations, and what is known of them.
 pub(crate) struct State<'a, T> {
     pub(super) basis: Basis<'a, T>,
     pub(super) spectrum: Spectrum<'a, T>,
+    pub(super) scales: Scales<'a, T>,
     pub(super) estimate: Estimate<'a, T>,
     pub(super) ties: Ties<'a, T>,
     pub(super) links: Links<'a, T>,
     pub(super) work: WorkList<'a, T>,
-    pub(super) anchors: Anchors<'a, T>,
 }
 
 impl<'a, T: Scalar> State<'a, T> {
-    /// The errors and the ties come first in `lists`, where [`Findings`](super::Findings) are.
+    /// `sizes` are those of the problem. What [`Findings`](super::Findings) reads comes first in
+    /// `lists`.
     #[cfg_attr(vector_unit, inline)]
     #[cfg_attr(not(vector_unit), inline(never))]
-    pub fn new(basis: Basis<'a, T>, values: &'a mut [T], mut lists: &'a mut [T]) -> Self {
+    pub fn new(
+        basis: Basis<'a, T>,
+        values: &'a mut [T],
+        sizes: Option<&'a [T]>,
+        mut lists: &'a mut [T],
+    ) -> Self {
         lists.fill(T::zero());
-        let [error, tied, values_low, links, work, place, negative] =
-            take_each(&mut lists, values.len());
+        let n = values.len();
+        let mut list = || take(&mut lists, n);
+        let (error, value_error) = (list(), list());
         Self {
             basis,
-            spectrum: Spectrum::new(values, values_low),
-            estimate: Estimate::new(error, &mut lists),
-            ties: Ties::new(typed_mut(tied)),
-            links: Links::new(typed_mut(links)),
-            work: WorkList::new(typed_mut(work)),
-            anchors: Anchors { place: typed_mut(place), negative: typed_mut(negative) },
+            ties: Ties::new(typed_mut(list())),
+            spectrum: Spectrum::new(values, list()),
+            scales: Scales::new(sizes, list()),
+            links: Links::new(typed_mut(list())),
+            work: WorkList::new(typed_mut(list())),
+            estimate: Estimate::new(error, value_error, &mut lists),
         }
     }
 
@@ -56,10 +57,31 @@ impl<'a, T: Scalar> State<'a, T> {
         self.spectrum.len()
     }
 
+    /// What rounding the output adds to ‖X − X̂‖₂ on `count` columns. None has more than u.
+    pub(super) fn rounding(&self, goal: &Goal<T>, count: usize) -> T {
+        let most = T::UNIT_ROUNDOFF * real::<T>(count).sqrt();
+        max(goal.least_rounding(), min(most, self.estimate.rounding()))
+    }
+
     /// The estimate of ‖X − X̂‖₂ on some columns.
     pub(super) fn vector_error(&self, goal: &Goal<T>, columns: Range<usize>) -> T {
-        let error = goal.rounding() + self.estimate.total(columns);
+        let error = self.rounding(goal, columns.len()) + self.estimate.total(columns);
         if error < T::one() { error } else { no_estimate() }
+    }
+
+    /// What the error of eigenvalue `j` may be.
+    pub(super) fn value_budget(&self, goal: &Goal<T>, j: usize) -> T {
+        let tie = self.ties.around(j);
+        let (scale, norm) = (self.scales.of(tie.clone()), self.scales.norm());
+        if tie.len() > 1 {
+            goal.tied_value_budget(scale, norm)
+        } else {
+            goal.value_budget(self.spectrum.get(j).high(), scale, norm)
+        }
+    }
+
+    pub(super) fn value_is_met(&self, goal: &Goal<T>, j: usize) -> bool {
+        self.estimate.value_errors().at(j) <= self.value_budget(goal, j)
     }
 
     /// Puts the columns in ascending order of their eigenvalues.
@@ -77,6 +99,7 @@ impl<'a, T: Scalar> State<'a, T> {
             }
             self.basis.exchange(j, least);
             self.spectrum.exchange(j, least);
+            self.scales.exchange(j, least);
             self.estimate.exchange(j, least);
             // An estimate holds for one rank, or for one tie.
             if self.ties.around(j).end <= least {
@@ -92,8 +115,8 @@ impl<'a, T: Scalar> State<'a, T> {
     pub(super) fn update_ties(&mut self, gaps: TieGaps<T>) {
         for j in 1..self.order() {
             let was_tied = self.ties.joins(j - 1);
-            let is_tied =
-                self.spectrum.gap(j - 1, j) < if was_tied { gaps.hold } else { gaps.form };
+            let most = if was_tied { gaps.hold } else { gaps.form } * self.scales.of(j - 1..j + 1);
+            let is_tied = self.spectrum.gap(j - 1, j) < most;
             if is_tied != was_tied {
                 self.estimate.doubt(j - 1..j + 1);
                 self.ties.set(j - 1, is_tied);
@@ -104,18 +127,20 @@ impl<'a, T: Scalar> State<'a, T> {
         }
     }
 
-    /// `wanted`, widened until what lies outside hardly slows its convergence.
+    /// `wanted`, widened to whole ties, and until the columns outside it are clear of it.
     pub(super) fn closure(&self, wanted: Range<usize>) -> Range<usize> {
-        let (n, residuals) = (self.order(), self.estimate.residuals());
-        let joined = |j: usize| {
-            let clear = (residuals.at(j) + residuals.at(j + 1)) * CLEAR_GAP.get();
-            self.ties.joins(j) || self.spectrum.gap(j, j + 1) < clear
-        };
         if wanted.is_empty() {
             return wanted;
         }
-        let start = (0..wanted.start).rfind(|&j| !joined(j)).map_or(0, |j| j + 1);
-        let last = (wanted.end - 1..n - 1).find(|&j| !joined(j)).unwrap_or(n - 1);
-        start..last + 1
+        // Whether column j at an end is clear of its `neighbour`, and of all `outside` on that side.
+        let is_clear = |j: usize, neighbour: usize, outside: Range<usize>| {
+            let own = self.estimate.residuals().at(j) / self.spectrum.gap(j, neighbour).abs();
+            !self.ties.joins(j.min(neighbour))
+                && own + self.estimate.crowding(&self.spectrum, j, outside)
+                    < CLEAR_OF_THE_REST.get()
+        };
+        let n = self.order();
+        let start = (1..wanted.start + 1).rfind(|&j| is_clear(j, j - 1, 0..j)).unwrap_or(0);
+        start..(wanted.end..n).find(|&end| is_clear(end - 1, end, end..n)).unwrap_or(n)
     }
 }

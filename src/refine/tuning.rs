@@ -8,12 +8,9 @@ use crate::base::scalar::Ratio;
 
 // ---- Ties
 
-/// Neighbours are tied under this many times √n·u²·‖A‖/δ. The contract allows 100.
+/// Neighbours are tied under this many times √n·u²·s/δ, unless a stall has widened the ties. It
+/// must be under the gap at which they hold, so that they do not flicker.
 pub(super) const TIE_GAP: Ratio = Ratio(40, 1);
-/// The same, to begin with in two words, whose δ would otherwise tie most neighbours.
-pub(super) const NARROW_TIE_GAP: Ratio = Ratio(10, 1);
-/// A tie holds up to this many times the gap at which it forms, so that it does not flicker.
-pub(super) const TIE_HOLD: Ratio = Ratio(3, 2);
 /// How much more strictly a thorough iteration looks into ties.
 pub(super) const THOROUGH_STRICTNESS: Ratio = Ratio(64, 1);
 
@@ -29,14 +26,25 @@ pub(super) const BOLDNESS: [Ratio; 3] = [Ratio(8, 5), Ratio(6, 5), Ratio(1, 2)];
 pub(super) const THOROUGH_AIM: Ratio = Ratio(1, 16);
 /// This many neighbouring columns stay together in the work list.
 pub(super) const NEIGHBOURS: usize = 8;
-/// A column beside the wanted ones is refined too, unless their gap is this many times their
-/// residuals. It would slow them down.
-pub(super) const CLEAR_GAP: Ratio = Ratio(256, 1);
+/// Columns beside the wanted ones are refined too, until the residuals of the rest are under this
+/// share of their gaps. They would slow the steps down, and leave the ranks in doubt.
+pub(super) const CLEAR_OF_THE_REST: Ratio = Ratio(1, 256);
+/// If some scale is under this share of the norm, the first iteration leaves no column alone.
+pub(super) const MIXED_UNITS: Ratio = Ratio(1, 1024);
+/// Rounding is bounded by its Frobenius norm while that is under this share of δ, for which plans
+/// leave room. Above it, the 2-norm is worth finding.
+pub(super) const CHEAP_ROUNDING: Ratio = Ratio(1, 8);
+/// The Frobenius norm that plans expect of the rounding, over √n·u.
+pub(super) const USUAL_ROUNDING: Ratio = Ratio(1, 2);
+/// Plans never take the budget to be under this share of δ.
+pub(super) const LEAST_BUDGET: Ratio = Ratio(1, 16);
 
 // ---- Pace
 
-/// An iteration fails unless it takes the sum of the squared errors under this share of the best.
+/// An iteration fails unless it takes the sum of the squared errors under this share of the best,
 pub(super) const PROGRESS: Ratio = Ratio(1, 4);
+/// or this many bits off the roots of the scales. Mixed units are resolved from the largest down.
+pub(super) const SCALE_PROGRESS: i64 = 4;
 /// After this many failures in a row, no cost is spared.
 pub(super) const FAILURES_TO_BE_THOROUGH: usize = 2;
 /// After this many, every column is refined, wanted or not.
@@ -51,6 +59,9 @@ pub(super) const PATIENCE: usize = 8;
 pub(super) const LINK_ANGLE: Ratio = Ratio(1, 50);
 /// The same, for a component at the level of rounding, which no rotation would remove.
 pub(super) const NOISY_LINK_ANGLE: Ratio = Ratio(1, 4);
+/// Within a tie, a coupling under this many u of its gap is corrected by the step. A rotation, being
+/// in one word, would leave about as much.
+pub(super) const FINE_ANGLE: Ratio = Ratio(1024, 1);
 /// A correction may be applied in `f32` if that adds under this share of its target.
 pub(super) const ROUGH_SHARE: Ratio = Ratio(1, 4);
 /// The noise that each column of a rotation may bring, as a share of what has to be resolved.
@@ -74,6 +85,9 @@ pub(super) const SETTING_UP: Ratio = Ratio(1, 16);
 pub(super) const LOOSEST_AIM: Ratio = Ratio(1, 4096);
 /// The noise in a tie stays under this share of its limits, for all its columns together.
 pub(super) const TIE_NOISE: Ratio = Ratio(1, 4);
+/// The noise, and what a cut does to the quotient, each stay under this share of an eigenvalue's
+/// budget.
+pub(super) const VALUE_SHARE: Ratio = Ratio(1, 8);
 /// A column stays whole unless a step contracts its error to this share.
 pub(super) const CUT_CONTRACTION: Ratio = Ratio(1, 16);
 /// What is cut off a column, times the defect, is weighed against its residual by this.
@@ -119,6 +133,9 @@ pub(super) const NARROW_COLUMNS: usize = 64;
 pub(super) const EXAMINING_STEPS: [usize; 2] = [256, 4];
 /// A start is hopeless unless the first of them takes the squared residual under this share.
 pub(super) const HOPEFUL: Ratio = Ratio(1, 4);
+/// Where there is no room for a copy of the start, its signs are kept by this many random
+/// projections.
+pub(super) const SIGN_PROBES: usize = 64;
 /// Of the dependent columns, the last is named whose weight is within this share of the heaviest.
 pub(super) const AS_HEAVY: Ratio = Ratio(9, 10);
 
@@ -134,3 +151,5 @@ pub(super) const PUBLISHED_LARGE: Ratio = Ratio(1, 100);
 pub(super) const PUBLISHED_LINK_ANGLE: Ratio = Ratio(2, 1);
 /// The share of δ that the noise of their last check may take.
 pub(super) const CHECK_NOISE: Ratio = Ratio(1, 32);
+/// The most steps for the few columns whose eigenvalues are then still short of the goal.
+pub(super) const VALUE_STEPS: usize = 3;

@@ -8,12 +8,15 @@ use crate::base::scalar::Scalar;
 use crate::matrix::{Engine, Symmetric};
 use crate::problem::{Problem, check_outputs, turn_back, turn_to_columns};
 use crate::refine::{
-    Basis, Corrector, Goal, Journal, Outcome, Rule, Start, State, Task, driver, examine_start,
-    finish, published, with_corrector,
+    Basis, Corrector, Goal, Journal, Outcome, Rule, STATE_LISTS, Start, State, Task, driver,
+    examine_start, finish, published, with_corrector,
 };
 
 /// The default limit on iterations. Few problems take more than five.
 pub(super) const MAX_ITERATIONS: usize = 40;
+
+/// How many lists of length n a call takes: those of its state, and the sizes of its problem.
+pub(super) const LISTS: usize = STATE_LISTS + 1;
 
 /// What a caller asks for, before it is checked.
 pub(super) struct Request<T> {
@@ -40,13 +43,14 @@ impl<T: Scalar> Request<T> {
         }
     }
 
-    /// Checks all but the length of the scratch, and leaves the outputs alone.
+    /// Checks all but the length of the scratch, and leaves the outputs alone. It keeps `sizes`, of
+    /// n elements, and uses the `lists` of the state for the while.
     #[inline(never)]
     pub fn check<'a>(
         &self,
         a: Symmetric<'a, T>,
         pairs: &Eigenpairs<'_, T>,
-        lists: &mut [T],
+        (lists, sizes): (&mut [T], &'a mut [T]),
     ) -> Result<Task<'a, T>, Error> {
         let (n, &Self { engine, max_iterations, given_start, .. }) = (a.order(), self);
         check_outputs(n, pairs.values, &pairs.vectors)?;
@@ -57,12 +61,14 @@ impl<T: Scalar> Request<T> {
         let wanted = self.wanted.clone();
         let within = wanted.start <= wanted.end && wanted.end <= n;
         check_option(within, "the range of columns must lie within the matrix")?;
-        let problem = Problem::new(a, lists)?;
-        let start = if given_start {
-            examine_start(engine.kernel, pairs.vectors.as_ref(), lists)?
-        } else {
-            Start::Own
-        };
+        let mut problem = Problem::new(a, lists)?;
+        problem.find_sizes(sizes);
+        let mut start = Start::Own;
+        if given_start {
+            start = examine_start(engine.kernel, pairs.vectors.as_ref(), lists)?;
+            // With no iterations a start is only assessed, however poor it is.
+            start = if max_iterations == 0 { Start::Given } else { start };
+        }
         let keep_signs = self.keep_signs && given_start;
         Ok(Task { engine, problem, goal, start, wanted, max_iterations, keep_signs, polish: false })
     }
@@ -118,8 +124,8 @@ impl<T: Scalar> Call<'_, '_, T> {
         let low_turned = pairs.low.as_mut().is_some_and(|(_, low)| turn_to_columns(low, false));
         let (values_low, low) =
             pairs.low.as_mut().map(|(values, low)| (&mut **values, low.as_mut())).unzip();
-        let mut state =
-            State::new(Basis { high: pairs.vectors.as_mut(), low }, pairs.values, lists);
+        let basis = Basis { high: pairs.vectors.as_mut(), low };
+        let mut state = State::new(basis, pairs.values, task.problem.sizes(), lists);
 
         let outcome = method(task, &mut state, journal);
         let finished = finish(task, &mut state, outcome, values_low, &mut journal.summary);

@@ -8,7 +8,7 @@ use super::report::Report;
 use crate::base::error::Error;
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
-use crate::refine::{Direct, Event, Findings, Journal, LISTS, SQUARES};
+use crate::refine::{Direct, Event, Findings, Journal, SQUARES, STATE_LISTS};
 
 /// All the storage for solving N×N problems: 5N² + 15N elements, fit for a `static`.
 ///
@@ -28,7 +28,8 @@ use crate::refine::{Direct, Event, Findings, Journal, LISTS, SQUARES};
 pub struct Fixed<T, const N: usize> {
     values: [T; N],
     vectors: [[T; N]; N],
-    lists: [[T; N]; LISTS],
+    lists: [[T; N]; STATE_LISTS],
+    sizes: [T; N],
     squares: [[[T; N]; N]; SQUARES],
     /// Whether `vectors` holds a result.
     solved: bool,
@@ -55,7 +56,8 @@ impl<T: Scalar, const N: usize> Fixed<T, N> {
         Self {
             values: [zero; N],
             vectors: square,
-            lists: [[zero; N]; LISTS],
+            lists: [[zero; N]; STATE_LISTS],
+            sizes: [zero; N],
             squares: [square; SQUARES],
             solved: false,
         }
@@ -110,7 +112,7 @@ impl<T: Scalar, const N: usize> Fixed<T, N> {
         let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
         let (pairs, lists) =
             (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());
-        let task = &mut request.check(rows.into(), &pairs, lists)?;
+        let task = &mut request.check(rows.into(), &pairs, (lists, &mut self.sizes))?;
 
         let mut scratch = self.squares.as_flattened_mut().as_flattened_mut();
         let mut corrector = Direct::new(task.engine.kernel, &task.problem, &mut scratch);

@@ -3,17 +3,18 @@
 use core::fmt;
 use core::ops::{ControlFlow, Range};
 
-use super::call::{Call, MAX_ITERATIONS, Request};
+use super::call::{Call, LISTS, MAX_ITERATIONS, Request};
 use super::pairs::Eigenpairs;
-use super::proved::refine_until_proved;
+use super::proved::{kept_len, refine_until_proved};
 use super::report::Report;
 use crate::base::error::{Error, check_len, check_option};
+use crate::base::guarded::Parts;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
 use crate::certify::{self, CERTIFICATE_LISTS, Certificate, Proved};
 use crate::matrix::{Engine, Symmetric};
 use crate::ozaki::MAX_SLICES;
-use crate::refine::{Event, Findings, Journal, LISTS, Observer, Rule, driver, published};
+use crate::refine::{Event, Findings, Journal, Observer, Rule, driver, published};
 use crate::simd::Kernel;
 
 /// How to refine.
@@ -46,7 +47,7 @@ pub enum Method {
 /// allow anything. A larger cluster may end in [`Reason::ClusterTooLarge`](crate::Reason). The
 /// least length is O(n) plus `max_cluster`², and 4n² + 14n up to n = 32.
 pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    driver::scratch_len(n, max_cluster)
+    ScratchLen::matrix(n, LISTS).and(driver::scratch_len(n, max_cluster))
 }
 
 /// Finds eigenvectors within δ of the true ones, or says that it could not.
@@ -102,7 +103,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         }
     }
 
-    /// Picks the method. The published ones need n² more scratch, and do not go with
+    /// Picks the method. The published ones need 2n² more scratch, and do not go with
     /// [`columns`](Self::columns) or with low words.
     pub const fn method(mut self, method: Method) -> Self {
         self.method = method;
@@ -114,7 +115,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self
     }
 
-    /// Limits the iterations; the default is 40. With 0 the start is only assessed.
+    /// Limits the iterations; the default is 40. With 0 the start is only assessed: it is sorted
+    /// and scaled to unit length, and never replaced.
     pub const fn max_iterations(mut self, max_iterations: usize) -> Self {
         self.max_iterations = max_iterations;
         self
@@ -135,7 +137,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
     }
 
     /// Adds a [certificate](Report::certificate) to the report, and goes on until its bound is
-    /// within δ, if it can. The status does not depend on it. It needs n² more scratch, and does
+    /// within δ, if it can. The status does not depend on it, so look at the certificate's
+    /// [verdict](Certificate::verdict) and [bound](Certificate::bound) too. It needs n² more scratch, and does
     /// not go with [`columns`](Self::columns) or with low words.
     ///
     /// ```
@@ -194,15 +197,16 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// assert!(LEN > 100 * 100);
     /// ```
     pub const fn scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
-        let refining = match self.method {
-            Method::Auto => solve_scratch_len(n, max_cluster),
-            _ => published::scratch_len(n),
+        let (refining, kept) = match self.method {
+            Method::Auto => (driver::scratch_len(n, max_cluster), kept_len(n)),
+            _ => (published::scratch_len(n), ScratchLen::between(0, 0)),
         };
+        let lists = ScratchLen::matrix(n, LISTS);
         if self.certify.is_none() {
-            return refining;
+            return lists.and(refining);
         }
-        let proving = ScratchLen::matrix(n, LISTS).and(certify::work_len(n));
-        ScratchLen::matrix(n, CERTIFICATE_LISTS).and(refining.or(proving))
+        let work = refining.and(kept).or(certify::work_len(n));
+        lists.and(ScratchLen::matrix(n, CERTIFICATE_LISTS)).and(work)
     }
 
     /// Solves the eigenproblem of `a`, starting with the [ordinary solver](crate::start).
@@ -264,7 +268,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         check_len("the scratch", scratch.len(), self.scratch_len(n, 0).least())?;
         let proof =
             take(&mut scratch, if self.certify.is_some() { n * CERTIFICATE_LISTS } else { 0 });
-        let lists = take(&mut scratch, n * LISTS);
+        let (sizes, lists) = take(&mut scratch, n * LISTS).cut(n);
 
         let request = Request {
             engine: Engine { kernel: self.kernel.unwrap_or_default(), threads: self.threads },
@@ -274,7 +278,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             given_start,
             keep_signs: self.keep_signs,
         };
-        let task = &mut request.check(a, &pairs, lists)?;
+        let task = &mut request.check(a, &pairs, (lists, sizes))?;
         let mut observer = |event: &Event<T>| {
             listener(event);
             self.observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))

@@ -40,8 +40,24 @@ impl<'a, T: Scalar> Report<'a, T> {
         self.findings.errors()
     }
 
+    /// An estimate from above of the error of each eigenvalue, with its rounding to the output.
+    ///
+    /// It holds whatever the status, and inside clusters too. Where it is not under the magnitude of
+    /// the eigenvalue, the sign of that is not known.
+    ///
+    /// ```
+    /// let eigen = eigenhone::solve(&[[1.0_f32, 1.0], [1.0, 1.000001]], 1e-5)?;
+    /// let (least, error) = (eigen.values()[0], eigen.report().value_errors()[0]);
+    /// assert!(least > 0.0 && error <= 1e-5 * least);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    pub fn value_errors(&self) -> &'a [T] {
+        self.findings.value_errors()
+    }
+
     /// The ranges of two or more columns whose eigenvalues are too close to tell apart at this δ.
-    /// The columns of each are an orthonormal basis of its invariant subspace.
+    /// The columns of each are an orthonormal basis of its invariant subspace. Up to 32 columns are
+    /// still resolved as far as any looser δ, up to 1e-2, would owe.
     pub fn clusters(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
         self.findings.ties()
     }

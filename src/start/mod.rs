@@ -39,8 +39,12 @@ const QL_ORDER: usize = 48;
 /// The least is 3n, for QL in place. The fastest is a little over n², for divide and conquer,
 /// which is many times faster at large n. Lengths between them gain nothing.
 pub const fn scratch_len(n: usize) -> ScratchLen {
-    let lines = ScratchLen::matrix(n, 3);
-    if n <= QL_ORDER { lines } else { lines.or(blocked_len(n).optional()) }
+    if n <= QL_ORDER { ql_len(n) } else { ql_len(n).or(blocked_len(n).optional()) }
+}
+
+/// The scratch of [`decompose_by_ql`].
+pub(crate) const fn ql_len(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n, 3)
 }
 
 /// The scratch that [`Ordinary::solve_in_f32`] wants for order `n`, in `f64` elements.

@@ -4,10 +4,10 @@ use eigenhone::Scalar;
 use eigenhone::eft::*;
 use proptest::prelude::*;
 
+use crate::support::claim::wide;
 use crate::support::exact::{eta, exact, two_to};
 use crate::support::generators::{check, finite, least_exponent, two_finite, within};
 use crate::support::toy::Toy;
-use crate::support::trial::wide;
 
 crate::support::in_both_precisions!(
     logarithms_are_exact,

@@ -5,11 +5,12 @@ use eigenhone::{Error, Kernel, Scalar, Triangle};
 use rand::Rng;
 use rand::rngs::SmallRng;
 
+use crate::support::claim::wide;
 use crate::support::exact::{Exact, eta, exact, exact_dot, two_to};
 use crate::support::generators::{Stored, least_exponent, places, random};
 use crate::support::matrices::{rng, symmetric};
+use crate::support::problem::Problem;
 use crate::support::toy::Toy;
-use crate::support::trial::{Problem, wide};
 
 crate::support::in_both_precisions!(
     exact_mode_rounds_correctly,

@@ -1,20 +1,22 @@
 //! Proved bounds are never under the truth, and reach δ where they must.
 
-use eigenhone::certify::{Certificate, Certifier, scratch_len};
+use eigenhone::certify::{Certificate, Certifier, Verdict, scratch_len};
 use eigenhone::{Error, Kernel, MatRef, Scalar, Solver, Triangle};
 use proptest::prelude::any;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
+use crate::support::claim::wide;
 use crate::support::generators::{Stored, check};
-use crate::support::matrices::{KINDS, geometric, of_kind, rng, uniform, with_spectrum};
+use crate::support::matrices::{KINDS, geometric, of_kind, rng, symmetric, uniform, with_spectrum};
 use crate::support::oracle::{Oracle, norm};
-use crate::support::trial::{Problem, wide};
+use crate::support::problem::{Problem, narrow};
 
 crate::support::in_both_precisions!(
     no_bound_is_under_the_truth,
     separated_eigenvalues_are_proved_to_delta,
-    nonsense_proves_nothing
+    nonsense_proves_nothing,
+    an_orthogonal_matrix_is_not_enough
 );
 
 /// Checks every claim, and returns the bound over the true error.
@@ -157,4 +159,31 @@ fn nonsense_proves_nothing<T: Scalar>() {
         bound([[one, zero], [T::nan(), one]]),
         Err(Error::NonFinite { row: 1, column: 0, .. })
     ));
+}
+
+fn an_orthogonal_matrix_is_not_enough<T: Scalar>() {
+    for n in [3, 9, 40] {
+        let values: Vec<f64> = (0..n).map(|i| (i / 2 * 2 + 1) as f64 * f64::from(i != 1)).collect();
+        let problem = Problem::<T>::new(&with_spectrum(&values, &mut rng(35)));
+        let (a, oracle) = (problem.dense(Triangle::Lower), problem.oracle());
+        let eigen = eigenhone::solve(a, T::from(1e-6).unwrap()).unwrap();
+        let identity = narrow::<T>(&symmetric(n, |i, j| f64::from(i == j)));
+        let identity = MatRef::column_major(&identity, n, n).unwrap();
+        let mut scratch = vec![T::nan(); scratch_len(n).least()];
+        for (x, right, transposed) in [
+            (eigen.vectors(), true, false),
+            (eigen.vectors().transposed(), false, true),
+            (identity, false, false),
+        ] {
+            let proof = Certifier::new(T::from(1e-6).unwrap()).certify(a, x, &mut scratch).unwrap();
+            assert!(check_claims(&proof, &oracle, x).is_some());
+            assert_eq!(proof.verdict() == Verdict::Holds, right, "n = {n}");
+            assert_eq!(proof.looks_transposed(), transposed, "n = {n}");
+            for group in proof.groups() {
+                let width = oracle.relative(wide(proof.group_width(group.start).unwrap()));
+                assert!(width >= (group.start..group.end - 1).map(|j| oracle.gap(j)).sum());
+                assert_eq!(width < 1e-3, right);
+            }
+        }
+    }
 }

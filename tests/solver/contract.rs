@@ -4,13 +4,15 @@ use std::f64::consts::PI;
 use std::panic::catch_unwind;
 
 use eigenhone::{
-    Eigenpairs, Fixed, MatMut, MatRef, Pair, Scalar, Solver, Status, Triangle, solve_scratch_len,
+    Eigenpairs, Fixed, MatMut, MatRef, Pair, Scalar, Solver, Triangle, solve_scratch_len,
 };
 
+use crate::support::claim::wide;
 use crate::support::matrices::{KINDS, geometric, of_kind, rng, symmetric};
 use crate::support::oracle::{Oracle, norm};
+use crate::support::problem::{Problem, errors};
 use crate::support::toy::Toy;
-use crate::support::trial::{Problem, errors, trial, wide};
+use crate::support::trial::trial;
 
 crate::support::in_both_precisions!(
     random_problems_meet_it,
@@ -23,10 +25,9 @@ crate::support::in_both_precisions!(
 );
 
 fn random_problems_meet_it<T: Scalar>() {
-    for seed in 0..480 {
-        let trial = trial::<T>(seed, false);
-        assert!(trial.status == Status::Met && !trial.is_false() && trial.well_formed, "{trial:?}");
-        assert!(trial.error <= trial.estimate && trial.column_ratio <= 1.0, "{trial:?}");
+    for seed in 0..840 {
+        let trial = trial::<T>(seed, false, 40);
+        assert!(trial.is_sound(), "{trial:?}");
     }
 }
 
@@ -53,10 +54,9 @@ fn gaps_near_the_resolution_are_tied_or_resolved<T: Scalar>() {
 }
 
 fn two_words_are_honest<T: Scalar>() {
-    for seed in 0..120 {
-        let trial = trial::<T>(seed, true);
-        assert!(trial.status == Status::Met && !trial.is_false(), "{trial:?}");
-        assert!(trial.error <= trial.estimate, "{trial:?}");
+    for seed in 0..168 {
+        let trial = trial::<T>(seed, true, 40);
+        assert!(trial.is_sound(), "{trial:?}");
     }
 }
 
@@ -135,7 +135,7 @@ fn sine(numerator: usize, denominator: usize) -> Pair<f64> {
 /// The eigenvectors of a path are sines. They take few distinct values, so their roundings are far
 /// from independent, and n is large enough for several blocks of sums.
 fn the_floor_holds_for_sines<T: Scalar>() {
-    let (n, delta) = (306, T::UNIT_ROUNDOFF * T::power_of_two(2));
+    let n = 306;
     let problem = Problem::<T>::new(&symmetric(n, |i, j| if i == j + 1 { -0.1 } else { 0.0 }));
     let sines: Vec<Pair<f64>> = (0..2 * n + 2)
         .map(|k| sine(k, n + 1) * (Pair::from(2.0) / (n + 1) as f64).sqrt())
@@ -149,6 +149,8 @@ fn the_floor_holds_for_sines<T: Scalar>() {
             (vec![T::nan(); n], vec![T::nan(); n * n], solve_scratch_len(n, 64));
         let mut scratch = vec![T::nan(); if least { len.least() } else { len.fastest() }];
         let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, n, n).unwrap());
+        // The least scratch cannot show that the roundings of its narrow blocks do not add up.
+        let delta = T::UNIT_ROUNDOFF * T::from(if least { 6 } else { 4 }).unwrap();
         let report = Solver::new(delta).solve(a, pairs, &mut scratch).unwrap();
         // In f32 the ends of the spectrum are too close to call.
         let apart = |j: &usize| !report.clusters().any(|cluster| cluster.contains(j));

@@ -5,8 +5,12 @@ mod support;
 
 mod certificate;
 mod contract;
+mod honesty;
 mod interop;
 mod options;
 mod refusals;
+mod small_values;
 mod start;
+mod ties;
 mod views;
+mod ways;

@@ -7,10 +7,11 @@ use eigenhone::{
     Triangle, solve_scratch_len,
 };
 
+use crate::support::claim::wide;
 use crate::support::generators::places;
 use crate::support::matrices::{KINDS, geometric, of_kind, rng, symmetric, uniform, with_spectrum};
 use crate::support::oracle::norm;
-use crate::support::trial::{Problem, errors, wide};
+use crate::support::problem::{Problem, errors};
 
 crate::support::in_both_precisions!(
     published_methods_never_claim_too_much,
@@ -209,7 +210,7 @@ fn a_hopeless_start_is_replaced<T: Scalar>() {
         let skewed: Vec<f64> =
             places((n, n)).map(|(i, j)| identity(i, j) + 0.5 + 0.1 * uniform(rng)).collect();
         for (start, hopeless) in [(symmetric(n, identity), false), (skewed, n > 4)] {
-            let start = crate::support::trial::narrow::<T>(&start);
+            let start = crate::support::problem::narrow::<T>(&start);
             let mut solver = Solver::new(T::from(1e-6).unwrap());
             let eigen = solver
                 .refine_owned(

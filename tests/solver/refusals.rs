@@ -6,7 +6,7 @@ use eigenhone::{
 };
 
 use crate::support::matrices::{geometric, rng};
-use crate::support::trial::Problem;
+use crate::support::problem::Problem;
 
 crate::support::in_both_precisions!(
     bad_matrices_are_refused,

@@ -3,10 +3,11 @@
 use eigenhone::start::{Ordinary, scratch_len, scratch_len_in_f32};
 use eigenhone::{Kernel, MatMut, Scalar, Triangle};
 
+use crate::support::claim::wide;
 use crate::support::generators::places;
 use crate::support::matrices::{KINDS, of_kind, rng};
 use crate::support::oracle::worst;
-use crate::support::trial::{Problem, wide};
+use crate::support::problem::Problem;
 
 crate::support::in_both_precisions!(is_backward_stable);
 

@@ -111,3 +111,93 @@ pub fn of_kind(kind: &str, n: usize, digits: f64, rng: &mut SmallRng) -> Vec<f64
         }),
     }
 }
+
+/// Kinds with structure, which random matrices lack.
+pub const STRUCTURED: [&str; 9] = [
+    "mixed units",
+    "mixed units, nearly singular",
+    "mixed units in blocks",
+    "one small",
+    "Kronecker sum",
+    "valley",
+    "double well",
+    "ring",
+    "ones beside a diagonal",
+];
+
+/// D·H·D with the given diagonal.
+pub fn with_diagonal(h: &[f64], diagonal: &[f64]) -> Vec<f64> {
+    let n = diagonal.len();
+    let root = |i: usize| (diagonal[i] / h[i * n + i]).sqrt();
+    symmetric(n, |i, j| h[i * n + j] * root(i) * root(j))
+}
+
+/// The sum of 2ᵏ·I ⊗ B ⊗ I over the bits k of an index, with B = [[p, q], [q, −p]]. Its eigenvectors
+/// are Kronecker products, whose entries take few values and so round alike.
+pub fn kronecker_sum(n: usize, p: f64, q: f64) -> Vec<f64> {
+    let bits = n.next_power_of_two().ilog2();
+    let of_bit = |i: usize, k: u32| f64::from(1 << k) * if i >> k & 1 == 0 { p } else { -p };
+    symmetric(n, |i, j| match i ^ j {
+        0 => (0..bits).map(|k| of_bit(i, k)).sum(),
+        bit if bit.is_power_of_two() => bit as f64 * q,
+        _ => 0.0,
+    })
+}
+
+/// A path with hops of `hop`, on which node i has `potential` of its distance from the middle.
+pub fn mirrored_path(n: usize, hop: f64, potential: impl Fn(f64) -> f64) -> Vec<f64> {
+    symmetric(n, |i, j| match i - j {
+        0 => potential((i as f64 - (n - 1) as f64 / 2.0).abs()),
+        1 => hop,
+        _ => 0.0,
+    })
+}
+
+pub fn ring(n: usize) -> Vec<f64> {
+    symmetric(n, |i, j| if i == j { 2.0 } else { -f64::from(i - j == 1 || i - j == n - 1) })
+}
+
+/// A matrix of one of the [`STRUCTURED`] kinds.
+pub fn structured(kind: &str, n: usize, digits: f64, rng: &mut SmallRng) -> Vec<f64> {
+    let small = 10_f64.powf(-rng.random_range(0.0..digits * 1.3));
+    let noise: Vec<f64> = (0..n + 2).map(|_| uniform(rng)).collect();
+    // Up to the least scale of the contract, and now and then beyond it.
+    let widest = if digits < 10.0 { 24.0 } else { [40.0, 40.0, 280.0][rng.random_range(0..3)] };
+    let span = rng.random_range(0.0..if n > 12 { f64::min(widest, 40.0) } else { widest });
+    let unit = |i: usize| 10_f64.powf(span * (0.5 - noise[i].abs()));
+    let units = |h: Vec<f64>, unit: &dyn Fn(usize) -> f64| {
+        let a = with_diagonal(&h, &(0..n).map(unit).collect::<Vec<_>>());
+        a.into_iter().map(|a| a * noise[n].signum()).collect()
+    };
+    match kind {
+        "mixed units" => units(geometric(n, 1.0 + small.powf(-0.4), rng), &unit),
+        "mixed units, nearly singular" => {
+            let values =
+                (0..n).map(|i| if 2 * i < n { 1.0 + noise[i] / 2.0 } else { small * small });
+            units(with_spectrum(&values.collect::<Vec<_>>(), rng), &unit)
+        }
+        "mixed units in blocks" => {
+            let h = symmetric(n, |i, j| if i == j { 1.0 } else { small * noise[n + 1] / n as f64 });
+            units(h, &|i| unit(i % 3))
+        }
+        "one small" => {
+            let value = |i: usize| {
+                if i == 0 { small * noise[0] } else { (noise[i] + 0.5).signum() + noise[i] / 2.0 }
+            };
+            with_spectrum(&(0..n).map(value).collect::<Vec<_>>(), rng)
+        }
+        "Kronecker sum" => kronecker_sum(n, (noise[0] * 30.0).round(), (noise[1] * 30.0).round()),
+        "valley" => mirrored_path(n, 1.0, |x| x * small.powf(-0.4).round()),
+        "double well" => mirrored_path(n, -small.powf(0.2), |x| (x - n as f64 / 4.0).abs()),
+        "ring" => {
+            ring(n).into_iter().map(|a| a * if small < 1e-4 { 1.0 } else { noise[0] }).collect()
+        }
+        _ => {
+            let ones = n - n.min(1 + (noise[0] > 0.0) as usize);
+            let entry = if noise[1] > 0.0 { 1.0 } else { noise[n].abs() };
+            let beside =
+                |i: usize| entry * (ones as f64 - (n - i) as f64 * noise[n + 1].abs().ceil());
+            symmetric(n, |i, j| if i < ones { entry } else { f64::from(i == j) * beside(i) })
+        }
+    }
+}

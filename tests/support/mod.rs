@@ -2,10 +2,14 @@
 
 #![allow(dead_code)] // Each user takes a part.
 
+pub mod case;
+pub mod claim;
 pub mod exact;
 pub mod generators;
 pub mod matrices;
 pub mod oracle;
+pub mod problem;
+pub mod starts;
 pub mod toy;
 pub mod trial;
 

@@ -1,4 +1,5 @@
-//! True eigenvectors, by Jacobi's method in 156-bit fixed point. It shares nothing with the crate.
+//! True eigenvectors, by Jacobi's method in fixed point: 156 bits, or more for eigenvalues far under
+//! the norm. It shares nothing with the crate.
 
 use std::ops::{Add, Mul, Range, Sub};
 
@@ -6,37 +7,43 @@ const BITS: u32 = 52;
 const UNIT: f64 = (1_u64 << BITS) as f64;
 
 /// Σ digitᵢ·2^(−52i), with each digit after the first between −2⁵¹ and 2⁵¹.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Fixed([i64; 4]);
+#[derive(Clone, Copy, Debug)]
+pub struct Fixed<const D: usize>([i64; D]);
 
-impl Fixed {
+impl<const D: usize> Fixed<D> {
+    const ZERO: Self = Self([0; D]);
+
+    /// `rest` is one more digit, which only carries.
     #[inline]
-    fn carried(mut digits: [i128; 5]) -> Self {
-        for i in (1..5).rev() {
-            let carry = digits[i].wrapping_add(1 << (BITS - 1)) >> BITS;
-            digits[i] = digits[i].wrapping_sub(carry << BITS);
-            digits[i - 1] = digits[i - 1].wrapping_add(carry);
+    fn carried(digits: [i128; D], rest: i128) -> Self {
+        let rounded = |digit: i128| digit.wrapping_add(1 << (BITS - 1)) >> BITS;
+        let (mut result, mut carry) = ([0; D], rounded(rest));
+        for i in (0..D).rev() {
+            let digit = digits[i].wrapping_add(carry);
+            carry = if i > 0 { rounded(digit) } else { 0 };
+            result[i] = digit.wrapping_sub(carry << BITS) as i64;
         }
-        Self([digits[0] as i64, digits[1] as i64, digits[2] as i64, digits[3] as i64])
+        Self(result)
     }
 
     /// ab + cd.
     #[inline]
     fn two_products(a: Self, b: Self, c: Self, d: Self) -> Self {
-        let mut digits = [0_i128; 5];
-        for i in 0..4 {
-            for j in 0..4.min(5 - i) {
+        let (mut digits, mut rest) = ([0_i128; D], 0_i128);
+        for i in 0..D {
+            for j in 0..D.min(D + 1 - i) {
                 let first = i128::from(a.0[i]).wrapping_mul(b.0[j].into());
                 let second = i128::from(c.0[i]).wrapping_mul(d.0[j].into());
-                digits[i + j] = digits[i + j].wrapping_add(first).wrapping_add(second);
+                let digit = digits.get_mut(i + j).unwrap_or(&mut rest);
+                *digit = digit.wrapping_add(first).wrapping_add(second);
             }
         }
-        Self::carried(digits)
+        Self::carried(digits, rest)
     }
 
     pub fn new(mut x: f64) -> Self {
         assert!(x.abs() < 1e12, "{x} is no number that the oracle can judge");
-        Self([(); 4].map(|()| {
+        Self([(); D].map(|()| {
             let digit = x.round();
             x = (x - digit) * UNIT;
             digit as i64
@@ -48,17 +55,15 @@ impl Fixed {
     }
 }
 
-impl Add for Fixed {
+impl<const D: usize> Add for Fixed<D> {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self::carried(std::array::from_fn(
-            |i| if i < 4 { (self.0[i] + other.0[i]).into() } else { 0 },
-        ))
+        Self::carried(std::array::from_fn(|i| (self.0[i] + other.0[i]).into()), 0)
     }
 }
 
-impl Sub for Fixed {
+impl<const D: usize> Sub for Fixed<D> {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -66,49 +71,86 @@ impl Sub for Fixed {
     }
 }
 
-impl Mul for Fixed {
+impl<const D: usize> Mul for Fixed<D> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        Self::two_products(self, other, Self::default(), Self::default())
+        Self::two_products(self, other, Self::ZERO, Self::ZERO)
     }
 }
 
-fn dot(x: &[Fixed], y: &[Fixed]) -> Fixed {
-    x.iter().zip(y).fold(Fixed::default(), |sum, (&x, &y)| sum + x * y)
+fn dot<const D: usize>(x: &[Fixed<D>], y: &[Fixed<D>]) -> Fixed<D> {
+    x.iter().zip(y).fold(Fixed::ZERO, |sum, (&x, &y)| sum + x * y)
 }
 
-/// The eigenpairs of a matrix, ascending.
-pub struct Oracle {
+/// The eigenpairs of a matrix, ascending, in `D` digits.
+pub struct Oracle<const D: usize = 4> {
     n: usize,
     /// The matrix was multiplied by both of these.
     scale: [f64; 2],
-    values: Vec<Fixed>,
-    vectors: Vec<Vec<Fixed>>,
+    diagonal: Vec<f64>,
+    values: Vec<Fixed<D>>,
+    vectors: Vec<Vec<Fixed<D>>>,
 }
+
+/// Vectors in the true basis.
+pub struct Coordinates<const D: usize>(Vec<Vec<Fixed<D>>>);
 
 impl Oracle {
     /// `a` has both triangles.
     pub fn new(a: &[f64], n: usize) -> Self {
+        Self::with_digits(a, n)
+    }
+}
+
+impl<const D: usize> Oracle<D> {
+    /// About its own error, over ‖A‖₂: 1e-44 in four digits.
+    pub fn noise() -> f64 {
+        1024.0 * 0.5_f64.powi(BITS as i32 * (D as i32 - 1))
+    }
+
+    pub fn with_digits(a: &[f64], n: usize) -> Self {
         let largest = a.iter().fold(0.0_f64, |most, x| most.max(x.abs()));
         let exponent = if largest == 0.0 { 0 } else { -largest.log2().floor() as i32 };
         let scale = [2.0_f64.powi(exponent / 2), 2.0_f64.powi(exponent - exponent / 2)];
-        let square = |entry: &dyn Fn(usize, usize) -> f64| -> Vec<Vec<Fixed>> {
+        let square = |entry: &dyn Fn(usize, usize) -> f64| -> Vec<Vec<Fixed<D>>> {
             (0..n).map(|i| (0..n).map(|j| Fixed::new(entry(i, j))).collect()).collect()
         };
+        let diagonal = (0..n).map(|k| a[k * n + k] * scale[0] * scale[1]).collect();
         let mut a = square(&|i, j| a[i * n + j] * scale[0] * scale[1]);
         let mut vectors = square(&|i, j| f64::from(i == j));
-        let converged = (0..100).any(|_| !sweep(&mut a, &mut vectors));
+        let converged = (0..200).any(|_| !sweep(&mut a, &mut vectors));
         assert!(converged, "the oracle did not converge");
 
         let mut order: Vec<usize> = (0..n).collect();
         order.sort_by(|&i, &j| (a[i][i] - a[j][j]).to_f64().partial_cmp(&0.0).unwrap());
         let values = order.iter().map(|&j| a[j][j]).collect();
-        Self { n, scale, values, vectors: order.iter().map(|&j| vectors[j].clone()).collect() }
+        let vectors = order.iter().map(|&j| vectors[j].clone()).collect();
+        Self { n, scale, diagonal, values, vectors }
     }
 
+    /// That of the scaled matrix. The zero matrix gets 1.
     fn norm(&self) -> f64 {
-        self.values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.to_f64().abs()))
+        self.values.iter().fold(1.0, |most, value| most.max(value.to_f64().abs()))
+    }
+
+    /// x / ‖A‖₂, for an `x` at the scale of the matrix.
+    pub fn relative(&self, x: f64) -> f64 {
+        x * self.scale[0] * self.scale[1] / self.norm()
+    }
+
+    /// λⱼ / ‖A‖₂.
+    pub fn value(&self, j: usize) -> f64 {
+        self.values[j].to_f64() / self.norm()
+    }
+
+    /// n·Σₖ|aₖₖ|xₖ² / ‖A‖₂ for eigenvector j, if the matrix is definite.
+    pub fn local_scale(&self, j: usize) -> Option<f64> {
+        let noise = 1e3 * Self::noise();
+        let definite = self.value(0) > noise || self.value(self.n - 1) < -noise;
+        let terms = self.diagonal.iter().zip(&self.vectors[j]);
+        let sum: f64 = terms.map(|(a, x)| a.abs() * x.to_f64() * x.to_f64()).sum();
+        definite.then(|| self.n as f64 * sum / self.norm())
     }
 
     /// (λⱼ₊₁ − λⱼ) / ‖A‖₂.
@@ -119,7 +161,7 @@ impl Oracle {
     /// (high + low − λⱼ) / ‖A‖₂.
     pub fn value_offset(&self, j: usize, high: f64, low: f64) -> f64 {
         let scaled = |x: f64| Fixed::new((x * self.scale[0] * self.scale[1]).clamp(-1e9, 1e9));
-        (scaled(high) + scaled(low) - self.values[j]).to_f64() / self.norm().max(1.0)
+        (scaled(high) + scaled(low) - self.values[j]).to_f64() / self.norm()
     }
 
     /// X̂ − X in the true basis, by columns, for the nearest X: signs are free, and so is the basis
@@ -129,16 +171,24 @@ impl Oracle {
         entry: impl Fn(usize, usize) -> (f64, f64),
         groups: &[Range<usize>],
     ) -> Vec<Vec<f64>> {
-        let n = self.n;
-        let coordinates: Vec<Vec<Fixed>> = (0..n)
-            .map(|j| {
-                let x: Vec<Fixed> = (0..n)
-                    .map(|i| entry(i, j))
-                    .map(|(high, low)| Fixed::new(high) + Fixed::new(low))
-                    .collect();
-                self.vectors.iter().map(|truth| dot(truth, &x)).collect()
-            })
-            .collect();
+        self.coordinates(entry).errors(groups)
+    }
+
+    pub fn coordinates(&self, entry: impl Fn(usize, usize) -> (f64, f64)) -> Coordinates<D> {
+        let column = |j: usize| {
+            let words = (0..self.n).map(|i| entry(i, j));
+            let x: Vec<Fixed<D>> =
+                words.map(|(high, low)| Fixed::new(high) + Fixed::new(low)).collect();
+            self.vectors.iter().map(|truth| dot(truth, &x)).collect()
+        };
+        Coordinates((0..self.n).map(column).collect())
+    }
+}
+
+impl<const D: usize> Coordinates<D> {
+    /// As [`Oracle::errors`].
+    pub fn errors(&self, groups: &[Range<usize>]) -> Vec<Vec<f64>> {
+        let (n, coordinates) = (self.0.len(), &self.0);
         let mut errors: Vec<Vec<f64>> =
             coordinates.iter().map(|c| c.iter().map(|x| x.to_f64()).collect()).collect();
         for j in 0..n {
@@ -165,22 +215,22 @@ impl Oracle {
 }
 
 /// Returns whether anything was left to rotate.
-fn sweep(a: &mut [Vec<Fixed>], vectors: &mut [Vec<Fixed>]) -> bool {
+fn sweep<const D: usize>(a: &mut [Vec<Fixed<D>>], vectors: &mut [Vec<Fixed<D>>]) -> bool {
     let (n, mut rotated) = (a.len(), false);
     for (p, q) in (0..n).flat_map(|p| (p + 1..n).map(move |q| (p, q))) {
         let (off, half_gap) = (a[p][q].to_f64(), (a[q][q] - a[p][p]).to_f64() / 2.0);
-        if off.abs() < 1e-44 {
+        if off.abs() < Oracle::<D>::noise() {
             continue;
         }
         rotated = true;
         // The angle need only be near. What must be exact is that the rotation is orthogonal.
         let tangent = off / (half_gap + half_gap.hypot(off).copysign(half_gap));
         let (t, mut c) = (Fixed::new(tangent), Fixed::new(1.0 / tangent.hypot(1.0)));
-        for _ in 0..2 {
+        for _ in 0..D.next_power_of_two().ilog2() {
             c = c * (Fixed::new(1.5) - Fixed::new(0.5) * (c * c + c * t * c * t));
         }
-        let (s, minus_s) = (c * t, Fixed::default() - c * t);
-        let turn = |x: Fixed, y: Fixed| {
+        let (s, minus_s) = (c * t, Fixed::ZERO - c * t);
+        let turn = |x: Fixed<D>, y: Fixed<D>| {
             (Fixed::two_products(c, x, minus_s, y), Fixed::two_products(s, x, c, y))
         };
         for rows in [&mut *a, &mut *vectors] {
@@ -204,18 +254,23 @@ pub fn worst(errors: impl IntoIterator<Item = f64>) -> f64 {
 
 /// The 2-norm of a matrix given by columns, by power iteration.
 pub fn norm(columns: &[Vec<f64>]) -> f64 {
+    let largest = worst(columns.iter().flatten().map(|x| x.abs()));
+    if largest == 0.0 {
+        return 0.0;
+    }
+    let scaled = |column: &Vec<f64>| column.iter().map(|x| x / largest).collect();
+    let columns: Vec<Vec<f64>> = columns.iter().map(scaled).collect();
     let length = |x: &[f64]| x.iter().map(|x| x * x).sum::<f64>().sqrt();
     let mut x: Vec<f64> =
         columns.iter().zip(1..).map(|(c, j)| length(c) * f64::from(j).sin()).collect();
     let mut norm = worst(columns.iter().map(|column| length(column)));
-    for _ in 0..100 {
-        let (size, mut y) =
-            (length(&x).max(f64::MIN_POSITIVE), vec![0.0; columns.first().map_or(0, Vec::len)]);
+    for _ in 0..if columns.len() > 1 { 100 } else { 0 } {
+        let (size, mut y) = (length(&x).max(f64::MIN_POSITIVE), vec![0.0; columns[0].len()]);
         for (column, x) in columns.iter().zip(&x) {
             y.iter_mut().zip(column).for_each(|(y, entry)| *y += entry * (x / size));
         }
         norm = worst([norm, length(&y)]);
         x = columns.iter().map(|column| column.iter().zip(&y).map(|(a, b)| a * b).sum()).collect();
     }
-    norm
+    norm * largest
 }

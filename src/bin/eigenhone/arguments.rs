@@ -56,6 +56,9 @@ pub struct Solve {
     /// Write the eigenvalues to this .mtx or .npy file
     #[arg(long, value_name = "OUT")]
     pub values: Option<PathBuf>,
+    /// Write an estimate of each eigenvalue's error, from above, to this .mtx or .npy file
+    #[arg(long, value_name = "OUT")]
+    pub value_errors: Option<PathBuf>,
     /// Solve to two words, for a tolerance under the rounding floor, and write the vectors' low words
     #[arg(long, value_name = "OUT")]
     pub vectors_low: Option<PathBuf>,
@@ -99,7 +102,7 @@ pub struct Certify {
     pub common: Common,
     /// The approximate eigenvectors, as columns of unit length, in any order
     pub vectors: PathBuf,
-    /// Exit with 1 unless the bound is within this [default: any proved bound will do]
+    /// Exit with 1 unless the bound is within this [default: any bound will do, if its groups are real]
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     pub delta: Option<f64>,
 }

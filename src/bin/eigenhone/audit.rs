@@ -18,7 +18,7 @@ pub fn run<T: Real>(arguments: &Certify) -> Result<Rendered> {
     let progress = Progress::start("reading");
     let admit = |n: usize| limits.admit(n, bytes::<T>(n, 2, scratch_len(n)));
     let matrix: Matrix<T> = read_matrix(&common.matrix, common.triangle(), &admit)?;
-    let vectors = read_vectors(&arguments.vectors, matrix.order())?;
+    let (vectors, rounding) = read_vectors(&arguments.vectors, matrix.order())?;
     let mut scratch = Buffer::zeros(scratch_len(matrix.order()))?;
 
     progress.say("proving");
@@ -26,5 +26,6 @@ pub fn run<T: Real>(arguments: &Certify) -> Result<Rendered> {
     let sharpness = arguments.delta.map_or(T::UNIT_ROUNDOFF, tolerance);
     let certifier = Certifier::new(sharpness).kernel(common.kernel).threads(common.threads());
     let certificate = certifier.certify(matrix.view()?, vectors.view()?, &mut scratch)?;
-    Ok(report::audited(&Run::new(common, &matrix, arguments.delta, began.elapsed()), &certificate))
+    let run = Run::new(common, &matrix, arguments.delta, began.elapsed());
+    Ok(report::audited(&run, &certificate, rounding))
 }

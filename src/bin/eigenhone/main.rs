@@ -22,6 +22,9 @@ use eigenhone::start::Ordinary;
 fn main() -> ExitCode {
     match run(&Command::parse()) {
         Ok(report) => {
+            for notice in &report.notices {
+                let _ = writeln!(std::io::stderr(), "notice: {notice}");
+            }
             // A reader that has gone away does not change the outcome.
             let _ = std::io::stdout().write_all(report.text.as_bytes());
             ExitCode::from(u8::from(!report.met))

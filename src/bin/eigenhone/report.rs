@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use clap::ValueEnum;
-use eigenhone::certify::Certificate;
+use eigenhone::certify::{Certificate, Verdict};
 use eigenhone::{Iteration, Report, Status};
 use serde_json::{Value, json};
 
@@ -18,6 +18,8 @@ const LISTED: usize = 8;
 pub struct Rendered {
     pub met: bool,
     pub text: String,
+    /// For standard error.
+    pub notices: Vec<String>,
 }
 
 /// What both commands report.
@@ -56,7 +58,11 @@ impl<'a> Run<'a> {
             .filter_map(Value::as_object)
             .flatten()
             .map(|(key, value)| (key.clone(), value.clone()));
-        Rendered { met, text: format!("{}\n", Value::Object(fields.collect())) }
+        Rendered {
+            met,
+            text: format!("{}\n", Value::Object(fields.collect())),
+            notices: Vec::new(),
+        }
     }
 
     /// Labelled lines, between one on the matrix and one on the time, and then a table.
@@ -68,7 +74,7 @@ impl<'a> Run<'a> {
         for (label, line) in [first].into_iter().chain(lines).chain([last]) {
             let _ = writeln!(text, "{label:<12} {line}");
         }
-        Rendered { met, text: text + table }
+        Rendered { met, text: text + table, notices: Vec::new() }
     }
 }
 
@@ -91,6 +97,7 @@ pub fn solved<T: Real>(
             "reason": reason,
             "estimate": report.estimate().widen(),
             "clusters": ranges_json(report.clusters()),
+            "value_errors": report.value_errors().iter().map(|error| error.widen()).collect::<Value>(),
             "iterations": report.iterations(),
             "products": report.products().widen(),
             "certificate": report.certificate().as_ref().map(certificate_json),
@@ -111,7 +118,19 @@ pub fn solved<T: Real>(
         lines.push(("eigenvalues", format!("{first:e} to {last:e}")));
     }
     lines.push(("clusters", ranges_text(report.clusters())));
-    lines.extend(report.certificate().iter().flat_map(certificate_text));
+    let unsigned = |j: &usize| !(report.value_errors()[*j] < values[*j].abs());
+    let unsigned: Vec<usize> = (0..values.len()).filter(unsigned).collect();
+    if !unsigned.is_empty() {
+        let runs = unsigned.chunk_by(|i, j| i + 1 == *j).map(|run| run[0]..run[0] + run.len());
+        let columns = ranges_text(runs);
+        lines.push(("warning", format!("the signs of eigenvalues {columns} are not known")));
+    }
+    if let Some(certificate) = report.certificate() {
+        let short = shortfall(&certificate, run.delta, 0.0);
+        lines
+            .push(("proof", short.map_or("reaches δ".into(), |why| format!("falls short: {why}"))));
+        lines.extend(certificate_text(&certificate));
+    }
     if report.restarted() {
         lines.push(("start", "beyond repair, and replaced".into()));
     }
@@ -119,10 +138,44 @@ pub fn solved<T: Real>(
     run.text(report.is_met(), lines, &history_text(history))
 }
 
-pub fn audited<T: Real>(run: &Run<'_>, certificate: &Certificate<'_, T>) -> Rendered {
-    let met = certificate
-        .bound()
-        .is_some_and(|bound| run.delta.is_none_or(|delta| bound.widen() <= delta));
+/// `rounding` is what was lost when the vectors were read.
+pub fn audited<T: Real>(
+    run: &Run<'_>,
+    certificate: &Certificate<'_, T>,
+    rounding: f64,
+) -> Rendered {
+    let mut rendered = audit(run, certificate, rounding);
+    if rounding > 0.0 {
+        rendered.notices.push(format!(
+            "the vectors were rounded to {}, which moved them by up to {}; the bounds are for the \
+             rounded ones, and the status adds that distance",
+            T::NAME,
+            rounded_up(rounding)
+        ));
+    }
+    rendered
+}
+
+/// Why a certificate does not show that vectors `rounding` away from its own are within `delta`.
+fn shortfall<T: Real>(
+    certificate: &Certificate<'_, T>,
+    delta: Option<f64>,
+    rounding: f64,
+) -> Option<String> {
+    let reason = match (certificate.verdict(), certificate.bound().zip(delta)) {
+        (Verdict::Holds, Some((bound, delta))) if !(bound.widen() + rounding <= delta) => {
+            "the bound is above δ".into()
+        }
+        (Verdict::Holds, _) => return None,
+        (verdict, _) => verdict.to_string(),
+    };
+    let hint = "; these look transposed, and the eigenvectors must be columns";
+    Some(reason + if certificate.looks_transposed() { hint } else { "" })
+}
+
+fn audit<T: Real>(run: &Run<'_>, certificate: &Certificate<'_, T>, rounding: f64) -> Rendered {
+    let reason = shortfall(certificate, run.delta, rounding);
+    let met = reason.is_none();
     let ranks = (0..run.n).map_while(|rank| {
         Some((
             certificate.column(rank)?,
@@ -135,15 +188,23 @@ pub fn audited<T: Real>(run: &Run<'_>, certificate: &Certificate<'_, T>) -> Rend
         let eigenpairs: Value = ranks.map(pair).collect();
         return run.json(
             met,
-            json!({"certificate": certificate_json(certificate), "eigenpairs": eigenpairs}),
+            json!({
+                "reason": reason,
+                "certificate": certificate_json(certificate),
+                "rounding": rounding,
+                "eigenpairs": eigenpairs,
+            }),
         );
     }
     let mut lines = certificate_text(certificate);
-    if let Some(delta) = run.delta {
-        lines.insert(
-            0,
-            ("status", format!("{} for δ = {delta:e}", if met { "met" } else { "not met" })),
-        );
+    let goal = run.delta.map(|delta| format!(" for δ = {delta:e}")).unwrap_or_default();
+    let status = reason.map_or(format!("met{goal}"), |reason| format!("not met{goal}: {reason}"));
+    lines.insert(0, ("status", status));
+    if met && certificate.looks_transposed() {
+        lines.push((
+            "warning",
+            "these look transposed, and the eigenvectors must be columns".into(),
+        ));
     }
     let mut worst: Vec<_> = ranks.collect();
     worst.sort_by(|a, b| b.2.widen().total_cmp(&a.2.widen()));
@@ -168,18 +229,33 @@ fn certificate_json<T: Real>(certificate: &Certificate<'_, T>) -> Value {
     json!({
         "bound": certificate.bound().map(T::widen),
         "groups": ranges_json(certificate.groups()),
+        "widths": widths(certificate).map(T::widen).collect::<Value>(),
+        "verdict": match certificate.verdict() {
+            Verdict::Holds => "holds",
+            Verdict::GroupTooWide { .. } => "group_too_wide",
+            _ => "nothing_proved",
+        },
+        "transposed": certificate.looks_transposed(),
         "products": certificate.products().widen(),
     })
 }
 
 fn certificate_text<T: Real>(certificate: &Certificate<'_, T>) -> Vec<(&'static str, String)> {
     let Some(bound) = certificate.bound() else {
-        return vec![("proved", "nothing: the vectors are too far from orthonormal".into())];
+        return vec![("proved", "nothing".into())];
     };
+    let widest = widths(certificate).reduce(T::max);
+    let widest = widest.map(|width| format!(", at most {} wide", rounded_up(width)));
+    let free =
+        if certificate.verdict() == Verdict::Holds { "" } else { ", for any basis of each group" };
     vec![
-        ("proved", format!("‖X − X̂‖₂ ≤ {}", rounded_up(bound))),
-        ("groups", ranges_text(certificate.groups())),
+        ("proved", format!("‖X − X̂‖₂ ≤ {}{free}", rounded_up(bound))),
+        ("groups", ranges_text(certificate.groups()) + &widest.unwrap_or_default()),
     ]
+}
+
+fn widths<T: Real>(certificate: &Certificate<'_, T>) -> impl Iterator<Item = T> {
+    certificate.groups().filter_map(|group| certificate.group_width(group.start))
 }
 
 /// Three digits that are still a bound.

@@ -24,8 +24,8 @@ pub type CoarseStart<T> =
 pub fn run<T: Real>(arguments: &Solve, coarse_start: Option<CoarseStart<T>>) -> Result<Rendered> {
     let common = &arguments.common;
     check_flags(arguments)?;
-    let paths =
-        [&arguments.values, &arguments.vectors, &arguments.values_low, &arguments.vectors_low];
+    let Solve { values, vectors, values_low, vectors_low, value_errors, .. } = arguments;
+    let paths = [values, vectors, values_low, vectors_low, value_errors];
     let outputs = Output::plan(paths, &common.matrix)?;
     let two_words = arguments.values_low.is_some() || arguments.vectors_low.is_some();
     let delta =
@@ -50,7 +50,7 @@ pub fn run<T: Real>(arguments: &Solve, coarse_start: Option<CoarseStart<T>>) -> 
     let (a, n) = (matrix.view()?, matrix.order());
 
     let mut vectors = match &arguments.start {
-        Some(path) => read_vectors(path, n)?,
+        Some(path) => read_vectors(path, n)?.0,
         None => Dense::zeros(n, n)?,
     };
     let low = if two_words { n } else { 0 };
@@ -88,7 +88,9 @@ pub fn run<T: Real>(arguments: &Solve, coarse_start: Option<CoarseStart<T>>) -> 
     let run = Run::new(common, &matrix, Some(delta), began.elapsed());
 
     progress.say("writing");
-    let results = outputs.iter().zip([&values, &vectors, &values_low, &vectors_low]);
+    let mut value_errors = Dense::list(n)?;
+    value_errors.data.copy_from_slice(report.value_errors());
+    let results = outputs.iter().zip([&values, &vectors, &values_low, &vectors_low, &value_errors]);
     Output::write_all(results.filter_map(|(output, result)| Some((output.as_ref()?, result))))?;
     Ok(report::solved(&run, arguments.method, &report, &history, &values.data))
 }

@@ -5,49 +5,32 @@ use core::ops::Range;
 use super::orthonormal::orthonormalise;
 use super::transform::{Use, transform};
 use crate::base::guarded::{Parts, steps};
-use crate::base::scalar::{Scalar, Scale, largest_or_nan, max, min, ratio, real};
+use crate::base::scalar::{Scalar, Scale, largest_or_nan, max, min, ratio};
 use crate::base::scratch::take;
 use crate::matrix::MatMut;
 use crate::problem::fix_sign;
-use crate::refine::correct::{Block, Corrector, find_residuals, survey};
-use crate::refine::goal::Goal;
+use crate::refine::correct::{Aim, Block, Corrector, find_residuals, survey};
 use crate::refine::report::Reason;
 use crate::refine::state::State;
 use crate::refine::tuning::ROTATION_NOISE;
 
-/// Solves the eigenproblem of A − μ on each linked range, with μ one of its eigenvalues. The shift
-/// leaves a matrix as small as the range is narrow, so that working precision resolves it.
-/// `resolution` is the finest that has to be.
+/// Solves the eigenproblem of A − μ on each linked range, with μ its eigenvalue of least magnitude.
+/// The shift leaves a matrix as small as the range is narrow, so that working precision resolves it.
+///
+/// # Errors
+///
+/// Why some range was left as it is. The others are still rotated.
 #[inline(never)]
-pub(super) fn rotate_links<T: Scalar>(
+pub(crate) fn rotate_links<T: Scalar>(
     corrector: &mut dyn Corrector<T>,
     state: &mut State<'_, T>,
-    goal: &Goal<T>,
-    resolution: T,
+    aim: &Aim<'_, T>,
     mut scratch: &mut [T],
 ) -> Result<(), Reason> {
-    // List the columns of all ranges, so that small ones share their passes over A.
-    let (mut largest, mut narrowest) = (0, T::infinity());
-    let (mut from, mut outcome) = (0, Ok(()));
-    state.work.clear();
-    while let Some(range) = state.links.next_range(from) {
-        from = range.end;
-        let prepared = orthonormalise(corrector, state, goal, range.clone(), scratch);
-        outcome = outcome.and(prepared);
-        if prepared.is_err() {
-            state.links.clear(range);
-            continue;
-        }
-        largest = largest.max(range.len());
-        narrowest = min(narrowest, state.spectrum.gap(range.start, range.end - 1).abs());
-        state.work.extend(range);
-    }
+    let (largest, outcome) = list_ranges(corrector, state, aim, scratch);
     if largest == 0 {
         return outcome;
     }
-
-    let share = resolution / (real::<T>(largest) / ROTATION_NOISE.get());
-    corrector.plan_whole(max(narrowest * T::UNIT_ROUNDOFF, share), state.spectrum.norm());
     let (square, mut range) = (take(&mut scratch, largest * largest), 0..0);
     for slots in steps(0..state.work.len(), corrector.block_width(scratch.len())) {
         let mut block = Block { slots, room: scratch };
@@ -69,6 +52,45 @@ pub(super) fn rotate_links<T: Scalar>(
         }
     }
     outcome
+}
+
+/// Orthonormalises each range, lists its columns, and plans their residuals: small ranges then share
+/// their passes over A. Returns the size of the largest, and why any was left out.
+#[inline(never)]
+fn list_ranges<T: Scalar>(
+    corrector: &mut dyn Corrector<T>,
+    state: &mut State<'_, T>,
+    aim: &Aim<'_, T>,
+    scratch: &mut [T],
+) -> (usize, Result<(), Reason>) {
+    let (mut largest, mut noise, mut from, mut outcome) = (0, T::infinity(), 0, Ok(()));
+    state.work.clear();
+    while let Some(range) = state.links.next_range(from) {
+        from = range.end;
+        if let Err(reason) = orthonormalise(corrector, &mut state.basis, range.clone(), scratch) {
+            // A caller who makes room for one range wants to know the largest.
+            if !matches!(outcome, Err(Reason::ClusterTooLarge { size }) if size >= range.len()) {
+                outcome = Err(reason);
+            }
+            // The attempt may have changed the columns beyond recognition.
+            survey(corrector, state, range.clone(), reason == Reason::Diverged, scratch);
+            range.clone().for_each(|j| state.estimate.forget(j));
+            state.links.clear(range);
+            continue;
+        }
+        // The rotation rounds by u of the width anyway, and need be no finer than a tie is judged.
+        let cluster = state.ties.around(range.start).start..state.ties.around(range.end - 1).end;
+        let limits = aim.limits(state, cluster.clone());
+        let width = state.spectrum.width(range.clone()) / limits.scale;
+        let bearable = limits.bearable_noise(cluster.len()) * ROTATION_NOISE.get();
+        noise = min(noise, max(width * T::UNIT_ROUNDOFF, bearable));
+        largest = largest.max(range.len());
+        state.work.extend(range);
+    }
+    if largest > 0 {
+        corrector.plan_whole(state, noise);
+    }
+    (largest, outcome)
 }
 
 /// Fills the columns of a range's X̂ᵀR for which `part` of a block has the residuals.
@@ -96,11 +118,13 @@ fn rotate<T: Scalar>(
     square: &mut [T],
     scratch: &mut [T],
 ) {
-    let (size, middle) = (range.len(), range.start + range.len() / 2);
-    let centre = state.spectrum.get(middle);
+    let magnitude = |j: usize| state.spectrum.get(j).high().abs();
+    let least =
+        range.clone().fold(range.start, |k, j| if magnitude(j) < magnitude(k) { j } else { k });
+    let (size, centre) = (range.len(), state.spectrum.get(least));
     let mut t = MatMut::packed(square, size, size);
     for j in 0..size {
-        t.set(j, j, t.at(j, j) + state.spectrum.gap(middle, range.start + j));
+        t.set(j, j, t.at(j, j) + state.spectrum.gap(least, range.start + j));
         (j + 1..size).for_each(|i| t.set(i, j, (t.at(i, j) + t.at(j, i)) * ratio(1, 2)));
     }
     let scale = Scale::normalising(largest_or_nan(square));

@@ -6,7 +6,7 @@ use crate::arith::pair::Pair;
 use crate::base::guarded::Parts;
 use crate::base::scalar::{Ratio, Scalar, Scale, ratio, real};
 use crate::matrix::MatMut;
-use crate::simd::vector::largest;
+use crate::simd::vector::{dot, largest};
 use crate::simd::{Kernel, Simd, dispatch, shared};
 
 /// Within this many u of 1, two terms of a series give 1/√x to u². From analysis.
@@ -40,6 +40,19 @@ impl<T: Scalar> Basis<'_, T> {
             low.fill(T::zero());
             normalise(simd, high.column_mut(j), low);
         });
+    }
+
+    /// x̂ᵢᵀx̂ⱼ less the identity's entry, in twice the precision, with the low words.
+    pub fn defect(&self, kernel: Kernel, i: usize, j: usize) -> T {
+        let x = |j: usize| self.high.column(j);
+        dispatch!(kernel, T, |simd| {
+            let product = dot_on(simd, x(i), x(j));
+            let mut small = product.low();
+            if let Some(low) = &self.low {
+                small += dot(simd, x(i), low.column(j)) + dot(simd, x(j), low.column(i));
+            }
+            (product.high() - if i == j { T::one() } else { T::zero() }) + small
+        })
     }
 
     pub fn negate(&mut self, j: usize) {

@@ -31,12 +31,6 @@ impl<'a, T: Scalar> Links<'a, T> {
         self.last.set(link.start, self.last.at(link.start).max(link.end - 1));
     }
 
-    /// Whether one link starts at the first of some columns and holds them all.
-    #[inline]
-    pub fn spans(&self, columns: &Range<usize>) -> bool {
-        self.last.at(columns.start) >= columns.end - 1
-    }
-
     /// The first linked range that starts at `from` or later.
     pub fn next_range(&self, from: usize) -> Option<Range<usize>> {
         let start = (from..self.last.len()).find(|&j| self.last.at(j) > j)?;

@@ -56,6 +56,13 @@ impl<'a, T: Scalar> Spectrum<'a, T> {
         high + (simd.splat(value.low()) - simd.load(self.low.part(i..i + S::WIDTH)))
     }
 
+    /// The distance between the least and the greatest of some columns, in whatever order.
+    pub fn width(&self, columns: Range<usize>) -> T {
+        let gaps = columns.clone().map(|j| self.gap(columns.start, j));
+        let (least, most) = gaps.fold((T::zero(), T::zero()), |(a, b), g| (min(a, g), max(b, g)));
+        most - least
+    }
+
     /// The least gap between neighbours, or the norm if that is less.
     pub fn least_gap(&self) -> T {
         (1..self.len()).fold(self.norm(), |least, j| min(least, self.gap(j - 1, j)))

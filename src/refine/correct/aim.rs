@@ -1,43 +1,49 @@
 //! What the steps of one iteration aim at.
 
+use core::ops::Range;
+
 use crate::base::scalar::{Ratio, Scalar};
 use crate::refine::estimate::Limits;
-use crate::refine::goal::Goal;
+use crate::refine::goal::{Goal, Readiness};
 use crate::refine::pace::Pace;
 use crate::refine::state::State;
 use crate::refine::tuning::{LINK_ANGLE, THOROUGH_STRICTNESS};
 
-/// The share of an eigenvalue's budget that its couplings within a tie may take. The rest is for
-/// their margin and for the noise. From analysis.
-const COUPLED_VALUE: Ratio = Ratio(1, 2);
+/// The share of a tied eigenvalue's budget that its couplings may take. The rest is for their margin
+/// and for the noise. From analysis.
+const COUPLED_VALUE: Ratio = Ratio(1, 3);
 
-#[derive(Clone, Copy)]
-pub(crate) struct Aim<T> {
-    pub(super) limits: Limits<T>,
+pub(crate) struct Aim<'a, T> {
+    pub goal: &'a Goal<T>,
     /// The error that each column should get to.
     pub(super) target: T,
     /// Whether to spare no cost.
     pub(super) thorough: bool,
-    /// ‖A‖₂.
-    pub(super) norm: T,
+    /// Whether no iteration may follow.
+    pub(super) last: bool,
+    readiness: Readiness,
 }
 
-impl<T: Scalar> Aim<T> {
+impl<'a, T: Scalar> Aim<'a, T> {
     #[inline]
-    pub(in crate::refine) fn new(
-        goal: &Goal<T>,
-        state: &State<'_, T>,
-        pace: &Pace<T>,
-        target: T,
-    ) -> Self {
-        let (u, norm) = (T::UNIT_ROUNDOFF, state.spectrum.norm());
-        let strictness = if pace.thorough { THOROUGH_STRICTNESS.get() } else { T::one() };
-        let limits = Limits {
-            angle: LINK_ANGLE.get(),
-            inner_residual: goal.tie_coupling(norm, pace.readiness) / strictness,
-            value_error: goal.value_budget(norm) * COUPLED_VALUE.get(),
-            rounding: u * u * norm,
-        };
-        Self { limits, target, thorough: pace.thorough, norm }
+    pub(in crate::refine) fn new(goal: &'a Goal<T>, pace: &Pace<T>, target: T, last: bool) -> Self {
+        Self { goal, target, thorough: pace.thorough, last, readiness: pace.readiness }
+    }
+
+    /// The limits for one column, or for the columns of a `cluster`.
+    pub fn limits(&self, state: &State<'_, T>, cluster: Range<usize>) -> Limits<T> {
+        let scale = state.scales.of(cluster.clone());
+        let mut limits = Limits::alone(LINK_ANGLE.get(), scale);
+        if cluster.len() > 1 {
+            let (goal, size) = (self.goal, cluster.len());
+            let strictness = if self.thorough { THOROUGH_STRICTNESS.get() } else { T::one() };
+            let width = state.spectrum.width(cluster.clone());
+            let widths = [scale, state.scales.least(cluster)].map(|scale| width / scale);
+            limits.coupling = goal.tie_coupling(size) / strictness;
+            limits.resolved = goal.resolved_coupling(size, widths, self.readiness);
+            limits.shift =
+                goal.tied_value_budget(scale, state.scales.norm()) / scale * COUPLED_VALUE.get();
+        }
+        limits
     }
 }

@@ -15,7 +15,8 @@ use crate::simd::Kernel;
 /// How well a corrector has found the residuals of a block.
 #[derive(Clone, Copy)]
 pub(crate) struct Quality<T> {
-    /// The error of a residual along any one eigenvector, before it is rounded to one word.
+    /// The error of a residual along any one eigenvector, before it is rounded to one word. It is
+    /// over √(sᵢsⱼ), for the scales of the two.
     pub noise: T,
     /// Whether Y is the columns as they are.
     pub whole: bool,
@@ -28,6 +29,8 @@ pub(crate) struct Room {
     pub products: ScratchLen,
     /// For the narrowest block, besides.
     pub block: usize,
+    /// For the ordinary solver, on the whole matrix.
+    pub start: ScratchLen,
 }
 
 /// Some columns to survey, and where the findings go.
@@ -57,14 +60,15 @@ pub(crate) trait Corrector<T: Scalar> {
     /// share a block. `defect` is ‖I − X̂X̂ᵀ‖, as of now.
     fn plan_step(
         &mut self,
-        state: &State<'_, T>,
-        slots: &mut Range<usize>,
-        aim: &Aim<T>,
-        defect: T,
-    );
+        _: &State<'_, T>,
+        _slots: &mut Range<usize>,
+        _: &Aim<'_, T>,
+        _defect: T,
+    ) {
+    }
 
-    /// Gets ready for residuals of whole columns, within `noise` if it can.
-    fn plan_whole(&mut self, noise: T, norm: T);
+    /// Gets ready for residuals of whole columns, within a relative `noise` if it can.
+    fn plan_whole(&mut self, _: &State<'_, T>, _noise: T) {}
 
     /// Sets Y to the columns of a block, or to their leading bits, and R to AY − YΛ̂, as planned.
     /// R counts the low words of the columns too.
@@ -100,7 +104,7 @@ pub(crate) trait Corrector<T: Scalar> {
     fn spent(&mut self) -> &mut Spent;
 }
 
-/// Surveys some columns of the basis. With `fit`, it first estimates their eigenvalues.
+/// Surveys some columns of the basis, and measures their scales. With `fit`, it first estimates their eigenvalues.
 pub(crate) fn survey<T: Scalar>(
     corrector: &mut dyn Corrector<T>,
     state: &mut State<'_, T>,
@@ -116,6 +120,8 @@ pub(crate) fn survey<T: Scalar>(
         residuals: state.estimate.residuals_mut(),
     };
     corrector.survey(survey, scratch);
+    state.scales.set_norm(state.spectrum.norm());
+    columns.for_each(|j| state.scales.measure(j, state.basis.high.column(j)));
 }
 
 /// The multiply-adds in a product of `a` and some `columns`.

@@ -6,7 +6,7 @@ use crate::base::scalar::{Scalar, max, min, real};
 use crate::refine::state::State;
 use crate::refine::tuning::{
     CUT_CONTRACTION, CUT_RESIDUAL, LIKELY_CONTRACTION, LIKELY_ERROR, LOOSEST_AIM, NEAR,
-    NOT_THE_LAST, SETTING_UP, TIE_NOISE,
+    NOT_THE_LAST, SETTING_UP, TIE_NOISE, VALUE_SHARE,
 };
 
 /// What each source of error is multiplied by: a plan will do if they then add up to 1 at most.
@@ -14,7 +14,7 @@ use crate::refine::tuning::{
 pub(super) struct Demand<T> {
     /// For the part of a column that is cut off. Infinite for columns that must stay whole.
     pub truncation: T,
-    /// For the error of the product.
+    /// For the relative error of the product.
     pub noise: T,
 }
 
@@ -23,7 +23,7 @@ impl<T: Scalar> Demand<T> {
         Self { truncation: T::zero(), noise: T::zero() }
     }
 
-    /// Whole columns, and a product within `noise`.
+    /// Whole columns, and a product within a relative `noise`.
     pub fn whole(noise: T) -> Self {
         Self { truncation: T::infinity(), noise: noise.recip() }
     }
@@ -55,18 +55,19 @@ impl<T: Scalar> Demand<T> {
     }
 
     /// What column j needs to get to its target, or to make the most of a step that cannot.
-    pub fn of(state: &State<'_, T>, j: usize, aim: &Aim<T>, defect: T) -> Self {
-        let Aim { limits, target, thorough, norm } = *aim;
+    pub fn of(state: &State<'_, T>, j: usize, aim: &Aim<'_, T>, defect: T) -> Self {
         let (n, tie, residuals) = (state.order(), state.ties.around(j), state.estimate.residuals());
+        let (target, scales, root) = (aim.target, &state.scales, state.scales.root(j));
+        // Gaps, residuals and noise are relative, so that no square overflows.
         let (mut sensitivity, mut coupling) = (T::zero(), T::zero());
         let near =
             (tie.start.saturating_sub(NEAR)..tie.start).chain(tie.end..n.min(tie.end + NEAR));
         near.for_each(|i| {
             let inverse = state.spectrum.gap(i, j).recip();
-            sensitivity += inverse * inverse;
+            sensitivity += (root * max(root, scales.root(i)) * inverse).powi(2);
             coupling += (residuals.at(i) * inverse).powi(2);
         });
-        let (sensitivity, residual) = (sensitivity.sqrt(), residuals.at(j));
+        let (sensitivity, residual) = (sensitivity.sqrt(), residuals.at(j) / (root * root));
         let contraction = defect + coupling.sqrt();
 
         // A residual mostly spreads over all eigenvectors, and only the nearest ones matter.
@@ -74,26 +75,32 @@ impl<T: Scalar> Demand<T> {
         let evenly = residual * sensitivity / spread * LIKELY_ERROR.get();
         let likely_next = min(contraction, T::one()) * min(state.estimate.errors().at(j), evenly)
             / max(T::one(), spread / LIKELY_CONTRACTION.get());
-        // If this step cannot be the last, it need only set up the next.
-        let aim = if !thorough && likely_next > target * NOT_THE_LAST.get() {
-            max(max(target, likely_next * SETTING_UP.get()), target / contraction)
+        // If this step cannot be the last, it need only set up the next. With mixed units,
+        // residuals say too little to tell.
+        let may_set_up = !(aim.thorough || aim.last || scales.are_local());
+        let (error, of_value) = if may_set_up && likely_next > target * NOT_THE_LAST.get() {
+            let error = max(likely_next * SETTING_UP.get(), target / contraction);
+            let error = max(target, min(error, LOOSEST_AIM.get()));
+            (error, error.recip())
         } else {
-            target
+            (target, root * root / (state.value_budget(aim.goal, j) * VALUE_SHARE.get()))
         };
-        let aim = max(target, min(aim, LOOSEST_AIM.get()));
-        let mut noise = max(sensitivity / aim, (aim * norm).recip());
+        let mut noise = max(sensitivity / error, of_value);
         if tie.len() > 1 {
             // A tie must be seen sharply enough to tell whether it is one.
-            let limit = min(limits.inner_residual, limits.value_error) * TIE_NOISE.get();
-            noise = max(noise, real::<T>(tie.len()) / limit);
+            let bearable = aim.limits(state, tie.clone()).bearable_noise(tie.len());
+            noise = max(noise, (bearable * TIE_NOISE.get()).recip());
         }
-        let whole = thorough || state.basis.low.is_some() || tie.len() > 1;
+        let whole =
+            aim.thorough || tie.len() > 1 || state.basis.low.is_some() || scales.are_local();
         if whole || !(contraction < CUT_CONTRACTION.get()) {
             return Self { truncation: T::infinity(), noise };
         }
         // What is cut off comes back but for the contraction, and through the rounding of a larger
-        // residual. It must not raise the column's residual much either: its neighbours pay for that.
-        let lost = contraction + T::UNIT_ROUNDOFF * norm * sensitivity;
-        Self { truncation: max(lost / aim, defect * norm / residual * CUT_RESIDUAL.get()), noise }
+        // residual. It must not raise the column's residual much either: its neighbours pay for
+        // that. And the quotient is off by it, times the residual.
+        let lost = contraction + T::UNIT_ROUNDOFF * sensitivity;
+        let truncation = max(lost / error, defect / residual * CUT_RESIDUAL.get());
+        Self { truncation: max(truncation, residual * of_value), noise }
     }
 }

@@ -1,34 +1,36 @@
 //! The corrector of a small matrix: compensated sums, with no packing, slices, probes or plan.
 
-use core::ops::Range;
-
-use super::aim::Aim;
 use super::block::{Block, PARTS, Parts};
 use super::corrector::{Corrector, Quality, Room, Survey, cost};
-use super::residual::subtract_multiple;
+use super::residual::{subtract_multiple, subtract_multiple_in_three, three_word_noise};
 use crate::base::guarded::{Entries, Parts as _};
 use crate::base::scalar::{Ratio, Scalar, real, sum_of_squares};
 use crate::base::scratch::{ScratchLen, take};
 use crate::matrix::{MatMut, MatRef, times};
-use crate::ozaki::add_compensated_product;
+use crate::ozaki::{add_compensated_product, add_multiple_in_three};
 use crate::problem::Problem;
 use crate::refine::journal::Spent;
 use crate::refine::state::State;
 use crate::simd::vector::{add_multiple, dot};
 use crate::simd::{Kernel, dispatch};
-use crate::start::decompose_by_ql;
+use crate::start::{decompose_by_ql, ql_len};
 
 /// How many n×n matrices of scratch it takes: a copy of A, and one block of all the columns.
 pub(crate) const SQUARES: usize = 1 + PARTS;
 
 // These come from analysis.
 
-/// The noise of a compensated sum of n terms, over √n·u²‖A‖.
+/// The relative noise of a compensated sum of n terms, over √n·u².
 const SUM_NOISE: Ratio = Ratio(1, 2);
-/// The noise of the product of a column and its eigenvalue, over u²‖A‖.
+/// The relative noise of the product of a column and its eigenvalue, over u².
 const VALUE_NOISE: Ratio = Ratio(2, 1);
-/// What rounding may hide of a residual in working precision, over u‖A‖.
+/// The sums of a column in two words have two terms for each row, and this many for its eigenvalue.
+const VALUE_TERMS: usize = 4;
+/// What rounding may hide of a residual in working precision, over u‖A‖: this much for the last
+/// operations,
 const HIDDEN_RESIDUAL: Ratio = Ratio(2, 1);
+/// and this much for each term of its sums. Equal terms round the same way each time.
+const HIDDEN_BY_A_TERM: Ratio = Ratio(1, 2);
 
 pub(super) const fn scratch_len(n: usize) -> ScratchLen {
     ScratchLen::matrix(n, SQUARES * n)
@@ -39,8 +41,6 @@ pub(crate) struct Direct<'a, T> {
     order: usize,
     /// Both triangles, scaled.
     a: &'a [T],
-    /// ‖A‖₂, as of the last plan.
-    norm: T,
     spent: Spent,
 }
 
@@ -54,7 +54,7 @@ impl<'a, T: Scalar> Direct<'a, T> {
         let n = problem.order();
         let copy = take(scratch, n * n);
         problem.write_whole(copy);
-        Self { kernel, order: n, a: copy, norm: T::nan(), spent: Spent::default() }
+        Self { kernel, order: n, a: copy, spent: Spent::default() }
     }
 }
 
@@ -64,40 +64,49 @@ impl<T: Scalar> Corrector<T> for Direct<'_, T> {
     }
 
     fn room(&self) -> Room {
-        Room { products: ScratchLen::between(0, 0), block: PARTS * self.order }
+        let (block, start) = (PARTS * self.order, ql_len(self.order));
+        Room { products: ScratchLen::between(0, 0), block, start }
     }
 
     fn block_width(&self, available: usize) -> usize {
         (available / self.room().block.max(1)).min(self.order)
     }
 
-    fn plan_step(&mut self, _: &State<'_, T>, _: &mut Range<usize>, aim: &Aim<T>, _: T) {
-        self.norm = aim.norm;
-    }
-
-    fn plan_whole(&mut self, _: T, norm: T) {
-        self.norm = norm;
-    }
-
     fn residuals(&mut self, state: &State<'_, T>, block: &mut Block<'_, T>) -> Quality<T> {
-        let (a, slots, basis) = (self.a, block.slots.clone(), &state.basis);
-        let Parts { mut r, mut y, mut spare, .. } = block.parts(self.order);
-        let words = [basis.low.as_ref(), Some(&basis.high)];
+        let (a, n, slots, basis) = (self.a, self.order, block.slots.clone(), &state.basis);
+        // Two for each word: one for the product, and one for its error.
+        let words = if basis.low.is_some() { 2 } else { 1 };
+        self.spent.multiply_adds += 2 * words * a.len() as u64 * slots.len() as u64;
+        let Parts { mut r, mut y, mut spare, .. } = block.parts(n);
         dispatch!(self.kernel, T, |simd| for (at, slot) in slots.clone().enumerate() {
-            let (j, r, r_low) = (state.work.column(slot), r.column_mut(at), spare.column_mut(0));
-            r.fill(T::zero());
-            r_low.fill(T::zero());
-            for word in words.iter().flatten() {
-                subtract_multiple(simd, r, r_low, state.spectrum.get(j), word.column(j));
-                add_compensated_product(simd, a, word.column(j), r, r_low);
-                // One for the product, and one for its error.
-                self.spent.multiply_adds += 2 * a.len() as u64;
+            let j = state.work.column(slot);
+            let (value, x) = (state.spectrum.get(j), basis.high.column(j));
+            let mut sum = [r.column_mut(at), spare.column_mut(0), y.column_mut(at)];
+            sum.iter_mut().for_each(|word| word.fill(T::zero()));
+            if let Some(low) = &basis.low {
+                for x in [x, low.column(j)] {
+                    subtract_multiple_in_three(simd, &mut sum, value, x);
+                    for (column, &factor) in a.chunks_exact(n.max(1)).zip(x) {
+                        add_multiple_in_three(simd, &mut sum, factor, column);
+                    }
+                }
             }
-            add_multiple(simd, r, T::one(), r_low);
-            y.column_mut(at).assign(basis.high.column(j));
+            let [r, r_low, y] = sum;
+            if basis.low.is_none() {
+                subtract_multiple(simd, r, r_low, value, x);
+                add_compensated_product(simd, a, x, r, r_low);
+            }
+            for ((r, &second), &third) in r.iter_mut().zip(&*r_low).zip(&*y) {
+                *r = (*r + second) + third;
+            }
+            y.assign(x);
         });
-        let (u, root) = (T::UNIT_ROUNDOFF, real::<T>(self.order).sqrt());
-        let noise = u * u * self.norm * (root * SUM_NOISE.get() + VALUE_NOISE.get());
+        let u = T::UNIT_ROUNDOFF;
+        let noise = if basis.low.is_some() {
+            three_word_noise(2 * n + VALUE_TERMS)
+        } else {
+            u * u * (real::<T>(n).sqrt() * SUM_NOISE.get() + VALUE_NOISE.get())
+        };
         Quality { noise, whole: true }
     }
 
@@ -122,7 +131,8 @@ impl<T: Scalar> Corrector<T> for Direct<'_, T> {
             add_multiple(simd, r, -spectrum.get(j).high(), x);
             residuals.set(j, dot(simd, r, r).sqrt());
         });
-        let hidden = T::UNIT_ROUNDOFF * HIDDEN_RESIDUAL.get() * spectrum.norm();
+        let roundings = real::<T>(self.order) * HIDDEN_BY_A_TERM.get() + HIDDEN_RESIDUAL.get();
+        let hidden = T::UNIT_ROUNDOFF * roundings * spectrum.norm();
         for j in (0..x.columns()).map(place) {
             residuals.set(j, residuals.at(j) + hidden);
         }

@@ -4,6 +4,7 @@
 //! gets is decided in this file, and nothing outside the folder asks.
 
 mod aim;
+mod balance;
 mod block;
 mod corrector;
 mod demand;
@@ -14,6 +15,7 @@ mod probes;
 mod residual;
 mod sliced;
 mod step;
+mod sum;
 
 pub(super) use aim::Aim;
 pub(super) use block::Block;

@@ -3,10 +3,12 @@
 use core::ops::Range;
 
 use super::demand::Demand;
+use super::residual::three_word_noise;
 use crate::base::guarded::steps;
 use crate::base::scalar::{Ratio, Scalar, real};
 use crate::gemm::DEPTH;
 use crate::ozaki::{Factor, Inner, MAX_SLICES, Scheme};
+use crate::refine::state::State;
 use crate::refine::tuning::{EASIER_DEMAND, GROWTH, NEAR_THE_FLOOR, NEWEST_DEMAND, PRODUCT_TIMES};
 
 /// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
@@ -14,8 +16,8 @@ const SHORT_DEPTH: usize = DEPTH / 4;
 
 // These come from analysis.
 
-/// The noise that no slice removes, over u²‖A‖: the words round, and so does the low word of the
-/// eigenvalue.
+/// The relative noise that no slice removes, over u²: the words round, and so does the product with
+/// the low word of the eigenvalue. Columns in two words are spared that.
 const NOISE_FLOOR: Ratio = Ratio(2, 1);
 /// What a cut leaves, over its bound, which is for the worst rounding of each entry and each grid.
 const USUAL_CUT: Ratio = Ratio(1, 2);
@@ -28,7 +30,9 @@ pub(crate) struct Plan<T> {
     pub scheme: Scheme,
     /// Whether the products are added up in three words, not two.
     pub three_words: bool,
-    /// The error of the product along any one eigenvector.
+    /// Whether the product is [balanced](super::balance), if the matrix has mixed units.
+    pub balanced: bool,
+    /// As [`Quality::noise`](super::corrector::Quality::noise).
     pub noise: T,
 }
 
@@ -36,7 +40,7 @@ impl<T: Scalar> Plan<T> {
     /// The plan before there is one, which vouches for nothing.
     pub(super) fn none(a: &Factor<'_, T>) -> Self {
         let scheme = Scheme::symmetric::<T>(a.inner(DEPTH), 1);
-        Self { scheme, three_words: false, noise: T::infinity() }
+        Self { scheme, three_words: false, balanced: false, noise: T::infinity() }
     }
 
     /// A measure of the time that it takes.
@@ -68,9 +72,9 @@ impl<T: Scalar> Planner<T> {
         &self,
         slots: &mut Range<usize>,
         demand_of: &dyn Fn(usize) -> Demand<T>,
-        norm: T,
+        state: &State<'_, T>,
     ) -> Plan<T> {
-        let cheapest = |demand: &Demand<T>| self.cheapest(demand, norm);
+        let cheapest = |demand: &Demand<T>| self.cheapest(demand, state);
         let (mut demand, mut plan) = (Demand::none(), cheapest(&Demand::none()));
         for more in steps(slots.clone(), GROWTH) {
             let own = more.clone().enumerate().fold(Demand::none(), |mean, (count, slot)| {
@@ -95,14 +99,22 @@ impl<T: Scalar> Planner<T> {
     }
 
     /// The cheapest plan that meets `demand`, or the most accurate that is of any use.
-    pub fn cheapest(&self, demand: &Demand<T>, norm: T) -> Plan<T> {
-        let (u, Self { inners, frobenius_norm }) = (T::UNIT_ROUNDOFF, *self);
-        let floor = u * u * norm * NOISE_FLOOR.get();
+    pub fn cheapest(&self, demand: &Demand<T>, state: &State<'_, T>) -> Plan<T> {
+        let (u, inners, two_words) = (T::UNIT_ROUNDOFF, self.inners, state.basis.low.is_some());
+        let frobenius_norm = self.frobenius_norm / state.scales.norm();
+        let additions = |scheme: &Scheme| scheme.products() * scheme.inner.blocks;
+        let floor = |scheme: &Scheme| {
+            if two_words {
+                three_word_noise(2 * additions(scheme))
+            } else {
+                u * u * NOISE_FLOOR.get()
+            }
+        };
         // Each sum in the tail is taken to be off by √k·u/2 of its magnitude, where k·u is certain,
         // and all of that to lie along one eigenvector. Each cut is a usual one.
         let noise = |scheme: &Scheme| {
             let tail = scheme.tail::<T>() * T::power_of_two(-(scheme.slices as i32));
-            u * real::<T>(scheme.inner.terms).sqrt() * tail * frobenius_norm + floor
+            u * real::<T>(scheme.inner.terms).sqrt() * tail * frobenius_norm + floor(scheme)
         };
         let load = |scheme: &Scheme| {
             demand.truncation * scheme.truncation::<T>() * USUAL_CUT.get()
@@ -111,7 +123,7 @@ impl<T: Scalar> Planner<T> {
 
         let enough = |scheme: &Scheme| {
             demand.noise * noise(scheme) <= T::one()
-                || noise(scheme) <= floor * NEAR_THE_FLOOR.get()
+                || noise(scheme) <= floor(scheme) * NEAR_THE_FLOOR.get()
         };
         let whole = |slices: usize| inners.map(|inner| Scheme::symmetric::<T>(inner, slices));
         let mut best = (1..MAX_SLICES).flat_map(whole).find(enough).unwrap_or(whole(MAX_SLICES)[0]);
@@ -128,8 +140,8 @@ impl<T: Scalar> Planner<T> {
                 }
             }
         }
-        let two_words = real::<T>(best.products() * best.inner.blocks) * u * u * frobenius_norm;
-        let three_words = !(two_words <= noise(&best) * TWO_WORD_SHARE.get());
-        Plan { scheme: best, three_words, noise: noise(&best) }
+        let in_two_words = real::<T>(additions(&best)) * u * u * frobenius_norm;
+        let three_words = two_words || !(in_two_words <= noise(&best) * TWO_WORD_SHARE.get());
+        Plan { scheme: best, three_words, balanced: true, noise: noise(&best) }
     }
 }

@@ -4,7 +4,8 @@ use super::block::{Block, Parts};
 use super::corrector::{Corrector, Quality};
 use crate::arith::eft::lanewise::{two_product, two_sum};
 use crate::arith::pair::Pair;
-use crate::base::scalar::{Ratio, Scalar};
+use crate::base::scalar::{Ratio, Scalar, real};
+use crate::ozaki::add_multiple_in_three;
 use crate::refine::state::State;
 use crate::simd::vector::{add_multiple, distance, dot};
 use crate::simd::{Kernel, Simd, dispatch};
@@ -46,10 +47,34 @@ fn take_quotients<T: Scalar>(
         state.spectrum.set(j, state.spectrum.get(j) + shift);
 
         let cut = if quality.whole { T::zero() } else { distance(simd, x, y) };
-        let rounded =
-            dot(simd, r, r).sqrt() * RESIDUAL_ROUNDING.get() + shift.abs() * SHIFT_ROUNDING.get();
-        state.estimate.note_product(j, cut, quality.noise + T::UNIT_ROUNDOFF * rounded);
+        let length = state.scales.weighted_length(j, r).unwrap_or_else(|| dot(simd, r, r).sqrt());
+        let rounded = length * RESIDUAL_ROUNDING.get() + shift.abs() * SHIFT_ROUNDING.get();
+        let computed = quality.noise * state.scales.of(j..j + 1);
+        // The last term is for all that underflows.
+        let noise = computed + T::UNIT_ROUNDOFF * rounded + T::min_positive_value();
+        state.estimate.note_product(j, cut, noise);
     });
+}
+
+/// The relative noise of a sum of this many `terms` in three words. The last word comes to hold
+/// about u² for each, and each rounds it by u of that, at random.
+#[inline]
+pub(super) fn three_word_noise<T: Scalar>(terms: usize) -> T {
+    let (u, terms) = (T::UNIT_ROUNDOFF, real::<T>(terms));
+    terms * terms.sqrt() * u * u * u
+}
+
+/// The sum of three `words` ← itself − λy, to about u³|λy|.
+#[inline(always)]
+pub(super) fn subtract_multiple_in_three<T: Scalar, S: Simd<T>>(
+    simd: S,
+    words: &mut [&mut [T]; 3],
+    value: Pair<T>,
+    y: &[T],
+) {
+    for word in [value.high(), value.low()] {
+        add_multiple_in_three(simd, words, -word, y);
+    }
 }
 
 /// `high + low` ← `high + low` − λy, to about u²|λy|.

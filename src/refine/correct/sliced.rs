@@ -3,34 +3,29 @@
 use core::ops::Range;
 
 use super::aim::Aim;
-use super::block::{Block, PARTS, Parts};
+use super::balance::Balance;
+use super::block::{Block, PARTS};
 use super::corrector::{Corrector, Quality, Room, Survey, cost};
 use super::demand::Demand;
 use super::narrow;
 use super::plan::{Plan, Planner};
 use super::probes::{self, Probes};
-use super::residual::subtract_multiple;
-use crate::base::guarded::{Entries, Parts as _, steps};
+use super::sum::Sum;
+use crate::base::guarded::Parts;
 use crate::base::scalar::{Scalar, largest_or_nan};
 use crate::base::scratch::{ScratchLen, block_width, smaller, take};
 use crate::gemm::{self, DEPTH};
-use crate::matrix::{Engine, MatMut, MatRef, Share};
+use crate::matrix::{Engine, MatMut, MatRef};
 use crate::ozaki::{Factor, Inner, Scheme, accumulate_len};
 use crate::problem::Problem;
 use crate::refine::journal::Spent;
 use crate::refine::state::State;
 use crate::refine::tuning::{NARROWEST_BLOCK, WIDEST_BLOCK};
-use crate::simd::vector::add_multiple;
-use crate::simd::{Kernel, dispatch};
+use crate::simd::Kernel;
 use crate::start::{self, decompose};
 
 /// The matrices of a block: its parts, and a third word of R.
 const MATRICES: usize = PARTS + 1;
-/// This many cuts leave more than u of a line, so the low words of a column can go without them.
-/// From analysis.
-const CUTS_IN_A_WORD: usize = 2;
-/// About the operations for each entry of a column before it meets A.
-const LOADING_WORK: usize = 32;
 
 /// What one product wants, with sums cut into blocks of `depth`.
 const fn products_len(n: usize, depth: usize) -> ScratchLen {
@@ -53,12 +48,13 @@ pub(super) const fn scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
 
 /// What a [`Sliced`] keeps, and room for either a start or the `refinement`.
 const fn with_start(n: usize, refinement: ScratchLen) -> ScratchLen {
-    probes::held_len(n).and(refinement.or(start::scratch_len(n)))
+    probes::held_len(n).and(ScratchLen::matrix(n, 1)).and(refinement.or(start::scratch_len(n)))
 }
 
 pub(crate) struct Sliced<'a, T> {
     engine: Engine,
     a: Factor<'a, T>,
+    balance: Option<Balance<'a, T>>,
     probes: Probes<'a, T>,
     planner: Planner<T>,
     /// How the next residuals are found.
@@ -84,8 +80,10 @@ impl<'a, T: Scalar> Sliced<'a, T> {
         let a = problem.factor(scratch);
         let probes =
             Probes::new(engine, (&a, largest_row_norm), held, &mut spent.multiply_adds, scratch);
+        let balance = Balance::new(problem, take(scratch, n), scratch);
+        let frobenius_norm = balance.map_or(frobenius_norm, |balance| balance.frobenius_norm);
         let (planner, plan) = (Planner::new(&a, frobenius_norm), Plan::none(&a));
-        Self { engine, a, probes, planner, plan, costliest: 0, spent }
+        Self { engine, a, balance, probes, planner, plan, costliest: 0, spent }
     }
 
     // The published methods choose their own slices, for sums that are not cut into blocks.
@@ -111,9 +109,9 @@ impl<'a, T: Scalar> Sliced<'a, T> {
         (self.plan, self.costliest) = (plan, plan.time());
     }
 
-    /// The cheapest plan for whole columns within `noise`, or else the most accurate.
-    pub(in crate::refine) fn whole_plan(&self, noise: T, norm: T) -> Plan<T> {
-        self.planner.cheapest(&Demand::whole(noise), norm)
+    /// The cheapest plan for whole columns within a relative `noise`, or else the most accurate.
+    pub(in crate::refine) fn whole_plan(&self, state: &State<'_, T>, noise: T) -> Plan<T> {
+        self.planner.cheapest(&Demand::whole(noise), state)
     }
 
     fn order(&self) -> usize {
@@ -124,45 +122,6 @@ impl<'a, T: Scalar> Sliced<'a, T> {
         let n = self.order();
         block_width(available, MATRICES * n, n.min(WIDEST_BLOCK), products_len(n, depth))
     }
-
-    /// Sets Y to the high or the `low` words of the columns, and adds AY − YΛ̂ to the words of R.
-    /// The first call for a block clears two of those.
-    #[inline(never)]
-    fn add_residuals(&mut self, state: &State<'_, T>, block: &mut Block<'_, T>, low: bool) {
-        let (n, slots, engine, plan) = (self.order(), block.slots.clone(), self.engine, self.plan);
-        let Parts { mut r, mut y, spare: mut r_low, mut scratch } = block.parts(n);
-        let source = state.basis.low.as_ref().filter(|_| low).unwrap_or(&state.basis.high);
-        let (first, mut scheme) = (low || state.basis.low.is_none(), plan.scheme);
-        let outputs = [r.as_mut(), y.as_mut(), r_low.as_mut()];
-        let share = Share { scratch: 0, work: LOADING_WORK * n };
-        engine.share_columns(outputs, &mut [], share, |part, [mut r, mut y, mut r_low], _| {
-            dispatch!(engine.kernel, T, |simd| for (at, place) in part.clone().enumerate() {
-                let j = state.work.column(slots.start + place);
-                let (r, y, r_low) = (r.column_mut(at), y.column_mut(at), r_low.column_mut(at));
-                y.assign(source.column(j));
-                if scheme.one_sided {
-                    for part in steps(0..n, scheme.inner.depth) {
-                        scheme.right.shorten(simd, y.part_mut(part));
-                    }
-                }
-                if first {
-                    r.fill(T::zero());
-                    r_low.fill(T::zero());
-                }
-                subtract_multiple(simd, r, r_low, state.spectrum.get(j), y);
-            });
-            0
-        });
-        if low {
-            scheme.slices = scheme.slices.saturating_sub(CUTS_IN_A_WORD).max(1);
-        }
-        self.spent.multiply_adds += if plan.three_words {
-            let last = MatMut::take(&mut scratch, n, slots.len());
-            self.a.accumulate(engine, y.as_ref(), &scheme, [r, r_low, last], scratch)
-        } else {
-            self.a.accumulate(engine, y.as_ref(), &scheme, [r, r_low], scratch)
-        };
-    }
 }
 
 impl<T: Scalar> Corrector<T> for Sliced<'_, T> {
@@ -172,7 +131,8 @@ impl<T: Scalar> Corrector<T> for Sliced<'_, T> {
 
     fn room(&self) -> Room {
         let n = self.order();
-        Room { products: products_len(n, DEPTH), block: MATRICES * NARROWEST_BLOCK * n }
+        let (products, start) = (products_len(n, DEPTH), start::scratch_len(n));
+        Room { products, block: MATRICES * NARROWEST_BLOCK * n, start }
     }
 
     fn block_width(&self, available: usize) -> usize {
@@ -183,36 +143,24 @@ impl<T: Scalar> Corrector<T> for Sliced<'_, T> {
         &mut self,
         state: &State<'_, T>,
         slots: &mut Range<usize>,
-        aim: &Aim<T>,
+        aim: &Aim<'_, T>,
         defect: T,
     ) {
         let demand = |slot: usize| Demand::of(state, state.work.column(slot), aim, defect);
-        self.plan = self.planner.block(slots, &demand, aim.norm);
+        self.plan = self.planner.block(slots, &demand, state);
         if slots.start == 0 || self.plan.time() >= self.costliest {
             self.impose(self.plan);
         }
     }
 
-    fn plan_whole(&mut self, noise: T, norm: T) {
-        self.plan = self.whole_plan(noise, norm);
+    fn plan_whole(&mut self, state: &State<'_, T>, noise: T) {
+        self.plan = self.whole_plan(state, noise);
     }
 
     fn residuals(&mut self, state: &State<'_, T>, block: &mut Block<'_, T>) -> Quality<T> {
-        let (n, width, plan) = (self.order(), block.slots.len(), self.plan);
-        let last_len = if plan.three_words { n * width } else { 0 };
-        block.parts(n).scratch.part_mut(0..last_len).fill(T::zero());
-        if state.basis.low.is_some() {
-            self.add_residuals(state, block, true);
-        }
-        self.add_residuals(state, block, false);
-
-        let Parts { mut r, spare: r_low, scratch: mut last, .. } = block.parts(n);
-        dispatch!(self.engine.kernel, T, |simd| for at in 0..width {
-            add_multiple(simd, r.column_mut(at), T::one(), r_low.column(at));
-            if plan.three_words {
-                add_multiple(simd, r.column_mut(at), T::one(), take(&mut last, n));
-            }
-        });
+        let Self { engine, a, balance, plan, spent, .. } = self;
+        let balance = balance.as_ref().filter(|_| plan.balanced);
+        spent.multiply_adds += Sum { engine: *engine, a, balance, plan }.run(state, block);
         Quality { noise: plan.noise, whole: !plan.scheme.one_sided }
     }
 
@@ -234,7 +182,9 @@ impl<T: Scalar> Corrector<T> for Sliced<'_, T> {
         allowed: T,
         scratch: &mut [T],
     ) -> T {
-        if let Some(error) = narrow::error::<T>(b.columns()).filter(|&error| error <= allowed) {
+        // With mixed units, entries that `f32` would flush still count.
+        let suits = |error: &T| *error <= allowed && self.balance.is_none();
+        if let Some(error) = narrow::error::<T>(b.columns()).filter(suits) {
             self.spent.multiply_adds += cost(a, b.columns());
             narrow::multiply(self.engine, a, b, c, scratch);
             return error;

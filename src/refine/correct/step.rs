@@ -5,16 +5,16 @@ use super::block::{Block, Parts};
 use super::corrector::{Corrector, Survey};
 use super::residual::find_residuals;
 use crate::base::guarded::{Entries, Parts as _};
-use crate::base::scalar::{Scalar, max, real};
+use crate::base::scalar::{Scalar, max, min, real, sum_of_squares};
 use crate::base::scratch::take;
 use crate::matrix::MatRef;
 use crate::refine::columns::normalise;
-use crate::refine::estimate::{error_after_step, read_components};
+use crate::refine::estimate::{NORM_STEPS, error_after_step, read_components, spectral_norm};
 use crate::refine::journal::Journal;
 use crate::refine::report::Reason;
 use crate::refine::state::State;
 use crate::refine::tuning::ROUGH_SHARE;
-use crate::simd::vector::{add_multiple, distance};
+use crate::simd::vector::{add_multiple, distance, dot};
 use crate::simd::{Kernel, dispatch};
 
 /// x̂ⱼ ← y + Σᵢ x̂ᵢ·(x̂ᵢᵀr)/(λ̂ⱼ − λ̂ᵢ), normalised, for each column of the work list.
@@ -26,7 +26,7 @@ use crate::simd::{Kernel, dispatch};
 pub(crate) fn correct_columns<T: Scalar>(
     corrector: &mut dyn Corrector<T>,
     state: &mut State<'_, T>,
-    aim: Aim<T>,
+    aim: &Aim<'_, T>,
     journal: &mut Journal<'_, T>,
     scratch: &mut [T],
 ) -> Result<(), Reason> {
@@ -34,18 +34,25 @@ pub(crate) fn correct_columns<T: Scalar>(
     state.links.clear(0..state.order());
     let (count, width) = (state.work.len(), corrector.block_width(scratch.len()));
     let first_defect = defect(corrector, state, scratch);
-    let (mut done, mut moved) = (0, T::zero());
+    let (mut done, mut moved, mut rounded) = (0, T::zero(), T::zero());
+    let rounded_before = state.estimate.rounding().powi(2);
     while done < count {
         journal.announce(done, count)?;
         // With D what the columns have moved by, X̂X̂ᵀ has changed by X̂Dᵀ + DX̂ᵀ + DDᵀ.
         let defect = first_defect + moved.sqrt() * real(2) + moved;
         let mut block = Block { slots: done..count.min(done + width), room: scratch };
-        corrector.plan_step(state, &mut block.slots, &aim, defect);
+        corrector.plan_step(state, &mut block.slots, aim, defect);
         find_residuals(corrector, state, &mut block);
-        find_corrections(corrector, state, &mut block, &aim, defect);
+        find_corrections(corrector, state, &mut block, aim, defect);
         moved += replace_columns(corrector.kernel(), state, &mut block);
-        survey_again(corrector, state, &mut block, aim.limits.rounding);
+        if state.basis.low.is_none() {
+            rounded += rounding_squared(corrector, state, &mut block, aim);
+        }
+        survey_again(corrector, state, &mut block);
         done = block.slots.end;
+        // The rounding of a column that has been replaced is gone, but has no share of its own.
+        let before = if done == state.order() { T::zero() } else { rounded_before };
+        state.estimate.set_rounding_squared(before + rounded);
     }
     Ok(())
 }
@@ -67,37 +74,69 @@ fn find_corrections<T: Scalar>(
     corrector: &mut dyn Corrector<T>,
     state: &mut State<'_, T>,
     block: &mut Block<'_, T>,
-    aim: &Aim<T>,
+    aim: &Aim<'_, T>,
     defect: T,
 ) {
-    let (slots, State { basis, spectrum, estimate, ties, links, work, .. }) =
-        (block.slots.clone(), state);
-    let (Parts { r, spare: mut w, scratch, .. }, x) =
-        (block.parts(spectrum.len()), basis.high.as_ref());
-    corrector.multiply(x.transposed(), r.as_ref(), w.as_mut(), scratch);
+    let (slots, kernel) = (block.slots.clone(), corrector.kernel());
+    let Parts { r, spare: mut w, scratch, .. } = block.parts(state.order());
+    corrector.multiply(state.basis.high.as_ref().transposed(), r.as_ref(), w.as_mut(), scratch);
 
     // All are read before any is forecast, so that neighbours profit from each other.
     let mut longest = T::zero();
     for (at, slot) in slots.clone().enumerate() {
-        let (j, w) = (work.column(slot), w.column_mut(at));
-        if let Some(link) = read_components(estimate, spectrum, (j, ties.around(j)), w, &aim.limits)
-        {
-            links.add(link);
-        }
-        longest = max(longest, estimate.corrections().at(j));
+        let j = state.work.column(slot);
+        find_coefficients(corrector, state, j, w.column_mut(at), aim);
+        longest = max(longest, state.estimate.corrections().at(j));
     }
     // Small corrections need few digits. Their rounding acts as more defect.
-    let allowed = aim.target / (longest / ROUGH_SHARE.get());
+    let State { basis, spectrum, scales, estimate, ties, work, .. } = state;
+    let (x, allowed) = (basis.high.as_ref(), aim.target * ROUGH_SHARE.get() / longest);
     let defect = defect + corrector.multiply_roughly((x, w.as_ref()), r, allowed, scratch);
     for j in slots.map(|slot| work.column(slot)) {
         let error =
-            error_after_step(corrector.kernel(), estimate, spectrum, (j, ties.around(j)), defect);
+            error_after_step(kernel, estimate, (spectrum, scales), (j, ties.around(j)), defect);
         estimate.set_error(j, error);
     }
 }
 
-/// Makes Y plus the corrections, normalised, the new columns, and leaves a copy in Y. Returns the
-/// sum of the squares of what they moved by.
+/// Turns w = X̂ᵀrⱼ into the coefficients of the correction, or links the column.
+///
+/// Within a tie they are those of Gram and Schmidt, −x̂ᵢᵀx̂ⱼ for each earlier column. So a tie becomes
+/// orthonormal with no scratch of its own, and its columns are rounded only once.
+#[inline(never)]
+fn find_coefficients<T: Scalar>(
+    corrector: &mut dyn Corrector<T>,
+    state: &mut State<'_, T>,
+    j: usize,
+    w: &mut [T],
+    aim: &Aim<'_, T>,
+) {
+    let tie = state.ties.around(j);
+    let limits = aim.limits(state, tie.clone());
+    let (columns, place) = ((&state.spectrum, &state.scales), (j, tie.clone()));
+    if let Some(link) = read_components(&mut state.estimate, columns, place, w, &limits) {
+        return state.links.add(link);
+    }
+    let earlier = w.part_mut(tie.start..j);
+    for (i, coefficient) in (tie.start..).zip(&mut *earlier) {
+        // One that the step has set already turns the columns, and makes them orthogonal too.
+        if coefficient.is_zero() {
+            *coefficient = -state.basis.defect(corrector.kernel(), i, j);
+        }
+    }
+    corrector.spent().multiply_adds += 2 * earlier.len() as u64 * state.order() as u64;
+    let length = sum_of_squares(earlier).sqrt();
+    if length < limits.angle {
+        state.estimate.lengthen_correction(j, length);
+    } else {
+        earlier.fill(T::zero());
+        state.estimate.forget(j);
+        state.links.add(tie);
+    }
+}
+
+/// Makes Y plus the corrections, normalised, the new columns. It leaves a copy of their high words in
+/// Y and of their low words in R, and returns the sum of the squares of what they moved by.
 #[inline(never)]
 fn replace_columns<T: Scalar>(
     kernel: Kernel,
@@ -124,18 +163,41 @@ fn replace_columns<T: Scalar>(
     moved
 }
 
+/// ‖D‖₂², for the low words D that the new columns of a block go without.
+///
+/// Entries that round at random give under u² however many columns there are. But a basis with few
+/// distinct entries has few distinct errors, which may add up to n times as much.
+#[inline(never)]
+fn rounding_squared<T: Scalar>(
+    corrector: &mut dyn Corrector<T>,
+    state: &State<'_, T>,
+    block: &mut Block<'_, T>,
+    aim: &Aim<'_, T>,
+) -> T {
+    let (n, width, kernel) = (state.order(), block.slots.len(), corrector.kernel());
+    let (low, rest) = block.room.cut(n * width);
+    let squares = dispatch!(kernel, T, |simd| dot(simd, low, low));
+    let share = real::<T>(width) / real(state.work.len());
+    if width == 1 || squares <= aim.goal.cheap_rounding().powi(2) * share {
+        return squares;
+    }
+    corrector.spent().multiply_adds += NORM_STEPS as u64 * low.len() as u64;
+    // Y is still needed.
+    let norm = spectral_norm(kernel, MatRef::packed(low, n, width), rest.after_mut(n * width));
+    min(squares, norm * norm)
+}
+
 /// Surveys the new columns, from their copy in Y.
 #[inline(never)]
 fn survey_again<T: Scalar>(
     corrector: &mut dyn Corrector<T>,
     state: &mut State<'_, T>,
     block: &mut Block<'_, T>,
-    rounding: T,
 ) {
     let (n, width, mut scratch) = (state.order(), block.slots.len(), &mut *block.room);
     let (before, y) =
         (take(&mut scratch, n * width).part_mut(0..width), take(&mut scratch, n * width));
-    let State { spectrum, estimate, work, .. } = state;
+    let State { spectrum, scales, estimate, work, .. } = state;
     let place = |at: usize| work.column(block.slots.start + at);
     for (at, before) in before.iter_mut().enumerate() {
         *before = estimate.residuals().at(place(at));
@@ -143,6 +205,8 @@ fn survey_again<T: Scalar>(
     let (x, residuals) = (MatRef::packed(y, n, width), estimate.residuals_mut());
     corrector.survey(Survey { x, place: &place, fit: false, spectrum, residuals }, scratch);
     for (at, &before) in before.iter().enumerate() {
-        estimate.note_new_residual(place(at), before, rounding);
+        let j = place(at);
+        scales.measure(j, x.column(at));
+        estimate.note_new_residual(j, before);
     }
 }

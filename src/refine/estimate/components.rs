@@ -4,29 +4,52 @@ use core::ops::Range;
 
 use super::known::Estimate;
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::{Ratio, Scalar, min, real};
-use crate::refine::columns::Spectrum;
-use crate::refine::tuning::NOISY_LINK_ANGLE;
+use crate::base::scalar::{Ratio, Scalar, max, min, real};
+use crate::refine::columns::{Scales, Spectrum};
+use crate::refine::tuning::{FINE_ANGLE, NOISY_LINK_ANGLE};
 
-/// A component under this many times [`Limits::rounding`] may be rounding alone.
+/// A component under this many u²·s may be the rounding of the vectors alone.
 const NEGLIGIBLE: Ratio = Ratio(8, 1);
 /// The errors of two tied columns couple them by the root of the product of their energies. A
 /// coupling under this many times the energy of one may be that, and go with the step.
 const BORROWED_COUPLING: Ratio = Ratio(4, 1);
 /// The shift of an eigenvalue by its couplings is sharp to leading order. This is for the next.
 const SHIFT_MARGIN: Ratio = Ratio(3, 2);
+/// A known error is at most twice what w shows of it, and a quotient is off by its square.
+const QUOTIENT_MARGIN: Ratio = Ratio(4, 1);
+/// The noise is that of roundings at random. An eigenvalue stands alone, and gets this margin.
+const NOISE_MARGIN: Ratio = Ratio(4, 1);
 
 /// When a component is too large to be left to a first-order step, or left alone.
 #[derive(Clone, Copy)]
 pub(crate) struct Limits<T> {
     /// The largest |wᵢ| / gap that a step corrects.
     pub angle: T,
-    /// The largest inner residual that a tie may keep.
-    pub inner_residual: T,
-    /// The largest error that the eigenvalue of a tie may keep.
-    pub value_error: T,
-    /// u²‖A‖: what rounding the vectors does to any component.
-    pub rounding: T,
+    /// The scale s of the column, or of its tie. The others are over this.
+    pub scale: T,
+    /// The largest coupling that two tied columns may keep, as far as w shows it.
+    pub coupling: T,
+    /// The same, with what the step itself may add, if the tie is to be resolved. It alone is
+    /// over √(sᵢsⱼ), for the scales of the two columns.
+    pub resolved: T,
+    /// The most that its couplings may move a tied eigenvalue by.
+    pub shift: T,
+}
+
+impl<T: Scalar> Limits<T> {
+    /// For a column that is not tied.
+    #[inline]
+    pub fn alone(angle: T, scale: T) -> Self {
+        let none = T::infinity();
+        Self { angle, scale, coupling: none, resolved: none, shift: none }
+    }
+
+    /// The relative noise that `size` tied columns can bear, if each component has it.
+    #[inline]
+    pub fn bearable_noise(&self, size: usize) -> T {
+        let size = real::<T>(size);
+        min(min(self.coupling / size.sqrt(), self.resolved), self.shift / size)
+    }
 }
 
 /// The least range that holds column j and those that it is linked to.
@@ -39,22 +62,22 @@ impl Hull {
     }
 }
 
-/// Turns w = X̂ᵀrⱼ into the coefficients of the correction, wᵢ / (λ̂ⱼ − λ̂ᵢ), which are zero within
-/// the column's `tie`, and records what w shows.
+/// Turns w = X̂ᵀrⱼ into the coefficients of the correction, wᵢ / (λ̂ⱼ − λ̂ᵢ), and records what w shows.
+/// Within the column's `tie` they are zero, but for those too fine for a rotation.
 ///
 /// A component beyond the `limits` links its column to this one. Then it returns the range of the
 /// link, which gets no correction either, and the error is unknown. Otherwise it leaves an error of
-/// zero, for [the forecast](super::error_after_step) to replace.
+/// zero, for [the forecast](super::error_after_step) to replace, or of 1 if the tie is in doubt.
 #[inline(never)]
 pub(crate) fn read_components<T: Scalar>(
     estimate: &mut Estimate<'_, T>,
-    spectrum: &Spectrum<'_, T>,
+    (spectrum, scales): (&Spectrum<'_, T>, &Scales<'_, T>),
     (j, tie): (usize, Range<usize>),
     w: &mut [T],
     limits: &Limits<T>,
 ) -> Option<Range<usize>> {
-    let (residual, cut) = (estimate.residual.at(j), estimate.cut.at(j));
-    let negligible = limits.rounding * NEGLIGIBLE.get();
+    let (u, residual, cut) = (T::UNIT_ROUNDOFF, estimate.residual.at(j), estimate.cut.at(j));
+    let (scale, negligible) = (limits.scale, u * u * NEGLIGIBLE.get());
     let mut link = Hull(j..j + 1);
 
     // Outside the tie. Beyond the horizon, w tells more of what was cut off than of the column.
@@ -66,7 +89,7 @@ pub(crate) fn read_components<T: Scalar>(
             let coefficient = component / gap;
             let angle = coefficient.abs();
             if angle < limits.angle
-                || (angle < NOISY_LINK_ANGLE.get() && component.abs() < negligible)
+                || (angle < NOISY_LINK_ANGLE.get() && component.abs() < negligible * scale)
             {
                 squares += coefficient * coefficient;
                 let seen = gap.abs() < horizon;
@@ -78,41 +101,55 @@ pub(crate) fn read_components<T: Scalar>(
         }
     }
 
-    // Inside it.
-    let (mut inner_squares, mut shift, mut in_doubt) = (T::zero(), T::zero(), false);
-    let size = real::<T>(tie.len());
-    for i in tie.clone().filter(|&i| i != j) {
-        let component = w.at(i).abs();
+    // Inside it, over the scale.
+    let (left, root) = (w.at(j).abs(), scales.root(j));
+    let most_shift = max(limits.shift / real(tie.len()), negligible);
+    let mut in_doubt = energy / (root * root) > limits.resolved;
+    let (mut inner_squares, mut shift) = (T::zero(), T::zero());
+    for i in tie.clone() {
+        let (component, coefficient) = ((w.at(i) / scale).abs(), w.at(i) / spectrum.gap(i, j));
+        w.set(i, T::zero());
+        if i == j {
+            continue;
+        }
         // What this coupling moves the eigenvalue by.
-        let moves = min(component, component * component / spectrum.gap(i, j).abs());
+        let (angle, moves) = (coefficient.abs(), component * min(T::one(), coefficient.abs()));
         (inner_squares, shift) = (inner_squares + component * component, shift + moves);
-        let seen =
-            component * component * size > limits.inner_residual.powi(2) && component > negligible;
-        let felt = moves * size > limits.value_error && moves > negligible;
-        if seen || felt {
-            if component > energy * BORROWED_COUPLING.get() {
-                link.include(i);
-            } else {
-                in_doubt = true;
-            }
+        let its_root = scales.root(i);
+        let resolved = max(limits.resolved, negligible) * (its_root * root / scale);
+        let most_coupling = min(max(limits.coupling, negligible), resolved);
+        // Rounding the vectors turns them by up to u, whatever their gap.
+        let of_rounding = u * min(its_root, root) / max(its_root, root);
+        if (component <= most_coupling && moves <= most_shift) || angle <= of_rounding {
+            continue;
+        }
+        in_doubt = true;
+        if angle < u * FINE_ANGLE.get() {
+            squares += coefficient * coefficient;
+            w.set(i, coefficient);
+        } else if !(component <= energy / scale * BORROWED_COUPLING.get()) {
+            link.include(i);
         }
     }
 
     let (Hull(link), correction) = (link, squares.sqrt());
-    w.part_mut(tie.start.min(link.start)..tie.end.max(link.end)).fill(T::zero());
     estimate.correction.set(j, correction);
     if link.len() > 1 {
+        w.part_mut(link.clone()).fill(T::zero());
         estimate.forget(j);
         return Some(link);
     }
     estimate.error.set(j, if in_doubt { T::one() } else { T::zero() });
-    // The quotient is off by the residual of the column times the error of what met A.
-    let off = estimate.noise.at(j) + if cut.is_zero() { energy } else { residual * correction };
-    estimate.value_error.set(j, off + shift * SHIFT_MARGIN.get());
-    estimate.inner_residual.set(j, off + inner_squares.sqrt());
+    // The quotient is off by what it left in the residual, by the noise, and by the residual of the
+    // column times the error of what met A.
+    let (noise, off) =
+        (estimate.noise.at(j), if cut.is_zero() { energy } else { residual * correction });
+    let own = left + noise * NOISE_MARGIN.get() + off * QUOTIENT_MARGIN.get();
+    estimate.value_error.set(j, own + shift * scale * SHIFT_MARGIN.get());
+    estimate.inner_residual.set(j, noise + off + inner_squares.sqrt() * scale);
     // The cut may have changed the energy within the horizon, and the residual bounds the rest.
     let unseen = residual * cut;
-    let cross = if cut.is_zero() { cut } else { (energy * unseen).sqrt() };
-    estimate.energy.set(j, energy + (cross + unseen) * real(2) + limits.rounding);
+    let cross = (energy * unseen).sqrt();
+    estimate.energy.set(j, energy + (cross + unseen) * real(2));
     None
 }

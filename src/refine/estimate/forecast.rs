@@ -4,8 +4,8 @@ use core::ops::Range;
 
 use super::known::{ALONE, Estimate};
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::{Ratio, Scalar, min, real};
-use crate::refine::columns::Spectrum;
+use crate::base::scalar::{Ratio, Scalar, min, real, sum_of_squares};
+use crate::refine::columns::{Scales, Spectrum};
 use crate::refine::tuning::VECTOR_TERMS;
 use crate::simd::{Kernel, OneLane, Simd, dispatch};
 
@@ -20,18 +20,22 @@ const SQUARE_OF_SUM: [Ratio; 2] = [Ratio(9, 8), Ratio(9, 1)];
 struct Sums<V> {
     /// ‖rᵢ‖².
     coupling: V,
-    /// The most of (rᵢᵀe)² for an e of unit length.
+    /// The most of (rᵢᵀe)² for an e of unit length, and the squared error of the gap.
     contraction: V,
     /// (rᵢᵀe)² for the error of the uncut column.
     second_order: V,
     /// What the step picks up, whatever e is.
     first_order: V,
+    /// The energy of x̂ᵢ, which is not squared.
+    energy: V,
+    /// The energy that the noise may hide of e along x̂ᵢ, and so over the gap itself.
+    hidden: V,
 }
 
 impl<V: Copy> Sums<V> {
     #[inline(always)]
-    fn all(value: V) -> Self {
-        Self { coupling: value, contraction: value, second_order: value, first_order: value }
+    fn all(v: V) -> Self {
+        Self { coupling: v, contraction: v, second_order: v, first_order: v, energy: v, hidden: v }
     }
 }
 
@@ -43,32 +47,43 @@ impl<V: Copy> Sums<V> {
 pub(crate) fn error_after_step<T: Scalar>(
     kernel: Kernel,
     estimate: &Estimate<'_, T>,
-    spectrum: &Spectrum<'_, T>,
+    (spectrum, scales): (&Spectrum<'_, T>, &Scales<'_, T>),
     (j, tie): (usize, Range<usize>),
     defect: T,
 ) -> T {
-    let mut sums = Sums::all(T::zero());
+    let (mut sums, columns) = (Sums::all(T::zero()), (spectrum, scales));
     for mut others in [0..tie.start, tie.end..spectrum.len()] {
         if cfg!(vector_unit) && others.len() >= VECTOR_TERMS {
             dispatch!(kernel, T, |simd| add_terms(
                 simd,
                 estimate,
-                spectrum,
+                columns,
                 j,
                 &mut others,
                 &mut sums
             ));
         }
-        add_terms(OneLane, estimate, spectrum, j, &mut others, &mut sums);
+        add_terms(OneLane, estimate, columns, j, &mut others, &mut sums);
     }
     let (before, cut) = (estimate.correction.at(j), estimate.cut.at(j));
     let (coupling, contraction) = (sums.coupling.sqrt(), defect + sums.contraction.sqrt());
-    let second_order = min(sums.second_order.sqrt() + coupling * cut, coupling * before);
-    let error =
-        (defect * before + second_order + sums.first_order.sqrt()) / (T::one() - contraction);
+    // With mixed units the coupling may overflow, and the energies still bound the second order.
+    let of_cut = if cut.is_zero() { cut } else { coupling * cut };
+    let of_hidden = sums.energy.sqrt() * sums.hidden.sqrt();
+    let second_order = min(sums.second_order.sqrt() + of_cut + of_hidden, coupling * before);
+    // Tied columns are made orthogonal to first order. That leaves the products of their
+    // corrections with each other, and with the defect once more.
+    let within = if tie.len() > 1 {
+        defect + sum_of_squares(estimate.correction.part(tie)).sqrt()
+    } else {
+        T::zero()
+    };
+    let left = (defect + within) * before + second_order + sums.first_order.sqrt();
+    let error = left / (T::one() - contraction);
     let known = contraction < LARGEST_CONTRACTION.get()
+        && !coupling.is_nan()
         && error < T::one()
-        && estimate.error.at(j) < T::one();
+        && estimate.is_known(j);
     if known { error } else { T::one() }
 }
 
@@ -80,12 +95,13 @@ pub(crate) fn error_after_step<T: Scalar>(
 fn add_terms<T: Scalar, S: Simd<T>>(
     simd: S,
     estimate: &Estimate<'_, T>,
-    spectrum: &Spectrum<'_, T>,
+    (spectrum, scales): (&Spectrum<'_, T>, &Scales<'_, T>),
     j: usize,
     others: &mut Range<usize>,
     sums: &mut Sums<T>,
 ) {
-    let uncut_squared = simd.splat((estimate.correction.at(j) + estimate.cut.at(j)).powi(2));
+    let uncut = simd.splat(estimate.correction.at(j) + estimate.cut.at(j));
+    let (uncut_squared, over_root) = (uncut * uncut, simd.splat(scales.root(j).recip()));
     let (value, noise) = (spectrum.get(j), simd.splat(estimate.noise.at(j)));
     let own_inner = simd.splat(estimate.inner_residual.at(j));
     let own_energy = simd.splat(estimate.energy.at(j));
@@ -101,25 +117,36 @@ fn add_terms<T: Scalar, S: Simd<T>>(
         let inverse = simd.splat(T::one()) / simd.abs(spectrum.gaps_to(simd, i, value));
         // Two bounds on (rᵢᵀe / gap)² for the uncut column: by norms, and by energies, which is
         // the better when rᵢ and e lie along different eigenvectors.
-        let (by_norm, energy) = (of!(residual) * inverse, of!(energy) * inverse);
+        let root = scales.roots_from(simd, i);
+        let rounding = simd.splat(T::UNIT_ROUNDOFF) * root;
+        let (by_norm, energy) =
+            (of!(residual) * inverse, (of!(energy) + rounding * rounding) * inverse);
         let (squared, inside) = (by_norm * by_norm, of!(inner_residual) * inverse);
         let inside = inside * inside;
         let by_energy =
             energy * (own_energy * inverse + uncut_squared) * simd.splat(SQUARE_OF_SUM[0].get())
                 + inside * uncut_squared * simd.splat(SQUARE_OF_SUM[1].get());
-        lanes.second_order = lanes.second_order + simd.min(squared * uncut_squared, by_energy);
+        let by_norms = (by_norm * uncut) * (by_norm * uncut);
+        lanes.second_order = lanes.second_order + simd.min(by_norms, by_energy);
         lanes.coupling = lanes.coupling + squared;
         let sure = squared * simd.splat(real(ALONE * ALONE));
         let both = energy + inside;
-        lanes.contraction = lanes.contraction + simd.min(sure, both + both);
+        // The gap itself is off by the error of λ̂ⱼ.
+        let own = own_inner * inverse * simd.splat(real(ALONE));
+        lanes.contraction = lanes.contraction + simd.min(sure, both + both) + own * own;
         // The error of x̂ᵢ, before or after its correction, picks up the part of the residual
         // that no step removes.
         let error = simd.max(simd.max(of!(error), of!(correction)), simd.splat(T::UNIT_ROUNDOFF));
+        let noise = noise * simd.max(simd.splat(T::one()), root * over_root);
         let picked_up = (noise + simd.min(by_norm, error) * own_inner) * inverse;
         lanes.first_order = lanes.first_order + picked_up * picked_up;
+        lanes.energy = lanes.energy + energy * inverse;
+        lanes.hidden = lanes.hidden + noise * (noise * inverse);
     }
     sums.coupling += simd.sum(lanes.coupling);
     sums.contraction += simd.sum(lanes.contraction);
     sums.second_order += simd.sum(lanes.second_order);
     sums.first_order += simd.sum(lanes.first_order);
+    sums.energy += simd.sum(lanes.energy);
+    sums.hidden += simd.sum(lanes.hidden);
 }

@@ -4,7 +4,8 @@ use core::ops::Range;
 
 use crate::base::guarded::{Entries, Parts};
 use crate::base::scalar::{Scalar, largest_or_nan, max, min, real, sum_of_squares};
-use crate::base::scratch::take_each;
+use crate::base::scratch::take;
+use crate::refine::columns::Spectrum;
 
 /// What an estimate is multiplied by when it stands alone. A residual is measured by chance and may
 /// come out short. In a sum over many columns that evens out, so only the largest term needs this.
@@ -21,26 +22,38 @@ pub(crate) struct Estimate<'a, T> {
     pub(super) residual: &'a mut [T],
     /// The part of ‖rⱼ‖ that lies along the column's own eigenvector, or those of its tie.
     pub(super) inner_residual: &'a mut [T],
-    /// Σₖ eₖ²|λₖ − λⱼ|, over the components eₖ outside that subspace.
+    /// Σₖ eₖ²|λₖ − λⱼ|, over the components eₖ outside that subspace. Rounding the column to one
+    /// word adds up to u²·s, which this leaves out.
     pub(super) energy: &'a mut [T],
     /// How far this iteration moves the column.
     pub(super) correction: &'a mut [T],
     /// The length of what was cut off the column before it last met A.
     pub(super) cut: &'a mut [T],
-    /// The error of that product along any one eigenvector.
+    /// The error of that product along any one eigenvector of no larger a scale.
     pub(super) noise: &'a mut [T],
+    /// ‖D‖₂², for what D rounding has taken off the columns that have had a step.
+    rounding_squared: T,
 }
 
 impl<'a, T: Scalar> Estimate<'a, T> {
-    /// How many lists of length n it takes, besides that of the errors.
-    pub const LISTS: usize = 7;
+    /// How many lists of length n it takes, besides the two that a report reads.
+    pub const LISTS: usize = 6;
 
-    /// Cuts its lists off the front of `lists`, which is all zeros.
+    /// Cuts its other lists off the front of `lists`, which is all zeros.
     #[inline]
-    pub fn new(error: &'a mut [T], lists: &mut &'a mut [T]) -> Self {
-        let [value_error, residual, inner_residual, energy, correction, cut, noise] =
-            take_each(lists, error.len());
-        Self { error, value_error, residual, inner_residual, energy, correction, cut, noise }
+    pub fn new(error: &'a mut [T], value_error: &'a mut [T], lists: &mut &'a mut [T]) -> Self {
+        let mut list = || take(lists, error.len());
+        Self {
+            residual: list(),
+            inner_residual: list(),
+            energy: list(),
+            correction: list(),
+            cut: list(),
+            noise: list(),
+            error,
+            value_error,
+            rounding_squared: T::zero(),
+        }
     }
 
     #[inline]
@@ -75,6 +88,35 @@ impl<'a, T: Scalar> Estimate<'a, T> {
         total_squared(sum_of_squares(errors), largest_or_nan(errors)).sqrt()
     }
 
+    /// The 2-norm of what rounding has taken off the columns, as far as it was measured.
+    #[inline]
+    pub fn rounding(&self) -> T {
+        self.rounding_squared.sqrt()
+    }
+
+    /// Sets the square of that. Blocks of columns add in squares.
+    #[inline]
+    pub fn set_rounding_squared(&mut self, squared: T) {
+        self.rounding_squared = squared;
+    }
+
+    /// √Σ(‖rᵢ‖/gap)², over some `others` and their gaps to column `j`. While it is small, no true
+    /// eigenvalue of theirs is near λ̂ⱼ.
+    pub fn crowding(&self, spectrum: &Spectrum<'_, T>, j: usize, others: Range<usize>) -> T {
+        let term = |i: usize| (self.residual.at(i) / spectrum.gap(i, j)).powi(2);
+        others.filter(|&i| i != j).map(term).fold(T::zero(), T::add).sqrt()
+    }
+
+    #[inline]
+    pub fn is_known(&self, j: usize) -> bool {
+        self.error.at(j) < T::one()
+    }
+
+    #[inline]
+    pub fn set_value_error(&mut self, j: usize, error: T) {
+        self.value_error.set(j, error);
+    }
+
     /// Sets the error of column `j`. Whatever is not under 1 is unknown.
     #[inline]
     pub fn set_error(&mut self, j: usize, error: T) {
@@ -107,13 +149,6 @@ impl<'a, T: Scalar> Estimate<'a, T> {
         value_errors.fill(largest_or_nan(value_errors));
     }
 
-    /// Some columns were multiplied by a matrix within `change` of the identity, which mixes their
-    /// errors.
-    #[inline]
-    pub fn note_mixing(&mut self, columns: Range<usize>, change: T) {
-        self.error.part_mut(columns).iter_mut().for_each(|error| *error += *error * change);
-    }
-
     /// No column has moved in this iteration yet.
     #[inline]
     pub fn begin_iteration(&mut self) {
@@ -127,6 +162,12 @@ impl<'a, T: Scalar> Estimate<'a, T> {
         self.noise.set(j, noise);
     }
 
+    /// The correction of column `j` has gained a part of this `length`, within its tie.
+    #[inline]
+    pub fn lengthen_correction(&mut self, j: usize, length: T) {
+        self.correction.set(j, self.correction.at(j) + length);
+    }
+
     /// Column `j` has been replaced by one at this `distance`.
     #[inline]
     pub fn note_move(&mut self, j: usize, distance: T) {
@@ -135,15 +176,15 @@ impl<'a, T: Scalar> Estimate<'a, T> {
 
     /// The residual of the new column `j` has been surveyed, and was `before` until then.
     ///
-    /// The energy is at most the error times the residual, and what `rounding` adds. That of a
-    /// whole column is also taken to be no more than it was, unless the residual grew.
+    /// The energy is at most the error times the residual. That of a whole column is
+    /// also taken to be no more than it was, unless the residual grew.
     #[inline]
-    pub fn note_new_residual(&mut self, j: usize, before: T, rounding: T) {
+    pub fn note_new_residual(&mut self, j: usize, before: T) {
         let residual = self.residual.at(j);
         let growth = max(T::one(), residual / before);
         let whole = self.cut.at(j).is_zero();
         let kept = if whole { self.energy.at(j) * growth * growth } else { T::infinity() };
-        self.energy.set(j, min(self.error.at(j) * residual + rounding, kept));
+        self.energy.set(j, min(self.error.at(j) * residual, kept));
     }
 
     /// Swaps what is known of columns j and k, but for what is about this iteration alone.

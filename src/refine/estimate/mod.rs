@@ -7,6 +7,8 @@
 //! | [`unstepped`] | that has had no step, from its residual |
 //! | [`components`] | before its step, from X̂ᵀr; and turns that into the correction |
 //! | [`forecast`] | after its step |
+//!
+//! [`norm`] finds the 2-norm of many columns' errors, where those are at hand.
 
 mod components;
 mod forecast;
@@ -18,4 +20,7 @@ pub(super) use components::{Limits, read_components};
 pub(super) use forecast::error_after_step;
 pub(super) use known::{ALONE, Estimate, total_squared};
 pub(super) use norm::{NORM_STEPS, spectral_norm};
-pub(super) use unstepped::bound_by_residuals;
+pub(super) use unstepped::{bound_by_residuals, bound_unknown_values};
+
+#[cfg(test)]
+mod tests;

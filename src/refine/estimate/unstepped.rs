@@ -1,45 +1,68 @@
-//! The error of a column that has had no step.
+//! What residuals alone show: of a column that has had no step, and of an eigenvalue whose column
+//! is unknown.
 
-use super::known::Estimate;
-use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::{Ratio, Scalar, min};
+use super::known::{ALONE, Estimate};
+use crate::base::guarded::Entries;
+use crate::base::scalar::{Ratio, Scalar, min, real, sum_of_squares};
 use crate::refine::columns::{Spectrum, Ties};
 
-/// A true eigenvalue is within this many surveyed residuals of its estimate: one, and the margin
-/// of a residual that stands alone, and half as much again.
-const VALUE_REACH: Ratio = Ratio(3, 1);
+/// With ‖I − X̂X̂ᵀ‖ under this, no singular value of X̂ is under √½.
+const LARGEST_DEFECT: Ratio = Ratio(1, 2);
+/// The residuals over their distances to a point must then be under √½ in all. This much is for the
+/// column itself, and as much for the others, each with the margin of [`ALONE`].
+const SHARE: Ratio = Ratio(1, 2 * ALONE);
+/// Under this, a bound on the crowding that is the same for all columns is sharp enough.
+const SLIGHT_CROWDING: Ratio = Ratio(1, 256);
+/// Each eigenvalue is within ‖R‖/√½ of the estimate of its rank. This has the margin of [`ALONE`].
+const VALUE_REACH: Ratio = Ratio(3 * ALONE, 2);
 
 /// Bounds the error of each column that is not tied by its residual over its gap, as Davis and Kahan
-/// do. The gap is to the true eigenvalues, which may be nearer than their estimates. `scratch` has n
-/// elements.
+/// do. `defect` is ‖I − X̂X̂ᵀ‖.
+///
+/// The gap is to the true eigenvalues, and the eigenvector must be that of the column's rank. Both
+/// are shown at once: (A − z)X̂ = (X̂ + R(Λ̂ − z)⁻¹)(Λ̂ − z) stays regular as R grows from zero, if
+/// R(Λ̂ − z)⁻¹ is small. So no eigenvalue crosses a line Re z = λ̂ⱼ ± ρ on which it is.
 pub(crate) fn bound_by_residuals<T: Scalar>(
     estimate: &mut Estimate<'_, T>,
     spectrum: &Spectrum<'_, T>,
     ties: &Ties<'_, T>,
-    scratch: &mut [T],
+    defect: T,
 ) {
-    let n = spectrum.len();
-    // From the distance at one column to that at the next, a `gap` further on.
-    let onward =
-        |distance: T, residual: T, gap: T| min(-residual * VALUE_REACH.get(), distance) + gap;
-
-    let (below, mut distance) = (scratch.part_mut(0..n), T::infinity());
+    let (n, all) = (spectrum.len(), sum_of_squares(estimate.residual).sqrt());
     for j in 0..n {
-        below.set(j, distance);
-        if j + 1 < n {
-            distance = onward(distance, estimate.residual.at(j), spectrum.gap(j, j + 1));
+        estimate.forget(j);
+        if !(defect < LARGEST_DEFECT.get()) || ties.around(j).len() > 1 {
+            continue;
+        }
+        let below = if j > 0 { spectrum.gap(j - 1, j) } else { T::infinity() };
+        let nearest = min(below, if j + 1 < n { spectrum.gap(j, j + 1) } else { T::infinity() });
+        let mut crowding = all / nearest;
+        if crowding > SLIGHT_CROWDING.get() {
+            crowding = estimate.crowding(spectrum, j, 0..n);
+        }
+        let (residual, clear) =
+            (estimate.residual.at(j), nearest * (T::one() - crowding / SHARE.get()));
+        if residual < clear * SHARE.get() {
+            estimate.error.set(j, residual / clear);
+            estimate.energy.set(j, residual * (residual / clear));
         }
     }
-    let mut above = T::infinity();
-    for j in (0..n).rev() {
-        let (residual, nearest) = (estimate.residual.at(j), min(below.at(j), above));
-        estimate.forget(j);
-        if residual < nearest && ties.around(j).len() == 1 {
-            estimate.error.set(j, residual / nearest);
-            estimate.energy.set(j, residual * residual / nearest);
-        }
-        if j > 0 {
-            above = onward(above, residual, spectrum.gap(j - 1, j));
+}
+
+/// Bounds the error of each eigenvalue whose column is unknown. Its own residual shows only that
+/// some eigenvalue is near, where all of them together also show its rank.
+pub(crate) fn bound_unknown_values<T: Scalar>(
+    estimate: &mut Estimate<'_, T>,
+    spectrum: &Spectrum<'_, T>,
+    defect: T,
+) {
+    let (n, all) = (spectrum.len(), sum_of_squares(estimate.residual).sqrt());
+    let reach = if defect < LARGEST_DEFECT.get() { all * VALUE_REACH.get() } else { T::infinity() };
+    for j in 0..n {
+        if !estimate.is_known(j) {
+            // No entry of the scaled matrix reaches 2.
+            let any = real::<T>(2 * n) + spectrum.get(j).high().abs();
+            estimate.value_error.set(j, min(any, reach));
         }
     }
 }

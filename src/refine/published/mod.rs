@@ -4,8 +4,9 @@
 //! rule for stopping and no estimate. Here an iteration is the last if the estimate of the
 //! automatic method says so, and a pass of its own then measures the error for the status.
 
+mod conclude;
 mod method;
 mod rule;
 
-pub(crate) use method::{refine, scratch_len};
+pub(crate) use conclude::{refine, scratch_len};
 pub use rule::Rule;

@@ -156,4 +156,5 @@ macro_rules! lanewise {
     };
 }
 
-pub(super) use {lanewise, token_and_register};
+pub(super) use lanewise;
+pub(super) use token_and_register;

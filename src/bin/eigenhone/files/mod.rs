@@ -56,13 +56,18 @@ pub fn parse_matrix<T: Real>(
     parse(source, &Request::new::<T>(triangle, admit))?.into_symmetric(triangle)
 }
 
-/// Reads n vectors of length n.
-pub fn read_vectors<T: Real>(path: &Path, n: usize) -> Result<Dense<T>> {
+/// Reads n vectors of length n. Also gives what rounding them to `T` changed, in the Frobenius norm.
+pub fn read_vectors<T: Real>(path: &Path, n: usize) -> Result<(Dense<T>, f64)> {
     let admit = |order: usize| {
         ensure!(order == n, "the vectors are {order} × {order}, but the matrix is {n} × {n}");
         Ok(())
     };
-    let read = || parse(&mut File::open(path)?, &Request::new::<T>(None, &admit))?.into_dense();
+    let read = || {
+        let contents = parse(&mut File::open(path)?, &Request::new::<T>(None, &admit))?;
+        let exact = contents.into_dense::<f64>()?;
+        let lost = exact.data.iter().map(|&x| (x - T::narrow(x).widen()).powi(2)).sum::<f64>();
+        anyhow::Ok((Contents::Array(exact).into_dense()?, lost.sqrt()))
+    };
     read().with_context(|| path.display().to_string())
 }
 
