@@ -95,6 +95,17 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
     /// Visits each stored entry of the triangle as (i, j, value) with i ≥ j, in memory order.
     #[inline(always)]
     pub(crate) fn for_each(self, mut visit: impl FnMut(usize, usize, T)) {
+        // Where there is no vector unit, flash is dearer than time, and all callers share the loops.
+        if cfg!(vector_unit) {
+            self.walk(visit);
+        } else {
+            self.walk::<&mut dyn FnMut(usize, usize, T)>(&mut visit);
+        }
+    }
+
+    #[cfg_attr(vector_unit, inline(always))]
+    #[cfg_attr(not(vector_unit), inline(never))]
+    fn walk<F: FnMut(usize, usize, T)>(self, mut visit: F) {
         let Storage::Dense(lower) = self.storage else { return self.for_each_sparse(visit) };
         for line in 0..lower.rows() {
             if lower.has_contiguous_columns() {

@@ -58,7 +58,7 @@ fn entry_points<T: Scalar>() {
         any::<Product>().multiply_pair(any::<Operand<'_, T>>(), any(), any(), any());
         any::<Product>().residual(any::<Operand<'_, T>>(), any(), any(), any(), any());
         any::<Ordinary>().solve::<T>(any(), any(), any(), any());
-        any::<Certifier<T>>().certify(any(), any(), any()).map(|proof| (proof.groups().count(), proof.eigenvalue(any())));
+        any::<Certifier<T>>().certify(any(), any(), any()).map(|proof| (proof.groups().count(), proof.group_width(any()), proof.verdict()));
         Solver::new(x()).columns(any()).solve(any(), any::<Eigenpairs<'_, T>>(), any()).map(read);
         Solver::new(x()).method(any::<Method>()).certify().refine(any(), any(), any()).map(read);
         any::<&mut Fixed<T, 5>>().solve(any(), x()).is_ok();
@@ -66,6 +66,6 @@ fn entry_points<T: Scalar>() {
     }
 }
 
-fn read<T: Scalar>(report: Report<'_, T>) -> (usize, &[T]) {
-    (report.clusters().count(), report.column_estimates())
+fn read<T: Scalar>(report: Report<'_, T>) -> (usize, &[T], &[T]) {
+    (report.clusters().count(), report.column_estimates(), report.value_errors())
 }
