@@ -346,6 +346,7 @@ fn step_7_asks_that_neighbours_are_proved_close() {
             assert_eq!(proof.first_wide_group(), wide, "{gap}, {spread}");
         });
     }
+    with_centres(&[1.0, 1.0], &[U, U], |proof| assert_eq!(proof.first_wide_group(), None));
 }
 
 /// A plane rotation by `angle`, and the matrix that has it as eigenvectors for 1 and 3.
@@ -417,4 +418,22 @@ fn bad_arguments_are_refused() {
     assert_eq!(outcome(1e-9, 0), None);
     assert!(matches!(outcome(0.0, 0), Some(Error::Option { .. })));
     assert!(matches!(outcome(1e-9, 1), Some(Error::TooShort { .. })));
+}
+
+#[test]
+fn blocks_are_as_wide_as_the_scratch_allows() {
+    let ones = vec![1.0; 40];
+    with_proof(&ones, &diagonal(&ones), |proof, _| {
+        // The residuals and the lists are taken first.
+        let (len, width) = (scratch_len(40), |len: usize| proof.block_width(len - 40 * 50));
+        assert!((4..=8).contains(&width(len.least())) && width(len.fastest()) == 40);
+    });
+}
+
+#[test]
+fn the_options_reach_the_engine() {
+    let certifier = Certifier::new(0.5).kernel(Kernel::SCALAR);
+    assert_eq!((certifier.engine.kernel, certifier.tolerance), (Kernel::SCALAR, 0.5));
+    #[cfg(feature = "rayon")]
+    assert_eq!(certifier.threads(3).engine.threads, 3);
 }

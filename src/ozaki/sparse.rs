@@ -81,6 +81,9 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
     scratch: &mut [T],
 ) -> u64 {
     let n = a.matrix.order();
+    if n == 0 {
+        return 0;
+    }
     let mut scratch = align(scratch);
     let [rest, slice, product] = take_each(&mut scratch, n * LANES);
     let rounders = take(&mut scratch, n * MAX_SLICES);

@@ -121,7 +121,8 @@ pub(crate) fn finish<T: Scalar>(
         let size = value.high().abs();
         let rounding = if values_low.is_some() { lost } else { max(lost, u * size) };
         let error = estimate.value_errors().at(j) + rounding + u * u * size * PAIR_ROUNDING.get();
-        let stated = inverse.apply(error * (T::one() + u * ROUNDING_UP.get()));
+        let error = error * (T::one() + u * ROUNDING_UP.get());
+        let stated = inverse.apply(error);
         estimate.set_value_error(j, stated + if stated.is_normal() { T::zero() } else { least });
         if outcome.judged.contains(&j) {
             value_error = worse(value_error, error / norm);

@@ -1,10 +1,11 @@
 //! Bad input is an error that says what and where, and touches no output.
 
 use eigenhone::{
-    Csr, Eigenpairs, Error, MatMut, MatRef, Method, Reason, Scalar, Solver, Status, Symmetric,
-    Triangle, solve_scratch_len,
+    Csr, Eigenpairs, Error, MatMut, MatRef, Method, Reason, Rule, Scalar, Solver, Status,
+    Symmetric, Triangle, solve_scratch_len,
 };
 
+use crate::support::case::Case;
 use crate::support::matrices::{geometric, rng};
 use crate::support::problem::Problem;
 
@@ -161,5 +162,17 @@ fn scratch_lengths_saturate() {
             eigenhone::ozaki::scratch_len(n, n, n).least() > n / 2
                 && eigenhone::gemm::scratch_len(n, n, n).fastest() < 1 << 20
         );
+    }
+}
+
+#[test]
+fn an_empty_matrix_is_met_by_every_method() {
+    let published =
+        [Method::OgitaAishima { slices: 2 }, Method::TeraoOzaki { slices: 2, rule: Rule::Sparse }];
+    for method in published.into_iter().chain([Method::Auto]) {
+        for (sparse, start) in [(false, None), (true, None), (true, Some(Vec::new()))] {
+            let case = Case::<f64> { method, sparse, start, certify: true, ..Case::new(&[], 1e-9) };
+            assert_eq!(case.solve().unwrap().judgement.status, Status::Met);
+        }
     }
 }

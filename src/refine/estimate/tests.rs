@@ -289,9 +289,14 @@ fn the_forecast_has_every_term() {
     };
     let values: Vec<f64> = (0..n).map(|i| (i * (i + 40)) as f64 * 1e-28).collect();
     let gap = |i: usize| (values[i] - values[j]).abs();
-    for (tie, cut, residual) in
-        [(20..21, 0.0, 1e-28), (19..22, 0.0, 1e-29), (20..21, 1e-3, 1e-28), (20..21, 0.1, 1e-29)]
-    {
+    for (tie, cut, residual) in [
+        (20..21, 0.0, 1e-28),
+        (19..22, 0.0, 1e-29),
+        (20..21, 1e-3, 1e-28),
+        (20..21, 0.1, 1e-29),
+        (20..21, 1e-7, 1e-24),
+        (20..21, 1e-5, 1e-27),
+    ] {
         let roots = spread(10.0, 1);
         let mut it = Columns::new(&values, &roots);
         let e = &mut it.estimate;
@@ -352,6 +357,7 @@ fn there_is_no_forecast_for_a_step_in_doubt() {
     assert_eq!(forecast(0.2, &|it| it.doubt(0..1)), 1.0);
     assert_eq!(forecast(0.2, &|it| it.residual[1] = f64::NAN), 1.0);
     assert_eq!(forecast(0.2, &|it| it.noise[0] = 3.0), 1.0);
+    assert_eq!(forecast(0.0, &|it| it.noise[0] = 1.0), 1.0);
     // The eigenvalue may be off by as much as a quarter of the gap.
     assert_eq!(forecast(0.0, &|it| it.inner_residual[0] = 0.25), 1.0);
 }
