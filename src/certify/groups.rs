@@ -50,8 +50,7 @@ impl<T: Scalar> Proof<'_, T> {
         let n = self.n();
         let [x, y] = take_each(&mut scratch, n);
         // The bound of `compensated::dot`.
-        let underflow = Upper(real::<T>(5 * n) * T::min_positive_value());
-        let rounding = (Upper::above(gamma(n + 8)) * column_length()).squared() + underflow;
+        let rounding = (Upper::above(gamma(n + 8)) * column_length()).squared() + dot_underflow(n);
         let mut next = 0;
         while let Some(group) = self.group_from(next) {
             let mut squares = Upper::zero();
@@ -122,6 +121,11 @@ impl<T: Scalar> Proof<'_, T> {
             next = group.end;
         }
     }
+}
+
+/// What underflow may add to the error of a compensated dot product of `n` terms.
+pub(super) fn dot_underflow<T: Scalar>(n: usize) -> Upper<T> {
+    Upper(real::<T>(5 * n) * T::min_positive_value())
 }
 
 /// A number no less than (`centre` + `radius`) × `scale`.

@@ -20,6 +20,12 @@ pub(super) fn column_length<T: Scalar>() -> Upper<T> {
     Upper(ratio(9, 8))
 }
 
+/// What underflow may add to the error of a residual.
+pub(super) fn residual_underflow<T: Scalar>(n: usize, frobenius_norm: Upper<T>) -> Upper<T> {
+    let root_n = Upper(real::<T>(n)).sqrt();
+    Upper(absolute_error()) * (root_n * (Upper(T::one()) + column_length()) + frobenius_norm)
+}
+
 /// The error of a residual that still lets a bound reach `tolerance`, beside a `gap`. It only plans.
 pub(super) fn allowed_error<T: Scalar>(tolerance: T, n: usize, gap: T, norm: T) -> T {
     let (u, root_n) = (T::UNIT_ROUNDOFF, real::<T>(n).sqrt());
@@ -66,11 +72,9 @@ impl<T: Scalar> Proof<'_, T> {
     ) -> Option<()> {
         let (n, u) = (self.n(), Upper(T::UNIT_ROUNDOFF));
         let norm = self.centre[0].iter().fold(T::one(), |norm, centre| max(norm, centre.abs()));
-        let root_n = Upper(real::<T>(n)).sqrt();
         // Over a column: the magnitudes that the product's relative error is of, and its absolute one.
         let magnitude = (frobenius_norm + Upper(norm)) * column_length();
-        let underflow = Upper(absolute_error())
-            * (root_n * (Upper(T::one()) + column_length()) + frobenius_norm);
+        let underflow = residual_underflow(n, frobenius_norm);
 
         for ranks in steps(0..n, self.block_width(scratch.len()).min(n.div_ceil(4).max(32))) {
             let allowed = allowed_error(tolerance, n, self.least_gap(ranks.clone()), norm);

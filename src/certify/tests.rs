@@ -6,9 +6,9 @@
 use std::vec::Vec;
 use std::{format, vec};
 
-use super::groups::beyond;
+use super::groups::{beyond, dot_underflow};
 use super::proof::{Proof, scratch_len};
-use super::residual::allowed_error;
+use super::residual::{allowed_error, residual_underflow};
 use super::upper::Upper;
 use super::{Certificate, Certifier, Verdict};
 use crate::arith::pair::Pair;
@@ -92,7 +92,8 @@ fn step_1_lets_only_columns_near_unit_length_through() {
 fn step_1_finds_the_residuals_and_counts_their_errors() {
     let (x, frobenius) = (spoiled(), length(VALUES));
     // The guesses are set far off, so that the shift counts.
-    for (tolerance, off) in [(1e-3, 0.0), (1e-14, 0.0), (1e-14, 0.01)] {
+    let tolerances = (0..24).map(|k| (1e-3 / 3_f64.powi(k), 0.0));
+    for (tolerance, off) in tolerances.chain([(1e-14, 0.01)]) {
         with_proof(&VALUES, &x, |proof, scratch| {
             proof.guess_centres(scratch).unwrap();
             proof.centre[0].iter_mut().for_each(|centre| *centre -= off);
@@ -436,4 +437,12 @@ fn the_options_reach_the_engine() {
     assert_eq!((certifier.engine.kernel, certifier.tolerance), (Kernel::SCALAR, 0.5));
     #[cfg(feature = "rayon")]
     assert_eq!(certifier.threads(3).engine.threads, 3);
+}
+
+#[test]
+fn underflow_is_counted() {
+    assert_near(dot_underflow::<f64>(7).0, 35.0 * f64::MIN_POSITIVE);
+    // Each operation of a bound adds the least normal number.
+    let expected = absolute_error::<f64>() * (3.0 * 2.125 + 5.0) + f64::MIN_POSITIVE;
+    assert_near(residual_underflow(9, Upper(5.0)).0, expected);
 }

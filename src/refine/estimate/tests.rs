@@ -134,9 +134,9 @@ fn residuals_bound_a_column_only_if_they_show_its_rank() {
         estimate.residual.copy_from_slice(&residuals);
         ties.set(2, tied);
         bound_by_residuals(&mut estimate, &spectrum, &ties, defect);
-        for j in 0..4 {
-            assert_near(estimate.energy[j], residuals[j] * estimate.error[j]);
-            assert_eq!(estimate.value_error[j], 2.0 * residuals[j]);
+        for (j, residual) in residuals.into_iter().enumerate() {
+            assert_near(estimate.energy[j], residual * estimate.error[j]);
+            assert_eq!(estimate.value_error[j], 2.0 * residual);
         }
         [0, 1, 2, 3].map(|j| estimate.error[j])
     };
