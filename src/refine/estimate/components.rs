@@ -104,7 +104,9 @@ pub(crate) fn read_components<T: Scalar>(
     // Inside it, over the scale.
     let (left, root) = (w.at(j).abs(), scales.root(j));
     let most_shift = max(limits.shift / real(tie.len()), negligible);
-    let mut in_doubt = energy / (root * root) > limits.resolved;
+    // A coupling may also hide in the noise, or come with the step.
+    let noise = estimate.noise.at(j);
+    let mut in_doubt = max(energy, noise / NOISE_MARGIN.get()) / (root * root) > limits.resolved;
     let (mut inner_squares, mut shift) = (T::zero(), T::zero());
     for i in tie.clone() {
         let (component, coefficient) = ((w.at(i) / scale).abs(), w.at(i) / spectrum.gap(i, j));
@@ -142,8 +144,7 @@ pub(crate) fn read_components<T: Scalar>(
     estimate.error.set(j, if in_doubt { T::one() } else { T::zero() });
     // The quotient is off by what it left in the residual, by the noise, and by the residual of the
     // column times the error of what met A.
-    let (noise, off) =
-        (estimate.noise.at(j), if cut.is_zero() { energy } else { residual * correction });
+    let off = if cut.is_zero() { energy } else { residual * correction };
     let own = left + noise * NOISE_MARGIN.get() + off * QUOTIENT_MARGIN.get();
     estimate.value_error.set(j, own + shift * scale * SHIFT_MARGIN.get());
     estimate.inner_residual.set(j, noise + off + inner_squares.sqrt() * scale);

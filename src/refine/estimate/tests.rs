@@ -270,6 +270,16 @@ fn a_tie_holds_only_with_small_couplings() {
 }
 
 #[test]
+fn a_tie_is_not_resolved_through_noise() {
+    for (noise, known) in [(35e-6, true), (37e-6, false)] {
+        let mut it = Columns::new(&[0.0; 2], &[3.0; 2]);
+        it.estimate.note_product(0, 0.0, noise);
+        it.read((0, 0..2), &mut [0.0; 2], Limits { resolved: 1e-6, ..Limits::alone(0.02, 9.0) });
+        assert_eq!(it.estimate.is_known(0), known);
+    }
+}
+
+#[test]
 fn a_tie_bears_the_noise_that_its_tightest_limit_does() {
     let bearable = |[coupling, resolved, shift]: [f64; 3]| {
         Limits { coupling, resolved, shift, ..Limits::alone(0.0, 1.0) }.bearable_noise(4)

@@ -133,7 +133,8 @@ impl<T: Scalar> Published<'_, '_, '_, T> {
     }
 
     /// An eigenvalue much nearer to zero than to its neighbours asks more of its vector than δ. Such
-    /// columns get steps of the automatic method. Returns whether the goal is then met.
+    /// columns get steps of the automatic method, and so do any that have just changed their rank.
+    /// Returns whether the goal is then met.
     fn mend_values(&mut self) -> Result<bool, Reason> {
         let Self { task, sliced, state, journal, scratch, .. } = self;
         let (n, goal, checked) = (state.order(), &task.goal, journal.summary.estimate);
@@ -143,7 +144,7 @@ impl<T: Scalar> Published<'_, '_, '_, T> {
         for step in 0..VALUE_STEPS + 1 {
             state.work.clear();
             for j in 0..n {
-                if !state.value_is_met(goal, j) {
+                if !(state.estimate.is_known(j) && state.value_is_met(goal, j)) {
                     state.work.extend(j..j + 1);
                 }
             }
