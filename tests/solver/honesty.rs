@@ -9,6 +9,7 @@ use crate::support::matrices::{
 };
 use crate::support::oracle::norm;
 use crate::support::problem::{Problem, narrow};
+use crate::support::trial::trial;
 use crate::ways::{by_precision, dense_and_sparse, fixed, unit_roundoff};
 
 crate::support::in_both_precisions!(
@@ -187,5 +188,20 @@ fn no_iterations_leave_a_poor_start_alone<T: Scalar>() {
         let length = (2.0 + n as f64 / 4.0).sqrt();
         let same = |x: &[T], y: &[f64]| (0..n).all(|i| (wide(x[i]) - y[i] / length).abs() < 1e-6);
         assert!(start.chunks(n).all(|y| solved.vectors.chunks(n).any(|x| same(x, y))));
+    }
+}
+
+/// The draws of the honesty example that are hardest on a term of the estimate.
+#[test]
+fn rare_draws_keep_every_promise() {
+    let trials = [
+        // The last check of a published method changes the ranks of two columns.
+        trial::<f32>(155_392, false, 12),
+        trial::<f32>(258_754, false, 12),
+        // The noise of a first step hides the couplings in a tie.
+        trial::<f64>(21_686, true, 12),
+    ];
+    for trial in trials {
+        assert!(trial.judgement.is_sound(), "{trial:?}");
     }
 }
