@@ -17,7 +17,7 @@ const SHORT_DEPTH: usize = DEPTH / 4;
 // These come from analysis.
 
 /// The relative noise that no slice removes, over u²: the words round, and so does the product with
-/// the low word of the eigenvalue. Columns in two words are spared that.
+/// the low word of the eigenvalue. Columns in two words, and mixed units, are spared that.
 const NOISE_FLOOR: Ratio = Ratio(2, 1);
 /// What a cut leaves, over its bound, which is for the worst rounding of each entry and each grid.
 const USUAL_CUT: Ratio = Ratio(1, 2);
@@ -100,11 +100,14 @@ impl<T: Scalar> Planner<T> {
 
     /// The cheapest plan that meets `demand`, or the most accurate that is of any use.
     pub fn cheapest(&self, demand: &Demand<T>, state: &State<'_, T>) -> Plan<T> {
-        let (u, inners, two_words) = (T::UNIT_ROUNDOFF, self.inners, state.basis.low.is_some());
+        let (u, inners) = (T::UNIT_ROUNDOFF, self.inners);
+        // With mixed units, columns of a large scale may be close though no tie holds both: ties go
+        // by the scales of neighbours. Only a sum under the floor tells them apart.
+        let under_the_floor = state.basis.low.is_some() || state.scales.are_local();
         let frobenius_norm = self.frobenius_norm / state.scales.norm();
         let additions = |scheme: &Scheme| scheme.products() * scheme.inner.blocks;
         let floor = |scheme: &Scheme| {
-            if two_words {
+            if under_the_floor {
                 three_word_noise(2 * additions(scheme))
             } else {
                 u * u * NOISE_FLOOR.get()
@@ -141,7 +144,7 @@ impl<T: Scalar> Planner<T> {
             }
         }
         let in_two_words = real::<T>(additions(&best)) * u * u * frobenius_norm;
-        let three_words = two_words || !(in_two_words <= noise(&best) * TWO_WORD_SHARE.get());
+        let three_words = under_the_floor || !(in_two_words <= noise(&best) * TWO_WORD_SHARE.get());
         Plan { scheme: best, three_words, balanced: true, noise: noise(&best) }
     }
 }

@@ -77,8 +77,9 @@ impl<T: Scalar> Sum<'_, T> {
                         scheme.right.shorten(simd, y.part_mut(part));
                     }
                 }
-                if let Some(low) = &state.basis.low {
-                    for y in [&*y, low.column(j)] {
+                if self.plan.three_words {
+                    let low = state.basis.low.as_ref().map(|low| low.column(j));
+                    for y in [&*y].into_iter().chain(low) {
                         subtract_multiple_in_three(simd, &mut words, value, y);
                     }
                 } else {
