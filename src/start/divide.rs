@@ -8,8 +8,8 @@ use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::lists::{Index, enumerate, indices, sort_by_key, typed_mut};
 use crate::base::scalar::{Scalar, Scale, max, ratio, real};
 use crate::base::scratch::{ScratchLen, smaller, take_each};
-use crate::gemm::multiply;
-use crate::matrix::{Engine, MatMut};
+use crate::gemm::{self, even_step, multiply};
+use crate::matrix::{Engine, MatMut, Share};
 use crate::simd::vector::{rescale, rotate};
 use crate::simd::{Kernel, OneLane, dispatch};
 
@@ -19,7 +19,13 @@ const LEAF: usize = 16;
 const WIDTH: usize = 256;
 
 pub(super) const fn scratch_len(n: usize) -> ScratchLen {
-    ScratchLen::matrix(n, n / 2 + 1).and(ScratchLen::matrix(n, 8 + smaller(n, WIDTH)))
+    let half = n.div_ceil(2);
+    ScratchLen::matrix(half, half).and(ScratchLen::matrix(n, 8)).and(merging_len(n))
+}
+
+/// What each thread of a merge wants: some eigenvectors of the secular equation, and their product.
+const fn merging_len(n: usize) -> ScratchLen {
+    ScratchLen::matrix(n, smaller(n, WIDTH)).each_thread().and(gemm::contiguous_len(n, n))
 }
 
 /// Writes the eigenvalues, unsorted, over `diagonal`, and the eigenvectors to `x`.
@@ -101,43 +107,47 @@ fn merge<T: Scalar>(
         z.set(j, products.at(i).abs().sqrt().copysign(weights.at(i)));
     }
 
-    // Set the kept columns aside, by kind and without their zero halves.
+    // The kept columns go by kind, so that each half of the rows skips its zeros.
     sort_by_key(kept, kinds);
-    let count = |kind: usize| indices(kept).filter(|&j| kinds.at(j) == real(kind)).count();
-    let halves = [(0..top, 0..k - count(BOTTOM)), (top..n, count(TOP)..k)];
-    let mut copies =
-        halves.each_ref().map(|(rows, slots)| MatMut::take(&mut scratch, rows.len(), slots.len()));
     for (slot, j) in indices(kept).enumerate() {
         poles.set(slot, values.at(j));
         weights.set(slot, z.at(j));
-        for ((rows, slots), copy) in
-            halves.iter().zip(&mut copies).filter(|((_, s), _)| s.contains(&slot))
-        {
-            copy.column_mut(slot - slots.start).assign(x.column(j).part(rows.clone()));
-        }
     }
-    move_deflated(values, &mut x, kinds, k);
-
-    for columns in steps(0..k, WIDTH) {
-        let mut scratch = &mut *scratch;
-        let mut vectors = MatMut::take(&mut scratch, k, columns.len());
-        for (at, j) in columns.clone().enumerate() {
-            let root = Root { origin: origins.at(j), offset: offsets.at(j) };
-            values.set(j, root.origin + root.offset);
-            dispatch!(engine.kernel, T, |simd| secular::vector(
-                simd,
-                poles,
-                weights,
-                root,
-                vectors.column_mut(at)
-            ));
+    let count = |kind: usize| indices(kept).filter(|&j| kinds.at(j) == real(kind)).count();
+    let root = |j: usize| Root { origin: origins.at(j), offset: offsets.at(j) };
+    for (rows, slots) in [(0..top, 0..k - count(BOTTOM)), (top..n, count(TOP)..k)] {
+        let (mut x, mut scratch) = (x.part(rows.clone(), 0..n), &mut *scratch);
+        let mut copy = MatMut::take(&mut scratch, rows.len(), slots.len());
+        for (at, j) in indices(kept.part(slots.clone())).enumerate() {
+            copy.column_mut(at).assign(x.column(j));
         }
-        for ((rows, slots), copy) in halves.iter().zip(&copies) {
-            let vectors = vectors.as_ref().part(slots.clone(), 0..columns.len());
-            let x = x.part(rows.clone(), columns.clone());
-            multiply(engine, T::one(), copy.as_ref(), vectors, T::zero(), x, scratch);
+        for (from, to) in deflated_moves(kinds, k) {
+            let (from, to) = x.two_columns(from, to);
+            to.assign(from);
         }
+        let share = Share { scratch: merging_len(n).least(), work: rows.len() * slots.len() };
+        engine.share_columns([x.some_columns(0..k)], scratch, share, |all, [mut x], scratch| {
+            for columns in steps(0..all.len(), even_step(all.len(), WIDTH)) {
+                let mut scratch = &mut *scratch;
+                let mut vectors = MatMut::take(&mut scratch, k, columns.len());
+                dispatch!(engine.kernel, T, |simd| for (at, j) in columns.clone().enumerate() {
+                    secular::vector(
+                        simd,
+                        poles,
+                        weights,
+                        root(all.start + j),
+                        vectors.column_mut(at),
+                    );
+                });
+                let vectors = vectors.as_ref().part(slots.clone(), 0..columns.len());
+                let (alone, x) = (Engine { threads: 1, ..engine }, x.some_columns(columns));
+                multiply(alone, T::one(), copy.as_ref(), vectors, T::zero(), x, scratch);
+            }
+            0
+        });
     }
+    deflated_moves(kinds, k).for_each(|(from, to)| values.set(to, values.at(from)));
+    (0..k).for_each(|j| values.set(j, root(j).origin + root(j).offset));
     values.iter_mut().for_each(|value| *value = scale.inverse().apply(*value));
 }
 
@@ -202,14 +212,10 @@ fn find_roots<T: Scalar>(
     rescale(products, rho.recip());
 }
 
-/// Clears the first `k` columns of deflated vectors, which take the places of kept ones.
-fn move_deflated<T: Scalar>(values: &mut [T], x: &mut MatMut<'_, T>, kinds: &[T], k: usize) {
-    let among = |range: Range<usize>, deflated: bool| {
+/// Where each deflated vector among the first `k` columns goes: to the place of a kept one.
+fn deflated_moves<T: Scalar>(kinds: &[T], k: usize) -> impl Iterator<Item = (usize, usize)> {
+    let among = move |range: Range<usize>, deflated: bool| {
         range.filter(move |&j| (kinds.at(j) == real(DEFLATED)) == deflated)
     };
-    for (from, to) in among(0..k, true).zip(among(k..values.len(), false)) {
-        values.set(to, values.at(from));
-        let (from, to) = x.two_columns(from, to);
-        to.assign(from);
-    }
+    among(0..k, true).zip(among(k..kinds.len(), false))
 }

@@ -36,7 +36,7 @@ const QL_ORDER: usize = 48;
 
 /// The scratch that [`Ordinary::solve`] wants for order `n`.
 ///
-/// The least is 3n, for QL in place. The fastest is a little over n², for divide and conquer,
+/// The least is 3n, for QL in place. The fastest is a little over ¾n², for divide and conquer,
 /// which is many times faster at large n. Lengths between them gain nothing.
 pub const fn scratch_len(n: usize) -> ScratchLen {
     if n <= QL_ORDER { ql_len(n) } else { ql_len(n).or(blocked_len(n).optional()) }
@@ -53,9 +53,10 @@ pub const fn scratch_len_in_f32(n: usize) -> ScratchLen {
 }
 
 const fn blocked_len(n: usize) -> ScratchLen {
-    let after = reflect::stored_len(n).and(divide::scratch_len(n).or(reflect::scratch_len(n)));
-    let stages = tridiagonal::scratch_len(n).or(after);
-    ScratchLen::matrix(n, 2).and(stages).and(crate::gemm::scratch_len(n, n, n))
+    let products = crate::gemm::scratch_len(n, n, n);
+    let after = divide::scratch_len(n).or(reflect::scratch_len(n).and(products));
+    let stages = tridiagonal::scratch_len(n).and(products).or(reflect::stored_len(n).and(after));
+    ScratchLen::matrix(n, 2).and(stages)
 }
 
 /// Householder tridiagonalization, then divide and conquer or implicit QL.
