@@ -72,17 +72,18 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
                 let mut rest = Panels::new(kernel, rest_room, rows.len(), terms.len());
                 let slice = Panels::new(kernel, slice_room, rows.len(), terms.len());
                 rest.pack(a, rows.start, terms.start);
-                let mut any_left = true;
+                // A banded matrix in dense storage has many empty blocks.
+                let mut any_left = !rest.data.iter().all(T::is_zero);
                 for later in (1..scheme.slices).rev() {
+                    if !any_left {
+                        break;
+                    }
                     any_left = scheme.left.peel(&mut rest, slice.data);
                     if scheme.one_sided {
                         add(&slice, b, true);
                     } else {
                         (0..later).for_each(|j| add(&slice, piece(2 * j), true));
                         add(&slice, piece(2 * later - 1), false);
-                    }
-                    if !any_left {
-                        break;
                     }
                 }
                 if any_left {

@@ -12,8 +12,10 @@ use crate::gemm::{Cascade, Scaling};
 use crate::matrix::{MatRef, Symmetric};
 use crate::simd::{Kernel, MAX_WIDTH, OneLane, Simd, dispatch, shared};
 
-/// The columns of B taken at a time, at most.
+/// The columns of B that are laid out together.
 const LANES: usize = if cfg!(vector_unit) { 16 } else { 4 };
+/// The most such layouts in one pass over A, which then cuts a nonzero once for all of them.
+const LAYOUTS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Sparse<'a, T> {
@@ -24,7 +26,8 @@ pub(crate) struct Sparse<'a, T> {
 }
 
 pub(super) const fn scratch_len(n: usize) -> ScratchLen {
-    ScratchLen::matrix(n, 3 * LANES + MAX_SLICES).and(ScratchLen::between(ALIGNMENT_SLACK, 0))
+    let layouts = ScratchLen::block(n, 3 * LANES, 3 * LANES * LAYOUTS);
+    layouts.and(ScratchLen::matrix(n, MAX_SLICES)).and(ScratchLen::between(ALIGNMENT_SLACK, 0))
 }
 
 /// The rounders of every row, one cut after another.
@@ -85,20 +88,26 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
         return 0;
     }
     let mut scratch = align(scratch);
-    let [rest, slice, product] = take_each(&mut scratch, n * LANES);
-    let rounders = take(&mut scratch, n * MAX_SLICES);
+    let (rounders, len) = (take(&mut scratch, n * MAX_SLICES), n * LANES);
     let (made, any_left, nonzeros) = plan_cuts(a, scheme, rounders);
     let cuts = Cuts { a, rounders };
 
     let mut multiply_adds = 0;
-    for columns in steps(0..b.columns(), LANES) {
-        dispatch!(kernel, T, |simd| interleave(simd, b.some_columns(columns.clone()), rest));
+    for columns in steps(0..b.columns(), (scratch.len() / (3 * len)).clamp(1, LAYOUTS) * LANES) {
+        let [rest, slice, product] =
+            take_each(&mut &mut *scratch, columns.len().div_ceil(LANES) * len);
+        let layouts = || steps(columns.clone(), LANES).zip(steps(0..LAYOUTS * len, len));
+        dispatch!(kernel, T, |simd| for (columns, place) in layouts() {
+            interleave(simd, b.some_columns(columns), rest.part_mut(place));
+        });
         // Adds slice `cut` of A, or what its last cut leaves, times interleaved columns.
         let mut add = |cut: Option<usize>, b: &[T]| {
             multiply_adds += nonzeros * columns.len() as u64;
             dispatch!(kernel, T, |simd| {
                 multiply(simd, cuts, (cut.unwrap_or(made), cut.is_none()), b, product);
-                add_interleaved(simd, product, &mut sum, columns.clone());
+                for (columns, place) in layouts() {
+                    add_interleaved(simd, product.part(place), &mut sum, columns);
+                }
             });
         };
         if any_left {
@@ -109,7 +118,9 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
             continue;
         }
         for later in (1..scheme.slices).rev() {
-            dispatch!(kernel, T, |simd| peel(simd, scheme, rest, slice));
+            dispatch!(kernel, T, |simd| for (_, place) in layouts() {
+                peel(simd, scheme, rest.part_mut(place.clone()), slice.part_mut(place));
+            });
             (1..later.min(made) + 1).for_each(|i| add(Some(i), slice));
             if later <= made {
                 add(Some(later), rest);
@@ -154,13 +165,18 @@ fn multiply<T: Scalar, S: Simd<T>>(
     shared!(simd, {
         product.fill(T::zero());
         let (b, product) = (b.as_chunks::<LANES>().0, product.as_chunks_mut::<LANES>().0);
+        let n = cuts.a.matrix.order();
         cuts.a.matrix.for_each_sparse(
             #[inline(always)]
             |i, j, value| {
                 for (row, term) in [(i, j), (j, i)] {
                     let (slice, left) = cuts.of((row, term), value, count);
                     let factor = simd.splat(if rest { left } else { slice });
-                    if let (Some(to), Some(from)) = (product.get_mut(row), b.get(term)) {
+                    let mut first = 0;
+                    while let (Some(to), Some(from)) =
+                        (product.get_mut(first + row), b.get(first + term))
+                    {
+                        first += n;
                         for v in simd.offsets(LANES) {
                             let sum =
                                 simd.mul_add(factor, simd.load_at(from, v), simd.load_at(to, v));
