@@ -4,5 +4,7 @@ mod outputs;
 mod scaled;
 mod sizes;
 
-pub(crate) use outputs::{check_order, check_outputs, fix_sign, turn_back, turn_to_columns};
+pub(crate) use outputs::{
+    check_columns, check_order, check_outputs, fix_sign, turn_back, turn_to_columns,
+};
 pub(crate) use scaled::Problem;

@@ -1,6 +1,8 @@
 //! The outputs of any eigensolver here: their checks, their layout and their signs.
 
-use crate::base::error::{Error, check_shape};
+use core::ops::Range;
+
+use crate::base::error::{Error, check_option, check_shape};
 use crate::base::scalar::{Scalar, max};
 use crate::matrix::MatMut;
 
@@ -62,4 +64,11 @@ pub(crate) fn fix_sign<T: Scalar>(x: &mut [T]) -> bool {
     // Adding zero clears the sign of a zero.
     x.iter_mut().for_each(|x| *x = *x * sign + T::zero());
     flip
+}
+
+/// Checks a range of wanted columns.
+#[inline]
+pub(crate) fn check_columns(wanted: &Range<usize>, n: usize) -> Result<(), Error> {
+    let within = wanted.start <= wanted.end && wanted.end <= n;
+    check_option(within, "the range of columns must lie within the matrix")
 }

@@ -1,38 +1,32 @@
 //! Which columns an iteration works on, and how well.
 
-use core::ops::Range;
-
 use super::estimate::{ALONE, total_squared};
 use super::goal::Goal;
 use super::state::State;
-use super::tuning::{BOLDNESS, LEFT_ALONE, MIXED_UNITS, NEIGHBOURS, THOROUGH_AIM};
+use super::tuning::{BOLDNESS, LEFT_ALONE, NEIGHBOURS, THOROUGH_AIM};
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::scalar::{Scalar, largest_or_nan, min, real};
 
-/// Fills the work list from the `judged` columns, the easiest first, and leaves alone as many as the
-/// budget has room for. Returns the error that each listed column should get to.
+/// Orders the columns of the work list, the easiest first, and drops as many as the `budget` has
+/// room for. Returns the error that each of the rest should get to.
 ///
 /// `iterations` have gone before. `scratch` has n elements.
 #[inline(never)]
 pub(super) fn choose_columns<T: Scalar>(
     state: &mut State<'_, T>,
     goal: &Goal<T>,
-    judged: Range<usize>,
+    budget: T,
     (iterations, thorough): (usize, bool),
     scratch: &mut [T],
 ) -> T {
-    let budget = goal.budget(state.rounding(goal, judged.len()));
     // A column whose eigenvalue needs a step is never left alone.
     let keys = scratch.part_mut(0..state.order());
-    for j in judged.clone() {
-        let needed = !(state.estimate.is_known(j) && state.value_is_met(goal, j));
-        keys.set(j, if needed { T::infinity() } else { state.estimate.errors().at(j) });
+    for j in (0..state.work.len()).map(|slot| state.work.column(slot)) {
+        let error = state.estimate.errors().at(j);
+        keys.set(j, if state.may_be_left(goal, j) { error } else { T::infinity() });
     }
-    let mixed_units =
-        state.scales.least(0..state.order()) < state.scales.norm() * MIXED_UNITS.get();
+    let mixed_units = state.has_mixed_units();
     let (errors, work) = (state.estimate.errors(), &mut state.work);
-    work.clear();
-    work.extend(judged);
     work.sort_by(keys);
 
     let (stage, all) =

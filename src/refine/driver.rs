@@ -3,9 +3,7 @@
 use core::ops::Range;
 
 use super::begin::{begin, start_afresh};
-use super::choose::choose_columns;
-use super::cluster::rotate_links;
-use super::correct::{self, Aim, Corrector, correct_columns, defect};
+use super::correct::{self, defect};
 use super::estimate::bound_by_residuals;
 use super::finish::{Outcome, settle_values};
 use super::given::Start;
@@ -14,6 +12,7 @@ use super::journal::Journal;
 use super::pace::{Pace, Shortfall};
 use super::report::Reason;
 use super::state::State;
+use super::sweep::{Solve, Swept};
 use super::task::Task;
 use crate::base::guarded::Parts;
 use crate::base::scalar::{Scalar, sum_of_squares};
@@ -24,30 +23,35 @@ pub(crate) const fn scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
     correct::scratch_len(n, max_cluster)
 }
 
+/// An iteration of another kind, which takes the place of the usual one where it is cheaper. It is
+/// given the columns that are judged. Firmware that has none links none of its code.
+pub(crate) type Shortcut<'a, T> =
+    &'a mut dyn FnMut(&mut Solve<'_, '_, '_, '_, T>, &Pace<T>, Range<usize>) -> Option<Swept>;
+
 /// Refines until the estimate is within δ. A caller's start that fails is replaced, once.
 pub(crate) fn refine<T: Scalar>(
-    task: &Task<'_, T>,
-    corrector: &mut dyn Corrector<T>,
-    state: &mut State<'_, T>,
-    journal: &mut Journal<'_, T>,
-    scratch: &mut [T],
+    solve: &mut Solve<'_, '_, '_, '_, T>,
+    mut shortcut: Option<Shortcut<'_, T>>,
 ) -> Outcome {
-    begin(task, corrector, state, scratch);
-    journal.summary.restarted |= task.start == Start::Hopeless;
+    let task = solve.task;
+    begin(task, solve.corrector, solve.state, solve.scratch);
+    solve.journal.summary.restarted |= task.start == Start::Hopeless;
     let (mut given, mut judged) = (task.start == Start::Given, 0..0);
     loop {
         // The ordinary solver's vectors are orthonormal, to its rounding.
-        let defect = if given { defect(corrector, state, scratch) } else { T::zero() };
-        assess(task, state, defect);
-        let reached = iterate(task, corrector, state, journal, &mut judged, scratch);
+        let defect =
+            if given { defect(solve.corrector, solve.state, solve.scratch) } else { T::zero() };
+        assess(task, solve.state, defect);
+        let reached = iterate(solve, &mut shortcut, &mut judged);
+        let Solve { corrector, state, journal, scratch, .. } = solve;
         use Reason::{ClusterTooLarge, Diverged, Stalled};
         if !(given && matches!(reached, Err(Stalled | Diverged | ClusterTooLarge { .. }))) {
-            settle_values(corrector, state, scratch);
+            settle_values(*corrector, state, scratch);
             journal.charge(corrector.spent(), state.order());
             return Outcome { reached, judged };
         }
         (given, journal.summary.restarted) = (false, true);
-        start_afresh(task, corrector, state, scratch);
+        start_afresh(task, *corrector, state, scratch);
     }
 }
 
@@ -62,32 +66,34 @@ fn assess<T: Scalar>(task: &Task<'_, T>, state: &mut State<'_, T>, defect: T) {
 
 /// Iterates from assessed columns. Its outcome is about the `judged` ones.
 fn iterate<T: Scalar>(
-    task: &Task<'_, T>,
-    corrector: &mut dyn Corrector<T>,
-    state: &mut State<'_, T>,
-    journal: &mut Journal<'_, T>,
+    solve: &mut Solve<'_, '_, '_, '_, T>,
+    shortcut: &mut Option<Shortcut<'_, T>>,
     judged: &mut Range<usize>,
-    scratch: &mut [T],
 ) -> Result<(), Reason> {
-    let (goal, mut pace) = (&task.goal, Pace::new(task.polish));
-    if decide(task, state, &pace, journal, judged).is_none() && !task.polish {
+    let (task, mut pace) = (solve.task, Pace::new(solve.task.polish));
+    if decide(task, solve.state, &pace, solve.journal, judged).is_none() && !task.polish {
         return Ok(());
     }
-    while journal.summary.iterations < task.max_iterations {
-        let done = journal.summary.iterations;
-        let columns = if pace.takes_all { 0..state.order() } else { judged.clone() };
-        let target = choose_columns(state, goal, columns, (done, pace.thorough), scratch);
-        let aim = Aim::new(goal, &pace, target, done + 1 == task.max_iterations);
-        let chosen = state.work.len();
-        let corrected = correct_columns(corrector, state, &aim, journal, scratch);
-        let settled = rotate_links(corrector, state, &aim, scratch);
+    while solve.journal.summary.iterations < task.max_iterations {
+        let columns = if pace.takes_all { 0..solve.state.order() } else { judged.clone() };
+        let cut_short = shortcut.as_mut().and_then(|take| take(solve, &pace, columns.clone()));
+        let swept = cut_short.unwrap_or_else(|| {
+            let budget = task.goal.budget(solve.state.rounding(&task.goal, columns.len()));
+            solve.state.work.clear();
+            solve.state.work.extend(columns);
+            solve.sweep(&pace, budget, false)
+        });
+        let Solve { corrector, state, journal, .. } = solve;
         let shortfall = decide(task, state, &pace, journal, judged);
 
-        corrected?;
-        let observed = journal.record(state, corrector.spent(), chosen, false);
+        swept.corrected?;
+        let observed = journal.record(state, corrector.spent(), swept.chosen, false);
         let Some(shortfall) = shortfall else { return Ok(()) };
         observed?;
-        pace.note(shortfall, settled)?;
+        // A shortcut keeps its own patience.
+        if cut_short.is_none() {
+            pace.note(shortfall, swept.settled)?;
+        }
     }
     Err(Reason::IterationLimit)
 }

@@ -5,7 +5,7 @@ use crate::base::error::Error;
 use crate::base::guarded::Entries;
 use crate::base::probes::Probe;
 use crate::base::scalar::{Ratio, Scalar, Scale, max, real, sum_of_squares};
-use crate::base::scratch::take_each;
+use crate::base::scratch::{take, take_each};
 use crate::matrix::{MatRef, times};
 use crate::simd::vector::{dot, largest};
 use crate::simd::{Kernel, Simd, dispatch};
@@ -33,7 +33,7 @@ pub(crate) enum Start {
     Hopeless,
 }
 
-/// Looks at a caller's start without touching it, with 5n elements of scratch.
+/// Looks at a caller's start, of up to n columns, without touching it, with 5n elements of scratch.
 ///
 /// With the columns at unit length and G their Gram matrix, conjugate gradients solve Gz = b for a
 /// random b. For a start near orthonormal that takes a step or two. If the columns are dependent
@@ -45,8 +45,8 @@ pub(crate) fn examine_start<T: Scalar>(
     mut scratch: &mut [T],
 ) -> Result<Start, Error> {
     x.check_finite("the start")?;
-    let (n, u) = (x.rows(), T::UNIT_ROUNDOFF);
-    let [sizes, rest, direction, image, back] = take_each(&mut scratch, n);
+    let (n, u, image) = (x.columns(), T::UNIT_ROUNDOFF, take(&mut scratch, x.rows()));
+    let [sizes, rest, direction, back] = take_each(&mut scratch, n);
     dispatch!(kernel, T, |simd| inverse_lengths(simd, x, sizes, image))?;
 
     let mut probe = Probe::new();

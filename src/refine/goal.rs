@@ -38,7 +38,7 @@ const TIE_COUPLING: Ratio = Ratio(4, 5);
 const TWO_WORD_TIE_COUPLING: Ratio = Ratio(4, 1);
 
 /// Ties of up to this many columns are resolved as far as any looser δ would owe,
-const SMALL_TIE: usize = 32;
+pub(super) const SMALL_TIE: usize = 32;
 /// up to δ = 1e-2, which ties gaps of this many times √n·u²·s.
 const LOOSEST_TIE_GAP: Ratio = Ratio(10_000, 1);
 /// A gap g is owed an error of 100·√n·u²·s/g. Couplings of this many √n·u²·s leave a tenth of that

@@ -32,11 +32,16 @@ mod begin;
 mod choose;
 mod finish;
 
+mod sweep;
+
+mod crowd;
+
 pub(crate) mod driver;
 pub(crate) mod published;
 
 pub(crate) use columns::Basis;
 pub(crate) use correct::{Corrector, Direct, SQUARES, with_corrector};
+pub(crate) use crowd::Crowds;
 pub(crate) use finish::{Findings, Outcome, finish};
 pub(crate) use given::{Start, examine_start};
 pub(crate) use goal::Goal;
@@ -45,6 +50,7 @@ pub use published::Rule;
 pub(crate) use report::Summary;
 pub use report::{Event, Iteration, Reason, Status};
 pub(crate) use state::{STATE_LISTS, State};
+pub(crate) use sweep::Solve;
 pub(crate) use task::Task;
 
 #[cfg(test)]

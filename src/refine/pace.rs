@@ -21,12 +21,12 @@ pub(super) struct Shortfall<T> {
 /// The remedies in force. A stall may be the fault of a cheap plan, of a neighbour that was left
 /// alone, or of a gap just too wide for a tie; they are tried in that order.
 #[derive(Debug)]
-pub(super) struct Pace<T> {
+pub(crate) struct Pace<T> {
     /// Whether the next iteration spares no cost.
     pub thorough: bool,
     /// Whether the columns that are not wanted are refined too.
     pub takes_all: bool,
-    pub readiness: Readiness,
+    pub(super) readiness: Readiness,
     /// The least sum of squared errors so far, and the lowest level.
     best: (T, i64),
     /// The iterations in a row that have not gained enough on either.
@@ -46,7 +46,11 @@ impl<T: Scalar> Pace<T> {
     ///
     /// What kept clusters from being `settled`, if the iteration also gained nothing; or
     /// [`Reason::Rounding`] or [`Reason::Stalled`], once no remedy is left.
-    pub fn note(&mut self, left: Shortfall<T>, settled: Result<(), Reason>) -> Result<(), Reason> {
+    pub(super) fn note(
+        &mut self,
+        left: Shortfall<T>,
+        settled: Result<(), Reason>,
+    ) -> Result<(), Reason> {
         if left.only_rounding {
             // Its bound is sharpest when all columns were rounded in one sweep.
             if self.thorough && self.takes_all {

@@ -6,7 +6,7 @@ use super::columns::{Basis, Links, Scales, Spectrum, Ties, WorkList};
 use super::estimate::Estimate;
 use super::goal::{Goal, TieGaps};
 use super::report::no_estimate;
-use super::tuning::CLEAR_OF_THE_REST;
+use super::tuning::{CLEAR_OF_THE_REST, MIXED_UNITS};
 use crate::base::guarded::Entries;
 use crate::base::lists::typed_mut;
 use crate::base::scalar::{Scalar, max, min, real};
@@ -82,6 +82,18 @@ impl<'a, T: Scalar> State<'a, T> {
 
     pub(super) fn value_is_met(&self, goal: &Goal<T>, j: usize) -> bool {
         self.estimate.value_errors().at(j) <= self.value_budget(goal, j)
+    }
+
+    /// Whether column `j` is known, and its eigenvalue met.
+    #[inline]
+    pub(super) fn may_be_left(&self, goal: &Goal<T>, j: usize) -> bool {
+        self.estimate.is_known(j) && self.value_is_met(goal, j)
+    }
+
+    /// Whether some scale is far under the norm.
+    #[inline]
+    pub(super) fn has_mixed_units(&self) -> bool {
+        self.scales.least(0..self.order()) < self.scales.norm() * MIXED_UNITS.get()
     }
 
     /// Puts the columns in ascending order of their eigenvalues.

@@ -69,6 +69,30 @@ pub(super) const ROTATION_NOISE: Ratio = Ratio(1, 16);
 /// The most rounds of orthonormalising. They converge quadratically, once they do.
 pub(super) const ORTHONORMAL_ROUNDS: usize = 12;
 
+// ---- Crowds
+
+/// The start cannot tell apart eigenvalues that are closer than this many u‖A‖.
+pub(super) const BLUR: Ratio = Ratio(32, 1);
+/// A crowd is rotated at once if the defect of the basis is under this many n·u.
+pub(super) const CROWD_DEFECT: Ratio = Ratio(64, 1);
+/// Its rotation takes in the eigenvalues within this many √u·‖A‖ of it,
+pub(super) const CROWD_REACH: Ratio = Ratio(1, 1);
+/// but not so many that u of their width is above this share of what a column may add to the error
+/// of a tied eigenvalue.
+pub(super) const CROWD_ROUNDING: Ratio = Ratio(1, 64);
+/// The share of that for the noise of its residuals, as a plan counts it.
+pub(super) const CROWD_NOISE: Ratio = Ratio(1, 1);
+/// The share of the budget of a tied eigenvalue that the noise of a sounding may take.
+pub(super) const SOUNDING_NOISE: Ratio = Ratio(1, 16);
+/// The most iterations that a tie rests for.
+pub(super) const RESTING_SWEEPS: usize = 8;
+/// The share of the budget for the columns beside a resting tie, whose errors count twice,
+pub(super) const OTHERS_SHARE: Ratio = Ratio(11, 20);
+/// and that for the distance of the tie from their complement.
+pub(super) const OWN_SHARE: Ratio = Ratio(1, 4);
+/// The share of that for the noise of its coefficients.
+pub(super) const COMPLEMENT_NOISE: Ratio = Ratio(3, 4);
+
 // ---- Plans of sliced products
 
 /// How many columns on each side a demand looks at. The nearest decide.
@@ -112,6 +136,9 @@ pub(super) const DIRECT_ORDER: usize = 32;
 pub(super) const WIDEST_BLOCK: usize = 1024;
 /// The fewest columns in a sliced block that the least scratch allows for.
 pub(super) const NARROWEST_BLOCK: usize = 8;
+/// The most columns in a block of a crowd, and of its complement. Each forms a triangle by blocks.
+pub(super) const CROWD_BLOCK: usize = 256;
+pub(super) const COMPLEMENT_BLOCK: usize = 128;
 /// The columns surveyed at a time.
 pub(super) const SURVEY_WIDTH: usize = 256;
 /// The most rows of a cluster that are transformed at a time.

@@ -3,13 +3,14 @@
 use core::ops::Range;
 
 use super::pairs::Eigenpairs;
-use crate::base::error::{Error, check_option};
+use crate::base::error::Error;
 use crate::base::scalar::Scalar;
 use crate::matrix::{Engine, Symmetric};
-use crate::problem::{Problem, check_outputs, turn_back, turn_to_columns};
+use crate::problem::{Problem, check_columns, check_outputs, turn_back, turn_to_columns};
+use crate::refine::driver::Shortcut;
 use crate::refine::{
-    Basis, Corrector, Goal, Journal, Outcome, Rule, STATE_LISTS, Start, State, Task, driver,
-    examine_start, finish, published, with_corrector,
+    Basis, Corrector, Crowds, Goal, Journal, Outcome, Rule, STATE_LISTS, Solve, Start, State, Task,
+    driver, examine_start, finish, published, with_corrector,
 };
 
 /// The default limit on iterations. Few problems take more than five.
@@ -59,8 +60,7 @@ impl<T: Scalar> Request<T> {
         }
         let goal = Goal::new(self.tolerance, n, pairs.low.is_some())?;
         let wanted = self.wanted.clone();
-        let within = wanted.start <= wanted.end && wanted.end <= n;
-        check_option(within, "the range of columns must lie within the matrix")?;
+        check_columns(&wanted, n)?;
         let mut problem = Problem::new(a, lists)?;
         problem.find_sizes(sizes);
         let mut start = Start::Own;
@@ -87,8 +87,11 @@ impl<T: Scalar> Call<'_, '_, T> {
     /// The automatic method, for any size.
     pub fn automatic(&mut self, scratch: &mut [T]) -> Result<(), Error> {
         let (engine, problem) = (self.task.engine, self.task.problem);
+        let mut crowds = Crowds::new();
         with_corrector(engine, &problem, scratch, |corrector, scratch| {
-            self.automatic_with(corrector, scratch)
+            let shortcut: Shortcut<'_, T> =
+                &mut |solve, pace, judged| crowds.iterate(solve, pace, judged);
+            self.automatic_with(corrector, Some(shortcut), scratch)
         })
     }
 
@@ -97,9 +100,12 @@ impl<T: Scalar> Call<'_, '_, T> {
     pub fn automatic_with(
         &mut self,
         corrector: &mut dyn Corrector<T>,
+        shortcut: Option<Shortcut<'_, T>>,
         scratch: &mut [T],
     ) -> Result<(), Error> {
-        self.run(|task, state, journal| driver::refine(task, corrector, state, journal, scratch))
+        self.run(|task, state, journal| {
+            driver::refine(&mut Solve { task, corrector, state, journal, scratch }, shortcut)
+        })
     }
 
     pub fn published(

@@ -118,7 +118,7 @@ impl<T: Scalar, const N: usize> Fixed<T, N> {
         let mut corrector = Direct::new(task.engine.kernel, &task.problem, &mut scratch);
         let mut observer = |_: &Event<T>| ControlFlow::Continue(());
         let mut call = Call { task, journal: Journal::new(&mut observer), pairs, lists };
-        call.automatic_with(&mut corrector, scratch)?;
+        call.automatic_with(&mut corrector, None, scratch)?;
         self.solved = true;
         let summary = call.journal.summary;
         let report = Report { summary, findings: Findings::new(lists, N), certificate: None };

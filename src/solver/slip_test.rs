@@ -52,7 +52,7 @@ fn slip_during_a_solve(slip: fn(&mut [f64])) {
         let mut scratch: &mut [f64] = &mut [0.0; 4 * SQUARES];
         let mut corrector = Direct::new(task.engine.kernel, &task.problem, &mut scratch);
         let mut call = Call { task, journal: Journal::new(observer), pairs, lists };
-        call.automatic_with(&mut corrector, scratch).unwrap();
+        call.automatic_with(&mut corrector, None, scratch).unwrap();
         let summary = call.journal.summary;
 
         let scratch = &mut [0.0; certify::scratch_len(2).least()];

@@ -4,5 +4,5 @@ mod orthonormal;
 mod rotate;
 mod transform;
 
-pub(super) use rotate::rotate_links;
+pub(super) use rotate::{rotate_crowd, rotate_links};
 pub(super) use transform::{Use, transform};

@@ -7,12 +7,13 @@ use super::transform::{Use, transform};
 use crate::base::guarded::{Parts, steps};
 use crate::base::scalar::{Scalar, Scale, largest_or_nan, max, min, ratio};
 use crate::base::scratch::take;
+use crate::gemm::even_step;
 use crate::matrix::MatMut;
 use crate::problem::fix_sign;
 use crate::refine::correct::{Aim, Block, Corrector, find_residuals, survey};
 use crate::refine::report::Reason;
 use crate::refine::state::State;
-use crate::refine::tuning::ROTATION_NOISE;
+use crate::refine::tuning::{CROWD_BLOCK, ROTATION_NOISE};
 
 /// Solves the eigenproblem of A − μ on each linked range, with μ its eigenvalue of least magnitude.
 /// The shift leaves a matrix as small as the range is narrow, so that working precision resolves it.
@@ -45,6 +46,7 @@ pub(crate) fn rotate_links<T: Scalar>(
             let square = square.part_mut(0..range.len() * range.len());
             project(corrector, state, &range, (&mut block, at..at + count), square);
             if j + count == range.end {
+                symmetrise(MatMut::packed(square, range.len(), range.len()));
                 let scratch = block.residuals(state.order()).1;
                 rotate(corrector, state, range.clone(), square, scratch);
             }
@@ -52,6 +54,41 @@ pub(crate) fn rotate_links<T: Scalar>(
         }
     }
     outcome
+}
+
+/// The same for one large `range` that is orthonormal already, on residuals within a relative
+/// `noise`. Only half of its matrix is formed, and the ordinary solver has the room of the blocks.
+pub(crate) fn rotate_crowd<T: Scalar>(
+    corrector: &mut dyn Corrector<T>,
+    state: &mut State<'_, T>,
+    range: Range<usize>,
+    noise: T,
+    mut scratch: &mut [T],
+) {
+    let size = range.len();
+    let square = take(&mut scratch, size * size);
+    state.work.clear();
+    state.work.extend(range.clone());
+    corrector.plan_whole(state, noise);
+    let width = even_step(size, corrector.block_width(scratch.len()).min(CROWD_BLOCK));
+    for slots in steps(0..size, width) {
+        let mut block = Block { slots: slots.clone(), room: scratch };
+        find_residuals(corrector, state, &mut block);
+        let (r, scratch) = block.residuals(state.order());
+        let x = state.basis.high.as_ref().some_columns(range.start + slots.start..range.end);
+        let mut t = MatMut::packed(square, size, size);
+        t.part(0..slots.start, slots.clone()).fill(T::zero());
+        corrector.multiply(x.transposed(), r.as_ref(), t.part(slots.start..size, slots), scratch);
+    }
+    rotate(corrector, state, range, square, scratch);
+}
+
+/// Sets the lower triangle to the mean of both.
+#[inline]
+fn symmetrise<T: Scalar>(mut t: MatMut<'_, T>) {
+    for j in 0..t.rows() {
+        (j + 1..t.rows()).for_each(|i| t.set(i, j, (t.at(i, j) + t.at(j, i)) * ratio(1, 2)));
+    }
 }
 
 /// Orthonormalises each range, lists its columns, and plans their residuals: small ranges then share
@@ -109,7 +146,7 @@ fn project<T: Scalar>(
     corrector.multiply(x.transposed(), r.as_ref().some_columns(part), into, scratch);
 }
 
-/// Rotates a range to its Ritz vectors, given X̂ᵀ(AX̂ − X̂Λ̂) on it.
+/// Rotates a range to its Ritz vectors, given the lower triangle of X̂ᵀ(AX̂ − X̂Λ̂) on it.
 #[inline(never)]
 fn rotate<T: Scalar>(
     corrector: &mut dyn Corrector<T>,
@@ -123,10 +160,7 @@ fn rotate<T: Scalar>(
         range.clone().fold(range.start, |k, j| if magnitude(j) < magnitude(k) { j } else { k });
     let (size, centre) = (range.len(), state.spectrum.get(least));
     let mut t = MatMut::packed(square, size, size);
-    for j in 0..size {
-        t.set(j, j, t.at(j, j) + state.spectrum.gap(least, range.start + j));
-        (j + 1..size).for_each(|i| t.set(i, j, (t.at(i, j) + t.at(j, i)) * ratio(1, 2)));
-    }
+    (0..size).for_each(|j| t.set(j, j, t.at(j, j) + state.spectrum.gap(least, range.start + j)));
     let scale = Scale::normalising(largest_or_nan(square));
     square.iter_mut().for_each(|entry| *entry = scale.apply(*entry));
 

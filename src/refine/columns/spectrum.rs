@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use crate::arith::pair::Pair;
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::{Scalar, largest_or_nan, max, min};
+use crate::base::scalar::{Scalar, largest_or_nan, max, min, sum_of_squares};
 use crate::simd::Simd;
 
 /// λ̂ⱼ of each column, in two words, for the scaled matrix.
@@ -71,6 +71,11 @@ impl<'a, T: Scalar> Spectrum<'a, T> {
     /// ‖A‖₂, as far as it is known. The scaled matrix has at least 1, and the zero matrix gets that.
     pub fn norm(&self) -> T {
         max(T::one(), largest_or_nan(self.high))
+    }
+
+    /// ‖A‖_F, likewise.
+    pub fn frobenius_norm(&self) -> T {
+        max(T::one(), sum_of_squares(self.high).sqrt())
     }
 
     #[inline]

@@ -4,7 +4,7 @@
 //! A = D·H·D and D in powers of two, A·y = D·(H·(D·y)) is exact but for the product with H, whose
 //! error along x̂ᵢ is in proportion to ‖Dx̂ᵢ‖·‖Dy‖.
 
-use crate::base::scalar::{Scalar, real};
+use crate::base::scalar::{Scalar, largest_or_nan, real};
 use crate::ozaki::Factor;
 use crate::problem::Problem;
 
@@ -13,6 +13,8 @@ pub(super) struct Balance<'a, T> {
     pub h: Factor<'a, T>,
     /// What stands for ‖A‖_F in the noise. ‖Dx̂‖² is at most s·2/‖A‖₂, as no entry of A reaches 2.
     pub frobenius_norm: T,
+    /// No unit vector has a smaller scale than this, or than ‖A‖₂.
+    pub least_scale: T,
     /// D⁻¹.
     inverses: &'a [T],
 }
@@ -22,7 +24,8 @@ impl<'a, T: Scalar> Balance<'a, T> {
     pub fn new(problem: &Problem<'a, T>, room: &'a mut [T], scratch: &mut [T]) -> Option<Self> {
         room.iter_mut().zip(problem.sizes()?).for_each(|(to, size)| *to = size.ufp().recip());
         let (h, norm) = problem.balanced_factor(room, scratch);
-        Some(Self { h, frobenius_norm: norm * real(2), inverses: room })
+        let least_scale = real::<T>(room.len()) / largest_or_nan(room).powi(2);
+        Some(Self { h, frobenius_norm: norm * real(2), least_scale, inverses: room })
     }
 
     // Each column also has a `unit`, a power of two near its ‖Dy‖, so that slices do not underflow.

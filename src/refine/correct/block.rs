@@ -6,7 +6,7 @@ use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
 
 /// How many matrices of a block's shape [`Block::parts`] gives.
-pub(super) const PARTS: usize = 3;
+pub(crate) const PARTS: usize = 3;
 
 pub(crate) struct Block<'a, T> {
     /// Where its columns are in the work list.
@@ -15,7 +15,7 @@ pub(crate) struct Block<'a, T> {
 }
 
 /// The room of a block. Each matrix has n rows, and a column for each slot.
-pub(super) struct Parts<'a, T> {
+pub(crate) struct Parts<'a, T> {
     /// The residuals, and later the corrections.
     pub r: MatMut<'a, T>,
     /// What meets A: the columns, or their leading bits.
@@ -27,7 +27,7 @@ pub(super) struct Parts<'a, T> {
 
 impl<T: Scalar> Block<'_, T> {
     #[inline(always)]
-    pub(super) fn parts(&mut self, n: usize) -> Parts<'_, T> {
+    pub fn parts(&mut self, n: usize) -> Parts<'_, T> {
         let (width, mut scratch) = (self.slots.len(), &mut *self.room);
         let r = MatMut::take(&mut scratch, n, width);
         let y = MatMut::take(&mut scratch, n, width);

@@ -3,6 +3,8 @@
 //! The [step](step) is written once, on the products of a [`Corrector`]. Which corrector a solve
 //! gets is decided in this file, and nothing outside the folder asks.
 
+mod accurate;
+mod adopt;
 mod aim;
 mod balance;
 mod block;
@@ -17,12 +19,15 @@ mod sliced;
 mod step;
 mod sum;
 
+pub(super) use accurate::Accurate;
+pub(super) use adopt::{Changes, adopt};
 pub(super) use aim::Aim;
-pub(super) use block::Block;
+pub(super) use block::{Block, PARTS, Parts};
 pub(crate) use corrector::Corrector;
 pub(super) use corrector::survey;
 pub(crate) use direct::{Direct, SQUARES};
 pub(super) use plan::Plan;
+pub(super) use probes::{PROBES, SAFETY};
 pub(super) use residual::find_residuals;
 pub(super) use sliced::Sliced;
 pub(super) use step::{correct_columns, defect};

@@ -2,14 +2,17 @@
 
 use core::ops::Range;
 
+use super::balance::Balance;
 use super::demand::Demand;
 use super::residual::three_word_noise;
 use crate::base::guarded::steps;
-use crate::base::scalar::{Ratio, Scalar, real};
+use crate::base::scalar::{Ratio, Scalar, min, real};
 use crate::gemm::DEPTH;
 use crate::ozaki::{Factor, Inner, MAX_SLICES, Scheme};
 use crate::refine::state::State;
-use crate::refine::tuning::{EASIER_DEMAND, GROWTH, NEAR_THE_FLOOR, NEWEST_DEMAND, PRODUCT_TIMES};
+use crate::refine::tuning::{
+    EASIER_DEMAND, GROWTH, MIXED_UNITS, NEAR_THE_FLOOR, NEWEST_DEMAND, PRODUCT_TIMES,
+};
 
 /// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
 const SHORT_DEPTH: usize = DEPTH / 4;
@@ -30,7 +33,7 @@ pub(crate) struct Plan<T> {
     pub scheme: Scheme,
     /// Whether the products are added up in three words, not two.
     pub three_words: bool,
-    /// Whether the product is [balanced](super::balance), if the matrix has mixed units.
+    /// Whether the product is [balanced](super::balance).
     pub balanced: bool,
     /// As [`Quality::noise`](super::corrector::Quality::noise).
     pub noise: T,
@@ -60,11 +63,28 @@ pub(super) struct Planner<T> {
     /// The ways to cut the sums, the fastest first.
     inners: [Inner; 2],
     frobenius_norm: T,
+    /// For mixed units: what stands for that in a balanced product, and the least scale there can be.
+    local: Option<(T, T)>,
 }
 
 impl<T: Scalar> Planner<T> {
-    pub fn new(a: &Factor<'_, T>, frobenius_norm: T) -> Self {
-        Self { inners: [DEPTH, SHORT_DEPTH].map(|depth| a.inner(depth)), frobenius_norm }
+    pub fn new(a: &Factor<'_, T>, frobenius_norm: T, balance: Option<&Balance<'_, T>>) -> Self {
+        let local = balance.map(|balance| (balance.frobenius_norm, balance.least_scale));
+        Self { inners: [DEPTH, SHORT_DEPTH].map(|depth| a.inner(depth)), frobenius_norm, local }
+    }
+
+    /// Whether to balance the product; the Frobenius norm of its left factor, and the size of its
+    /// words, both over the scales. Where those differ little from the `norm`, A itself is quieter.
+    fn magnitudes(&self, norm: T) -> (bool, T, T) {
+        let Some((of_balanced, least_scale)) = self.local else {
+            return (false, self.frobenius_norm / norm, T::one());
+        };
+        let (least, balanced) = (min(least_scale, norm), of_balanced / norm);
+        if self.frobenius_norm / least < balanced && norm * MIXED_UNITS.get() < least {
+            (false, self.frobenius_norm / least, norm / least)
+        } else {
+            (true, balanced, T::one())
+        }
     }
 
     /// Cuts `slots` short where one plan no longer serves at no extra cost, and returns that plan.
@@ -104,11 +124,11 @@ impl<T: Scalar> Planner<T> {
         // With mixed units, columns of a large scale may be close though no tie holds both: ties go
         // by the scales of neighbours. Only a sum under the floor tells them apart.
         let under_the_floor = state.basis.low.is_some() || state.scales.are_local();
-        let frobenius_norm = self.frobenius_norm / state.scales.norm();
+        let (balanced, frobenius_norm, size) = self.magnitudes(state.scales.norm());
         let additions = |scheme: &Scheme| scheme.products() * scheme.inner.blocks;
         let floor = |scheme: &Scheme| {
             if under_the_floor {
-                three_word_noise(2 * additions(scheme))
+                size * three_word_noise(2 * additions(scheme))
             } else {
                 u * u * NOISE_FLOOR.get()
             }
@@ -145,6 +165,6 @@ impl<T: Scalar> Planner<T> {
         }
         let in_two_words = real::<T>(additions(&best)) * u * u * frobenius_norm;
         let three_words = under_the_floor || !(in_two_words <= noise(&best) * TWO_WORD_SHARE.get());
-        Plan { scheme: best, three_words, balanced: true, noise: noise(&best) }
+        Plan { scheme: best, three_words, balanced, noise: noise(&best) }
     }
 }

@@ -14,12 +14,12 @@ use crate::refine::tuning::SURVEY_WIDTH;
 // These come from analysis.
 
 /// The random vectors that residuals are measured against.
-const PROBES: usize = 16;
+pub(crate) const PROBES: usize = 16;
 /// Those of them that measure the defect.
 const DEFECT_PROBES: usize = PROBES / 2;
 /// What a probed norm is multiplied by, if it stands alone. Sixteen probes see under a third of a
 /// norm about once in 10⁵ times, by the χ² distribution.
-const SAFETY: usize = 3;
+pub(crate) const SAFETY: usize = 3;
 /// The terms in each partial sum of a probe. Such sums round less than half as much as those of the
 /// GEMM, whose rounding would be as large as the residuals to be measured.
 const QUIET_DEPTH: usize = 32;

@@ -81,8 +81,7 @@ impl<'a, T: Scalar> Sliced<'a, T> {
         let probes =
             Probes::new(engine, (&a, largest_row_norm), held, &mut spent.multiply_adds, scratch);
         let balance = Balance::new(problem, take(scratch, n), scratch);
-        let frobenius_norm = balance.map_or(frobenius_norm, |balance| balance.frobenius_norm);
-        let (planner, plan) = (Planner::new(&a, frobenius_norm), Plan::none(&a));
+        let (planner, plan) = (Planner::new(&a, frobenius_norm, balance.as_ref()), Plan::none(&a));
         Self { engine, a, balance, probes, planner, plan, costliest: 0, spent }
     }
 

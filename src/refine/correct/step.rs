@@ -1,21 +1,17 @@
 //! The whole-basis step, which corrects the listed columns in place, a block at a time.
 
+use super::adopt::{Changes, adopt};
 use super::aim::Aim;
 use super::block::{Block, Parts};
-use super::corrector::{Corrector, Survey};
+use super::corrector::Corrector;
 use super::residual::find_residuals;
 use crate::base::guarded::{Entries, Parts as _};
-use crate::base::scalar::{Scalar, max, min, real, sum_of_squares};
-use crate::base::scratch::take;
-use crate::matrix::MatRef;
-use crate::refine::columns::normalise;
-use crate::refine::estimate::{NORM_STEPS, error_after_step, read_components, spectral_norm};
+use crate::base::scalar::{Scalar, max, real, sum_of_squares};
+use crate::refine::estimate::{error_after_step, read_components};
 use crate::refine::journal::Journal;
 use crate::refine::report::Reason;
 use crate::refine::state::State;
 use crate::refine::tuning::ROUGH_SHARE;
-use crate::simd::vector::{add_multiple, distance, dot};
-use crate::simd::{Kernel, dispatch};
 
 /// x̂ⱼ ← y + Σᵢ x̂ᵢ·(x̂ᵢᵀr)/(λ̂ⱼ − λ̂ᵢ), normalised, for each column of the work list.
 ///
@@ -34,25 +30,20 @@ pub(crate) fn correct_columns<T: Scalar>(
     state.links.clear(0..state.order());
     let (count, width) = (state.work.len(), corrector.block_width(scratch.len()));
     let first_defect = defect(corrector, state, scratch);
-    let (mut done, mut moved, mut rounded) = (0, T::zero(), T::zero());
+    let (mut done, mut changes) = (0, Changes::none());
     let rounded_before = state.estimate.rounding().powi(2);
     while done < count {
         journal.announce(done, count)?;
-        // With D what the columns have moved by, X̂X̂ᵀ has changed by X̂Dᵀ + DX̂ᵀ + DDᵀ.
-        let defect = first_defect + moved.sqrt() * real(2) + moved;
+        let defect = first_defect + changes.added_defect();
         let mut block = Block { slots: done..count.min(done + width), room: scratch };
         corrector.plan_step(state, &mut block.slots, aim, defect);
         find_residuals(corrector, state, &mut block);
         find_corrections(corrector, state, &mut block, aim, defect);
-        moved += replace_columns(corrector.kernel(), state, &mut block);
-        if state.basis.low.is_none() {
-            rounded += rounding_squared(corrector, state, &mut block, aim);
-        }
-        survey_again(corrector, state, &mut block);
+        adopt(corrector, state, &mut block, aim.goal, &mut changes);
         done = block.slots.end;
         // The rounding of a column that has been replaced is gone, but has no share of its own.
         let before = if done == state.order() { T::zero() } else { rounded_before };
-        state.estimate.set_rounding_squared(before + rounded);
+        state.estimate.set_rounding_squared(before + changes.rounded);
     }
     Ok(())
 }
@@ -132,81 +123,5 @@ fn find_coefficients<T: Scalar>(
         earlier.fill(T::zero());
         state.estimate.forget(j);
         state.links.add(tie);
-    }
-}
-
-/// Makes Y plus the corrections, normalised, the new columns. It leaves a copy of their high words in
-/// Y and of their low words in R, and returns the sum of the squares of what they moved by.
-#[inline(never)]
-fn replace_columns<T: Scalar>(
-    kernel: Kernel,
-    state: &mut State<'_, T>,
-    block: &mut Block<'_, T>,
-) -> T {
-    let (slots, mut moved) = (block.slots.clone(), T::zero());
-    let Parts { r: mut corrections, mut y, .. } = block.parts(state.order());
-    dispatch!(kernel, T, |simd| for (at, slot) in slots.clone().enumerate() {
-        let (j, basis) = (state.work.column(slot), &mut state.basis);
-        let (y, correction) = (y.column_mut(at), corrections.column_mut(at));
-        if let Some(low) = &basis.low {
-            add_multiple(simd, correction, T::one(), low.column(j));
-        }
-        normalise(simd, y, correction);
-        if let Some(low) = &mut basis.low {
-            low.column_mut(j).assign(correction);
-        }
-        let change = distance(simd, basis.high.column(j), y);
-        basis.high.column_mut(j).assign(y);
-        state.estimate.note_move(j, change);
-        moved += change * change;
-    });
-    moved
-}
-
-/// ‖D‖₂², for the low words D that the new columns of a block go without.
-///
-/// Entries that round at random give under u² however many columns there are. But a basis with few
-/// distinct entries has few distinct errors, which may add up to n times as much.
-#[inline(never)]
-fn rounding_squared<T: Scalar>(
-    corrector: &mut dyn Corrector<T>,
-    state: &State<'_, T>,
-    block: &mut Block<'_, T>,
-    aim: &Aim<'_, T>,
-) -> T {
-    let (n, width, kernel) = (state.order(), block.slots.len(), corrector.kernel());
-    let (low, rest) = block.room.cut(n * width);
-    let squares = dispatch!(kernel, T, |simd| dot(simd, low, low));
-    let share = real::<T>(width) / real(state.work.len());
-    if width == 1 || squares <= aim.goal.cheap_rounding().powi(2) * share {
-        return squares;
-    }
-    corrector.spent().multiply_adds += NORM_STEPS as u64 * low.len() as u64;
-    // Y is still needed.
-    let norm = spectral_norm(kernel, MatRef::packed(low, n, width), rest.after_mut(n * width));
-    min(squares, norm * norm)
-}
-
-/// Surveys the new columns, from their copy in Y.
-#[inline(never)]
-fn survey_again<T: Scalar>(
-    corrector: &mut dyn Corrector<T>,
-    state: &mut State<'_, T>,
-    block: &mut Block<'_, T>,
-) {
-    let (n, width, mut scratch) = (state.order(), block.slots.len(), &mut *block.room);
-    let (before, y) =
-        (take(&mut scratch, n * width).part_mut(0..width), take(&mut scratch, n * width));
-    let State { spectrum, scales, estimate, work, .. } = state;
-    let place = |at: usize| work.column(block.slots.start + at);
-    for (at, before) in before.iter_mut().enumerate() {
-        *before = estimate.residuals().at(place(at));
-    }
-    let (x, residuals) = (MatRef::packed(y, n, width), estimate.residuals_mut());
-    corrector.survey(Survey { x, place: &place, fit: false, spectrum, residuals }, scratch);
-    for (at, &before) in before.iter().enumerate() {
-        let j = place(at);
-        scales.measure(j, x.column(at));
-        estimate.note_new_residual(j, before);
     }
 }

@@ -144,7 +144,7 @@ impl<T: Scalar> Published<'_, '_, '_, T> {
         for step in 0..VALUE_STEPS + 1 {
             state.work.clear();
             for j in 0..n {
-                if !(state.estimate.is_known(j) && state.value_is_met(goal, j)) {
+                if !state.may_be_left(goal, j) {
                     state.work.extend(j..j + 1);
                 }
             }

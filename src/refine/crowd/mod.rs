@@ -1,0 +1,155 @@
+//! Crowds: many eigenvalues that the start could not tell apart, as kernels and matrices of low rank
+//! have. Most of them end in one large tie, and steps on that would be nearly all of the cost.
+//!
+//! So a crowd is rotated once, and its tie then *rests* while the other columns are refined. In the
+//! end it is found as their complement. Each stage is measured, and where one falls short the usual
+//! iterations take over.
+
+mod complement;
+mod find;
+mod sound;
+
+use core::ops::Range;
+
+use self::complement::complete;
+use self::find::{large_tie, next_blur, tie_small_blurs, widened};
+use self::sound::{ROW_LEN, sound};
+use super::cluster::rotate_crowd;
+use super::correct::defect;
+use super::estimate::{is_sounded, tie_value_error};
+use super::goal::SMALL_TIE;
+use super::pace::Pace;
+use super::sweep::{Solve, Swept};
+use super::tuning::{
+    CROWD_DEFECT, CROWD_NOISE, CROWD_REACH, CROWD_ROUNDING, DIRECT_ORDER, OTHERS_SHARE, OWN_SHARE,
+    RESTING_SWEEPS,
+};
+use crate::base::scalar::{Scalar, min, real};
+use crate::base::scratch::ScratchLen;
+
+/// How far the shortcut has got in one solve.
+pub(crate) struct Crowds {
+    /// Whether it has yet to see the start.
+    fresh: bool,
+    /// The iterations that a tie may still rest for.
+    patience: usize,
+}
+
+impl Crowds {
+    pub fn new() -> Self {
+        Self { fresh: true, patience: RESTING_SWEEPS }
+    }
+
+    /// A [`Shortcut`](super::driver::Shortcut).
+    pub fn iterate<T: Scalar>(
+        &mut self,
+        solve: &mut Solve<'_, '_, '_, '_, T>,
+        pace: &Pace<T>,
+        mut judged: Range<usize>,
+    ) -> Option<Swept> {
+        let (n, goal, fresh) =
+            (solve.state.order(), &solve.task.goal, core::mem::take(&mut self.fresh));
+        if n <= DIRECT_ORDER || solve.state.basis.low.is_some() || solve.state.has_mixed_units() {
+            return None;
+        }
+        let rotated = fresh && rotate_crowds(solve, judged.clone());
+        if rotated {
+            solve.state.sort();
+            solve.state.update_ties(goal.tie_gaps(pace.readiness));
+            judged = solve.state.closure(judged);
+        } else if fresh {
+            tie_small_blurs(solve.state, judged.clone());
+        }
+        if let Some(tie) = self.resting_tie(solve, &judged).filter(|_| !pace.thorough) {
+            return Some(self.sweep_beside(solve, pace, &tie));
+        }
+        rotated.then(|| {
+            let budget = goal.budget(solve.state.rounding(goal, judged.len()));
+            solve.state.work.clear();
+            solve.state.work.extend(judged);
+            solve.sweep(pace, budget, true)
+        })
+    }
+
+    /// The tie that may rest in this iteration. It has been sounded.
+    fn resting_tie<T: Scalar>(
+        &mut self,
+        solve: &mut Solve<'_, '_, '_, '_, T>,
+        judged: &Range<usize>,
+    ) -> Option<Range<usize>> {
+        let needed =
+            ScratchLen::matrix(solve.state.order(), ROW_LEN).and(solve.corrector.room().products);
+        let may_rest = self.patience > 0 && needed.least() <= solve.scratch.len();
+        let tie = large_tie(solve.state, judged).filter(|_| may_rest)?;
+        if !is_sounded(&solve.state.estimate, tie.clone()) {
+            let within = sound(solve, &tie);
+            let error = tie_value_error(&solve.state.estimate, tie.clone(), within, T::zero());
+            // It needs steps, or another rotation, to show that it is a tie.
+            if !(error <= solve.state.value_budget(&solve.task.goal, tie.start)) {
+                self.patience -= 1;
+                return None;
+            }
+        }
+        Some(tie)
+    }
+
+    /// Refines all columns but those of a `tie`, and completes that once they are good enough.
+    fn sweep_beside<T: Scalar>(
+        &mut self,
+        solve: &mut Solve<'_, '_, '_, '_, T>,
+        pace: &Pace<T>,
+        tie: &Range<usize>,
+    ) -> Swept {
+        let (n, goal) = (solve.state.order(), &solve.task.goal);
+        let (sides, count) = ([0..tie.start, tie.end..n], n - tie.len());
+        let budget = goal.budget(solve.state.rounding(goal, n));
+        let share = budget * OTHERS_SHARE.get();
+        solve.state.work.clear();
+        sides.iter().for_each(|side| solve.state.work.extend(side.clone()));
+        let mut swept = solve.sweep(pace, share, true);
+        self.patience = if swept.settled.is_ok() { self.patience - 1 } else { 0 };
+
+        let state = &*solve.state;
+        let is_ready = swept.corrected.is_ok()
+            && is_sounded(&state.estimate, tie.clone())
+            && sides.iter().cloned().flatten().all(|j| state.may_be_left(goal, j));
+        let [below, above] = sides.map(|side| state.estimate.total(side));
+        let others = below.hypot(above);
+        if is_ready && others <= share {
+            let others = others + solve.state.rounding(goal, count);
+            complete(solve, tie, (budget * OWN_SHARE.get(), others));
+            swept.chosen += tie.len();
+            self.patience = 0;
+        }
+        swept
+    }
+}
+
+/// Rotates each crowd among some columns, with its neighbours. Returns whether there was any.
+fn rotate_crowds<T: Scalar>(
+    solve: &mut Solve<'_, '_, '_, '_, T>,
+    mut columns: Range<usize>,
+) -> bool {
+    let Solve { task, corrector, state, scratch, .. } = solve;
+    let (n, u, room, mut any) = (state.order(), T::UNIT_ROUNDOFF, corrector.room(), false);
+    let spare = scratch.len().saturating_sub(room.block).saturating_sub(room.products.least());
+    let fits = |range: &Range<usize>| ScratchLen::matrix(range.len(), range.len()).least() <= spare;
+    while let Some(crowd) = next_blur(state, columns.clone()) {
+        columns.start = crowd.end;
+        if crowd.len() <= SMALL_TIE || !fits(&crowd) {
+            continue;
+        }
+        if !(any || defect(*corrector, state, scratch) <= u * real(n) * CROWD_DEFECT.get()) {
+            break;
+        }
+        // What each column may add to the error of a tied eigenvalue, over the norm.
+        let (scale, norm) = (state.scales.least(crowd.clone()), state.scales.norm());
+        let each = task.goal.tied_value_budget(scale, norm) / norm / real::<T>(crowd.len()).sqrt();
+        // The rotation rounds by u of its width, and leaves the squared residuals over its reach.
+        let reach = min(u.sqrt() * CROWD_REACH.get(), each / u * CROWD_ROUNDING.get()) * norm;
+        let range = Some(widened(state, crowd.clone(), reach)).filter(fits).unwrap_or(crowd);
+        (columns.start, any) = (range.end, true);
+        rotate_crowd(*corrector, state, range, each * CROWD_NOISE.get(), scratch);
+    }
+    any
+}

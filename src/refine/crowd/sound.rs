@@ -1,0 +1,127 @@
+//! Measuring a tie Z through random combinations of columns, at O(n²) for each.
+//!
+//! With p = X̂g, the mean square of pᵀrⱼ is that of the components x̂ᵢᵀrⱼ, weighted by the variances
+//! of g. And pᵀrⱼ = ((A − μ)p)ᵀx̂ⱼ − (λ̂ⱼ − μ)pᵀx̂ⱼ needs an accurate product with p alone.
+
+use core::ops::Range;
+
+use crate::base::guarded::{Entries, Parts};
+use crate::base::probes::Probe;
+use crate::base::scalar::{Ratio, Scalar, min, ratio, real, sum_of_squares};
+use crate::base::scratch::{take, take_each};
+use crate::matrix::{MatMut, MatRef};
+use crate::refine::correct::{Accurate, PROBES, SAFETY};
+use crate::refine::estimate::{ALONE, note_sounding};
+use crate::refine::sweep::Solve;
+use crate::refine::tuning::SOUNDING_NOISE;
+
+/// (A − μ)p rounds to one word, and so do its products with the columns: by this many u of it. From
+/// analysis.
+const ROUNDING: Ratio = Ratio(4, 1);
+
+/// The scratch that these take for each row, beside that of a product.
+pub(super) const ROW_LEN: usize = 2 + PROBES * (2 + Accurate::<f32>::WORDS);
+
+/// Records how the residuals of a `tie` lie along it, and along the other columns. Returns the same
+/// as [`within`].
+pub(super) fn sound<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range<usize>) -> T {
+    let (mut solve, lists) = solve.holding(2 * tie.len());
+    let [inner, outer] = take_each(&mut &mut *lists, tie.len());
+    components(&mut solve, tie, Along::Tie, inner);
+    components(&mut solve, tie, Along::Others, outer);
+    for (j, (&inner, &outer)) in tie.clone().zip(inner.iter().zip(&*outer)) {
+        note_sounding(&mut solve.state.estimate, j, inner, outer * outer);
+    }
+    sum_of_squares(inner).sqrt() * real(ALONE)
+}
+
+/// The Frobenius norm of Zᵀ(AZ − ZΛ̂), from above.
+pub(super) fn within<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range<usize>) -> T {
+    let (mut solve, inner) = solve.holding(tie.len());
+    components(&mut solve, tie, Along::Tie, inner);
+    sum_of_squares(inner).sqrt() * real(ALONE)
+}
+
+/// The distance of Z from an orthonormal basis of the complement of the other columns Y, from
+/// above: the Frobenius norm of YᵀZ and (ZᵀZ − I)/2.
+pub(super) fn departure<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range<usize>) -> T {
+    let (n, mut scratch) = (solve.state.order(), &mut *solve.scratch);
+    let [mut g, mut p, mut back] = [(); 3].map(|()| MatMut::take(&mut scratch, n, PROBES));
+    draw(g.as_mut(), |i| if tie.contains(&i) { T::one() } else { T::zero() });
+    let x = solve.state.basis.high.as_ref();
+    solve.corrector.multiply(x, g.as_ref(), p.as_mut(), scratch);
+    solve.corrector.multiply(x.transposed(), p.as_ref(), back.as_mut(), scratch);
+    let square = |i: usize, c: usize| {
+        ((back.at(i, c) - g.at(i, c)) * ratio(1, 1 + usize::from(tie.contains(&i)))).powi(2)
+    };
+    let squares =
+        (0..PROBES).flat_map(|c| (0..n).map(move |i| square(i, c))).fold(T::zero(), T::add);
+    let hidden = T::UNIT_ROUNDOFF * real::<T>(n).sqrt();
+    (squares / real(PROBES)).sqrt() * real(SAFETY) + hidden
+}
+
+/// The columns that the components of a residual are taken along.
+#[derive(Clone, Copy)]
+enum Along {
+    Tie,
+    /// Each over the root of its distance to the tie, which gives the root of the energy.
+    Others,
+}
+
+/// Writes the length of the components of each residual of a `tie`, from above.
+fn components<T: Scalar>(
+    solve: &mut Solve<'_, '_, '_, '_, T>,
+    tie: &Range<usize>,
+    along: Along,
+    lengths: &mut [T],
+) {
+    let Solve { task, corrector, state, scratch, .. } = solve;
+    let (n, size, norm, mut scratch) =
+        (state.order(), tie.len(), state.scales.norm(), &mut **scratch);
+    let (x, spectrum, middle) = (state.basis.high.as_ref(), &state.spectrum, tie.start + size / 2);
+    let probes = take(&mut scratch, n * 2 * PROBES);
+    let (mut p, mut image) = MatMut::packed(probes, n, 2 * PROBES).split_columns(PROBES);
+
+    draw(image.as_mut(), |i| match (along, tie.contains(&i)) {
+        (Along::Tie, true) => T::one(),
+        (Along::Others, false) => {
+            let distance = |end: usize| spectrum.gap(i, end).abs();
+            min(distance(tie.start), distance(tie.end - 1)).sqrt().recip()
+        }
+        _ => T::zero(),
+    });
+    corrector.multiply(x, image.as_ref(), p.as_mut(), scratch);
+
+    let wanted =
+        state.value_budget(&task.goal, tie.start) / norm * SOUNDING_NOISE.get() / real(size);
+    let frobenius_norm = spectrum.frobenius_norm() / norm;
+    let a =
+        Accurate::new(task.engine, (task.problem.factor(scratch), frobenius_norm), wanted, state);
+    let shift = Some(spectrum.get(middle));
+    corrector.spent().multiply_adds += a.multiply(p.as_ref(), shift, image, scratch);
+
+    let length = |half: usize| {
+        (sum_of_squares(probes.part(half * n * PROBES..(half + 1) * n * PROBES)) / real(PROBES))
+            .sqrt()
+    };
+    let rounded = length(1) + length(0) * spectrum.width(tie.clone());
+    let hidden = a.noise() * norm * length(0) + T::UNIT_ROUNDOFF * ROUNDING.get() * rounded;
+    let mut seen = MatMut::take(&mut scratch, 2 * PROBES, size);
+    let both = MatRef::packed(probes, n, 2 * PROBES).transposed();
+    corrector.multiply(both, x.some_columns(tie.clone()), seen.as_mut(), scratch);
+    for (at, j) in tie.clone().enumerate() {
+        let (seen, offset) = (seen.column(at), spectrum.gap(middle, j));
+        let square = |c: usize| (seen.at(PROBES + c) - offset * seen.at(c)).powi(2);
+        let mean_square = (0..PROBES).map(square).fold(T::zero(), T::add) / real(PROBES);
+        lengths.set(at, mean_square.sqrt() * ratio(SAFETY, ALONE) + hidden);
+    }
+}
+
+/// Fills `g` with random numbers, whose deviation in each row is its `weight`.
+fn draw<T: Scalar>(mut g: MatMut<'_, T>, weight: impl Fn(usize) -> T) {
+    let mut probe = Probe::new();
+    for i in 0..g.rows() {
+        let weight = weight(i);
+        (0..g.columns()).for_each(|c| g.set(i, c, probe.next::<T>() * weight));
+    }
+}

@@ -1,0 +1,62 @@
+//! What is known of a tie Z that rests while all other columns Y are refined.
+
+use core::ops::Range;
+
+use super::known::Estimate;
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::{Ratio, Scalar, real, sum_of_squares};
+
+/// The eigenvalues of Λ̂ + M are within √2·‖M‖_F of Λ̂, rank by rank, if they are real (Kahan, 1975).
+/// The rest is for Z being not quite orthonormal.
+const VALUE_MARGIN: Ratio = Ratio(3, 2);
+/// The Ritz values of a subspace are off by its residual times the tangent of its angle at most,
+/// and a measured residual may come out short.
+const RITZ_MARGIN: Ratio = Ratio(4, 1);
+
+/// Whether more is known of the residuals of these columns than their lengths.
+pub(crate) fn is_sounded<T: Scalar>(estimate: &Estimate<'_, T>, mut tie: Range<usize>) -> bool {
+    tie.all(|j| estimate.energy.at(j) < estimate.residual.at(j))
+}
+
+/// The residual of column `j` has a part of length `inner` along its tie, and the rest this
+/// `energy`. That is all that the forecasts of other columns need of it.
+pub(crate) fn note_sounding<T: Scalar>(
+    estimate: &mut Estimate<'_, T>,
+    j: usize,
+    inner: T,
+    energy: T,
+) {
+    estimate.inner_residual.set(j, inner);
+    estimate.energy.set(j, energy);
+    estimate.cut.set(j, T::zero());
+}
+
+/// The error of each eigenvalue of a tie whose subspace is off by `error`, if the Frobenius norm of
+/// Zᵀ(AZ − ZΛ̂) is `within`.
+pub(crate) fn tie_value_error<T: Scalar>(
+    estimate: &Estimate<'_, T>,
+    tie: Range<usize>,
+    within: T,
+    error: T,
+) -> T {
+    let residual = sum_of_squares(estimate.residual.part(tie)).sqrt();
+    within * VALUE_MARGIN.get() + residual * error * RITZ_MARGIN.get()
+}
+
+/// Z is within `own` of an orthonormal basis of the complement of Y, and Y within `others` of its
+/// eigenvectors. The complements of two subspaces are at the same angles as they are, so the two
+/// add up to the error of the tie. `within` is as for [`tie_value_error`].
+pub(crate) fn note_complement<T: Scalar>(
+    estimate: &mut Estimate<'_, T>,
+    tie: Range<usize>,
+    (own, others): (T, T),
+    within: T,
+) {
+    let error = own + others;
+    let value_error = tie_value_error(estimate, tie.clone(), within, error);
+    let share = if error < T::one() { error / real::<T>(tie.len()).sqrt() } else { T::one() };
+    for j in tie {
+        estimate.set_error(j, share);
+        estimate.value_error.set(j, value_error);
+    }
+}
