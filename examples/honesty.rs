@@ -8,16 +8,18 @@ use std::error::Error;
 use std::ops::Range;
 
 use eigenhone::Status;
-use support::trial::{Trial, trial};
+use support::trial::{LEAST_CROWDED, Trial, crowd_trial, trial};
 
 type Draw = fn(u64, usize) -> Trial;
 
-/// A name, a share of the cases in tenths, and the trial.
-const MODES: [(&str, u64, Draw); 4] = [
+/// A name, a share of the cases in tenths, and the trial. Crowds come on top, if n may be large enough.
+const MODES: [(&str, u64, Draw); 6] = [
     ("f64", 4, |seed, largest| trial::<f64>(seed, false, largest)),
     ("f32", 4, |seed, largest| trial::<f32>(seed, false, largest)),
     ("f64, two words", 1, |seed, largest| trial::<f64>(seed, true, largest)),
     ("f32, two words", 1, |seed, largest| trial::<f32>(seed, true, largest)),
+    ("f64, crowds", 1, crowd_trial::<f64>),
+    ("f32, crowds", 1, crowd_trial::<f32>),
 ];
 
 #[derive(Default)]
@@ -57,18 +59,21 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let (cases, largest, first) = (argument(1, 10_000)?, argument(2, 55)?, argument(3, 0)?);
     let largest = usize::try_from(largest)?.max(1);
+    let modes = MODES.map(|(name, share, draw)| {
+        (name, if name.ends_with("crowds") && largest < LEAST_CROWDED { 0 } else { share }, draw)
+    });
     let tallies = std::thread::scope(|scope| {
         let spawn = |(_, share, draw): (&str, u64, Draw)| {
             scope.spawn(move || run(draw, first..first + cases * share / 10, largest))
         };
-        MODES.map(spawn).map(|thread| thread.join())
+        modes.map(spawn).map(|thread| thread.join())
     });
     println!(
         "| precision | cases | not met | falsely met | underestimated | least | 1% | median | most iterations |"
     );
     println!("|---|---|---|---|---|---|---|---|---|");
     let mut honest = true;
-    for ((name, share, _), tally) in MODES.into_iter().zip(tallies) {
+    for ((name, share, _), tally) in modes.into_iter().zip(tallies).filter(|(mode, _)| mode.1 > 0) {
         let Tally { missed, falsely_met, underestimated, ratios, iterations } =
             tally.map_err(|_| "a trial panicked")?;
         let quantile = |percent: usize| {

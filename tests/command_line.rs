@@ -339,3 +339,43 @@ fn a_proof_that_falls_short_says_so() {
     let outcome = folder.run("solve a --certify --start-precision f32 --max-iterations 0");
     assert!(outcome.code == 1 && outcome.out.contains("proof        falls short"));
 }
+
+#[test]
+fn a_few_vectors_come_back_in_their_own_order() {
+    let folder = Folder::with(format!("{ARRAY}3 3\n2 1 0 1 2 0 0 0 5"));
+    folder.write("few.mtx", format!("{ARRAY}3 2\n0.01 0 -3 -0.7 0.72 0"));
+    let report = folder.json("solve a --start few.mtx --keep-signs --vectors x.mtx --values d.mtx");
+    assert_eq!(report["matched"], json!([2, 0]));
+    let half = 0.5_f64.sqrt();
+    let expected = [0.0, 0.0, -1.0, -half, half, 0.0, 5.0, 1.0];
+    let found = [folder.numbers("x.mtx"), folder.numbers("d.mtx")].concat();
+    assert!(found.len() == 8 && found.iter().zip(expected).all(|(x, y)| (x - y).abs() < 1e-12));
+
+    let bytes = |x: &[f64]| x.iter().flat_map(|x| x.to_le_bytes()).collect::<Vec<_>>();
+    folder.write("one.npy", npy("<f8", false, "3,", &bytes(&[1.0, 0.0, 0.8])));
+    let outcome = folder.run("solve a --start one.npy");
+    assert!(
+        outcome.out.contains("ranks 2..3") && outcome.err.contains("over 45°"),
+        "{}",
+        outcome.err
+    );
+    folder.write("rows.npy", npy("<f8", false, "2, 3", &bytes(&[1.0; 6])));
+    for (arguments, expected) in [
+        ("solve a --start rows.npy", "must be columns"),
+        ("certify a few.mtx", "a proof needs all 3"),
+    ] {
+        let outcome = folder.run(arguments);
+        assert!(outcome.code == 2 && outcome.err.contains(expected), "{}", outcome.err);
+    }
+}
+
+#[test]
+fn a_range_of_columns_can_be_proved() {
+    let folder = Folder::with(format!("{ARRAY}3 3\n2 1 0 1 2 0 0 0 5"));
+    let report = folder.json("solve a --columns 1..2 --certify --vectors x.mtx");
+    assert_eq!(report["certificate"]["ranks"], json!([1, 2]));
+    let report = folder.json("certify a x.mtx --columns 1..3 --delta 1e-12");
+    let pairs = report["eigenpairs"].as_array().unwrap();
+    assert!(report["status"] == "met" && pairs.len() == 2 && pairs[0]["column"] == 1);
+    assert_eq!(folder.run("certify a x.mtx --columns 1..4").code, 2);
+}

@@ -3,6 +3,8 @@
 use core::fmt;
 use core::ops::{Range, RangeInclusive};
 
+use bytemuck::TransparentWrapper;
+
 use super::upper::Upper;
 use crate::base::guarded::{Element, Parts};
 use crate::base::lists::{Index, runs, typed};
@@ -51,6 +53,8 @@ impl fmt::Display for Verdict {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Proved<T> {
     pub bound: Option<T>,
+    /// The start and the end of [`Certificate::ranks`].
+    pub ranks: (usize, usize),
     pub verdict: Verdict,
     pub transposed: bool,
     pub products: T,
@@ -80,10 +84,20 @@ impl<'a, T: Scalar> Certificate<'a, T> {
         (self.proved, self.lists)
     }
 
-    /// One of the lists, or nothing if nothing was proved.
     fn list(&self, which: usize) -> &'a [T] {
-        let n = if self.proved.bound.is_some() { self.lists.len() / CERTIFICATE_LISTS } else { 0 };
+        let n = self.lists.len() / CERTIFICATE_LISTS;
         self.lists.part(which * n..(which + 1) * n)
+    }
+
+    /// The entry of one of the lists, for a rank that was proved.
+    fn entry(&self, which: usize, rank: usize) -> Option<T> {
+        self.list(which).get(rank).copied().filter(|_| self.ranks().contains(&rank))
+    }
+
+    /// The ranks that it is about: all, or [those asked for](super::Certifier::columns), widened to
+    /// whole groups. It says nothing of the others, and if nothing was proved there are none.
+    pub fn ranks(&self) -> Range<usize> {
+        self.proved.ranks.0..self.proved.ranks.1
     }
 
     /// Whether the vectors were shown to be eigenvectors. Ask this before the [bound](Self::bound).
@@ -110,7 +124,7 @@ impl<'a, T: Scalar> Certificate<'a, T> {
         self.proved.transposed
     }
 
-    /// A bound on ‖X − X̂‖₂, or `None` if nothing could be proved. It leaves the basis of each group
+    /// A bound on ‖X − X̂‖₂ over its [ranks](Self::ranks), or `None` if nothing could be proved. It leaves the basis of each group
     /// free, however wide that is: see the [verdict](Self::verdict).
     pub fn bound(&self) -> Option<T> {
         self.proved.bound
@@ -118,7 +132,9 @@ impl<'a, T: Scalar> Certificate<'a, T> {
 
     /// The ranges of two or more ranks whose eigenvalues could not be separated.
     pub fn groups(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
-        runs::<T>(typed(self.list(1)))
+        let Range { start, end } = self.ranks();
+        runs::<T>(typed(self.list(1).part(start..end)))
+            .map(move |run| start + run.start..start + run.end)
     }
 
     /// A bound on the distance between any two eigenvalues in the group of a rank. For a rank that
@@ -129,17 +145,17 @@ impl<'a, T: Scalar> Certificate<'a, T> {
 
     /// The column of X̂ that belongs to a rank.
     pub fn column(&self, rank: usize) -> Option<usize> {
-        typed::<T, Index<T>>(self.list(0)).get(rank).map(|column| column.read())
+        self.entry(0, rank).map(|column| Index::wrap(column).read())
     }
 
     /// An interval that holds the eigenvalue of a rank. The ranks of a group share one.
     pub fn eigenvalue(&self, rank: usize) -> Option<RangeInclusive<T>> {
-        Some(*self.list(2).get(rank)?..=*self.list(3).get(rank)?)
+        Some(self.entry(2, rank)?..=self.entry(3, rank)?)
     }
 
     /// A bound on ‖x − x̂‖₂ for a rank; in a group, on that norm for all its columns together.
     pub fn vector_bound(&self, rank: usize) -> Option<T> {
-        self.list(4).get(rank).copied()
+        self.entry(4, rank)
     }
 
     /// The multiply-adds in the proof's matrix products, over n³.

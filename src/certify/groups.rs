@@ -5,37 +5,39 @@ use core::ops::Range;
 use num_traits::Zero;
 
 use super::proof::Proof;
-use super::residual::column_length;
+use super::residual::resolved_gap;
 use super::upper::{Lower, Upper};
-use crate::arith::compensated::dot_on;
 use crate::arith::pair::Pair;
-use crate::base::guarded::{Element, Entries, Parts};
-use crate::base::lists::{Flag, run_around};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::lists::run_around;
 use crate::base::scalar::{Ratio, Scalar, Scale, max, min, ratio, real};
-use crate::base::scratch::take_each;
-use crate::ozaki::gamma;
-use crate::simd::dispatch;
 
+/// An end of an interval rounds by 3u² of itself, and a distance to it, taken word by word, by 5u² of
+/// the end and 3u of itself. This many u² cover the first two.
+const END_ROUNDING: Ratio = Ratio(16, 1);
+/// A bound under this many u spoils nothing, whatever the tolerance. This only plans.
+const SPOILING: Ratio = Ratio(4, 1);
 /// The gap within which neighbours of a group must be proved, over √n·u·‖A‖₂. The contract says
 /// 1000, and the rest is for the rounding of that product.
 const REAL_GAP: Ratio = Ratio(999, 1);
 
 impl<T: Scalar> Proof<'_, T> {
-    /// Joins neighbours until the centres of two groups are over 11/4 of their radii apart.
-    /// A factor of 1 would prove as much; this one makes step 5 contract.
+    /// Joins neighbours, besides those that are already, until the centres of two groups are over
+    /// 11/4 of their radii apart. A factor of 1 would prove as much; this one makes step 5 contract.
     pub(super) fn form_groups(&mut self) {
-        self.joined.fill(Flag::storing(false));
-        for last in 0..self.n() {
-            let mut first = last;
+        let mut next = 0;
+        while let Some(Range { start: mut first, end }) = self.group_from(next) {
+            next = end;
             loop {
                 let squares: Upper<T> =
-                    (first..last + 1).map(|rank| self.residual_norm(rank).squared()).sum();
+                    (first..end).map(|rank| self.residual_norm(rank).squared()).sum();
                 let radius = squares.sqrt() * Upper(ratio(5, 4));
-                self.radius.part_mut(first..last + 1).fill(radius.0);
+                self.radius.part_mut(first..end).fill(radius.0);
                 if first == 0 {
                     break;
                 }
-                let reach = (radius + Upper(self.radius.at(first - 1))) * Upper(ratio(11, 4));
+                let [below, above] = [first - 1, first].map(|rank| self.reach(rank));
+                let reach = (below + above) * Upper(ratio(11, 4));
                 if Lower::distance(self.centre(first), self.centre(first - 1)).0 > reach.0 {
                     break;
                 }
@@ -43,45 +45,73 @@ impl<T: Scalar> Proof<'_, T> {
                 first = run_around(self.joined, first).start;
             }
         }
+        self.find_ends();
     }
 
-    /// Bounds ‖I − X̂ᵀX̂‖ on each group. Fails if that is over 5/16, as the radii then prove nothing.
-    pub(super) fn bound_defects(&mut self, mut scratch: &mut [T]) -> Option<()> {
-        let n = self.n();
-        let [x, y] = take_each(&mut scratch, n);
-        // The bound of `compensated::dot`.
-        let rounding = (Upper::above(gamma(n + 8)) * column_length()).squared() + dot_underflow(n);
+    /// The radius of a rank, with room for the rounding of an end and of a distance to it.
+    fn reach(&self, rank: usize) -> Upper<T> {
+        let (radius, u) = (Upper(self.radius.at(rank)), Upper(T::UNIT_ROUNDOFF));
+        radius
+            + u * u * Upper(END_ROUNDING.get()) * (Upper(self.centre(rank).high().abs()) + radius)
+    }
+
+    fn find_ends(&mut self) {
         let mut next = 0;
         while let Some(group) = self.group_from(next) {
-            let mut squares = Upper::zero();
-            for j in group.clone() {
-                self.x.read_column(self.column(j), y);
-                let mut column_squares = Upper::zero();
-                for i in j..group.end {
-                    self.x.read_column(self.column(i), x);
-                    let product: Pair<T> =
-                        dispatch!(self.engine.kernel, T, |simd| dot_on(simd, x, y));
-                    let (identity, copies) =
-                        if i == j { (T::one(), T::one()) } else { (T::zero(), real(2)) };
-                    let entry = Upper::above((product - identity).high().abs()) + rounding;
-                    column_squares = column_squares + entry.squared() * Upper(copies);
-                }
-                squares = squares + column_squares;
+            let (first, last) = (group.start, group.end - 1);
+            let found =
+                [self.centre(first) - self.reach(first).0, self.centre(last) + self.reach(last).0];
+            for ([high, low], end) in self.ends.iter_mut().zip(found) {
+                high.part_mut(group.clone()).fill(end.high());
+                low.part_mut(group.clone()).fill(end.low());
             }
-            self.multiply_adds += n as u64 * group.len() as u64 * (group.len() as u64 + 1);
-            let defect = Some(squares.sqrt().0).filter(|&defect| defect <= ratio(5, 16))?;
-            self.defect.part_mut(group.clone()).fill(defect);
             next = group.end;
         }
-        Some(())
     }
 
-    /// g: at most the distance from the centre of a rank to the eigenvalues of another group.
-    #[inline]
-    pub(super) fn gap(&self, group: &Range<usize>, rank: usize) -> Lower<T> {
-        let nearer_end = if rank < group.start { group.start } else { group.end - 1 };
-        Lower::distance(self.centre(nearer_end), self.centre(rank))
-            .less(Upper(self.radius.at(nearer_end)))
+    /// Writes g(C, j) for each rank of each other group C than that of rank j, and infinity for its
+    /// own `group`. Each may be 4u too large.
+    #[inline(always)]
+    pub(super) fn gaps(&self, group: &Range<usize>, rank: usize, into: &mut [T]) {
+        let ([lower, upper], centre) = (&self.ends, self.centre(rank));
+        for ([high, low], others) in [(upper, 0..group.start), (lower, group.end..self.n())] {
+            let ends = high.part(others.clone()).iter().zip(low.part(others.clone()));
+            for (gap, (&high, &low)) in into.part_mut(others).iter_mut().zip(ends) {
+                *gap = ((high - centre.high()) + (low - centre.low())).abs();
+            }
+        }
+        into.part_mut(group.clone()).fill(T::infinity());
+    }
+
+    /// gⱼ: at most the distance from the centre of a rank to any eigenvalue outside its `group`.
+    pub(super) fn nearest_gap(&self, group: &Range<usize>, rank: usize) -> Lower<T> {
+        let to = |other: usize| {
+            Lower::distance(self.centre(other), self.centre(rank))
+                .less(Upper(self.radius.at(other)))
+                .0
+        };
+        let neighbours =
+            [group.start.checked_sub(1), Some(group.end).filter(|&end| end < self.n())];
+        Lower(neighbours.into_iter().flatten().map(to).fold(T::infinity(), min))
+    }
+
+    /// Joins each two groups that are too close for the plan of their residuals, if the bound on
+    /// either takes more than its share of the tolerance. Returns whether there were any.
+    pub(super) fn join_spoilers(&mut self) -> bool {
+        let (n, covered, mut any) = (self.n(), self.covered(), false);
+        let share =
+            max(self.tolerance / real::<T>(4 * n).sqrt(), T::UNIT_ROUNDOFF * SPOILING.get());
+        let close = resolved_gap(n, self.norm());
+        for rank in self.sharp.clone().skip(1) {
+            let spoils =
+                |rank: usize| !(covered.contains(&rank) && self.vector_bound.at(rank) <= share);
+            let gap = (self.centre(rank) - self.centre(rank - 1)).high();
+            if !self.joined.at(rank - 1) && gap < close && (spoils(rank - 1) || spoils(rank)) {
+                self.joined.set(rank - 1, true);
+                any = true;
+            }
+        }
+        any
     }
 
     /// The first rank of the first group whose neighbours are not proved as close as a verdict asks.
@@ -98,14 +128,14 @@ impl<T: Scalar> Proof<'_, T> {
             let centres = Upper::above((self.centre(rank + 1) - self.centre(rank)).high().abs());
             !((centres + radius(rank) + radius(rank)).0 < allowed)
         };
-        let rank = (0..n).filter(|&rank| self.joined.at(rank)).find(is_wide)?;
+        let rank = self.covered().filter(|&rank| self.joined.at(rank)).find(is_wide)?;
         Some(run_around(self.joined, rank).start)
     }
 
-    /// Writes an interval for each eigenvalue, at the caller's scale.
+    /// Writes an interval for each covered eigenvalue, at the caller's scale.
     pub(super) fn enclose(&self, scale: Scale<T>, lower: &mut [T], upper: &mut [T]) {
-        let mut next = 0;
-        while let Some(group) = self.group_from(next) {
+        let Range { start: mut next, end } = self.covered();
+        while let Some(group) = self.group_from(next).filter(|_| next < end) {
             let (first, last) = (group.start, group.end - 1);
             let mut radius = Upper(self.radius.at(first));
             if first == last {
@@ -121,11 +151,6 @@ impl<T: Scalar> Proof<'_, T> {
             next = group.end;
         }
     }
-}
-
-/// What underflow may add to the error of a compensated dot product of `n` terms.
-pub(super) fn dot_underflow<T: Scalar>(n: usize) -> Upper<T> {
-    Upper(real::<T>(5 * n) * T::min_positive_value())
 }
 
 /// A number no less than (`centre` + `radius`) × `scale`.

@@ -18,7 +18,11 @@
 //! ```
 
 mod certificate;
+mod components;
+mod correction;
+mod defect;
 mod groups;
+mod product;
 mod proof;
 mod prove;
 mod residual;
@@ -30,14 +34,17 @@ mod vectors;
 
 pub(crate) use certificate::{CERTIFICATE_LISTS, Proved};
 pub use certificate::{Certificate, Verdict};
-pub(crate) use proof::scratch_len as work_len;
+pub(crate) use proof::{Claim, scratch_len as work_len};
 pub(crate) use prove::prove;
+pub(crate) use residual::resolved_gap;
+
+use core::ops::Range;
 
 use crate::base::error::{Error, check_len, check_option, check_shape};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
 use crate::matrix::{Engine, MatRef, Symmetric};
-use crate::problem::{Problem, check_order};
+use crate::problem::{Problem, check_columns, check_order};
 use crate::simd::Kernel;
 
 /// The scratch that [`Certifier::certify`] wants for order `n`: a little over n² at the least.
@@ -53,13 +60,32 @@ pub const fn scratch_len(n: usize) -> ScratchLen {
 pub struct Certifier<T> {
     engine: Engine,
     tolerance: T,
+    wanted: Option<(usize, usize)>,
 }
 
 impl<T: Scalar> Certifier<T> {
     /// Aims to be sharp enough to show an error of `tolerance`, if the vectors are that good.
     /// The tolerance only sets the effort: the bounds hold whatever it is.
     pub fn new(tolerance: T) -> Self {
-        Self { engine: Engine::new(), tolerance }
+        Self { engine: Engine::new(), tolerance, wanted: None }
+    }
+
+    /// Proves these ranks only: `0..k` is the lowest k eigenvalues, whichever columns they have.
+    /// All n vectors are still needed, to show the ranks, but the others may be rough. A few ranks
+    /// cost little more than one ordinary product.
+    ///
+    /// ```
+    /// use eigenhone::certify::{Certifier, scratch_len};
+    ///
+    /// let a = [[1.0, 0.0, 0.0], [0.0, 4.0, 1.0], [0.0, 1.0, 4.0]];
+    /// let x = [[1.0, 0.0, 0.0], [0.0, 0.7, 0.71], [0.0, -0.71, 0.7]];
+    /// let mut scratch = [0.0; scratch_len(3).least()];
+    /// let proof = Certifier::new(1e-12).columns(0..1).certify((&a).into(), (&x).into(), &mut scratch)?;
+    /// assert!(proof.ranks() == (0..1) && proof.bound().is_some_and(|bound| bound < 1e-12));
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    pub fn columns(self, ranks: Range<usize>) -> Self {
+        Self { wanted: Some((ranks.start, ranks.end)), ..self }
     }
 
     /// Forces a kernel.
@@ -83,7 +109,8 @@ impl<T: Scalar> Certifier<T> {
     /// # Errors
     ///
     /// [`Error::Shape`], [`Error::TooShort`], [`Error::NonFinite`], [`Error::TooLarge`],
-    /// [`Error::EigenvalueOverflow`], and [`Error::Option`] unless the tolerance is positive.
+    /// [`Error::EigenvalueOverflow`], and [`Error::Option`] unless the tolerance is positive and
+    /// the ranks are within the matrix.
     pub fn certify<'s>(
         self,
         a: Symmetric<'_, T>,
@@ -92,13 +119,16 @@ impl<T: Scalar> Certifier<T> {
     ) -> Result<Certificate<'s, T>, Error> {
         let n = a.order();
         check_option(self.tolerance > T::zero(), "the tolerance must be a positive number")?;
+        let wanted = self.wanted.map_or(0..n, |(start, end)| start..end);
+        check_columns(&wanted, n)?;
         check_order::<T>(n)?;
         check_shape("the matrix of eigenvectors", vectors.shape(), (n, n))?;
         check_len("the scratch", scratch.len(), scratch_len(n).least())?;
         vectors.check_finite("the matrix of eigenvectors")?;
         let problem = Problem::new(a, scratch)?;
         let lists = take(&mut scratch, n * CERTIFICATE_LISTS);
-        let proved = prove(self.engine, &problem, vectors, self.tolerance, lists, scratch);
+        let claim = Claim { x: vectors, values: None, wanted, tolerance: self.tolerance };
+        let proved = prove(self.engine, &problem, claim, lists, scratch);
         Ok(Certificate::new(proved, lists))
     }
 }

@@ -5,15 +5,15 @@ use core::ops::Range;
 use super::upper::Upper;
 use crate::arith::pair::Pair;
 use crate::base::guarded::Entries;
-use crate::base::lists::{Flag, Index, typed_mut};
-use crate::base::scalar::Scalar;
+use crate::base::lists::{Flag, Index, run_around, typed_mut};
+use crate::base::scalar::{Scalar, largest_or_nan, max};
 use crate::base::scratch::{ScratchLen, block_width, smaller, take};
 use crate::gemm::DEPTH;
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::ozaki::{Factor, accumulate_len};
 
 /// The lists of length n that a proof takes from its scratch.
-const LISTS: usize = 10;
+const LISTS: usize = 14;
 /// The most columns in a block.
 const WIDTH: usize = 256;
 
@@ -26,13 +26,31 @@ const fn products_len(n: usize) -> ScratchLen {
     accumulate_len(n, smaller(n, WIDTH), n, DEPTH)
 }
 
+/// What is to be proved.
+pub(crate) struct Claim<'a, T> {
+    pub x: MatRef<'a, T>,
+    /// The eigenvalue of each column, at the caller's scale, if it is known. That saves a product.
+    pub values: Option<&'a [T]>,
+    pub wanted: Range<usize>,
+    pub tolerance: T,
+}
+
 /// Everything is for the scaled matrix. Lists are indexed by column of X̂, or by rank.
 pub(super) struct Proof<'a, T> {
     pub engine: Engine,
     pub a: Factor<'a, T>,
     pub x: MatRef<'a, T>,
     pub multiply_adds: u64,
-    /// R̂, the computed AX̂ − X̂M, where M has the centres μⱼ.
+    /// The ranks that the proof is about.
+    pub wanted: Range<usize>,
+    /// The ranks whose residuals are more than rough.
+    pub sharp: Range<usize>,
+    /// The error that it should be able to show. It only plans.
+    pub tolerance: T,
+    /// At least ‖A‖_F.
+    pub frobenius_norm: Upper<T>,
+    /// R̂, the computed AX̂ − X̂M, where M has the centres μⱼ. In a proof of all ranks, step 3 puts
+    /// bounds on |X̂ᵀR̂| in its place, with the rows in the order of their ranks.
     pub residuals: MatMut<'a, T>,
     /// By column: the two words of μⱼ.
     pub centre: [&'a mut [T]; 2],
@@ -46,6 +64,8 @@ pub(super) struct Proof<'a, T> {
     pub joined: &'a mut [Flag<T>],
     /// By rank: ε of the rank's group.
     pub radius: &'a mut [T],
+    /// By rank: the two words of the lower end of its group's interval, and of the upper end.
+    pub ends: [[&'a mut [T]; 2]; 2],
     /// By rank: d of the rank's group, at least ‖I − X̂ᵀX̂‖ on it.
     pub defect: &'a mut [T],
     /// By rank: h of the rank's group, the bound on its vectors.
@@ -54,7 +74,7 @@ pub(super) struct Proof<'a, T> {
     pub first_order: &'a mut [T],
     /// By rank: at most the distance from μⱼ to any eigenvalue outside its group.
     pub nearest: &'a mut [T],
-    /// By rank: at least |x̂ⱼᵀr̂ⱼ|.
+    /// By rank: at least |x̂ⱼᵀr̂ⱼ|. In a proof of some ranks, at least ‖w‖ of step 3 too.
     pub own_component: &'a mut [T],
     /// By rank: for the first of a group, the sum of its row of N.
     pub row_sum: &'a mut [T],
@@ -65,8 +85,8 @@ impl<'a, T: Scalar> Proof<'a, T> {
     /// `certificate`'s lists, and cuts the rest off `scratch`.
     pub fn new<'s: 'a>(
         engine: Engine,
-        a: Factor<'a, T>,
-        x: MatRef<'a, T>,
+        (a, frobenius_norm): (Factor<'a, T>, Upper<T>),
+        Claim { x, wanted, tolerance, .. }: Claim<'a, T>,
         certificate: [&'a mut [T]; 3],
         scratch: &mut &'s mut [T],
     ) -> Self {
@@ -77,6 +97,10 @@ impl<'a, T: Scalar> Proof<'a, T> {
             a,
             x,
             multiply_adds: 0,
+            sharp: 0..n,
+            wanted,
+            tolerance,
+            frobenius_norm,
             order: typed_mut(order),
             joined: typed_mut(joined),
             vector_bound,
@@ -84,6 +108,7 @@ impl<'a, T: Scalar> Proof<'a, T> {
             residual_norm: list(),
             residual_error: list(),
             radius: list(),
+            ends: [[list(), list()], [list(), list()]],
             defect: list(),
             first_order: list(),
             nearest: list(),
@@ -122,6 +147,35 @@ impl<'a, T: Scalar> Proof<'a, T> {
     #[inline]
     pub fn group_from(&self, first: usize) -> Option<Range<usize>> {
         Some(first..(first..self.n()).find(|&rank| !self.joined.at(rank))? + 1)
+    }
+
+    /// Whether the proof is about all ranks.
+    #[inline]
+    pub fn is_whole(&self) -> bool {
+        self.wanted.len() == self.n()
+    }
+
+    /// The wanted ranks, widened to whole groups.
+    pub fn covered(&self) -> Range<usize> {
+        if self.wanted.is_empty() {
+            return self.wanted.clone();
+        }
+        let group = |rank: usize| run_around(self.joined, rank);
+        group(self.wanted.start).start..group(self.wanted.end - 1).end
+    }
+
+    /// About ‖A‖₂. The scaled matrix has at least 1.
+    pub fn norm(&self) -> T {
+        max(T::one(), largest_or_nan(self.centre[0]))
+    }
+
+    /// A copy of the columns of some ranks.
+    pub fn gather<'s>(&self, ranks: Range<usize>, scratch: &mut &'s mut [T]) -> MatMut<'s, T> {
+        let mut copy = MatMut::take(scratch, self.n(), ranks.len());
+        for (at, rank) in ranks.enumerate() {
+            self.x.read_column(self.column(rank), copy.column_mut(at));
+        }
+        copy
     }
 
     /// The columns in a block, which takes four words each.

@@ -1,32 +1,36 @@
 //! The steps of a proof, in order. The numbers are those of `docs/certificate.md`.
 
 use super::certificate::{Proved, Verdict};
-use super::proof::Proof;
+use super::proof::{Claim, Proof};
 use super::upper::Upper;
-use crate::base::guarded::{Parts, has_slipped};
-use crate::base::scalar::{Scalar, in_products, max};
+use crate::base::guarded::{Element, Entries, Parts, has_slipped};
+use crate::base::lists::Flag;
+use crate::base::scalar::{Scalar, in_products, max, real};
 use crate::base::scratch::take_each;
-use crate::matrix::{Engine, MatRef};
+use crate::matrix::Engine;
 use crate::problem::Problem;
 
 /// Proves what can be proved, and fills the `lists` of a certificate.
 pub(crate) fn prove<T: Scalar>(
     engine: Engine,
     problem: &Problem<'_, T>,
-    x: MatRef<'_, T>,
-    tolerance: T,
+    claim: Claim<'_, T>,
     mut lists: &mut [T],
     mut scratch: &mut [T],
 ) -> Proved<T> {
-    let (n, a) = (x.rows(), problem.factor(scratch));
+    let (n, a, &Claim { values, tolerance, .. }) =
+        (problem.order(), problem.factor(scratch), &claim);
     let squares = scratch.part_mut(0..n);
     problem.row_squares(squares);
     let frobenius_norm =
         squares.iter().map(|&row| Upper::norm(row, n).squared()).sum::<Upper<T>>().sqrt();
 
     let [order, joined, lower, upper, vector_bound] = take_each(&mut lists, n);
-    let mut proof = Proof::new(engine, a, x, [order, joined, vector_bound], &mut scratch);
-    let bound = bound_vectors(&mut proof, frobenius_norm, tolerance, scratch);
+    let mut proof =
+        Proof::new(engine, (a, frobenius_norm), claim, [order, joined, vector_bound], &mut scratch);
+    let guess = values.map(|values| |j: usize| problem.scale().apply(values.at(j)));
+    let bound =
+        find_residuals(&mut proof, guess, scratch).and_then(|()| best_bound(&mut proof, scratch));
     if bound.is_some() {
         proof.enclose(problem.scale().inverse(), lower, upper);
     }
@@ -36,23 +40,63 @@ pub(crate) fn prove<T: Scalar>(
         Some(None) => Verdict::Holds,
         Some(Some(rank)) => Verdict::GroupTooWide { rank },
     };
+    let ranks = if bound.is_some() { proof.covered() } else { 0..0 };
     // Vectors that are good to half the digits are no mistake, whatever was hoped for.
     let good = verdict == Verdict::Holds && bound <= Some(max(tolerance, T::UNIT_ROUNDOFF.sqrt()));
     let transposed = !good && proof.looks_transposed(scratch);
-    Proved { bound, verdict, transposed, products: in_products(proof.multiply_adds, n) }
+    let products = in_products(proof.multiply_adds, n);
+    Proved { bound, ranks: (ranks.start, ranks.end), verdict, transposed, products }
 }
 
-/// Steps 1 to 5.
-fn bound_vectors<T: Scalar>(
+/// Step 1, and for all ranks the product of step 3. Only wanted groups get sharp residuals.
+fn find_residuals<T: Scalar>(
     proof: &mut Proof<'_, T>,
-    frobenius_norm: Upper<T>,
-    tolerance: T,
+    guess: Option<impl Fn(usize) -> T>,
     scratch: &mut [T],
-) -> Option<T> {
-    proof.guess_centres(scratch)?;
-    proof.bound_residuals(frobenius_norm, tolerance, scratch)?;
+) -> Option<()> {
+    proof.check_lengths(scratch)?;
+    match guess.filter(|_| proof.is_whole()) {
+        Some(guess) => proof.adopt_centres(guess),
+        None => proof.guess_centres(scratch)?,
+    }
+    if proof.is_whole() {
+        proof.bound_residuals(scratch)?;
+        return proof.find_components(scratch);
+    }
+    proof.joined.fill(Flag::storing(false));
+    proof.form_groups();
+    proof.sharp = proof.covered();
+    proof.bound_residuals(scratch)
+}
+
+/// Steps 2 to 5 with the finest groups. If that falls short, neighbours that spoil it are joined,
+/// and stay so if it helps.
+fn best_bound<T: Scalar>(proof: &mut Proof<'_, T>, scratch: &mut [T]) -> Option<T> {
+    let with_finest = |proof: &mut Proof<'_, T>, scratch: &mut [T]| {
+        proof.joined.fill(Flag::storing(false));
+        bound(proof, scratch)
+    };
+    let first = with_finest(proof, scratch)?;
+    let was_real = proof.first_wide_group().is_none();
+    if first <= proof.tolerance || !proof.join_spoilers() {
+        return Some(first);
+    }
+    let enough = max(proof.tolerance, first / real(2));
+    bound(proof, scratch)
+        .filter(|&second| second <= enough && (!was_real || proof.first_wide_group().is_none()))
+        .or_else(|| with_finest(proof, scratch))
+}
+
+/// Steps 2 to 5, for groups that hold at least the joins so far.
+fn bound<T: Scalar>(proof: &mut Proof<'_, T>, scratch: &mut [T]) -> Option<T> {
     proof.form_groups();
     proof.bound_defects(scratch)?;
-    let schur = proof.bound_components(scratch);
-    Some(proof.bound_vectors(schur).0).filter(|bound| bound.is_finite())
+    proof.find_nearest();
+    let schur = if proof.is_whole() {
+        proof.weigh_components(scratch)
+    } else {
+        proof.bound_by_corrections(scratch)?;
+        Upper(T::infinity())
+    };
+    Some(proof.bound_vectors(schur, scratch).0).filter(|bound| bound.is_finite())
 }

@@ -2,20 +2,32 @@
 
 use core::ops::Range;
 
+use super::product::Product;
 use super::proof::Proof;
 use super::upper::Upper;
-use crate::arith::eft::two_product;
+use crate::arith::eft::lanewise::two_product;
 use crate::arith::pair::Pair;
-use crate::base::guarded::{Entries, steps};
+use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::lists::{enumerate, sort_by_key};
-use crate::base::scalar::{Scalar, max, min, ratio, real};
-use crate::gemm::DEPTH;
-use crate::matrix::MatMut;
-use crate::ozaki::{MAX_SLICES, Scheme, absolute_error};
-use crate::simd::dispatch;
+use crate::base::scalar::{Ratio, Scalar, max, min, ratio, real};
+use crate::matrix::{MatMut, MatRef};
+use crate::ozaki::absolute_error;
 use crate::simd::vector::{add_multiple, dot};
+use crate::simd::{Simd, dispatch};
 
-/// At least the length of any column that [`Proof::guess_centres`] lets through.
+/// Residuals are planned for gaps from this many √n·u·‖A‖₂ on. Closer eigenvalues are joined into a
+/// group if they spoil the bound.
+const RESOLVED_GAP: Ratio = Ratio(9, 1);
+/// The first, rough residuals aim at this share of an even gap between n eigenvalues, over √n. The
+/// radius of a run grows with the root of its length. This only plans.
+const ROUGH_ERROR: Ratio = Ratio(1, 1);
+
+/// The least gap that a proof sets out to resolve.
+pub(crate) fn resolved_gap<T: Scalar>(n: usize, norm: T) -> T {
+    T::UNIT_ROUNDOFF * norm * real::<T>(n).sqrt() * RESOLVED_GAP.get()
+}
+
+/// At least the length of any column that [`Proof::check_lengths`] lets through.
 pub(super) fn column_length<T: Scalar>() -> Upper<T> {
     Upper(ratio(9, 8))
 }
@@ -29,8 +41,7 @@ pub(super) fn residual_underflow<T: Scalar>(n: usize, frobenius_norm: Upper<T>) 
 /// The error of a residual that still lets a bound reach `tolerance`, beside a `gap`. It only plans.
 pub(super) fn allowed_error<T: Scalar>(tolerance: T, n: usize, gap: T, norm: T) -> T {
     let (u, root_n) = (T::UNIT_ROUNDOFF, real::<T>(n).sqrt());
-    // Closer eigenvalues are as likely to share a group as not.
-    let gap = max(gap, u * norm * root_n * real(9));
+    let gap = max(gap, resolved_gap(n, norm));
     // Rounding the vectors takes up to √n·u/2 of the tolerance, and this may take most of the rest.
     let each = min(tolerance, T::one()) / root_n;
     let rest = (each - u * ratio(3, 5)) * ratio(3, 5);
@@ -38,118 +49,124 @@ pub(super) fn allowed_error<T: Scalar>(tolerance: T, n: usize, gap: T, norm: T) 
 }
 
 impl<T: Scalar> Proof<'_, T> {
-    /// Ranks the columns by their Rayleigh quotients, in working precision. The proof holds for
-    /// any centres, and is sharp for good ones. Fails if a column is far from unit length.
-    pub(super) fn guess_centres(&mut self, scratch: &mut [T]) -> Option<()> {
-        let (n, kernel) = (self.n(), self.engine.kernel);
-        for block in steps(0..n, self.block_width(scratch.len())) {
-            let mut scratch = &mut *scratch;
-            let [mut y, mut ay] = [(); 2].map(|()| MatMut::take(&mut scratch, n, block.len()));
-            y.assign(self.x.some_columns(block.clone()));
-            self.multiply_adds += self.a.multiply(self.engine, y.as_ref(), ay.as_mut(), scratch);
-            for (at, j) in block.enumerate() {
-                let (y, ay) = (y.column(at), ay.column(at));
-                let (squares, product) =
-                    dispatch!(kernel, T, |simd| (dot(simd, y, y), dot(simd, y, ay)));
-                if !(squares > ratio(1, 2) && Upper::norm(squares, n) <= column_length()) {
-                    return None;
-                }
-                self.centre[0].set(j, product / squares);
-            }
-        }
+    /// Fails if a column is far from unit length. `scratch` has n elements.
+    pub(super) fn check_lengths(&self, scratch: &mut [T]) -> Option<()> {
+        let (n, x) = (self.n(), scratch.part_mut(0..self.n()));
+        let is_near_one = |j: usize| {
+            self.x.read_column(j, x);
+            let squares = dispatch!(self.engine.kernel, T, |simd| dot(simd, x, x));
+            squares > ratio(1, 2) && Upper::norm(squares, n) <= column_length()
+        };
+        (0..n).all(is_near_one).then_some(())
+    }
+
+    /// Ranks the columns by a guess at the centre of each. The proof holds for any centres, and is
+    /// sharp for good ones.
+    pub(super) fn adopt_centres(&mut self, guess: impl Fn(usize) -> T) {
+        (0..self.n()).for_each(|j| self.centre[0].set(j, guess(j)));
         self.centre[1].fill(T::zero());
         enumerate(self.order, 0);
+        sort_by_key(self.order, self.centre[0]);
+    }
+
+    /// Finds the centres with no guess, and rough residuals: mostly by one ordinary product.
+    pub(super) fn guess_centres(&mut self, scratch: &mut [T]) -> Option<()> {
+        let n = real::<T>(self.n());
+        // Where only the centres are of use, the cheapest will do.
+        let wanted =
+            if self.is_whole() { T::one() } else { ROUGH_ERROR.get::<T>() / (n * n.sqrt()) };
+        let product = Product::within(&self.a, wanted)?;
+        self.adopt_centres(|_| T::zero());
+        for ranks in steps(0..self.n(), self.block_width(scratch.len())) {
+            self.bound_block(ranks, &product, scratch);
+        }
+        self.centre.swap(0, 1);
         sort_by_key(self.order, self.centre[0]);
         Some(())
     }
 
-    /// Fills `residuals`, `residual_norm` and `residual_error`, and improves the centres.
-    pub(super) fn bound_residuals(
-        &mut self,
-        frobenius_norm: Upper<T>,
-        tolerance: T,
-        scratch: &mut [T],
-    ) -> Option<()> {
-        let (n, u) = (self.n(), Upper(T::UNIT_ROUNDOFF));
-        let norm = self.centre[0].iter().fold(T::one(), |norm, centre| max(norm, centre.abs()));
-        // Over a column: the magnitudes that the product's relative error is of, and its absolute one.
-        let magnitude = (frobenius_norm + Upper(norm)) * column_length();
-        let underflow = residual_underflow(n, frobenius_norm);
-
-        for ranks in steps(0..n, self.block_width(scratch.len()).min(n.div_ceil(4).max(32))) {
-            let allowed = allowed_error(tolerance, n, self.least_gap(ranks.clone()), norm);
-            let scheme = self.scheme_within(allowed / magnitude.0)?;
-            let product_error = Upper(scheme.error(3)) * magnitude + underflow;
-
-            let mut scratch = &mut *scratch;
-            let [mut y, mut high, mut middle, mut low] =
-                [(); 4].map(|()| MatMut::take(&mut scratch, n, ranks.len()));
-            low.fill(T::zero());
-            for (at, rank) in ranks.clone().enumerate() {
-                self.x.read_column(self.column(rank), y.column_mut(at));
-                let words = high.column_mut(at).iter_mut().zip(middle.column_mut(at));
-                let centre = self.centre(rank).high();
-                words
-                    .zip(y.column(at))
-                    .for_each(|((high, middle), &y)| (*high, *middle) = two_product(-centre, y));
-            }
-            let words = [high.as_mut(), middle.as_mut(), low.as_mut()];
-            self.multiply_adds +=
-                self.a.accumulate(self.engine, y.as_ref(), &scheme, words, scratch);
-
-            for (at, rank) in ranks.enumerate() {
-                let (j, x) = (self.column(rank), y.column(at));
-                let r = self.residuals.column_mut(j);
-                r.assign(high.column(at));
-                // Three updates of r, each of which rounds by u of its result at most.
-                let (mut rounded, mut length, mut shift) =
-                    (Upper::zero(), Upper::zero(), T::zero());
-                dispatch!(self.engine.kernel, T, |simd| for word in
-                    [Some(&middle), Some(&low), None]
-                {
-                    if let Some(word) = word {
-                        add_multiple(simd, r, T::one(), word.column(at));
-                    } else {
-                        shift = dot(simd, x, r) / dot(simd, x, x);
-                        add_multiple(simd, r, -shift, x);
-                    }
-                    length = Upper::norm(dot(simd, r, r), n);
-                    rounded = rounded + length;
-                });
-                let error = product_error + u * (rounded + Upper(shift.abs()) * column_length());
-                self.residual_error.set(j, error.0);
-                self.residual_norm.set(j, (length + error).0);
-                // The guess stays in the first word while later blocks plan from it.
-                self.centre[1].set(j, shift);
-            }
+    /// Fills `residuals`, `residual_norm` and `residual_error` for the `sharp` ranks, as well as their
+    /// gaps ask, and improves their centres.
+    pub(super) fn bound_residuals(&mut self, scratch: &mut [T]) -> Option<()> {
+        let (n, norm) = (self.n(), self.norm());
+        let (magnitude, widest) = (self.magnitude(norm).0, self.sharp.len().div_ceil(4).max(32));
+        for ranks in steps(self.sharp.clone(), self.block_width(scratch.len()).min(widest)) {
+            let gap = self.least_gap(ranks.clone());
+            // A few ranks can afford any gap, and may not join a neighbour that nobody has refined.
+            let spare_nothing = !self.is_whole() && gap < resolved_gap(n, norm);
+            let allowed =
+                if spare_nothing { T::zero() } else { allowed_error(self.tolerance, n, gap, norm) };
+            self.bound_block(ranks, &Product::within(&self.a, allowed / magnitude)?, scratch);
         }
         self.settle_centres();
         Some(())
+    }
+
+    /// What the relative error of a product (A − μ)y is of, if |μ| ≤ `norm` and y is a column.
+    pub(super) fn magnitude(&self, norm: T) -> Upper<T> {
+        (self.frobenius_norm + Upper(norm)) * column_length()
+    }
+
+    /// The residuals of one block. Each guess stays in the first word of its centre while later
+    /// blocks plan from it, and the second gets the rest of the Rayleigh quotient.
+    fn bound_block(&mut self, ranks: Range<usize>, product: &Product, mut scratch: &mut [T]) {
+        let (n, u) = (self.n(), Upper(T::UNIT_ROUNDOFF));
+        let product_error = product.error() * self.magnitude(self.norm())
+            + residual_underflow(n, self.frobenius_norm);
+        let y = self.gather(ranks.clone(), &mut scratch);
+        let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, n, ranks.len()));
+        self.shifted_product((ranks.start, y.as_ref()), product, &mut words, scratch);
+
+        dispatch!(self.engine.kernel, T, |simd| for (at, rank) in ranks.clone().enumerate() {
+            let (j, x) = (self.column(rank), y.column(at));
+            let r = self.residuals.column_mut(j);
+            r.assign(words[0].column(at));
+            // Each update of r rounds by u of its result at most.
+            let mut rounded = Upper::zero();
+            for word in words.iter().take(product.words).skip(1) {
+                add_multiple(simd, r, T::one(), word.column(at));
+                rounded = rounded + Upper::norm(dot(simd, r, r), n);
+            }
+            let shift = dot(simd, x, r) / dot(simd, x, x);
+            add_multiple(simd, r, -shift, x);
+            let length = Upper::norm(dot(simd, r, r), n);
+            let error =
+                product_error + u * (rounded + length + Upper(shift.abs()) * column_length());
+            self.residual_error.set(j, error.0);
+            self.residual_norm.set(j, (length + error).0);
+            self.centre[1].set(j, shift);
+        });
+    }
+
+    /// Sets the `words` of a product to (A − μ)y, for each column y, with μ the first word of the
+    /// centres of the ranks from `first` on. They start as the exact −μy.
+    pub(super) fn shifted_product(
+        &mut self,
+        (first, y): (usize, MatRef<'_, T>),
+        product: &Product,
+        words: &mut [MatMut<'_, T>; 3],
+        scratch: &mut [T],
+    ) {
+        let [high, middle, low] = words;
+        dispatch!(self.engine.kernel, T, |simd| for at in 0..y.columns() {
+            let factor = simd.splat(-self.centre[0].at(self.column(first + at)));
+            let (y, high, middle) = (y.column(at), high.column_mut(at), middle.column_mut(at));
+            for i in Simd::<T>::offsets(simd, y.len()) {
+                let (rounded, error) = two_product::<T, _>(simd, factor, simd.load_at(y, i));
+                simd.store_at(high, i, rounded);
+                simd.store_at(middle, i, error);
+            }
+        });
+        if product.words > 2 {
+            low.fill(T::zero());
+        }
+        self.multiply_adds += product.add((self.engine, &self.a), y, words, scratch);
     }
 
     /// The least distance from a guess among `ranks` to its neighbour.
     pub(super) fn least_gap(&self, ranks: Range<usize>) -> T {
         let gap = |rank: usize| self.centre(rank).high() - self.centre(rank - 1).high();
         (ranks.start.max(1)..self.n().min(ranks.end + 1)).map(gap).fold(T::infinity(), min)
-    }
-
-    /// The fewest slices with a proved error within `wanted`, or else the least error.
-    /// Short blocks of sums round less, and save a slice where that is worth more than their time.
-    pub(super) fn scheme_within(&self, wanted: T) -> Option<Scheme> {
-        let mut best = (T::infinity(), None);
-        for slices in 2..MAX_SLICES + 1 {
-            for depth in [DEPTH, 64, 16] {
-                let scheme = Scheme::symmetric::<T>(self.a.inner(depth), slices);
-                let error = scheme.error::<T>(3);
-                if error <= wanted {
-                    return Some(scheme);
-                }
-                if error < best.0 * ratio(1, 2) {
-                    best = (error, Some(scheme));
-                }
-            }
-        }
-        best.1
     }
 
     /// Makes each centre the exact sum of its guess and its shift, and ranks by that.

@@ -6,8 +6,10 @@
 use std::vec::Vec;
 use std::{format, vec};
 
-use super::groups::{beyond, dot_underflow};
-use super::proof::{Proof, scratch_len};
+use super::defect::dot_underflow;
+use super::groups::beyond;
+use super::product::Product;
+use super::proof::{Claim, Proof, scratch_len};
 use super::residual::{allowed_error, residual_underflow};
 use super::upper::Upper;
 use super::{Certificate, Certifier, Verdict};
@@ -18,7 +20,7 @@ use crate::base::scalar::{Scalar, Scale};
 use crate::base::scratch::take_each;
 use crate::base::testing::{assert_near, length};
 use crate::matrix::{Engine, MatRef, Symmetric, Triangle};
-use crate::ozaki::{Scheme, absolute_error};
+use crate::ozaki::{Inner, Scheme, absolute_error};
 use crate::problem::Problem;
 use crate::{Error, Kernel};
 
@@ -44,7 +46,20 @@ fn with_proof(values: &[f64], x: &[f64], steps: impl FnOnce(&mut Proof<'_, f64>,
         Problem::new(Symmetric::dense(view(&a), Triangle::Lower).unwrap(), scratch).unwrap();
     let (a, engine) = (problem.factor(scratch), Engine { kernel: Kernel::SCALAR, threads: 1 });
     let lists = take_each(&mut scratch, n);
-    steps(&mut Proof::new(engine, a, view(x), lists, &mut scratch), scratch);
+    let claim = Claim { x: view(x), values: None, wanted: 0..n, tolerance: 1e-6 };
+    let a = (a, Upper(length(values.to_vec())));
+    let mut proof = Proof::new(engine, a, claim, lists, &mut scratch);
+    (0..n).for_each(|rank| proof.joined.set(rank, false));
+    steps(&mut proof, scratch);
+}
+
+/// Steps 1 and 2.
+fn form_groups(proof: &mut Proof<'_, f64>, scratch: &mut [f64]) {
+    proof.guess_centres(scratch).unwrap();
+    proof.bound_residuals(scratch).unwrap();
+    proof.form_groups();
+    proof.bound_defects(scratch).unwrap();
+    proof.find_nearest();
 }
 
 /// A proof whose step 1 is taken as given.
@@ -79,8 +94,9 @@ fn spoiled() -> Vec<f64> {
 fn step_1_lets_only_columns_near_unit_length_through() {
     for (size, passes) in [(0.70, false), (0.71, true), (1.12, true), (1.13, false)] {
         with_proof(&[1.5, 0.5], &diagonal(&[1.0, size]), |proof, scratch| {
-            assert_eq!(proof.guess_centres(scratch).is_some(), passes, "{size}");
+            assert_eq!(proof.check_lengths(scratch).is_some(), passes, "{size}");
             if passes {
+                proof.guess_centres(scratch).unwrap();
                 assert_eq!((proof.column(0), proof.multiply_adds), (1, 8));
                 assert_near(proof.centre(0).high(), 0.5);
             }
@@ -100,11 +116,11 @@ fn step_1_finds_the_residuals_and_counts_their_errors() {
             let (guesses, gap) = (proof.centre[0].to_vec(), proof.least_gap(0..5));
             let norm = -guesses[1];
             let magnitude = (frobenius + norm) * 1.125;
-            let scheme =
-                proof.scheme_within(allowed_error(tolerance, 5, gap, norm) / magnitude).unwrap();
-            proof.multiply_adds = 0;
-            proof.bound_residuals(Upper(frobenius), tolerance, scratch).unwrap();
-            assert_eq!(proof.multiply_adds, 125 * scheme.products() as u64);
+            let wanted = allowed_error(tolerance, 5, gap, norm) / magnitude;
+            let product = Product::within(&proof.a, wanted).unwrap();
+            (proof.multiply_adds, proof.tolerance) = (0, tolerance);
+            proof.bound_residuals(scratch).unwrap();
+            assert_eq!(proof.multiply_adds, 125 * product.scheme.products() as u64);
             assert!(indices(proof.order).eq(RANKED));
 
             for (rank, j) in RANKED.into_iter().enumerate() {
@@ -119,8 +135,9 @@ fn step_1_finds_the_residuals_and_counts_their_errors() {
                         .all(|(r, s)| (r - s).abs() < 1e-15)
                 );
 
-                let rounded = 2.0 * length(residual(guesses[j])) + length(residual(centre));
-                let error = scheme.error::<f64>(3) * magnitude + U * (rounded + 1.125 * off);
+                let updates = (product.words - 1) as f64;
+                let rounded = updates * length(residual(guesses[j])) + length(residual(centre));
+                let error = product.error::<f64>().0 * magnitude + U * (rounded + 1.125 * off);
                 assert!((proof.residual_error[j] / error - 1.0).abs() < 1e-6, "{tolerance}, {j}");
                 assert_near(proof.residual_norm[j], length(residual(centre)));
             }
@@ -132,9 +149,10 @@ fn step_1_finds_the_residuals_and_counts_their_errors() {
 fn step_1_counts_the_error_of_the_product_where_all_else_is_exact() {
     with_proof(&[1.0, 0.0], &diagonal(&[1.0; 2]), |proof, scratch| {
         proof.guess_centres(scratch).unwrap();
-        let scheme = proof.scheme_within(allowed_error(U, 2, 1.0, 1.0) / 2.25).unwrap();
-        proof.bound_residuals(Upper(1.0), U, scratch).unwrap();
-        assert_near(proof.residual_error[0], scheme.error::<f64>(3) * 2.25);
+        let product = Product::within(&proof.a, allowed_error(U, 2, 1.0, 1.0) / 2.25).unwrap();
+        proof.tolerance = U;
+        proof.bound_residuals(scratch).unwrap();
+        assert_near(proof.residual_error[0], product.scheme.error::<f64>(product.words) * 2.25);
         assert_near(proof.residual_norm[0], proof.residual_error[0]);
     });
 }
@@ -157,13 +175,17 @@ fn step_1_plans_by_the_tolerance_and_the_gaps() {
     let ones = vec![1.0; 70];
     with_proof(&ones, &diagonal(&ones), |proof, _| {
         let scheme = |depth, slices| Scheme::symmetric::<f64>(proof.a.inner(depth), slices);
-        for wanted in [scheme(256, 2), scheme(16, 2), scheme(256, 3)] {
-            assert_eq!(proof.scheme_within(wanted.error::<f64>(3)), Some(wanted));
+        for (scheme, words) in [(scheme(256, 1), 2), (scheme(256, 2), 2), (scheme(256, 4), 3)] {
+            let found = Product::within(&proof.a, scheme.error::<f64>(words));
+            assert_eq!(found, Some(Product { scheme, words }));
         }
-        // It ends at the last slice that halves the error.
+        // Where none will do, it takes no slice that fails to halve the error.
         let error = |slices| scheme(256, slices).error::<f64>(3);
-        let last = (2..8).find(|&slices| error(slices + 1) > error(slices) / 2.0).unwrap();
-        assert_eq!(proof.scheme_within(0.0), Some(scheme(256, last)));
+        let best = Product::within(&proof.a, 0.0).unwrap();
+        let least = (1..9).map(error).fold(1.0, f64::min);
+        assert!(
+            best.error::<f64>().0 <= 2.0 * least && error(best.scheme.slices - 1) > 2.0 * least
+        );
     });
 }
 
@@ -221,21 +243,20 @@ fn step_2_bounds_the_defect_of_each_group() {
 fn steps_3_to_6_follow_their_formulas() {
     let x = spoiled();
     with_proof(&VALUES, &x, |proof, scratch| {
-        proof.guess_centres(scratch).unwrap();
-        proof.bound_residuals(Upper(length(VALUES)), 1e-6, scratch).unwrap();
-        proof.form_groups();
-        proof.bound_defects(scratch).unwrap();
+        form_groups(proof, scratch);
         assert!(runs(proof.joined).eq([GROUPS[2].clone()]));
         // Large enough to be seen.
         proof.residual_error.assign(&[1e-5, 2e-5, 3e-5, 4e-5, 5e-5]);
         proof.multiply_adds = 0;
-        let schur = proof.bound_components(scratch).0;
+        let residuals = square(5, |i, j| proof.residuals.at(i, j));
+        proof.find_components(scratch).unwrap();
+        let schur = proof.weigh_components(scratch).0;
         assert_eq!(proof.multiply_adds, 125);
-        let bound = proof.bound_vectors(Upper(schur)).0;
+        let bound = proof.bound_vectors(Upper(schur), scratch).0;
 
         let (centre, rho) = (|k| proof.centre(k).high(), |k| proof.residual_norm(k).0);
         let w = |i: usize, j: usize| {
-            (0..5).map(|k| x[5 * RANKED[i] + k] * proof.residuals.at(k, RANKED[j])).sum::<f64>()
+            (0..5).map(|k| x[5 * RANKED[i] + k] * residuals[5 * RANKED[j] + k]).sum::<f64>()
         };
         let others = |j: usize| (0..4).filter(move |&c| !GROUPS[c].contains(&j));
         let gap = |c: usize, j: usize| {
@@ -290,8 +311,9 @@ fn step_3_counts_the_rounding_of_the_components() {
         proof.residuals.set(0, 0, 1e-3);
         proof.residual_norm.assign(&[1e-3, 0.0]);
         proof.form_groups();
-        proof.bound_components(scratch);
-        let rounding = Scheme::symmetric::<f64>(proof.a.inner(32), 1).error::<f64>(3) * 1.125e-3;
+        proof.find_components(scratch).unwrap();
+        proof.weigh_components(scratch);
+        let rounding = Scheme::symmetric::<f64>(proof.a.inner(2), 1).error::<f64>(2) * 1.125e-3;
         assert_near(proof.first_order[1], rounding);
         assert_near(proof.own_component[1], 1e-3);
         assert_near(proof.own_component[0], 3.0 * absolute_error::<f64>());
@@ -306,16 +328,114 @@ fn step_3_counts_the_rounding_of_the_components() {
 }
 
 #[test]
+fn step_2_bounds_the_defect_of_a_large_group_by_slices() {
+    let n = 70;
+    let noise = |i: usize, j: usize| ((3 * i + 7 * j * j + 1) as f64).sin();
+    let defect = |size: f64, tolerance: f64| {
+        let (x, mut found) = (square(n, |i, j| f64::from(i == j) + size * noise(i, j)), 0.0);
+        with_proof(&vec![1.0; n], &x, |proof, scratch| {
+            enumerate(proof.order, 0);
+            (0..n - 1).for_each(|rank| proof.joined.set(rank, true));
+            proof.tolerance = tolerance;
+            proof.bound_defects(scratch).unwrap();
+            found = proof.defect[n - 1];
+        });
+        let entry = |i: usize, j: usize| (0..n).map(|k| x[i * n + k] * x[j * n + k]).sum::<f64>();
+        (found, length(square(n, |i, j| entry(i, j) - f64::from(i == j))))
+    };
+    let (found, expected) = defect(1e-3, 1e-12);
+    assert_near(found, expected);
+    // Where all else is exact, the error of an ordinary product is left in each entry.
+    let rounding = Scheme::symmetric::<f64>(Inner::dense(n, n), 1).error::<f64>(2);
+    assert_near(defect(0.0, 1e-6).0, n as f64 * rounding * 1.125 * 1.125);
+    assert!(defect(0.0, 1e-15).0 < 1e-15 / 4.0);
+}
+
+#[test]
+fn step_2_keeps_gaps_on_the_safe_side_of_their_rounding() {
+    with_centres(&[1.0, 1.0, 3.0], &[0.0; 3], |proof| {
+        // Under 11/4 of twice 16u² they stay joined, though the residuals are nothing.
+        for (low, joined) in [(87.0 * U * U, true), (89.0 * U * U, false)] {
+            proof.centre[1].set(1, low);
+            proof.joined.set(0, false);
+            proof.form_groups();
+            assert_eq!(proof.joined.at(0), joined);
+        }
+        let mut gaps = [0.0; 3];
+        proof.gaps(&(1..2), 1, &mut gaps);
+        assert_near(gaps[0], 73.0 * U * U);
+        assert_eq!(gaps[1..], [f64::INFINITY, 2.0]);
+    });
+}
+
+#[test]
+fn only_close_neighbours_that_spoil_the_bound_are_joined() {
+    // The limit is 9·√4·u·‖A‖, and the share of the tolerance a quarter.
+    for (gap, bound, joined) in [(35.0, 2.6e-7, true), (37.0, 2.6e-7, false), (35.0, 2.4e-7, false)]
+    {
+        with_centres(&[-2.0, 0.0, gap * U, 1.0], &[0.0; 4], |proof| {
+            proof.vector_bound.assign(&[1.0, 0.0, bound, 1.0]);
+            assert_eq!(proof.join_spoilers(), joined);
+            assert!(runs(proof.joined).eq(joined.then_some(1..3)));
+        });
+    }
+}
+
+#[test]
+fn step_3_for_some_ranks_follows_its_formula() {
+    let x = spoiled();
+    with_proof(&VALUES, &x, |proof, scratch| {
+        proof.wanted = 1..3;
+        form_groups(proof, scratch);
+        assert_eq!(proof.covered(), 1..4);
+        proof.residual_error.fill(1e-5);
+        proof.bound_by_corrections(scratch).unwrap();
+        let bound = proof.bound_vectors(Upper(f64::INFINITY), scratch).0;
+
+        let (centre, column) = (|k| proof.centre(k).high(), |k: usize| &x[5 * RANKED[k]..][..5]);
+        let mut all = Vec::new();
+        for group in [GROUPS[1].clone(), GROUPS[2].clone()] {
+            let (h, mut outside) = (proof.vector_bound[group.start], Vec::new());
+            for j in group.clone() {
+                let r = proof.residuals.column(RANKED[j]);
+                let w = |i: usize| (0..5).map(|k| column(i)[k] * r[k]).sum::<f64>();
+                let others = (0..5).filter(|i| !group.contains(i));
+                let c = |k| {
+                    others
+                        .clone()
+                        .map(|i| column(i)[k] * w(i) / (centre(i) - centre(j)))
+                        .sum::<f64>()
+                };
+                let inside = |k| group.clone().map(|i| column(i)[k] * w(i)).sum::<f64>();
+                let left =
+                    length((0..5).map(|k| r[k] - (VALUES[k] - centre(j)) * c(k) - inside(k)));
+                let first = length((0..5).map(c)) + (left + 1e-5) / proof.nearest[j];
+                assert_near(proof.first_order[j], first);
+                let within = length(group.clone().map(w));
+                assert!((proof.own_component[j] - within).abs() < 1e-15);
+                outside.push(first + h * within / proof.nearest[j]);
+            }
+            let lost = proof.defect[group.start] + length(outside.clone()).powi(2);
+            all.push((length(outside), lost / (2.0 - lost)));
+        }
+        let expected = length([all[0].0, all[1].0]) + all[0].1.max(all[1].1);
+        assert!((bound / expected - 1.0).abs() < 1e-4);
+    });
+}
+
+#[test]
 fn step_5_goes_on_while_it_gains_and_takes_the_better_norm() {
     // Three columns whose computed parts are nothing, so that each round gains the same factor.
     with_centres(&[0.0, 1.0, 2.0], &[0.1; 3], |proof| {
         for list in [&mut proof.first_order, &mut proof.defect, &mut proof.residual_error] {
             list.fill(0.0);
         }
-        proof.nearest.fill(0.875);
-        assert!(proof.bound_vectors(Upper(0.0)).0 < 1e-50);
+        proof.find_nearest();
+        let scratch = &mut [f64::NAN; 6];
+        assert!(proof.bound_vectors(Upper(0.0), scratch).0 < 1e-50);
         proof.first_order.fill(1e-3);
-        let [by_squares, by_schur] = [1.0, 1e-3].map(|schur| proof.bound_vectors(Upper(schur)).0);
+        let [by_squares, by_schur] =
+            [1.0, 1e-3].map(|schur| proof.bound_vectors(Upper(schur), scratch).0);
         assert!((1.99e-3..2.02e-3).contains(&by_squares), "{by_squares}");
         assert!((1.26e-3..1.3e-3).contains(&by_schur), "{by_schur}");
     });
@@ -379,9 +499,9 @@ fn a_certificate_reads_its_lists() {
         }
         assert_eq!(certificate.verdict(), Verdict::GroupTooWide { rank: 2 });
         assert!(format!("{}", certificate.verdict()).ends_with("from rank 2 on"));
-        // One to rank, three for the residuals, one for their components, two for the hint, and
+        // One to rank, one for residuals this poor, one for their components, two for the hint, and
         // the defects of the groups.
-        assert_near(certificate.products(), 7.0 + 5.0 * 12.0 / 125.0);
+        assert_near(certificate.products(), 5.0 + 5.0 * 12.0 / 125.0);
     });
     certify(&a, &[0.0; 25], 1e-6, |certificate| {
         assert_eq!((certificate.bound(), certificate.verdict()), (None, Verdict::NothingProved));
@@ -426,7 +546,7 @@ fn blocks_are_as_wide_as_the_scratch_allows() {
     let ones = vec![1.0; 40];
     with_proof(&ones, &diagonal(&ones), |proof, _| {
         // The residuals and the lists are taken first.
-        let (len, width) = (scratch_len(40), |len: usize| proof.block_width(len - 40 * 50));
+        let (len, width) = (scratch_len(40), |len: usize| proof.block_width(len - 40 * 54));
         assert!((4..=8).contains(&width(len.least())) && width(len.fastest()) == 40);
     });
 }

@@ -31,8 +31,22 @@ impl<T: Scalar> Upper<T> {
     /// The 2-norm of `len` numbers whose squares were added up to `squares`, in any order.
     #[inline]
     pub fn norm(squares: T, len: usize) -> Self {
+        Self::total(squares, len).sqrt()
+    }
+
+    /// The sum of `len` numbers, none negative, that were added up to `sum` in any order. Each may
+    /// have underflowed.
+    #[inline]
+    pub fn total(sum: T, len: usize) -> Self {
         let underflow = Self(real::<T>(len) * T::min_positive_value());
-        ((Self(squares) + underflow) * Self::above(T::one() + gamma::<T>(2 * len))).sqrt()
+        (Self(sum) + underflow) * Self::above(T::one() + gamma::<T>(2 * len))
+    }
+
+    /// A norm of quotients, given that of what they were computed as. Their numerators, their gaps
+    /// and their own operations round by under 12u in all.
+    #[inline]
+    pub fn quotients(computed: Self) -> Self {
+        computed * Self(T::one() + T::UNIT_ROUNDOFF * real(12))
     }
 
     #[inline]
@@ -141,6 +155,14 @@ mod tests {
         let excess = (Upper::norm(9.0, 1000).0 / 3.0 - 1.0) / U;
         assert!((1000.0..1020.0).contains(&excess), "{excess}");
         assert!((10.0..10.2).contains(&(Upper::norm(0.0, 100).0 / TINY.sqrt())));
+    }
+
+    #[test]
+    fn sums_and_quotients_count_their_roundings() {
+        let excess = |bound: Upper<f64>| (bound.0 / 3.0 - 1.0) / U;
+        assert!((2000.0..2020.0).contains(&excess(Upper::total(3.0, 1000))));
+        assert!((100.0..103.0).contains(&(Upper::total(0.0, 100).0 / TINY)));
+        assert!((15.0..18.0).contains(&excess(Upper::quotients(Upper(3.0)))));
     }
 
     #[test]

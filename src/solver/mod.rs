@@ -6,6 +6,7 @@ mod options;
 #[cfg(feature = "alloc")]
 mod owned;
 mod pairs;
+mod partial;
 mod proved;
 mod report;
 #[cfg(test)]

@@ -73,8 +73,8 @@ pub struct Solver<'a, T> {
     method: Method,
     max_iterations: usize,
     wanted: Option<(usize, usize)>,
-    keep_signs: bool,
-    kernel: Option<Kernel>,
+    pub(super) keep_signs: bool,
+    pub(super) kernel: Option<Kernel>,
     pub(super) threads: usize,
     pub(super) observer: Option<Observer<'a, T>>,
     // Pointers, so that a program which never sets these options links none of their code.
@@ -139,7 +139,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Adds a [certificate](Report::certificate) to the report, and goes on until its bound is
     /// within δ, if it can. The status does not depend on it, so look at the certificate's
     /// [verdict](Certificate::verdict) and [bound](Certificate::bound) too. It needs n² more scratch, and does
-    /// not go with [`columns`](Self::columns) or with low words.
+    /// not go with low words. With [`columns`](Self::columns) it is about those.
     ///
     /// ```
     /// let a = [[2.0, 1.0], [1.0, 3.0]];
@@ -223,11 +223,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
         pairs: Eigenpairs<'_, T>,
         scratch: &'s mut [T],
     ) -> Result<Report<'s, T>, Error> {
-        self.run(a, pairs, false, scratch, &mut |_| {})
+        self.run(a, (pairs, false), scratch, &mut |_| {}, &mut |_, _| {})
     }
 
     /// Refines the vectors in `pairs`, in place. They may have any order, signs and lengths, and
     /// the values are only written. The automatic method replaces a start that is beyond repair.
+    /// For fewer than n vectors there is [`refine_some`](Self::refine_some).
     ///
     /// ```
     /// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
@@ -251,17 +252,18 @@ impl<'a, T: Scalar> Solver<'a, T> {
         pairs: Eigenpairs<'_, T>,
         scratch: &'s mut [T],
     ) -> Result<Report<'s, T>, Error> {
-        self.run(a, pairs, true, scratch, &mut |_| {})
+        self.run(a, (pairs, true), scratch, &mut |_| {}, &mut |_, _| {})
     }
 
-    /// `listener` hears every event before the observer does.
+    /// `listener` hears every event before the observer does. What comes `afterwards` gets the
+    /// result, and the scratch that the report leaves.
     pub(super) fn run<'s>(
         &mut self,
         a: Symmetric<'_, T>,
-        pairs: Eigenpairs<'_, T>,
-        given_start: bool,
+        (pairs, given_start): (Eigenpairs<'_, T>, bool),
         mut scratch: &'s mut [T],
         listener: &mut dyn FnMut(&Event<T>),
+        afterwards: &mut dyn FnMut(&mut Eigenpairs<'_, T>, &mut [T]),
     ) -> Result<Report<'s, T>, Error> {
         let n = a.order();
         self.check_options(pairs.low.is_some())?;
@@ -274,7 +276,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             engine: Engine { kernel: self.kernel.unwrap_or_default(), threads: self.threads },
             tolerance: self.tolerance,
             max_iterations: self.max_iterations,
-            wanted: self.wanted.map_or(0..n, |(start, end)| start..end),
+            wanted: self.wanted_of(n),
             given_start,
             keep_signs: self.keep_signs,
         };
@@ -288,8 +290,14 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let may_polish = self.method == Method::Auto;
         let proved = self.certify.map(|certify| certify(&mut call, may_polish, proof, scratch));
         let certificate = proved.transpose()?.map(|proved| Certificate::new(proved, proof));
+        afterwards(&mut call.pairs, scratch);
         let summary = call.journal.summary;
         Ok(Report { summary, findings: Findings::new(lists, n), certificate })
+    }
+
+    /// The wanted columns, of `n`.
+    pub(super) fn wanted_of(&self, n: usize) -> Range<usize> {
+        self.wanted.map_or(0..n, |(start, end)| start..end)
     }
 
     fn check_options(&self, low_words: bool) -> Result<(), Error> {
@@ -297,10 +305,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
             check_option((1..=MAX_SLICES).contains(&slices), "slices must be from 1 to 8")?;
         }
         check_option(
-            (self.method == Method::Auto && self.certify.is_none())
-                || !(low_words || self.wanted.is_some()),
-            "low words and a range of columns need the automatic method, with no certificate",
-        )
+            self.method == Method::Auto || !(low_words || self.wanted.is_some()),
+            "low words and a range of columns need the automatic method",
+        )?;
+        check_option(!(low_words && self.certify.is_some()), "low words have no certificate")
     }
 }
 

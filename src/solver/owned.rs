@@ -38,6 +38,7 @@ pub struct Eigen<T> {
     values: Vec<T>,
     vectors: Vec<T>,
     history: Vec<Iteration<T>>,
+    matched: Vec<usize>,
     summary: Summary<T>,
     /// The lists of the report.
     findings: Vec<T>,
@@ -69,6 +70,12 @@ impl<T: Scalar> Eigen<T> {
         Report { summary: self.summary, findings, certificate }
     }
 
+    /// After [a start of fewer than n columns](Solver::refine_owned), the rank that each of those was
+    /// matched to. Otherwise it is empty.
+    pub fn matched(&self) -> &[usize] {
+        &self.matched
+    }
+
     /// Every iteration, in order.
     pub fn history(&self) -> &[Iteration<T>] {
         &self.history
@@ -96,7 +103,8 @@ impl<T: Scalar> Solver<'_, T> {
         self.run_owned(a, None)
     }
 
-    /// As [`refine`](Self::refine), from a copy of the columns of `start`.
+    /// As [`refine`](Self::refine), from a copy of the columns of `start`. With fewer than n it is
+    /// as [`refine_some`](Self::refine_some), and the ranks are in [`Eigen::matched`].
     ///
     /// ```
     /// let (a, start) = ([[2.0, 1.0], [1.0, 2.0]], [[0.71, -0.7], [0.7, 0.71]]);
@@ -113,7 +121,7 @@ impl<T: Scalar> Solver<'_, T> {
         a: Symmetric<'_, T>,
         start: MatRef<'_, T>,
     ) -> Result<Eigen<T>, Error> {
-        check_shape("the start", start.shape(), (a.order(), a.order()))?;
+        check_shape("the start", start.shape(), (a.order(), start.columns().min(a.order())))?;
         self.run_owned(a, Some(start))
     }
 
@@ -127,7 +135,9 @@ impl<T: Scalar> Solver<'_, T> {
         let (mut values, mut vectors) = (zeros(n)?, zeros(n.saturating_mul(n))?);
         let mut scratch = zeros(self.scratch_len(n, n).for_threads(self.threads.min(n)))?;
         let mut x = MatMut::packed(&mut vectors, n, n);
-        if let Some(start) = start {
+        let (whole, partial) =
+            (start.filter(|x| x.columns() == n), start.filter(|x| x.columns() < n));
+        if let Some(start) = whole {
             x.assign(start);
         }
         let mut history = Vec::new();
@@ -136,16 +146,19 @@ impl<T: Scalar> Solver<'_, T> {
                 history.push(*iteration);
             }
         };
-        let report = self.run(
-            a,
-            Eigenpairs::new(&mut values, x),
-            start.is_some(),
-            &mut scratch,
-            &mut listener,
-        )?;
+        let pairs = Eigenpairs::new(&mut values, x);
+        let mut matched = alloc::vec![0; partial.map_or(0, MatRef::columns)];
+        let report = match partial {
+            Some(start) => {
+                self.run_matched(a, (start, &mut matched), pairs, &mut scratch, &mut listener)
+            }
+            None => {
+                self.run(a, (pairs, whole.is_some()), &mut scratch, &mut listener, &mut |_, _| {})
+            }
+        }?;
         let (summary, findings) = (report.summary, report.findings.lists().to_vec());
         let (proved, proof) = report.certificate.map(|proof| proof.parts()).unzip();
         let proof = proof.unwrap_or_default().to_vec();
-        Ok(Eigen { values, vectors, history, summary, findings, proved, proof })
+        Ok(Eigen { values, vectors, history, matched, summary, findings, proved, proof })
     }
 }

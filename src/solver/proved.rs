@@ -1,13 +1,20 @@
 //! A solve that ends with a proof.
 
+use core::ops::Range;
+
 use super::call::Call;
 use crate::base::error::Error;
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::Scalar;
+use crate::base::scalar::{Ratio, Scalar, largest_or_nan};
 use crate::base::scratch::{ScratchLen, take};
-use crate::certify::{self, Certificate, Proved, Verdict};
+use crate::certify::{self, Certificate, Claim, Proved, Verdict, resolved_gap};
 use crate::matrix::MatMut;
 use crate::refine::{Findings, Reason, Start, Status, Summary, Task};
+
+/// The most times that a proof is tried again. Each step squares the error of a rough result.
+const POLISHES: usize = 4;
+/// It is not tried again once a bound is above this share of the one before.
+const GAIN: Ratio = Ratio(1, 16);
 
 /// Room for a result, while a better one is tried for.
 pub(super) const fn kept_len(n: usize) -> ScratchLen {
@@ -15,7 +22,7 @@ pub(super) const fn kept_len(n: usize) -> ScratchLen {
 }
 
 /// Proves a bound, into the lists of a `proof`. If that falls short and it `may_polish`, it takes
-/// every column to full accuracy and proves again: a column can be within δ and still have too
+/// a step at full accuracy on every column and proves again: a column can be within δ and still have too
 /// large a residual to show it.
 pub(super) fn refine_until_proved<T: Scalar>(
     call: &mut Call<'_, '_, T>,
@@ -25,24 +32,35 @@ pub(super) fn refine_until_proved<T: Scalar>(
 ) -> Result<Proved<T>, Error> {
     let Task { engine, problem, goal, max_iterations, .. } = *call.task;
     let prove = |call: &Call<'_, '_, T>, proof: &mut [T], scratch: &mut [T]| {
-        let x = call.pairs.vectors.as_ref();
-        certify::prove(engine, &problem, x, goal.tolerance(), proof, scratch)
+        let (x, values) = (call.pairs.vectors.as_ref(), Some(&*call.pairs.values));
+        let claim =
+            Claim { x, values, wanted: call.task.wanted.clone(), tolerance: goal.tolerance() };
+        certify::prove(engine, &problem, claim, proof, scratch)
     };
-    let first = prove(call, proof, scratch);
-    let (findings, summary) = (Findings::new(call.lists, problem.order()), call.journal.summary);
-    let enough = first.verdict == Verdict::Holds
-        && first.bound.is_some_and(|bound| bound <= goal.tolerance())
-        && Certificate::new(first, proof).groups().eq(findings.ties());
-    let can_go_on =
-        may_polish && summary.status == Status::Met && summary.iterations < max_iterations;
-    if enough || !can_go_on || !polish(call, scratch)? {
-        return Ok(first);
+    let (mut proved, mut before) = (prove(call, proof, scratch), T::infinity());
+    for _ in 0..if may_polish { POLISHES } else { 0 } {
+        let (summary, values) = (call.journal.summary, &*call.pairs.values);
+        let bound = proved.bound.unwrap_or(T::max_value());
+        let has_real_groups = proved.verdict == Verdict::Holds
+            && Certificate::new(proved, proof).groups().all(|group| is_tight(values, group));
+        let is_done = has_real_groups && (bound <= goal.tolerance() || bound > before * GAIN.get());
+        let can_go_on = summary.status == Status::Met && summary.iterations < max_iterations;
+        if is_done || !can_go_on || !polish(call, scratch)? {
+            break;
+        }
+        let next = prove(call, proof, scratch);
+        (proved, before) = (Proved { products: proved.products + next.products, ..next }, bound);
     }
-    let second = prove(call, proof, scratch);
-    Ok(Proved { products: first.products + second.products, ..second })
+    Ok(proved)
 }
 
-/// Takes every column of a met solve to full accuracy, and returns whether it did. If that does not
+/// Whether no gap in a `group` is so wide that better vectors are sure to split it.
+fn is_tight<T: Scalar>(values: &[T], group: Range<usize>) -> bool {
+    let gap = resolved_gap(values.len(), largest_or_nan(values));
+    values.part(group).windows(2).all(|pair| pair.at(1) - pair.at(0) <= gap)
+}
+
+/// Takes that step from a met solve, and returns whether it did. If that does not
 /// end as met, for the limit on iterations or any other reason, the result goes back to what it was.
 fn polish<T: Scalar>(call: &mut Call<'_, '_, T>, mut scratch: &mut [T]) -> Result<bool, Error> {
     let (n, before) = (call.task.problem.order(), call.journal.summary);

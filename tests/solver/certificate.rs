@@ -15,6 +15,8 @@ use crate::support::problem::{Problem, narrow};
 crate::support::in_both_precisions!(
     no_bound_is_under_the_truth,
     separated_eigenvalues_are_proved_to_delta,
+    a_few_ranks_are_proved_for_little,
+    a_barely_separated_pair_is_joined,
     nonsense_proves_nothing,
     an_orthogonal_matrix_is_not_enough
 );
@@ -27,11 +29,15 @@ fn check_claims<T: Scalar>(
 ) -> Option<f64> {
     let (bound, groups) = (wide(certificate.bound()?), certificate.groups().collect::<Vec<_>>());
     let errors = oracle.errors(
-        |i, rank| (wide(x.get(i, certificate.column(rank).unwrap()).unwrap()), 0.0),
+        |i, rank| (wide(x.get(i, certificate.column(rank).unwrap_or(rank)).unwrap()), 0.0),
         &groups,
     );
-    assert!(norm(&errors) <= bound);
-    for rank in 0..x.rows() {
+    let (ranks, proved) = (certificate.ranks(), |rank| certificate.vector_bound(rank).is_some());
+    assert!(
+        norm(&errors[ranks.clone()]) <= bound
+            && (0..x.rows()).filter(|&k| proved(k)).eq(ranks.clone())
+    );
+    for rank in ranks.clone() {
         let group =
             groups.iter().find(|group| group.contains(&rank)).cloned().unwrap_or(rank..rank + 1);
         assert!(norm(&errors[group]) <= wide(certificate.vector_bound(rank).unwrap()));
@@ -43,7 +49,7 @@ fn check_claims<T: Scalar>(
                 && oracle.value_offset(rank, wide(upper), 0.0) >= -slack
         );
     }
-    Some(bound / norm(&errors))
+    Some(bound / norm(&errors[ranks]))
 }
 
 fn no_bound_is_under_the_truth<T: Scalar>() {
@@ -94,7 +100,16 @@ fn no_bound_is_under_the_truth<T: Scalar>() {
                 if seed % 2 == 0 { scratch_len(n).least() } else { scratch_len(n).fastest() }
             ];
         let certificate = certifier.certify(a, x.view(), &mut scratch).unwrap();
-        ratios.borrow_mut().extend(check_claims(&certificate, &problem.oracle(), x.view()));
+        let oracle = problem.oracle();
+        ratios.borrow_mut().extend(check_claims(&certificate, &oracle, x.view()));
+
+        let first = rng.random_range(0..n);
+        let wanted = first..rng.random_range(first..n) + 1;
+        let certificate =
+            certifier.columns(wanted.clone()).certify(a, x.view(), &mut scratch).unwrap();
+        if check_claims(&certificate, &oracle, x.view()).is_some() {
+            assert!(wanted.into_iter().all(|rank| certificate.ranks().contains(&rank)));
+        }
     });
     // The bounds are of use, too.
     let mut ratios = ratios.into_inner();
@@ -142,6 +157,42 @@ fn separated_eigenvalues_are_proved_to_delta<T: Scalar>() {
         }
     }
     assert!(tried > 40, "{tried}");
+}
+
+fn a_few_ranks_are_proved_for_little<T: Scalar>() {
+    let (condition, delta) = if T::PRECISION == 53 { (1e10, 1e-12) } else { (1e2, 1e-5) };
+    let (n, delta) = (64, T::from(delta).unwrap());
+    let problem = Problem::<T>::new(&geometric(n, condition, &mut rng(43)));
+    let (a, oracle) = (problem.dense(Triangle::Lower), problem.oracle());
+    for wanted in [0..2, 30..32, n - 2..n] {
+        let eigen = Solver::new(delta).columns(wanted.clone()).certify().solve_owned(a).unwrap();
+        let proof = eigen.report().certificate().unwrap();
+        assert!(check_claims(&proof, &oracle, eigen.vectors()).is_some());
+        assert!(
+            proof.ranks() == wanted
+                && proof.verdict() == Verdict::Holds
+                && proof.bound() <= Some(delta)
+        );
+        assert!(proof.products() < T::from(2).unwrap(), "{:?}", proof.products());
+    }
+}
+
+/// Small eigenvalues with residuals to match: their intervals are apart, by far less than u‖A‖.
+fn a_barely_separated_pair_is_joined<T: Scalar>() {
+    let (u, delta) =
+        (wide(T::UNIT_ROUNDOFF), T::from(if T::PRECISION == 53 { 1e-10 } else { 1e-5 }).unwrap());
+    let (small, turn) = (u.sqrt(), 1e-3);
+    let a = symmetric(3, |i, j| f64::from(i == j) * [small, small + u / 4.0, 1.0][i]);
+    let (problem, (s, c)) = (Problem::<T>::new(&a), f64::sin_cos(turn));
+    let x = narrow::<T>(&[c, s, 0.0, -s, c, 0.0, 0.0, 0.0, 1.0]);
+    let (x, mut scratch) =
+        (MatRef::column_major(&x, 3, 3).unwrap(), vec![T::nan(); scratch_len(3).least()]);
+    let a = problem.dense(Triangle::Lower);
+    let proof = Certifier::new(delta).certify(a, x, &mut scratch).unwrap();
+    assert!(
+        check_claims(&proof, &problem.oracle(), x).is_some() && proof.verdict() == Verdict::Holds
+    );
+    assert!(proof.bound() <= Some(delta) && proof.groups().eq(std::iter::once(0..2)), "{proof:?}");
 }
 
 fn nonsense_proves_nothing<T: Scalar>() {

@@ -5,9 +5,11 @@ mod support;
 
 mod certificate;
 mod contract;
+mod crowds;
 mod honesty;
 mod interop;
 mod options;
+mod partial;
 mod refusals;
 mod small_values;
 mod start;

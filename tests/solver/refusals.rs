@@ -106,7 +106,7 @@ fn bad_options_are_refused<T: Scalar>() {
         published(0),
         published(9),
         published(2).columns(0..1),
-        solver().certify().columns(0..1),
+        solver().certify().columns(40..41),
     ] {
         assert!(matches!(refusal(solver, a, None, 0), Error::Option { .. }));
     }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use eigenhone::certify::Verdict;
 use eigenhone::{Report, Scalar, Status};
 
 use super::oracle::{Oracle, norm, worst};
@@ -38,8 +39,10 @@ pub struct Judgement {
     pub column_ratio: f64,
     /// The errors of all eigenvalues over their estimates.
     pub stated_ratio: f64,
-    /// The error of all columns over the proved bound.
+    /// The error of the proved columns over the bound.
     pub proof_ratio: f64,
+    /// Whether a proof that the contract owes falls short of δ.
+    pub proof_is_short: bool,
 }
 
 impl Judgement {
@@ -57,7 +60,7 @@ impl Judgement {
 
     /// Whether it is met, and keeps every promise.
     pub fn is_sound(&self) -> bool {
-        let met = self.status == Status::Met;
+        let met = self.status == Status::Met && !self.proof_is_short;
         met && !self.is_false() && !self.is_underestimated() && self.looser_ratio <= 1.0
     }
 }
@@ -133,9 +136,14 @@ impl<T: Scalar> Claim<'_, T> {
 
         let proof_ratio = report.certificate().and_then(|proof| {
             let (bound, groups) = (wide(proof.bound()?), proof.groups().collect::<Vec<_>>());
-            let entry = |i, rank| (wide(self.vectors[proof.column(rank).unwrap() * n + i]), 0.0);
-            let error = norm(&oracle.errors(entry, &groups));
+            let column = |rank: usize| proof.column(rank).unwrap_or(rank);
+            let entry = |i, rank| (wide(self.vectors[column(rank) * n + i]), 0.0);
+            let error = norm(&oracle.errors(entry, &groups)[proof.ranks()]);
             Some(if error == 0.0 { 0.0 } else { error / bound })
+        });
+        let proof_is_short = report.certificate().is_some_and(|proof| {
+            let reaches = proof.verdict() == Verdict::Holds && proof.bound() <= Some(self.delta);
+            T::PRECISION == 53 && delta >= 1e-10 && !reaches
         });
         let of_values = worst(self.wanted.clone().map(value_error));
         Judgement {
@@ -158,6 +166,7 @@ impl<T: Scalar> Claim<'_, T> {
                 (0..n).filter(|&j| value_error(j) != 0.0).map(|j| value_error(j) / stated(j)),
             ),
             proof_ratio: proof_ratio.unwrap_or(0.0),
+            proof_is_short,
         }
     }
 }

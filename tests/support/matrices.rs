@@ -201,3 +201,61 @@ pub fn structured(kind: &str, n: usize, digits: f64, rng: &mut SmallRng) -> Vec<
         }
     }
 }
+
+/// Kinds with dozens of eigenvalues that an ordinary solver cannot tell apart.
+pub const CROWDED: [&str; 8] = [
+    "kernel",
+    "Cauchy",
+    "low rank and a shift",
+    "tail",
+    "two crowds",
+    "ladder",
+    "ones and a faint wave",
+    "complete bipartite graph",
+];
+
+/// A matrix of one of the [`CROWDED`] kinds.
+pub fn crowded(kind: &str, n: usize, digits: f64, rng: &mut SmallRng) -> Vec<f64> {
+    let faint = 10_f64.powf(-digits * rng.random_range(0.8..2.1));
+    let noise: Vec<f64> = (0..n * n).map(|_| uniform(rng)).collect();
+    let (few, shift) = (rng.random_range(1..=n / 4), noise[n] * f64::from(rng.random_bool(0.4)));
+    let mut spectrum =
+        |value: &dyn Fn(usize) -> f64| with_spectrum(&(0..n).map(value).collect::<Vec<_>>(), rng);
+    match kind {
+        "kernel" => symmetric(n, |i, j| {
+            (-(noise[i] - noise[j]).powi(2) * few as f64 / 8.0).exp() + f64::from(i == j) * shift
+        }),
+        "Cauchy" => {
+            symmetric(n, |i, j| 1.0 / ((i + j) as f64 + noise[0].abs() * (few * few) as f64))
+        }
+        "low rank and a shift" => symmetric(n, |i, j| {
+            let product: f64 = (0..few).map(|k| noise[k * n + i] * noise[k * n + j]).sum();
+            product + f64::from(i == j) * shift
+        }),
+        "tail" => spectrum(&|i| {
+            f64::from(i <= few) * faint.powf(i as f64 / few as f64 * 0.7) * noise[i].signum()
+        }),
+        "two crowds" => spectrum(&|i| if i % 2 == 0 || i < few { shift } else { noise[0] }),
+        // Gaps on both sides of those of a tie, and too fine for any rounding to have made them.
+        "ladder" => symmetric(n, |i, j| match (i, j) {
+            (1, 0) => 1.0,
+            (_, 0 | 1) => noise[i * n + j] * faint.sqrt() * f64::from(few % 2 == 0),
+            _ if i == j => {
+                faint * (i as f64 + 1.6_f64.powi(i as i32 + few as i32 - n as i32) * n as f64)
+            }
+            _ => faint * noise[i * n + j] * shift,
+        }),
+        // What splits the crowd has rank two, so that a few probes see it as poorly as can be.
+        "ones and a faint wave" => symmetric(n, |i, j| match (i < few, j < few) {
+            (true, true) => 1.0,
+            (false, false) => -faint * ((i - j) as f64 * noise[0]).cos(),
+            _ => faint.sqrt() * shift,
+        }),
+        _ => {
+            symmetric(
+                n,
+                |i, j| if (i < few) != (j < few) { noise[0] } else { f64::from(i == j) * shift },
+            )
+        }
+    }
+}

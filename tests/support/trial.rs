@@ -2,11 +2,12 @@
 
 use eigenhone::{Kernel, Method, Rule, Scalar, Triangle};
 use rand::Rng;
+use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 
 use super::case::Case;
 use super::claim::{Judgement, wide};
-use super::matrices::{KINDS, STRUCTURED, of_kind, rng, structured, uniform};
+use super::matrices::{CROWDED, KINDS, STRUCTURED, crowded, of_kind, rng, structured, uniform};
 use super::starts::{STARTS, start};
 
 /// What a trial came to.
@@ -42,14 +43,42 @@ pub fn trial<T: Scalar>(seed: u64, two_words: bool, largest: usize) -> Trial {
         .nth(seed as usize % (KINDS.len() + STRUCTURED.len()))
         .unwrap();
     let make = if KINDS.contains(&kind) { of_kind } else { structured };
-    let mut a = make(kind, n, -u.log10(), rng);
+    let a = make(kind, n, -u.log10(), rng);
+    judged::<T>((seed, kind), a, two_words, rng)
+}
+
+/// The least order of a [`crowd_trial`].
+pub const LEAST_CROWDED: usize = 44;
+
+/// The same for a matrix with a crowd, which takes a way of its own.
+pub fn crowd_trial<T: Scalar>(seed: u64, largest: usize) -> Trial {
+    let (rng, kind) = (&mut rng(seed), CROWDED[seed as usize % CROWDED.len()]);
+    let n = rng.random_range(LEAST_CROWDED..=largest.max(LEAST_CROWDED));
+    let a = crowded(kind, n, -wide(T::UNIT_ROUNDOFF).log10(), rng);
+    judged::<T>((seed, kind), a, false, rng)
+}
+
+fn judged<T: Scalar>(
+    (seed, kind): (u64, &str),
+    mut a: Vec<f64>,
+    two_words: bool,
+    rng: &mut SmallRng,
+) -> Trial {
+    let (n, u, crowd) = (a.len().isqrt(), wide(T::UNIT_ROUNDOFF), CROWDED.contains(&kind));
     if rng.random_bool(0.5) && !kind.starts_with("mixed units") {
         let scale = 2_f64.powf(uniform(rng) * 0.75 * f64::from(T::MAX_EXPONENT));
         a.iter_mut().for_each(|a| *a *= scale);
     }
 
     let floor = if two_words { 2048.0 * u * u } else { 4.0 * u };
-    let loosest = if two_words { 16.0 * u } else { 0.5 };
+    // A loose δ ties little.
+    let loosest = if two_words {
+        16.0 * u
+    } else if crowd {
+        u.powf(0.4)
+    } else {
+        0.5
+    };
     let delta = floor * (loosest / floor).powf(rng.random_range(-0.2..1.0_f64).max(0.0));
     let mut case = Case::<T> { two_words, ..Case::new(&a, delta) };
     case.kernel = *Kernel::available().collect::<Vec<_>>().choose(rng).unwrap();
@@ -67,9 +96,10 @@ pub fn trial<T: Scalar>(seed: u64, two_words: bool, largest: usize) -> Trial {
     }
     let limit = rng.random_bool(0.05).then(|| rng.random_range(0..3));
     case.max_iterations = limit.unwrap_or(case.max_iterations);
-    let from = rng.random_bool(0.6).then(|| *STARTS.choose(rng).unwrap());
+    let from =
+        rng.random_bool(if crowd { 0.25 } else { 0.6 }).then(|| *STARTS.choose(rng).unwrap());
     case.start = from.map(|from| start(from, &a, rng));
-    case.certify = !two_words && case.wanted.len() == n && rng.random_bool(0.1);
+    case.certify = !two_words && rng.random_bool(0.1);
     case.keep_signs = from.is_some() && rng.random_bool(0.2);
 
     let Case { kernel, sparse, least_scratch, wanted, method, certify, .. } = &case;

@@ -65,7 +65,7 @@ pub struct Solve {
     /// Likewise, and write the values' low words
     #[arg(long, value_name = "OUT")]
     pub values_low: Option<PathBuf>,
-    /// Refine these columns, which may have any order, signs and lengths
+    /// Refine these columns, which may have any order, signs and lengths; for fewer than n, the outputs are those that match them
     #[arg(long, value_name = "VECTORS")]
     pub start: Option<PathBuf>,
     /// Keep the signs of the start
@@ -105,6 +105,9 @@ pub struct Certify {
     /// Exit with 1 unless the bound is within this [default: any bound will do, if its groups are real]
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     pub delta: Option<f64>,
+    /// Prove these eigenpairs only, counted from 0 in ascending order, as in 0..10
+    #[arg(long, value_name = "FROM..TO", value_parser = range)]
+    pub columns: Option<Range<usize>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -5,6 +5,7 @@
 mod arguments;
 mod audit;
 mod files;
+mod matched;
 mod memory;
 mod outputs;
 mod progress;

@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 
 use crate::arguments::{Common, MethodName};
 use crate::files::{Matrix, Real};
+use crate::matched::Matched;
 
 /// The most ranges, or eigenvalues, that the text lists.
 const LISTED: usize = 8;
@@ -83,7 +84,25 @@ pub fn solved<T: Real>(
     method: MethodName,
     report: &Report<'_, T>,
     history: &[Iteration<T>],
-    values: &[T],
+    (values, matched): (&[T], Option<&Matched>),
+) -> Rendered {
+    let mut rendered = solve(run, method, report, history, (values, matched));
+    if let Some(Matched { far, .. }) = matched.filter(|matched| !matched.far.is_empty()) {
+        rendered.notices.push(format!(
+            "columns {} of the start are over 45° from the eigenvectors that they were matched to: \
+             they are poor, or their eigenvalues are in a cluster",
+            ranges_text(runs(far))
+        ));
+    }
+    rendered
+}
+
+fn solve<T: Real>(
+    run: &Run<'_>,
+    method: MethodName,
+    report: &Report<'_, T>,
+    history: &[Iteration<T>],
+    (values, matched): (&[T], Option<&Matched>),
 ) -> Rendered {
     let method =
         method.to_possible_value().map(|name| name.get_name().to_owned()).unwrap_or_default();
@@ -103,6 +122,7 @@ pub fn solved<T: Real>(
             "certificate": report.certificate().as_ref().map(certificate_json),
             "method": method,
             "restarted": report.restarted(),
+            "matched": matched.map(|matched| &matched.ranks),
             "history": history.iter().map(iteration_json).collect::<Value>(),
         });
         return run.json(report.is_met(), fields);
@@ -121,18 +141,20 @@ pub fn solved<T: Real>(
     let unsigned = |j: &usize| !(report.value_errors()[*j] < values[*j].abs());
     let unsigned: Vec<usize> = (0..values.len()).filter(unsigned).collect();
     if !unsigned.is_empty() {
-        let runs = unsigned.chunk_by(|i, j| i + 1 == *j).map(|run| run[0]..run[0] + run.len());
-        let columns = ranges_text(runs);
+        let columns = ranges_text(runs(&unsigned));
         lines.push(("warning", format!("the signs of eigenvalues {columns} are not known")));
     }
     if let Some(certificate) = report.certificate() {
         let short = shortfall(&certificate, run.delta, 0.0);
         lines
             .push(("proof", short.map_or("reaches δ".into(), |why| format!("falls short: {why}"))));
-        lines.extend(certificate_text(&certificate));
+        lines.extend(certificate_text(&certificate, run.n));
     }
     if report.restarted() {
         lines.push(("start", "beyond repair, and replaced".into()));
+    }
+    if let Some(Matched { ranks, .. }) = matched {
+        lines.push(("start", format!("matched to the ranks {}", ranges_text(runs(ranks)))));
     }
     lines.push(("method", format!("{method}, {:.1} products", report.products())));
     run.text(report.is_met(), lines, &history_text(history))
@@ -176,7 +198,7 @@ fn shortfall<T: Real>(
 fn audit<T: Real>(run: &Run<'_>, certificate: &Certificate<'_, T>, rounding: f64) -> Rendered {
     let reason = shortfall(certificate, run.delta, rounding);
     let met = reason.is_none();
-    let ranks = (0..run.n).map_while(|rank| {
+    let ranks = certificate.ranks().map_while(|rank| {
         Some((
             certificate.column(rank)?,
             certificate.eigenvalue(rank)?.into_inner(),
@@ -196,7 +218,7 @@ fn audit<T: Real>(run: &Run<'_>, certificate: &Certificate<'_, T>, rounding: f64
             }),
         );
     }
-    let mut lines = certificate_text(certificate);
+    let mut lines = certificate_text(certificate, run.n);
     let goal = run.delta.map(|delta| format!(" for δ = {delta:e}")).unwrap_or_default();
     let status = reason.map_or(format!("met{goal}"), |reason| format!("not met{goal}: {reason}"));
     lines.insert(0, ("status", status));
@@ -228,6 +250,7 @@ fn audit<T: Real>(run: &Run<'_>, certificate: &Certificate<'_, T>, rounding: f64
 fn certificate_json<T: Real>(certificate: &Certificate<'_, T>) -> Value {
     json!({
         "bound": certificate.bound().map(T::widen),
+        "ranks": [certificate.ranks().start, certificate.ranks().end],
         "groups": ranges_json(certificate.groups()),
         "widths": widths(certificate).map(T::widen).collect::<Value>(),
         "verdict": match certificate.verdict() {
@@ -240,16 +263,21 @@ fn certificate_json<T: Real>(certificate: &Certificate<'_, T>) -> Value {
     })
 }
 
-fn certificate_text<T: Real>(certificate: &Certificate<'_, T>) -> Vec<(&'static str, String)> {
+fn certificate_text<T: Real>(
+    certificate: &Certificate<'_, T>,
+    n: usize,
+) -> Vec<(&'static str, String)> {
     let Some(bound) = certificate.bound() else {
         return vec![("proved", "nothing".into())];
     };
     let widest = widths(certificate).reduce(T::max);
     let widest = widest.map(|width| format!(", at most {} wide", rounded_up(width)));
+    let ranks = certificate.ranks();
+    let some = if ranks.len() < n { format!(" on the ranks {ranks:?}") } else { String::new() };
     let free =
         if certificate.verdict() == Verdict::Holds { "" } else { ", for any basis of each group" };
     vec![
-        ("proved", format!("‖X − X̂‖₂ ≤ {}{free}", rounded_up(bound))),
+        ("proved", format!("‖X − X̂‖₂ ≤ {}{some}{free}", rounded_up(bound))),
         ("groups", ranges_text(certificate.groups()) + &widest.unwrap_or_default()),
     ]
 }
@@ -307,6 +335,11 @@ fn history_text<T: Real>(history: &[Iteration<T>]) -> String {
         );
     }
     table
+}
+
+/// A list of indices, as runs of consecutive ones.
+fn runs(list: &[usize]) -> impl Iterator<Item = Range<usize>> + Clone {
+    list.chunk_by(|i, j| i + 1 == *j).map(|run| run[0]..run[0] + run.len())
 }
 
 fn ranges_json(ranges: impl Iterator<Item = Range<usize>>) -> Value {

@@ -8,7 +8,8 @@ use eigenhone::start::{Ordinary, scratch_len_in_f32};
 use eigenhone::{Eigenpairs, Error, Event, MatMut, Method, Rule, Solver, Symmetric};
 
 use crate::arguments::{MethodName, Precision, RuleName, Solve, tolerance};
-use crate::files::{Buffer, Dense, Matrix, Real, read_matrix, read_vectors};
+use crate::files::{Buffer, Count, Dense, Matrix, Real, read_matrix, read_vectors};
+use crate::matched::Matched;
 use crate::memory::{Limits, bytes};
 use crate::outputs::Output;
 use crate::progress::Progress;
@@ -49,10 +50,13 @@ pub fn run<T: Real>(arguments: &Solve, coarse_start: Option<CoarseStart<T>>) -> 
     })?;
     let (a, n) = (matrix.view()?, matrix.order());
 
-    let mut vectors = match &arguments.start {
-        Some(path) => read_vectors(path, n)?.0,
-        None => Dense::zeros(n, n)?,
+    let start =
+        arguments.start.as_ref().map(|path| read_vectors(path, n, Count::Some)).transpose()?;
+    let (mut vectors, partial) = match start {
+        Some((start, _)) if start.columns == Some(n) => (start, None),
+        start => (Dense::zeros(n, n)?, start.map(|(start, _)| start)),
     };
+    let mut ranks = vec![0; partial.as_ref().and_then(|start| start.columns).unwrap_or(0)];
     let low = if two_words { n } else { 0 };
     let (mut values, mut values_low, mut vectors_low) =
         (Dense::list(n)?, Dense::list(low)?, Dense::zeros(low, low)?);
@@ -80,7 +84,9 @@ pub fn run<T: Real>(arguments: &Solve, coarse_start: Option<CoarseStart<T>>) -> 
     if two_words {
         pairs = pairs.with_low_words(&mut values_low.data, vectors_low.view_mut()?);
     }
-    let report = if arguments.start.is_some() || mixed {
+    let report = if let Some(start) = &partial {
+        solver.refine_some(a, (start.view()?, &mut ranks), pairs, &mut scratch)?
+    } else if arguments.start.is_some() || mixed {
         solver.refine(a, pairs, &mut scratch)?
     } else {
         solver.solve(a, pairs, &mut scratch)?
@@ -90,9 +96,17 @@ pub fn run<T: Real>(arguments: &Solve, coarse_start: Option<CoarseStart<T>>) -> 
     progress.say("writing");
     let mut value_errors = Dense::list(n)?;
     value_errors.data.copy_from_slice(report.value_errors());
-    let results = outputs.iter().zip([&values, &vectors, &values_low, &vectors_low, &value_errors]);
-    Output::write_all(results.filter_map(|(output, result)| Some((output.as_ref()?, result))))?;
-    Ok(report::solved(&run, arguments.method, &report, &history, &values.data))
+    let all = [&values, &vectors, &values_low, &vectors_low, &value_errors];
+    let results = outputs.iter().zip(all).filter_map(|(output, all)| Some((output.as_ref()?, all)));
+    let matched = partial.map(|start| Matched::new(ranks, &start, &vectors)).transpose()?;
+    if let Some(Matched { ranks, .. }) = &matched {
+        let pick = |(output, all): (_, &Dense<T>)| Ok((output, all.pick(ranks)?));
+        let picked: Vec<(&Output, Dense<T>)> = results.map(pick).collect::<Result<_>>()?;
+        Output::write_all(picked.iter().map(|(output, picked)| (*output, picked)))?;
+    } else {
+        Output::write_all(results)?;
+    }
+    Ok(report::solved(&run, arguments.method, &report, &history, (&values.data, matched.as_ref())))
 }
 
 fn check_flags(arguments: &Solve) -> Result<()> {

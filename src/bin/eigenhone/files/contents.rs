@@ -12,7 +12,9 @@ const SPARSE_SHARE: usize = 8;
 /// What the caller will accept.
 pub struct Request<'a> {
     triangle: Option<Triangle>,
-    admit: &'a dyn Fn(usize) -> Result<()>,
+    admit: &'a dyn Fn(usize, usize) -> Result<()>,
+    /// Whether a list of numbers may stand for one column.
+    pub may_be_a_vector: bool,
     precision: &'static str,
     /// The least magnitude that rounds to infinity.
     overflow: f64,
@@ -21,15 +23,20 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     pub fn new<T: Real>(
         triangle: Option<Triangle>,
-        admit: &'a dyn Fn(usize) -> Result<()>,
+        admit: &'a dyn Fn(usize, usize) -> Result<()>,
     ) -> Self {
         let half_step = T::power_of_two(T::MAX_EXPONENT - T::PRECISION).widen();
-        Self { triangle, admit, precision: T::NAME, overflow: T::max_value().widen() + half_step }
+        Self {
+            triangle,
+            admit,
+            may_be_a_vector: false,
+            precision: T::NAME,
+            overflow: T::max_value().widen() + half_step,
+        }
     }
 
     pub fn check_size(&self, rows: usize, columns: usize) -> Result<()> {
-        ensure!(rows == columns, "the matrix is {rows} × {columns}, and must be square");
-        (self.admit)(rows)
+        (self.admit)(rows, columns)
     }
 
     #[inline]
@@ -55,12 +62,12 @@ fn is_read(triangle: Option<Triangle>, i: usize, j: usize) -> bool {
 /// A row and a column, from 0, and a value.
 pub type Entry = (usize, usize, f64);
 
-/// A square matrix as its file has it.
+/// A matrix as its file has it.
 pub enum Contents {
     Array(Dense<f64>),
     /// If `mirrored`, each entry stands for its mirror image too.
     List {
-        n: usize,
+        shape: (usize, usize),
         entries: Vec<Entry>,
         mirrored: bool,
     },
@@ -70,8 +77,8 @@ impl Contents {
     pub fn into_dense<T: Real>(self) -> Result<Dense<T>> {
         let Dense { data, rows, columns, row_major } = match self {
             Self::Array(dense) => dense,
-            Self::List { n, entries, mirrored } => {
-                let mut dense = Dense::zeros(n, n)?;
+            Self::List { shape: (n, columns), entries, mirrored } => {
+                let mut dense = Dense::zeros(n, columns)?;
                 for (i, j, value) in entries {
                     dense.data[i + j * n] += value;
                     if mirrored && i != j {
@@ -84,6 +91,7 @@ impl Contents {
         Ok(Dense { data: data.map(T::narrow)?, rows, columns, row_major })
     }
 
+    /// For a square matrix.
     pub fn into_symmetric<T: Real>(self, triangle: Option<Triangle>) -> Result<Matrix<T>> {
         match self {
             Self::Array(mut dense) => {
@@ -94,7 +102,7 @@ impl Contents {
                 }
                 Ok(Matrix::Dense(Self::Array(dense).into_dense()?, triangle.unwrap_or_default()))
             }
-            Self::List { n, entries, mirrored } => {
+            Self::List { shape: (n, _), entries, mirrored } => {
                 let entries = lower_triangle(entries, mirrored, triangle)?;
                 if let Some((i, j, _)) =
                     entries.iter().find(|entry| !T::narrow(entry.2).is_finite())
@@ -102,7 +110,7 @@ impl Contents {
                     bail!("the values listed for entry ({}, {}) have no finite sum", i + 1, j + 1);
                 }
                 if 2 * entries.len() >= n.saturating_mul(n) / SPARSE_SHARE {
-                    let lower = Self::List { n, entries, mirrored: false };
+                    let lower = Self::List { shape: (n, n), entries, mirrored: false };
                     return Ok(Matrix::Dense(lower.into_dense()?, Triangle::Lower));
                 }
                 Ok(Matrix::Sparse {

@@ -44,11 +44,16 @@ fn read_parts(lines: &mut Lines<'_>, request: &Request<'_>) -> Result<Contents> 
         sizes.len() == 2 + usize::from(banner.coordinate),
         "expected the numbers of {expected}"
     );
-    request.check_size(sizes[0], sizes[1])?;
+    let shape @ (rows, columns) = (sizes[0], sizes[1]);
+    request.check_size(rows, columns)?;
+    ensure!(
+        rows == columns || banner.symmetry == Symmetry::General,
+        "a matrix of {rows} × {columns} can have no symmetry"
+    );
 
     let contents = match sizes.get(2) {
-        Some(&entries) => read_list(lines, banner, sizes[0], entries, request)?,
-        None => read_array(lines, banner, sizes[0], request)?,
+        Some(&entries) => read_list(lines, banner, shape, entries, request)?,
+        None => read_array(lines, banner, shape, request)?,
     };
     next_data(lines, |_| -> Result<()> { bail!("there are more entries than the file declares") })?;
     Ok(contents)
@@ -110,27 +115,27 @@ fn next_data<R>(
 fn read_list(
     lines: &mut Lines<'_>,
     banner: Banner,
-    n: usize,
+    shape: (usize, usize),
     declared: usize,
     request: &Request<'_>,
 ) -> Result<Contents> {
     let mirrored = banner.symmetry == Symmetry::Symmetric;
-    let index = |word: &str, what: &str| {
+    let index = |word: &str, what: &str, n: usize| {
         let index = count(word).with_context(|| format!("bad {what} index"))?;
         ensure!((1..=n).contains(&index), "{what} {index} is out of the range from 1 to {n}");
         Ok(index - 1)
     };
+    let place =
+        |i: &str, j: &str| anyhow::Ok((index(i, "row", shape.0)?, index(j, "column", shape.1)?));
     let mut entries = Vec::new();
     for read in 0..declared {
         let entry = next_data(lines, |words| match (words, banner.field) {
-            (&[i, j], Field::Pattern) => Ok((index(i, "row")?, index(j, "column")?, 1.0)),
+            (&[i, j], Field::Pattern) => Ok((place(i, j)?, 1.0)),
             (_, Field::Pattern) => bail!("expected a row and a column"),
-            (&[i, j, value], field) => {
-                Ok((index(i, "row")?, index(j, "column")?, number(value, field)?))
-            }
+            (&[i, j, value], field) => Ok((place(i, j)?, number(value, field)?)),
             _ => bail!("expected a row, a column and a value, with spaces between them"),
         })?;
-        let (i, j, value) =
+        let ((i, j), value) =
             entry.with_context(|| format!("the file ends after {read} of {declared} entries"))?;
         request.check_entry((i, j), value, banner.symmetry != Symmetry::General)?;
         entries.try_reserve(2).context("there is not enough memory for the entries")?;
@@ -140,22 +145,22 @@ fn read_list(
             entries.push((j, i, -value));
         }
     }
-    Ok(Contents::List { n, entries, mirrored })
+    Ok(Contents::List { shape, entries, mirrored })
 }
 
 fn read_array(
     lines: &mut Lines<'_>,
     banner: Banner,
-    n: usize,
+    (n, columns): (usize, usize),
     request: &Request<'_>,
 ) -> Result<Contents> {
-    let mut dense = Dense::zeros(n, n)?;
+    let mut dense = Dense::zeros(n, columns)?;
     let (first_row, declared): (fn(usize) -> usize, usize) = match banner.symmetry {
-        Symmetry::General => (|_| 0, n * n),
+        Symmetry::General => (|_| 0, n * columns),
         Symmetry::Symmetric => (|j| j, n * (n + 1) / 2),
         Symmetry::Skew => (|j| j + 1, (n * n - n) / 2),
     };
-    let mut places = (0..n).flat_map(|j| (first_row(j)..n).map(move |i| (i, j)));
+    let mut places = (0..columns).flat_map(|j| (first_row(j)..n).map(move |i| (i, j)));
     let mut read = 0;
     while read < declared {
         let found = next_data(lines, |words| {

@@ -62,6 +62,21 @@ impl<T: Real> Dense<T> {
         Ok(Self { columns: None, ..Self::zeros(len, 1)? })
     }
 
+    /// Some of its columns in the order of `ranks`, or those numbers of a list.
+    pub fn pick(&self, ranks: &[usize]) -> Result<Self> {
+        if self.columns.is_none() {
+            let mut list = Self::list(ranks.len())?;
+            list.data.iter_mut().zip(ranks).for_each(|(to, &rank)| *to = self.data[rank]);
+            return Ok(list);
+        }
+        let (mut picked, all) = (Self::zeros(self.rows, ranks.len())?, 0..self.rows);
+        for (at, &rank) in ranks.iter().enumerate() {
+            let from = self.view()?.block(all.clone(), rank..rank + 1)?;
+            picked.view_mut()?.block(all.clone(), at..at + 1)?.copy_from(from)?;
+        }
+        Ok(picked)
+    }
+
     fn layout(&self) -> ((usize, usize), (usize, usize)) {
         let columns = self.columns.unwrap_or(1);
         ((self.rows, columns), if self.row_major { (columns, 1) } else { (1, self.rows) })

@@ -17,7 +17,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 pub use buffer::Buffer;
 use contents::{Contents, Request};
-use eigenhone::Triangle;
+use eigenhone::{Scalar, Triangle};
 pub use matrix::{Dense, Matrix, Real};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,19 +53,41 @@ pub fn parse_matrix<T: Real>(
     triangle: Option<Triangle>,
     admit: &dyn Fn(usize) -> Result<()>,
 ) -> Result<Matrix<T>> {
-    parse(source, &Request::new::<T>(triangle, admit))?.into_symmetric(triangle)
+    let admit = |rows: usize, columns: usize| {
+        ensure!(rows == columns, "the matrix is {rows} × {columns}, and must be square");
+        admit(rows)
+    };
+    parse(source, &Request::new::<T>(triangle, &admit))?.into_symmetric(triangle)
 }
 
-/// Reads n vectors of length n. Also gives what rounding them to `T` changed, in the Frobenius norm.
-pub fn read_vectors<T: Real>(path: &Path, n: usize) -> Result<(Dense<T>, f64)> {
-    let admit = |order: usize| {
-        ensure!(order == n, "the vectors are {order} × {order}, but the matrix is {n} × {n}");
+/// How many vectors a file must hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Count {
+    All,
+    /// From one to all.
+    Some,
+}
+
+/// Reads vectors of length n, as columns. Also gives what rounding them to `T` changed, in the
+/// Frobenius norm.
+pub fn read_vectors<T: Real>(path: &Path, n: usize, count: Count) -> Result<(Dense<T>, f64)> {
+    let admit = |rows: usize, columns: usize| {
+        let shapes = format!("the vectors are {rows} × {columns}, but the matrix is {n} × {n}");
+        ensure!(columns != n || rows >= n, "{shapes}; the vectors must be columns");
+        ensure!(rows == n && columns <= n && (columns > 0 || n == 0), "{shapes}");
+        ensure!(
+            columns == n || count == Count::Some,
+            "{shapes}; a proof needs all {n}, though --columns may pick a few"
+        );
         Ok(())
     };
     let read = || {
-        let contents = parse(&mut File::open(path)?, &Request::new::<T>(None, &admit))?;
+        let mut request = Request::new::<T>(None, &admit);
+        request.may_be_a_vector = true;
+        let contents = parse(&mut File::open(path)?, &request)?;
         let exact = contents.into_dense::<f64>()?;
-        let lost = exact.data.iter().map(|&x| (x - T::narrow(x).widen()).powi(2)).sum::<f64>();
+        let rounded = exact.data.iter().filter(|_| T::PRECISION < f64::PRECISION);
+        let lost = rounded.fold(0.0, |sum, &x| sum + (x - T::narrow(x).widen()).powi(2));
         anyhow::Ok((Contents::Array(exact).into_dense()?, lost.sqrt()))
     };
     read().with_context(|| path.display().to_string())

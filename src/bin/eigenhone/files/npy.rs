@@ -16,11 +16,12 @@ const MOST_BRACKETS: usize = 6;
 /// `start` is the first bytes of `source`.
 pub fn read(start: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
     let header = header(start, source)?;
-    let &[rows, columns] = header.shape() else {
-        bail!("the array has {} dimensions, and a matrix has 2", header.shape().len());
+    let (rows, columns) = match *header.shape() {
+        [rows, columns] => (usize::try_from(rows)?, usize::try_from(columns)?),
+        [rows] if request.may_be_a_vector => (usize::try_from(rows)?, 1),
+        ref shape => bail!("the array has {} dimensions, and a matrix has 2", shape.len()),
     };
-    let n = usize::try_from(rows)?;
-    request.check_size(n, usize::try_from(columns)?)?;
+    request.check_size(rows, columns)?;
     let DType::Plain(kind) = header.dtype() else {
         bail!("the array holds records, and must hold numbers")
     };
@@ -54,11 +55,11 @@ pub fn read(start: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Resul
         _ => bail!("the type {kind} is not supported; save the array as float64 or float32"),
     };
 
-    let mut dense = Dense { row_major: header.order() == Order::C, ..Dense::zeros(n, n)? };
+    let mut dense = Dense { row_major: header.order() == Order::C, ..Dense::zeros(rows, columns)? };
+    let (n, all) = (if dense.row_major { columns } else { rows }, rows * columns);
     let mut bytes = vec![0; n * size];
     for (line, numbers) in dense.data.chunks_mut(n.max(1)).enumerate() {
-        let ends =
-            || format!("the file ends after {} of {} numbers, or a few more", line * n, n * n);
+        let ends = || format!("the file ends after {} of {all} numbers, or a few more", line * n);
         source.read_exact(&mut bytes).with_context(ends)?;
         if kind.endianness() == Endianness::Big {
             bytes.chunks_mut(size).for_each(<[u8]>::reverse);

@@ -1,0 +1,133 @@
+//! Step 3 for some ranks: a correction of each column, and the residual that it leaves.
+//!
+//! The other columns only help to find that correction, so nothing need be known of their errors.
+
+use core::ops::Range;
+
+use super::product::Product;
+use super::proof::Proof;
+use super::residual::{column_length, residual_underflow};
+use super::upper::{Lower, Upper};
+use crate::base::guarded::{Entries, steps};
+use crate::base::lists::{indices, run_around};
+use crate::base::scalar::{Ratio, Scalar, real};
+use crate::base::scratch::take;
+use crate::gemm::{Left, Scaled, multiply_left};
+use crate::matrix::{MatMut, MatRef};
+use crate::ozaki::gamma;
+use crate::simd::dispatch;
+use crate::simd::vector::{add_multiple, dot};
+
+/// The error of (A − μ)c, over the length of c times the gap. This only plans.
+const IMAGE_ERROR: Ratio = Ratio(1, 8);
+
+impl<T: Scalar> Proof<'_, T> {
+    /// Fills `first_order` and `own_component` for the covered ranks.
+    pub(super) fn bound_by_corrections(&mut self, scratch: &mut [T]) -> Option<()> {
+        let (n, magnitude) = (self.n(), self.magnitude(self.norm()));
+        // A block takes five matrices here.
+        for ranks in steps(self.covered(), (self.block_width(scratch.len()) * 4 / 5).max(1)) {
+            let gap = ranks.clone().map(|rank| self.nearest.at(rank)).fold(T::infinity(), T::min);
+            let product = Product::within(&self.a, gap * IMAGE_ERROR.get() / magnitude.0)?;
+            let mut scratch = &mut *scratch;
+            let [mut w, mut c] = [(); 2].map(|()| MatMut::take(&mut scratch, n, ranks.len()));
+            let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, n, ranks.len()));
+            self.find_corrections(ranks.clone(), [&mut words[0], &mut w, &mut c], scratch);
+            self.shifted_product((ranks.start, c.as_ref()), &product, &mut words, scratch);
+            for (at, rank) in ranks.enumerate() {
+                let image = words.iter().take(product.words).map(|word| word.column(at));
+                let product_error = product.error() * magnitude;
+                self.bound_corrected(
+                    rank,
+                    (w.column(at), c.column(at)),
+                    (image, product_error),
+                    scratch,
+                );
+            }
+        }
+        Some(())
+    }
+
+    /// Sets W = X̂ᵀR̂ for some ranks, and C to the first-order errors outside their groups. Neither
+    /// need be accurate, and a correction that is not under unit length is dropped.
+    fn find_corrections(
+        &mut self,
+        ranks: Range<usize>,
+        [spare, w, c]: [&mut MatMut<'_, T>; 3],
+        scratch: &mut [T],
+    ) {
+        for (at, rank) in ranks.clone().enumerate() {
+            spare.column_mut(at).assign(self.residuals.column(self.column(rank)));
+        }
+        self.multiply(self.x.transposed(), spare.as_ref(), w.as_mut(), scratch);
+        for (at, rank) in ranks.clone().enumerate() {
+            let group = run_around(self.joined, rank);
+            for (other, i) in indices(self.order).enumerate() {
+                let gap = (self.centre(other) - self.centre(rank)).high();
+                spare.set(
+                    i,
+                    at,
+                    if group.contains(&other) { T::zero() } else { w.at(i, at) / gap },
+                );
+            }
+        }
+        self.multiply(self.x, spare.as_ref(), c.as_mut(), scratch);
+        dispatch!(self.engine.kernel, T, |simd| for at in 0..ranks.len() {
+            if !(dot(simd, c.column(at), c.column(at)) < T::one()) {
+                c.column_mut(at).fill(T::zero());
+            }
+        });
+    }
+
+    fn multiply(
+        &mut self,
+        a: MatRef<'_, T>,
+        b: MatRef<'_, T>,
+        c: MatMut<'_, T>,
+        scratch: &mut [T],
+    ) {
+        self.multiply_adds += a.rows() as u64 * b.rows() as u64 * b.columns() as u64;
+        let sink = Scaled { alpha: T::one(), beta: T::zero(), c };
+        multiply_left(self.engine, &Left::general(a), b, sink, scratch);
+    }
+
+    /// Bounds s = r − (A − μ)c − X̂_C·w, given the words of the `image` of c and their error over the
+    /// length of c. `scratch` has 2n elements.
+    fn bound_corrected<'w>(
+        &mut self,
+        rank: usize,
+        (w, c): (&[T], &[T]),
+        (image, product_error): (impl Iterator<Item = &'w [T]> + Clone, Upper<T>),
+        mut scratch: &mut [T],
+    ) {
+        let (n, j, group) = (self.n(), self.column(rank), run_around(self.joined, rank));
+        let (s, x) = (take(&mut scratch, n), take(&mut scratch, n));
+        s.assign(self.residuals.column(j));
+        let (correction, left, magnitudes, within) = dispatch!(self.engine.kernel, T, |simd| {
+            let length = |x: &[T]| Upper::norm(dot(simd, x, x), n);
+            // Each update rounds by u of its result and of its term at most.
+            let (mut magnitudes, mut squares) = (Upper::zero(), Upper::zero());
+            for word in image.clone() {
+                add_multiple(simd, s, -T::one(), word);
+                magnitudes = magnitudes + length(s);
+            }
+            for i in group.clone().map(|other| self.column(other)) {
+                self.x.read_column(i, x);
+                add_multiple(simd, s, -w.at(i), x);
+                magnitudes = magnitudes + length(s) + Upper(w.at(i).abs()) * column_length();
+                squares = squares + Upper(w.at(i).abs()).squared();
+            }
+            (length(c), length(s), magnitudes, squares.sqrt())
+        });
+        self.multiply_adds += n as u64 * group.len() as u64;
+
+        // The product went without the second word of the centre.
+        let of_correction = product_error + Upper(self.centre[1].at(j).abs());
+        let underflow = residual_underflow(n, self.frobenius_norm) * Upper(real(1 + group.len()));
+        let computing = Upper(self.residual_error.at(j)) + Upper(T::UNIT_ROUNDOFF) * magnitudes;
+        let left = left + computing + of_correction * correction + underflow;
+        self.first_order.set(rank, (correction + left / Lower(self.nearest.at(rank))).0);
+        let rounding = Upper::above(gamma(n + 3)) * column_length() * self.residual_norm(rank);
+        self.own_component.set(rank, (within + rounding + underflow).0);
+    }
+}
