@@ -22,7 +22,10 @@ impl Product {
     /// twice the least.
     pub fn within<T: Scalar>(factor: &Factor<'_, T>, wanted: T) -> Option<Self> {
         let schemes = (1..MAX_SLICES + 1).flat_map(|slices| {
-            DEPTHS.map(|(depth, time)| (Scheme::symmetric::<T>(factor.inner(depth), slices), time))
+            DEPTHS.into_iter().flat_map(move |(depth, time)| {
+                let kinds = [Scheme::symmetric::<T>, Scheme::lopsided::<T>];
+                kinds.map(|kind| (kind(factor.inner(depth), slices), time))
+            })
         });
         let all = schemes.flat_map(|(scheme, time)| {
             [2, 3].map(|words| (Self { scheme, words }, scheme.products() * time))
@@ -53,6 +56,64 @@ impl Product {
             factor.accumulate(engine, y, &self.scheme, [high, middle], scratch)
         } else {
             factor.accumulate(engine, y, &self.scheme, [high, middle, low], scratch)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec;
+    use std::vec::Vec;
+
+    use super::*;
+    use crate::base::probes::Probe;
+    use crate::base::testing::length;
+    use crate::gemm::Scaling;
+    use crate::matrix::{Csr, Symmetric, Triangle};
+    use crate::ozaki::accumulate_len;
+
+    /// Products of `f32` are exact in `f64`, whose sums then round far less than any of these bounds.
+    #[test]
+    fn a_lopsided_product_keeps_its_bound() {
+        let (n, width, mut probe) = (300, 5, Probe::new());
+        let mut random =
+            |at: usize| (probe.next::<f32>() + 1.0) / 3.0 * 0.7_f32.powi(at as i32 % 7);
+        let lower: Vec<f32> = (0..n * n).map(&mut random).collect();
+        let y: Vec<f32> = (0..n * width).map(random).collect();
+        let a: Vec<f32> = (0..n * n).map(|at| lower[at.min(at % n * n + at / n)]).collect();
+        let (offsets, columns): (Vec<_>, Vec<_>) =
+            ((0..=n).map(|row| row * n).collect(), (0..n * n).map(|at| at % n).collect());
+        let scratch = &mut vec![f32::NAN; accumulate_len(n, width, n, n).fastest()];
+        for matrix in [
+            Symmetric::dense(MatRef::packed(&a, n, n), Triangle::Lower).unwrap(),
+            Symmetric::sparse(Csr::new(&offsets, &columns, &a).unwrap(), Triangle::Lower),
+        ] {
+            let factor = Factor::symmetric(matrix, Scaling::None, scratch);
+            for (slices, depth, words) in [(3, DEPTH, 2), (4, DEPTH, 3), (3, 16, 3), (5, 64, 2)] {
+                let scheme = Scheme::lopsided::<f32>(factor.inner(depth), slices);
+                let (product, mut room) =
+                    (Product { scheme, words }, &mut vec![0.0; 3 * n * width][..]);
+                let mut sum = [(); 3].map(|()| MatMut::take(&mut room, n, width));
+                let count = product.add(
+                    (Engine::new(), &factor),
+                    MatRef::packed(&y, n, width),
+                    &mut sum,
+                    scratch,
+                );
+                assert!(count <= (n * n * width * (slices + 1)) as u64);
+                let bound = f64::from(product.error::<f32>().0);
+                assert!(
+                    bound
+                        < f64::from(Scheme::symmetric::<f32>(scheme.inner, 2).error::<f32>(words))
+                );
+                for (i, j) in (0..n * width).map(|at| (at % n, at / n)) {
+                    let [row, column] =
+                        [&a[i * n..], &y[j * n..]].map(|x| x[..n].iter().map(|&x| f64::from(x)));
+                    let exact: f64 = row.clone().zip(column.clone()).map(|(a, y)| a * y).sum();
+                    let found: f64 = sum.iter().map(|word| f64::from(word.at(i, j))).sum();
+                    assert!((found - exact).abs() <= bound * length(row) * length(column));
+                }
+            }
         }
     }
 }

@@ -89,7 +89,7 @@ impl<T: Scalar> Proof<'_, T> {
     /// gaps ask, and improves their centres.
     pub(super) fn bound_residuals(&mut self, scratch: &mut [T]) -> Option<()> {
         let (n, norm) = (self.n(), self.norm());
-        let (magnitude, widest) = (self.magnitude(norm).0, self.sharp.len().div_ceil(4).max(32));
+        let (magnitude, widest) = (self.magnitude(norm).0, self.sharp.len().div_ceil(8).max(32));
         for ranks in steps(self.sharp.clone(), self.block_width(scratch.len()).min(widest)) {
             let gap = self.least_gap(ranks.clone());
             // A few ranks can afford any gap, and may not join a neighbour that nobody has refined.

@@ -29,6 +29,17 @@ impl Engine {
         Self { kernel: Kernel::detect(), threads: 1 }
     }
 
+    /// Runs `work` on a thread of the pool, if it has threads. From there a short job is shared at
+    /// once, where a thread outside must sleep and be woken for each.
+    #[inline]
+    pub fn enter(self, work: impl FnOnce() + Send) {
+        #[cfg(feature = "rayon")]
+        if self.threads > 1 {
+            return rayon::scope(|_| work());
+        }
+        work();
+    }
+
     /// Runs `job` on ranges of the columns of `outputs`, each with its own scratch, and adds up
     /// what it returns. The job must treat a column the same in whatever range it comes: that is
     /// what makes results independent of the thread count.
@@ -48,16 +59,32 @@ impl Engine {
             let threads = (self.threads.min(columns / 8))
                 .min(scratch.len().checked_div(share.scratch).unwrap_or(usize::MAX))
                 .min(share.work.saturating_mul(columns) / LEAST_WORK);
-            return fork(threads, 0..columns, outputs, scratch, &job);
+            return fork((threads, 4), 0..columns, outputs, scratch, &job);
         }
         let _ = (share, self.threads);
         job(0..columns, outputs, scratch)
     }
+
+    /// [`share_columns`](Self::share_columns) for a few columns, each of which is worth a thread.
+    #[inline(always)]
+    pub fn share_each<T: Scalar>(
+        self,
+        output: MatMut<'_, T>,
+        job: impl Fn(Range<usize>, [MatMut<'_, T>; 1], &mut [T]) -> u64 + Sync,
+    ) -> u64 {
+        let columns = output.columns();
+        #[cfg(feature = "rayon")]
+        if self.threads > 1 {
+            return fork((self.threads.min(columns), 1), 0..columns, [output], &mut [], &job);
+        }
+        job(0..columns, [output], &mut [])
+    }
 }
 
+/// Cuts the columns at multiples of `grain`.
 #[cfg(feature = "rayon")]
 fn fork<T: Scalar, const N: usize>(
-    threads: usize,
+    (threads, grain): (usize, usize),
     columns: Range<usize>,
     outputs: [MatMut<'_, T>; N],
     scratch: &mut [T],
@@ -67,7 +94,7 @@ fn fork<T: Scalar, const N: usize>(
         return job(columns, outputs, scratch);
     }
     let first = threads / 2;
-    let cut = (columns.len() * first / threads).next_multiple_of(4).min(columns.len());
+    let cut = (columns.len() * first / threads).next_multiple_of(grain).min(columns.len());
     let mut back_outputs = [(); N].map(|()| MatMut::packed(&mut [], 0, 0));
     let mut slots = back_outputs.iter_mut();
     let front_outputs = outputs.map(|output| {
@@ -80,8 +107,8 @@ fn fork<T: Scalar, const N: usize>(
     let (front_scratch, back_scratch) = scratch.split_at_mut(scratch.len() / threads * first);
     let middle = columns.start + cut;
     let (front, back) = rayon::join(
-        || fork(first, columns.start..middle, front_outputs, front_scratch, job),
-        || fork(threads - first, middle..columns.end, back_outputs, back_scratch, job),
+        || fork((first, grain), columns.start..middle, front_outputs, front_scratch, job),
+        || fork((threads - first, grain), middle..columns.end, back_outputs, back_scratch, job),
     );
     front + back
 }

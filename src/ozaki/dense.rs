@@ -42,7 +42,8 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
     if k == 0 {
         return 0;
     }
-    let cuts = if scheme.one_sided { 0 } else { scheme.slices - 1 };
+    let is_symmetric = !(scheme.one_sided || scheme.lopsided);
+    let cuts = if is_symmetric { scheme.slices - 1 } else { usize::from(scheme.lopsided) };
     let per_column = cuts_len(cuts + 1, depth);
     let mut scratch = align(scratch);
     // Wide blocks of B matter more than tall blocks of A, which is packed once for each.
@@ -74,16 +75,20 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
                 rest.pack(a, rows.start, terms.start);
                 // A banded matrix in dense storage has many empty blocks.
                 let mut any_left = !rest.data.iter().all(T::is_zero);
+                if scheme.lopsided && any_left {
+                    add(&rest, piece(1), false);
+                }
+                let b = if scheme.lopsided { piece(0) } else { b };
                 for later in (1..scheme.slices).rev() {
                     if !any_left {
                         break;
                     }
                     any_left = scheme.left.peel(&mut rest, slice.data);
-                    if scheme.one_sided {
-                        add(&slice, b, true);
-                    } else {
+                    if is_symmetric {
                         (0..later).for_each(|j| add(&slice, piece(2 * j), true));
                         add(&slice, piece(2 * later - 1), false);
+                    } else {
+                        add(&slice, b, true);
                     }
                 }
                 if any_left {

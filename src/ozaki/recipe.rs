@@ -91,7 +91,8 @@ impl Recipe {
                 let bits = shift as i32 - inner.terms.next_power_of_two().trailing_zeros() as i32;
                 check_option(bits > 0, "the shift must exceed log₂ of the terms in a sum")?;
                 let left = Grid { bits: bits.min(T::PRECISION - 2), measure: Measure::Largest };
-                let scheme = Scheme { inner, slices, left, right, one_sided: true };
+                let scheme =
+                    Scheme { inner, slices, left, right, one_sided: true, lopsided: false };
                 // A low word is enough while the tail's rounding is far above u².
                 let words = if scheme.tail::<T>() > T::UNIT_ROUNDOFF * real(256) { 2 } else { 3 };
                 return Ok(Plan { scheme, words, doubt: None });

@@ -5,6 +5,7 @@
 //! ```text
 //! symmetric:  AB = Σ_{i+j≤k} AᵢBⱼ  +  Σ_{i<k} AᵢB₍ₖ₊₁₋ᵢ₎ + A₍ₖ₎B      k(k+1)/2 products
 //! one-sided:  AB = Σ_{i<k} AᵢB     +  A₍ₖ₎B, for a B that is one slice   k products
+//! lopsided:   AB = AB₁ as above   +  AB₍₂₎                              k + 1 products
 //! ```
 //!
 //! The first sum is exact. The rest, the *tail*, rounds, but is small.
@@ -41,6 +42,8 @@ pub(crate) struct Scheme {
     pub right: Grid,
     /// Whether the right factor is already on its grid.
     pub one_sided: bool,
+    /// If not, whether it is cut once only.
+    pub lopsided: bool,
 }
 
 /// γₖ = ku / (1 − ku), the bound on k roundings in a row; infinite if ku is not small.
@@ -81,7 +84,19 @@ impl Scheme {
     pub fn one_sided<T: Scalar>(inner: Inner, slices: usize, right_bits: i32) -> Self {
         let grid = |bits| Grid { bits, measure: Measure::Norm };
         let (left, right) = (grid(T::PRECISION - right_bits), grid(right_bits));
-        Self { inner, slices, left, right, one_sided: true }
+        Self { inner, slices, left, right, one_sided: true, lopsided: false }
+    }
+
+    /// As [`one_sided`](Self::one_sided) for any right factor: what its slice leaves takes one more
+    /// product, and is as small as the rest of the tail. With three or four slices, that is between
+    /// the symmetric schemes of two and of three, in accuracy and in cost.
+    pub fn lopsided<T: Scalar>(inner: Inner, slices: usize) -> Self {
+        let (bits, k) = (Self::right_bits::<T>(inner), slices as i32);
+        // A cut shrinks a line by its bits, less this many.
+        let lost = |len: usize| least_bits(len) - 3;
+        let right = ((k - 1) * (T::PRECISION - lost(inner.terms)) + lost(inner.depth)) / k;
+        let right = right.min(bits.end - 1).max(bits.start);
+        Self { one_sided: false, lopsided: true, ..Self::one_sided::<T>(inner, slices, right) }
     }
 
     /// The bits that the right factor may have.
@@ -91,7 +106,11 @@ impl Scheme {
 
     /// The number of products, if no slice is zero.
     pub fn products(&self) -> usize {
-        if self.one_sided { self.slices } else { self.slices * (self.slices + 1) / 2 }
+        if self.one_sided || self.lopsided {
+            self.slices + usize::from(self.lopsided)
+        } else {
+            self.slices * (self.slices + 1) / 2
+        }
     }
 
     /// The most that shortening takes from a column of the right factor, over its norm.
@@ -108,7 +127,11 @@ impl Scheme {
             crossed = (crossed + left_over * (T::one() + left)) * right;
             left_over *= left;
         }
-        if self.one_sided { left_over } else { left_over + crossed }
+        match (self.one_sided, self.lopsided) {
+            (true, _) => left_over,
+            (_, true) => left_over * (T::one() + right) + right,
+            _ => left_over + crossed,
+        }
     }
 
     /// A proved bound on the error of an entry summed in `words` words, over ‖row‖‖column‖ plus
@@ -117,7 +140,7 @@ impl Scheme {
     pub fn error<T: Scalar>(&self, words: usize) -> T {
         let u = T::UNIT_ROUNDOFF;
         let exact = Self::right_bits::<T>(self.inner).contains(&self.right.bits);
-        if !(exact || self.slices == 1) || !(least_norm::<T>() < u) {
+        if !(exact || self.products() == 1) || !(least_norm::<T>() < u) {
             return T::infinity();
         }
         let additions = gamma::<T>(self.products() * self.inner.blocks + 6);

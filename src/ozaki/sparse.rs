@@ -15,7 +15,7 @@ use crate::simd::{Kernel, MAX_WIDTH, OneLane, Simd, dispatch, shared};
 /// The columns of B that are laid out together.
 const LANES: usize = if cfg!(vector_unit) { 16 } else { 4 };
 /// The most such layouts in one pass over A, which then cuts a nonzero once for all of them.
-const LAYOUTS: usize = 4;
+const LAYOUTS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Sparse<'a, T> {
@@ -28,6 +28,15 @@ pub(crate) struct Sparse<'a, T> {
 pub(super) const fn scratch_len(n: usize) -> ScratchLen {
     let layouts = ScratchLen::block(n, 3 * LANES, 3 * LANES * LAYOUTS);
     layouts.and(ScratchLen::matrix(n, MAX_SLICES)).and(ScratchLen::between(ALIGNMENT_SLACK, 0))
+}
+
+/// A part of A, with its number of cuts.
+#[derive(Clone, Copy)]
+enum Piece {
+    /// What the last of them took.
+    Slice(usize),
+    /// What they left.
+    LeftBy(usize),
 }
 
 /// The rounders of every row, one cut after another.
@@ -100,30 +109,38 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
         dispatch!(kernel, T, |simd| for (columns, place) in layouts() {
             interleave(simd, b.some_columns(columns), rest.part_mut(place));
         });
-        // Adds slice `cut` of A, or what its last cut leaves, times interleaved columns.
-        let mut add = |cut: Option<usize>, b: &[T]| {
+        let peel_all = |rest: &mut [T], slice: &mut [T]| {
+            dispatch!(kernel, T, |simd| for (_, place) in layouts() {
+                peel(simd, scheme, rest.part_mut(place.clone()), slice.part_mut(place));
+            });
+        };
+        // Adds a piece of A times interleaved columns.
+        let mut add = |piece: Piece, b: &[T]| {
             multiply_adds += nonzeros * columns.len() as u64;
             dispatch!(kernel, T, |simd| {
-                multiply(simd, cuts, (cut.unwrap_or(made), cut.is_none()), b, product);
+                multiply(simd, cuts, piece, b, product);
                 for (columns, place) in layouts() {
                     add_interleaved(simd, product.part(place), &mut sum, columns);
                 }
             });
         };
-        if any_left {
-            add(None, rest);
+        if scheme.lopsided {
+            peel_all(rest, slice);
+            add(Piece::LeftBy(0), rest);
         }
-        if scheme.one_sided {
-            (1..made + 1).for_each(|i| add(Some(i), rest));
+        let b = if scheme.lopsided { &*slice } else { &*rest };
+        if any_left {
+            add(Piece::LeftBy(made), b);
+        }
+        if scheme.one_sided || scheme.lopsided {
+            (1..made + 1).for_each(|i| add(Piece::Slice(i), b));
             continue;
         }
         for later in (1..scheme.slices).rev() {
-            dispatch!(kernel, T, |simd| for (_, place) in layouts() {
-                peel(simd, scheme, rest.part_mut(place.clone()), slice.part_mut(place));
-            });
-            (1..later.min(made) + 1).for_each(|i| add(Some(i), slice));
+            peel_all(rest, slice);
+            (1..later.min(made) + 1).for_each(|i| add(Piece::Slice(i), slice));
             if later <= made {
-                add(Some(later), rest);
+                add(Piece::Slice(later), rest);
             }
         }
     }
@@ -153,19 +170,20 @@ fn interleave<T: Scalar, S: Simd<T>>(simd: S, b: MatRef<'_, T>, into: &mut [T]) 
     })
 }
 
-/// `product` ← the slice, or the `rest`, after `count` cuts of A, times `b`.
+/// `product` ← a `piece` of A times `b`.
 #[inline(always)]
 fn multiply<T: Scalar, S: Simd<T>>(
     simd: S,
     cuts: Cuts<'_, T>,
-    (count, rest): (usize, bool),
+    piece: Piece,
     b: &[T],
     product: &mut [T],
 ) {
     shared!(simd, {
         product.fill(T::zero());
         let (b, product) = (b.as_chunks::<LANES>().0, product.as_chunks_mut::<LANES>().0);
-        let n = cuts.a.matrix.order();
+        let (n, rest) = (cuts.a.matrix.order(), matches!(piece, Piece::LeftBy(_)));
+        let (Piece::Slice(count) | Piece::LeftBy(count)) = piece;
         cuts.a.matrix.for_each_sparse(
             #[inline(always)]
             |i, j, value| {

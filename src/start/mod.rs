@@ -183,7 +183,7 @@ pub(crate) fn decompose<T: Scalar>(
         return decompose_by_ql(engine.kernel, values, x, scratch);
     }
     let [off_diagonal, taus] = take_each(&mut scratch, n);
-    tridiagonal::reduce_blocked(engine, x, [values, off_diagonal, taus], scratch);
+    engine.enter(|| tridiagonal::reduce_blocked(engine, x, [values, off_diagonal, taus], scratch));
     let reflectors = take(&mut scratch, reflect::stored_len(n).least());
     reflect::store(x.as_ref(), reflectors);
     let converged = divide::solve(engine, values, off_diagonal, x, scratch);

@@ -1,13 +1,17 @@
 //! A symmetric matrix times a vector: the half of the reduction that no GEMM can do.
 
+use core::ops::Range;
+
 use crate::base::guarded::{Entries, Parts, equally_long, or_slip, steps};
 use crate::base::scalar::Scalar;
-use crate::matrix::MatRef;
+use crate::matrix::{Engine, MatMut, MatRef};
 use crate::simd::vector::{add_multiple, dot};
-use crate::simd::{Simd, shared};
+use crate::simd::{Simd, dispatch, shared};
 
 /// The columns read at once: as many as there are registers for.
 const GROUP: usize = 6;
+/// The parts of a large matrix. They fix the order of the sums, so they depend on nothing.
+pub(super) const PARTS: usize = 4;
 
 /// y ← Ax, in one pass over the lower triangle of A.
 #[inline(always)]
@@ -31,6 +35,41 @@ pub(super) fn symmetric_times<T: Scalar, S: Simd<T>>(
             or_slip(add_group(simd, columns, x.after(j), y.after_mut(j)));
         }
     })
+}
+
+/// The same for a large A, which is read in [`PARTS`] that threads can share. Each has a column of
+/// `sums` to add to. Reading it `backward` every other time finds the last of it still in the cache.
+pub(super) fn large_symmetric_times<T: Scalar>(
+    engine: Engine,
+    (a, backward): (MatRef<'_, T>, bool),
+    x: &[T],
+    y: &mut [T],
+    mut sums: MatMut<'_, T>,
+) {
+    let n = x.len();
+    // The parts have about equal areas, and whole groups. What is left over comes last.
+    let groups = n / GROUP;
+    let edge = |part: usize| groups - (groups * groups * (PARTS - part) / PARTS).isqrt();
+    let in_turn = |range: Range<usize>| {
+        range.clone().map(move |i| if backward { range.start + range.end - 1 - i } else { i })
+    };
+    engine.share_each(sums.as_mut(), |parts, [mut sums], _| {
+        dispatch!(engine.kernel, T, |simd| for part in in_turn(parts.clone()) {
+            let y = sums.column_mut(part - parts.start);
+            y.fill(T::zero());
+            for j in in_turn(edge(part)..edge(part + 1)).map(|group| group * GROUP) {
+                let columns = a.part(j..n, j..j + GROUP).columns_from(0);
+                or_slip(add_group(simd, columns, x.after(j), y.after_mut(j)));
+            }
+        });
+        0
+    });
+    dispatch!(engine.kernel, T, |simd| {
+        let (rest, (done, last)) = (groups * GROUP..n, y.cut(groups * GROUP));
+        done.fill(T::zero());
+        symmetric_times(simd, a.part(rest.clone(), rest.clone()), x.part(rest), last);
+        (0..PARTS).for_each(|part| add_multiple(simd, y, T::one(), sums.column(part)));
+    });
 }
 
 /// Adds the share of some columns, which start on the diagonal, and of their mirror image.
@@ -77,7 +116,7 @@ fn add_group<T: Scalar, S: Simd<T>>(
 #[inline(always)]
 fn add_rows<T: Scalar, S: Simd<T>>(
     simd: S,
-    rows: core::ops::Range<usize>,
+    rows: Range<usize>,
     (columns, factors): (&[&[T]; GROUP], &[S::Vector; GROUP]),
     (x, y): (&[T], &mut [T]),
     sums: &mut [S::Vector; GROUP],

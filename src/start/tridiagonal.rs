@@ -2,7 +2,7 @@
 //!
 //! Reflector j is I − τvvᵀ. Its v, which starts with 1, is left under the diagonal of column j.
 
-use super::symv::symmetric_times;
+use super::symv::{PARTS, large_symmetric_times, symmetric_times};
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::scalar::{Scalar, ratio};
 use crate::base::scratch::ScratchLen;
@@ -15,12 +15,14 @@ use crate::simd::{Simd, dispatch, shared};
 const PANEL: usize = 32;
 /// The width of the strips in which the trailing triangle is updated.
 const STRIP: usize = 96;
+/// From this order on, the trailing matrix is too large for the second-level cache, and worth threads.
+const LARGE: usize = 384;
 
 /// The diagonal, the off-diagonal, and the τ of each reflector.
 type Lines<'a, T> = [&'a mut [T]; 3];
 
 pub(super) const fn scratch_len(n: usize) -> ScratchLen {
-    ScratchLen::matrix(n, 3 * PANEL)
+    ScratchLen::matrix(n, 3 * PANEL + PARTS)
 }
 
 /// One reflector at a time.
@@ -64,14 +66,7 @@ pub(super) fn reduce_blocked<T: Scalar>(
         // [V W V]: the update VWᵀ + WVᵀ is the first two times the transpose of the last two.
         let mut vwv = MatMut::take(&mut scratch, n, 3 * width);
         for j in panel.clone() {
-            dispatch!(engine.kernel, T, |simd| extend_panel(
-                simd,
-                a,
-                panel.start,
-                j,
-                &mut vwv,
-                &mut lines
-            ));
+            extend_panel(engine, a, (panel.start, j), &mut vwv, &mut lines, scratch);
         }
         for strip in steps(panel.end..n, STRIP) {
             let left = vwv.as_ref().part(strip.start..n, 0..2 * width);
@@ -90,31 +85,45 @@ pub(super) fn reduce_blocked<T: Scalar>(
 }
 
 /// Finds reflector j of a matrix that still lacks the updates of reflectors `first..j`.
-#[inline(always)]
-fn extend_panel<T: Scalar, S: Simd<T>>(
-    simd: S,
+fn extend_panel<T: Scalar>(
+    engine: Engine,
     a: &mut MatMut<'_, T>,
-    first: usize,
-    j: usize,
+    (first, j): (usize, usize),
     vwv: &mut MatMut<'_, T>,
     lines: &mut Lines<'_, T>,
+    scratch: &mut [T],
 ) {
     let (n, width, at) = (a.rows(), vwv.columns() / 3, j - first);
-    for earlier in 0..at {
-        let (v, w) = (vwv.column(earlier).after(j), vwv.column(width + earlier).after(j));
-        add_two_multiples(simd, a.column_mut(j).after_mut(j), (-w.at(0), v), (-v.at(0), w));
-    }
-    let tau = reflect_column(simd, a.column_mut(j), j, lines);
-    let v = a.column(j).after(j + 1);
     let (known, mut coming) = vwv.as_mut().split_columns(width + at);
+    let pair = |earlier: usize, row: usize| {
+        (known.column(earlier).after(row), known.column(width + earlier).after(row))
+    };
     let w = coming.column_mut(0).after_mut(j + 1);
-    symmetric_times(simd, a.as_ref().part(j + 1..n, j + 1..n), v, w);
-    for earlier in 0..at {
-        let (old_v, old_w) =
-            (known.column(earlier).after(j + 1), known.column(width + earlier).after(j + 1));
-        add_two_multiples(simd, w, (-dot(simd, old_w, v), old_v), (-dot(simd, old_v, v), old_w));
-    }
-    finish_partner(simd, w, tau, v);
+    dispatch!(engine.kernel, T, |simd| {
+        for earlier in 0..at {
+            let (v, w) = pair(earlier, j);
+            add_two_multiples(simd, a.column_mut(j).after_mut(j), (-w.at(0), v), (-v.at(0), w));
+        }
+        let tau = reflect_column(simd, a.column_mut(j), j, lines);
+        let (v, rest) = (a.column(j).after(j + 1), a.as_ref().part(j + 1..n, j + 1..n));
+        if v.len() < LARGE {
+            symmetric_times(simd, rest, v, w);
+        } else {
+            let sums = MatMut::packed(scratch, v.len(), PARTS);
+            large_symmetric_times(engine, (rest, j % 2 == 1), v, w, sums);
+        }
+        for earlier in 0..at {
+            let (old_v, old_w) = pair(earlier, j + 1);
+            add_two_multiples(
+                simd,
+                w,
+                (-dot(simd, old_w, v), old_v),
+                (-dot(simd, old_v, v), old_w),
+            );
+        }
+        finish_partner(simd, w, tau, v);
+    });
+    let v = a.column(j).after(j + 1);
     vwv.column_mut(at).after_mut(j + 1).assign(v);
     vwv.column_mut(2 * width + at).after_mut(j + 1).assign(v);
 }

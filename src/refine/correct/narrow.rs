@@ -20,6 +20,11 @@ pub(super) fn error<T: Scalar>(columns: usize) -> Option<T> {
         .then(|| T::power_of_two(-f32::PRECISION) * ROUNDING.get())
 }
 
+/// Whether what `f32` flushes of a column is far under its rounding, at any scale from `least` up.
+pub(super) fn holds<T: Scalar>(least: T) -> bool {
+    (least.sqrt() * T::UNIT_ROUNDOFF).floor_log2() > f32::MIN_EXPONENT + f32::PRECISION
+}
+
 /// C ← AB for a square A, and contiguous columns throughout. `scratch` has room for a matrix like B.
 pub(super) fn multiply<T: Scalar>(
     engine: Engine,

@@ -181,8 +181,9 @@ impl<T: Scalar> Corrector<T> for Sliced<'_, T> {
         allowed: T,
         scratch: &mut [T],
     ) -> T {
-        // With mixed units, entries that `f32` would flush still count.
-        let suits = |error: &T| *error <= allowed && self.balance.is_none();
+        // With widely mixed units, entries that `f32` would flush still count.
+        let is_in_range = self.balance.is_none_or(|balance| narrow::holds(balance.least_scale));
+        let suits = |error: &T| *error <= allowed && is_in_range;
         if let Some(error) = narrow::error::<T>(b.columns()).filter(suits) {
             self.spent.multiply_adds += cost(a, b.columns());
             narrow::multiply(self.engine, a, b, c, scratch);

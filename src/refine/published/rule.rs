@@ -39,7 +39,14 @@ pub(super) fn scheme<T: Scalar>(
     let grid = |shift: i32| Grid { bits: p - shift, measure: Measure::Largest };
     let Some(rule) = rule else {
         let both = grid((p + k.ceil_log2() + 1) / 2);
-        return Scheme { inner, slices, left: both, right: both, one_sided: false };
+        return Scheme {
+            inner,
+            slices,
+            left: both,
+            right: both,
+            one_sided: false,
+            lopsided: false,
+        };
     };
     let gap = state.spectrum.least_gap() / state.spectrum.norm();
     let size =
@@ -54,5 +61,12 @@ pub(super) fn scheme<T: Scalar>(
         Rule::Sparse => (power(min(k * k, n)).floor_log2(), k.ceil_log2()),
     };
     let beta = (beta + p).min(p - LEAST_BITS).max(spare + LEAST_BITS);
-    Scheme { inner, slices, left: grid(p + spare - beta), right: grid(beta), one_sided: true }
+    Scheme {
+        inner,
+        slices,
+        left: grid(p + spare - beta),
+        right: grid(beta),
+        one_sided: true,
+        lopsided: false,
+    }
 }

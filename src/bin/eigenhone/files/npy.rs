@@ -1,4 +1,4 @@
-//! NumPy's `.npy` format. The `npyz` crate reads the header and writes the file.
+//! NumPy's `.npy` format. The `npyz` crate reads and writes the header.
 
 use std::io::{Read, Write};
 
@@ -109,15 +109,8 @@ pub fn write<T: Real>(matrix: &Dense<T>, writer: &mut dyn Write) -> Result<()> {
         [Some(matrix.rows), matrix.columns].into_iter().flatten().map(|len| len as u64).collect();
     let order =
         if matrix.row_major || matrix.columns.is_none() { Order::C } else { Order::Fortran };
-    // The buffer spares each number a call through the trait object.
-    let mut buffered = std::io::BufWriter::with_capacity(1 << 18, writer);
-    let mut file = npyz::WriteOptions::new()
-        .default_dtype()
-        .shape(&shape)
-        .order(order)
-        .writer(&mut buffered)
-        .begin_nd()?;
-    file.extend(matrix.data.iter().copied())?;
-    file.finish()?;
-    Ok(buffered.flush()?)
+    // The default type has the byte order of this machine.
+    let header = npyz::WriteOptions::new_header_only().dtype(T::default_dtype());
+    header.shape(&shape).order(order).writer(&mut *writer).write_header_only()?;
+    Ok(writer.write_all(bytemuck::cast_slice(&matrix.data))?)
 }
