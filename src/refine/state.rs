@@ -90,6 +90,12 @@ impl<'a, T: Scalar> State<'a, T> {
         self.estimate.is_known(j) && self.value_is_met(goal, j)
     }
 
+    /// The distance from some `columns` to the nearest eigenvalue beside them.
+    pub(super) fn nearest_gap(&self, columns: Range<usize>) -> T {
+        let ends = [columns.start, columns.end].into_iter().filter(|&j| 0 < j && j < self.order());
+        ends.map(|j| self.spectrum.gap(j - 1, j).abs()).fold(T::infinity(), min)
+    }
+
     /// Whether some scale is far under the norm.
     #[inline]
     pub(super) fn has_mixed_units(&self) -> bool {

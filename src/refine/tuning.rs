@@ -62,8 +62,11 @@ pub(super) const NOISY_LINK_ANGLE: Ratio = Ratio(1, 4);
 /// Within a tie, a coupling under this many u of its gap is corrected by the step. A rotation, being
 /// in one word, would leave about as much.
 pub(super) const FINE_ANGLE: Ratio = Ratio(1024, 1);
-/// A correction may be applied in `f32` if that adds under this share of its target.
+/// A correction may be applied in `f32` if that adds under this share of its target,
 pub(super) const ROUGH_SHARE: Ratio = Ratio(1, 4);
+/// and under this share of its relative gap, or this many u.
+pub(super) const ROUGH_GAP_SHARE: Ratio = Ratio(1, 16);
+pub(super) const ROUGH_FLOOR: Ratio = Ratio(4, 1);
 /// The noise that each column of a rotation may bring, as a share of what has to be resolved.
 pub(super) const ROTATION_NOISE: Ratio = Ratio(1, 16);
 /// The most rounds of orthonormalising. They converge quadratically, once they do.
@@ -75,13 +78,20 @@ pub(super) const ORTHONORMAL_ROUNDS: usize = 12;
 pub(super) const BLUR: Ratio = Ratio(32, 1);
 /// A crowd is rotated at once if the defect of the basis is under this many n·u.
 pub(super) const CROWD_DEFECT: Ratio = Ratio(64, 1);
-/// Its rotation takes in the eigenvalues within this many √u·‖A‖ of it,
-pub(super) const CROWD_REACH: Ratio = Ratio(1, 1);
-/// but not so many that u of their width is above this share of what a column may add to the error
-/// of a tied eigenvalue.
+/// Its rotation takes in the eigenvalues within √u·‖A‖ of it, but not so many that u of their width
+/// is above this share of what a column may add to the error of a tied eigenvalue,
 pub(super) const CROWD_ROUNDING: Ratio = Ratio(1, 64);
-/// The share of that for the noise of its residuals, as a plan counts it.
-pub(super) const CROWD_NOISE: Ratio = Ratio(1, 1);
+/// and always those within this power of u.
+pub(super) const LEAST_REACH: Ratio = Ratio(2, 3);
+/// What is cut off its columns weighs this many times their residuals. The noise that it is weighed
+/// against is a far looser bound.
+pub(super) const CROWD_CUT: Ratio = Ratio(32, 1);
+/// The true eigenvalues of a crowd likely span this many u‖A‖. If that is too wide for one tie,
+pub(super) const CROWD_WIDTH: Ratio = Ratio(2, 1);
+/// it will have small ones, and its rotation aims at a noise of this many √n·u² to resolve them.
+pub(super) const RESOLVING_NOISE: Ratio = Ratio(1000, 1);
+/// A resting tie is projected off the other columns if its energy is above this share of its gap.
+pub(super) const RESTING_ENERGY: Ratio = Ratio(1, 64);
 /// The share of the budget of a tied eigenvalue that the noise of a sounding may take.
 pub(super) const SOUNDING_NOISE: Ratio = Ratio(1, 16);
 /// The most iterations that a tie rests for.

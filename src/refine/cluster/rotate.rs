@@ -10,10 +10,10 @@ use crate::base::scratch::take;
 use crate::gemm::even_step;
 use crate::matrix::MatMut;
 use crate::problem::fix_sign;
-use crate::refine::correct::{Aim, Block, Corrector, find_residuals, survey};
+use crate::refine::correct::{Aim, Block, Corrector, Demand, find_residuals, survey};
 use crate::refine::report::Reason;
 use crate::refine::state::State;
-use crate::refine::tuning::{CROWD_BLOCK, ROTATION_NOISE};
+use crate::refine::tuning::{CROWD_BLOCK, CROWD_CUT, ROTATION_NOISE};
 
 /// Solves the eigenproblem of A − μ on each linked range, with μ its eigenvalue of least magnitude.
 /// The shift leaves a matrix as small as the range is narrow, so that working precision resolves it.
@@ -69,7 +69,14 @@ pub(crate) fn rotate_crowd<T: Scalar>(
     let square = take(&mut scratch, size * size);
     state.work.clear();
     state.work.extend(range.clone());
-    corrector.plan_whole(state, noise);
+    // The columns may be cut. Within the range that turns them by no more than it took off, and
+    // otherwise it counts times the residuals.
+    let residual =
+        largest_or_nan(state.estimate.residuals().part(range.clone())) / state.scales.norm();
+    corrector.plan_residuals(
+        state,
+        &Demand { truncation: residual / noise * CROWD_CUT.get(), noise: noise.recip() },
+    );
     let width = even_step(size, corrector.block_width(scratch.len()).min(CROWD_BLOCK));
     for slots in steps(0..size, width) {
         let mut block = Block { slots: slots.clone(), room: scratch };
@@ -125,7 +132,7 @@ fn list_ranges<T: Scalar>(
         state.work.extend(range);
     }
     if largest > 0 {
-        corrector.plan_whole(state, noise);
+        corrector.plan_residuals(state, &Demand::whole(noise));
     }
     (largest, outcome)
 }

@@ -4,6 +4,7 @@ use core::ops::Range;
 
 use super::aim::Aim;
 use super::block::Block;
+use super::demand::Demand;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::ScratchLen;
 use crate::matrix::{MatMut, MatRef};
@@ -67,8 +68,8 @@ pub(crate) trait Corrector<T: Scalar> {
     ) {
     }
 
-    /// Gets ready for residuals of whole columns, within a relative `noise` if it can.
-    fn plan_whole(&mut self, _: &State<'_, T>, _noise: T) {}
+    /// Gets ready for residuals that meet a demand, if it can.
+    fn plan_residuals(&mut self, _: &State<'_, T>, _: &Demand<T>) {}
 
     /// Sets Y to the columns of a block, or to their leading bits, and R to AY − YΛ̂, as planned.
     /// R counts the low words of the columns too.
@@ -78,13 +79,13 @@ pub(crate) trait Corrector<T: Scalar> {
     fn multiply(&mut self, a: MatRef<'_, T>, b: MatRef<'_, T>, c: MatMut<'_, T>, scratch: &mut [T]);
 
     /// C ← AB for an orthogonal A, in a lower precision if that is faster and its error is
-    /// `allowed`. Returns the error that this added. Both are relative to the length of a column of
-    /// B. It takes a block of scratch like C besides.
+    /// `allowed` in a column of B that is the `longest`. Returns the error that this added, over the
+    /// length of a column. It takes a block of scratch like C besides.
     fn multiply_roughly(
         &mut self,
         (a, b): (MatRef<'_, T>, MatRef<'_, T>),
         c: MatMut<'_, T>,
-        _allowed: T,
+        (_allowed, _longest): (T, T),
         scratch: &mut [T],
     ) -> T {
         self.multiply(a, b, c, scratch);

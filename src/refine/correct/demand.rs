@@ -11,7 +11,7 @@ use crate::refine::tuning::{
 
 /// What each source of error is multiplied by: a plan will do if they then add up to 1 at most.
 #[derive(Clone, Copy)]
-pub(super) struct Demand<T> {
+pub(crate) struct Demand<T> {
     /// For the part of a column that is cut off. Infinite for columns that must stay whole.
     pub truncation: T,
     /// For the relative error of the product.
@@ -24,6 +24,7 @@ impl<T: Scalar> Demand<T> {
     }
 
     /// Whole columns, and a product within a relative `noise`.
+    #[inline]
     pub fn whole(noise: T) -> Self {
         Self { truncation: T::infinity(), noise: noise.recip() }
     }

@@ -25,6 +25,7 @@ pub(super) use aim::Aim;
 pub(super) use block::{Block, PARTS, Parts};
 pub(crate) use corrector::Corrector;
 pub(super) use corrector::survey;
+pub(super) use demand::Demand;
 pub(crate) use direct::{Direct, SQUARES};
 pub(super) use plan::Plan;
 pub(super) use probes::{PROBES, SAFETY};

@@ -154,7 +154,8 @@ impl<T: Scalar> Planner<T> {
             (2..MAX_SLICES + 1).flat_map(|slices| inners.map(|inner| (slices, inner)))
         {
             let split = |bits: i32| Scheme::one_sided::<T>(inner, slices, bits);
-            if demand.truncation.is_finite() && time(&split(0)) < time(&best) {
+            // Balancing would take a column off its grid.
+            if demand.truncation.is_finite() && !balanced && time(&split(0)) < time(&best) {
                 let mut least = T::one();
                 for scheme in Scheme::right_bits::<T>(inner).map(split) {
                     if load(&scheme) < least {

@@ -12,7 +12,7 @@ use super::plan::{Plan, Planner};
 use super::probes::{self, Probes};
 use super::sum::Sum;
 use crate::base::guarded::Parts;
-use crate::base::scalar::{Scalar, largest_or_nan};
+use crate::base::scalar::{Scalar, largest_or_nan, max, min};
 use crate::base::scratch::{ScratchLen, block_width, smaller, take};
 use crate::gemm::{self, DEPTH};
 use crate::matrix::{Engine, MatMut, MatRef};
@@ -20,7 +20,7 @@ use crate::ozaki::{Factor, Inner, Scheme, accumulate_len};
 use crate::problem::Problem;
 use crate::refine::journal::Spent;
 use crate::refine::state::State;
-use crate::refine::tuning::{NARROWEST_BLOCK, WIDEST_BLOCK};
+use crate::refine::tuning::{NARROWEST_BLOCK, ROUGH_FLOOR, ROUGH_GAP_SHARE, WIDEST_BLOCK};
 use crate::simd::Kernel;
 use crate::start::{self, decompose};
 
@@ -59,6 +59,8 @@ pub(crate) struct Sliced<'a, T> {
     planner: Planner<T>,
     /// How the next residuals are found.
     plan: Plan<T>,
+    /// The error in random directions that the gaps of the planned block can bear.
+    bearable: T,
     /// The time of the costliest plan of this iteration, which `spent` describes.
     costliest: usize,
     spent: Spent,
@@ -82,7 +84,7 @@ impl<'a, T: Scalar> Sliced<'a, T> {
             Probes::new(engine, (&a, largest_row_norm), held, &mut spent.multiply_adds, scratch);
         let balance = Balance::new(problem, take(scratch, n), scratch);
         let (planner, plan) = (Planner::new(&a, frobenius_norm, balance.as_ref()), Plan::none(&a));
-        Self { engine, a, balance, probes, planner, plan, costliest: 0, spent }
+        Self { engine, a, balance, probes, planner, plan, bearable: T::zero(), costliest: 0, spent }
     }
 
     // The published methods choose their own slices, for sums that are not cut into blocks.
@@ -147,13 +149,17 @@ impl<T: Scalar> Corrector<T> for Sliced<'_, T> {
     ) {
         let demand = |slot: usize| Demand::of(state, state.work.column(slot), aim, defect);
         self.plan = self.planner.block(slots, &demand, state);
+        // Such an error raises the residuals, and those count over the gaps.
+        let nearest = |slot: usize| state.nearest_gap(state.ties.around(state.work.column(slot)));
+        let gap = slots.clone().map(nearest).fold(T::infinity(), min) / state.scales.norm();
+        self.bearable = max(gap * ROUGH_GAP_SHARE.get(), T::UNIT_ROUNDOFF * ROUGH_FLOOR.get());
         if slots.start == 0 || self.plan.time() >= self.costliest {
             self.impose(self.plan);
         }
     }
 
-    fn plan_whole(&mut self, state: &State<'_, T>, noise: T) {
-        self.plan = self.whole_plan(state, noise);
+    fn plan_residuals(&mut self, state: &State<'_, T>, demand: &Demand<T>) {
+        self.plan = self.planner.cheapest(demand, state);
     }
 
     fn residuals(&mut self, state: &State<'_, T>, block: &mut Block<'_, T>) -> Quality<T> {
@@ -178,12 +184,12 @@ impl<T: Scalar> Corrector<T> for Sliced<'_, T> {
         &mut self,
         (a, b): (MatRef<'_, T>, MatRef<'_, T>),
         c: MatMut<'_, T>,
-        allowed: T,
+        (allowed, longest): (T, T),
         scratch: &mut [T],
     ) -> T {
         // With widely mixed units, entries that `f32` would flush still count.
         let is_in_range = self.balance.is_none_or(|balance| narrow::holds(balance.least_scale));
-        let suits = |error: &T| *error <= allowed && is_in_range;
+        let suits = |error: &T| *error * longest <= min(allowed, self.bearable) && is_in_range;
         if let Some(error) = narrow::error::<T>(b.columns()).filter(suits) {
             self.spent.multiply_adds += cost(a, b.columns());
             narrow::multiply(self.engine, a, b, c, scratch);

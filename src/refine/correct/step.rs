@@ -81,7 +81,7 @@ fn find_corrections<T: Scalar>(
     }
     // Small corrections need few digits. Their rounding acts as more defect.
     let State { basis, spectrum, scales, estimate, ties, work, .. } = state;
-    let (x, allowed) = (basis.high.as_ref(), aim.target * ROUGH_SHARE.get() / longest);
+    let (x, allowed) = (basis.high.as_ref(), (aim.target * ROUGH_SHARE.get(), longest));
     let defect = defect + corrector.multiply_roughly((x, w.as_ref()), r, allowed, scratch);
     for j in slots.map(|slot| work.column(slot)) {
         let error =

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::sound::{departure, within};
+use super::sound::{departure, sound};
 use crate::base::guarded::{Parts as _, steps};
 use crate::base::scalar::{Scalar, real};
 use crate::base::scratch::block_width;
@@ -26,9 +26,7 @@ pub(super) fn complete<T: Scalar>(
     tie: &Range<usize>,
     (allowed, others): (T, T),
 ) {
-    solve.state.work.clear();
-    solve.state.work.extend(tie.clone());
-    subtract_overlaps(solve, tie, None);
+    project(solve, tie);
     let mut own = departure(solve, tie);
     if !(own <= allowed) {
         let root = real::<T>(tie.len()).sqrt();
@@ -41,8 +39,15 @@ pub(super) fn complete<T: Scalar>(
         let estimate = &mut solve.state.estimate;
         estimate.set_rounding_squared(estimate.rounding().powi(2) + changes.rounded);
     }
-    let within = within(solve, tie);
+    let within = sound(solve, tie);
     note_complement(&mut solve.state.estimate, tie.clone(), (own, others), within);
+}
+
+/// Takes off the columns of a `tie` what they have of the others, in working precision.
+pub(super) fn project<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range<usize>) {
+    solve.state.work.clear();
+    solve.state.work.extend(tie.clone());
+    subtract_overlaps(solve, tie, None);
 }
 
 /// x̂ⱼ ← x̂ⱼ − Σᵢ x̂ᵢ·x̂ᵢᵀx̂ⱼ, normalised, for each column of the tie and all i outside it. Given a

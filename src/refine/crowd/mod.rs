@@ -11,20 +11,21 @@ mod sound;
 
 use core::ops::Range;
 
-use self::complement::complete;
+use self::complement::{complete, project};
 use self::find::{large_tie, next_blur, tie_small_blurs, widened};
 use self::sound::{ROW_LEN, sound};
 use super::cluster::rotate_crowd;
 use super::correct::defect;
-use super::estimate::{is_sounded, tie_value_error};
-use super::goal::SMALL_TIE;
+use super::estimate::{is_sounded, tie_energy, tie_value_error};
+use super::goal::{Goal, Readiness, SMALL_TIE};
 use super::pace::Pace;
+use super::state::State;
 use super::sweep::{Solve, Swept};
 use super::tuning::{
-    CROWD_DEFECT, CROWD_NOISE, CROWD_REACH, CROWD_ROUNDING, DIRECT_ORDER, OTHERS_SHARE, OWN_SHARE,
-    RESTING_SWEEPS,
+    CROWD_DEFECT, CROWD_ROUNDING, CROWD_WIDTH, DIRECT_ORDER, LEAST_REACH, OTHERS_SHARE, OWN_SHARE,
+    RESOLVING_NOISE, RESTING_ENERGY, RESTING_SWEEPS,
 };
-use crate::base::scalar::{Scalar, min, real};
+use crate::base::scalar::{Ratio, Scalar, max, min, real};
 use crate::base::scratch::ScratchLen;
 
 /// How far the shortcut has got in one solve.
@@ -83,7 +84,7 @@ impl Crowds {
         let tie = large_tie(solve.state, judged).filter(|_| may_rest)?;
         if !is_sounded(&solve.state.estimate, tie.clone()) {
             let within = sound(solve, &tie);
-            let error = tie_value_error(&solve.state.estimate, tie.clone(), within, T::zero());
+            let error = tie_value_error(within, T::zero());
             // It needs steps, or another rotation, to show that it is a tie.
             if !(error <= solve.state.value_budget(&solve.task.goal, tie.start)) {
                 self.patience -= 1;
@@ -110,9 +111,11 @@ impl Crowds {
         self.patience = if swept.settled.is_ok() { self.patience - 1 } else { 0 };
 
         let state = &*solve.state;
-        let is_ready = swept.corrected.is_ok()
-            && is_sounded(&state.estimate, tie.clone())
-            && sides.iter().cloned().flatten().all(|j| state.may_be_left(goal, j));
+        // A link may have rotated part of the tie.
+        let is_current = swept.corrected.is_ok() && is_sounded(&state.estimate, tie.clone());
+        let is_ready =
+            is_current && sides.iter().cloned().flatten().all(|j| state.may_be_left(goal, j));
+        let energy = tie_energy(&state.estimate, tie.clone());
         let [below, above] = sides.map(|side| state.estimate.total(side));
         let others = below.hypot(above);
         if is_ready && others <= share {
@@ -120,6 +123,10 @@ impl Crowds {
             complete(solve, tie, (budget * OWN_SHARE.get(), others));
             swept.chosen += tie.len();
             self.patience = 0;
+        } else if is_current && energy > state.nearest_gap(tie.clone()) * RESTING_ENERGY.get() {
+            // What the tie has of the other columns is in their way.
+            project(solve, tie);
+            sound(solve, tie);
         }
         swept
     }
@@ -142,14 +149,26 @@ fn rotate_crowds<T: Scalar>(
         if !(any || defect(*corrector, state, scratch) <= u * real(n) * CROWD_DEFECT.get()) {
             break;
         }
-        // What each column may add to the error of a tied eigenvalue, over the norm.
-        let (scale, norm) = (state.scales.least(crowd.clone()), state.scales.norm());
-        let each = task.goal.tied_value_budget(scale, norm) / norm / real::<T>(crowd.len()).sqrt();
-        // The rotation rounds by u of its width, and leaves the squared residuals over its reach.
-        let reach = min(u.sqrt() * CROWD_REACH.get(), each / u * CROWD_ROUNDING.get()) * norm;
+        let (noise, reach) = plan_rotation(&task.goal, state, crowd.clone());
         let range = Some(widened(state, crowd.clone(), reach)).filter(fits).unwrap_or(crowd);
         (columns.start, any) = (range.end, true);
-        rotate_crowd(*corrector, state, range, each * CROWD_NOISE.get(), scratch);
+        rotate_crowd(*corrector, state, range, noise, scratch);
     }
     any
+}
+
+/// The relative noise that the rotation of a `crowd` aims at, and how far beyond it should reach.
+fn plan_rotation<T: Scalar>(goal: &Goal<T>, state: &State<'_, T>, crowd: Range<usize>) -> (T, T) {
+    let (u, size, norm) = (T::UNIT_ROUNDOFF, real::<T>(crowd.len()), state.scales.norm());
+    let scale = state.scales.least(crowd);
+    // What each column may add to the error of a tied eigenvalue.
+    let each = goal.tied_value_budget(scale, norm) / norm / size.sqrt();
+    let may_be_one_tie =
+        goal.tie_gaps(Readiness::Usual).form * scale * size > u * CROWD_WIDTH.get() * norm;
+    let resolving = real::<T>(state.order()).sqrt() * u * u * RESOLVING_NOISE.get();
+    // The rotation rounds by u of its width, and leaves the squared residuals over its reach.
+    let Ratio(power, root) = LEAST_REACH;
+    let least = T::power_of_two(-T::PRECISION * power as i32 / root as i32);
+    let reach = max(least, min(u.sqrt(), each / u * CROWD_ROUNDING.get()));
+    (if may_be_one_tie { each } else { min(each, resolving) }, reach * norm)
 }

@@ -22,8 +22,8 @@ const ROUNDING: Ratio = Ratio(4, 1);
 /// The scratch that these take for each row, beside that of a product.
 pub(super) const ROW_LEN: usize = 2 + PROBES * (2 + Accurate::<f32>::WORDS);
 
-/// Records how the residuals of a `tie` lie along it, and along the other columns. Returns the same
-/// as [`within`].
+/// Records how the residuals of a `tie` lie along it, and along the other columns. Returns the
+/// Frobenius norm of Zᵀ(AZ − ZΛ̂), from above.
 pub(super) fn sound<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range<usize>) -> T {
     let (mut solve, lists) = solve.holding(2 * tie.len());
     let [inner, outer] = take_each(&mut &mut *lists, tie.len());
@@ -32,13 +32,6 @@ pub(super) fn sound<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range
     for (j, (&inner, &outer)) in tie.clone().zip(inner.iter().zip(&*outer)) {
         note_sounding(&mut solve.state.estimate, j, inner, outer * outer);
     }
-    sum_of_squares(inner).sqrt() * real(ALONE)
-}
-
-/// The Frobenius norm of Zᵀ(AZ − ZΛ̂), from above.
-pub(super) fn within<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range<usize>) -> T {
-    let (mut solve, inner) = solve.holding(tie.len());
-    components(&mut solve, tie, Along::Tie, inner);
     sum_of_squares(inner).sqrt() * real(ALONE)
 }
 

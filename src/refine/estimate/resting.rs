@@ -4,14 +4,14 @@ use core::ops::Range;
 
 use super::known::Estimate;
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::{Ratio, Scalar, real, sum_of_squares};
+use crate::base::scalar::{Ratio, Scalar, real};
 
 /// The eigenvalues of Λ̂ + M are within √2·‖M‖_F of Λ̂, rank by rank, if they are real (Kahan, 1975).
 /// The rest is for Z being not quite orthonormal.
 const VALUE_MARGIN: Ratio = Ratio(3, 2);
-/// The Ritz values of a subspace are off by its residual times the tangent of its angle at most,
-/// and a measured residual may come out short.
-const RITZ_MARGIN: Ratio = Ratio(4, 1);
+/// The other columns move them by the energy of the tie, to second order. Four of these are for a
+/// measured energy that comes out short, and two for gaps that are off by these very errors.
+const ENERGY_MARGIN: Ratio = Ratio(8, 1);
 
 /// Whether more is known of the residuals of these columns than their lengths.
 pub(crate) fn is_sounded<T: Scalar>(estimate: &Estimate<'_, T>, mut tie: Range<usize>) -> bool {
@@ -31,16 +31,15 @@ pub(crate) fn note_sounding<T: Scalar>(
     estimate.cut.set(j, T::zero());
 }
 
-/// The error of each eigenvalue of a tie whose subspace is off by `error`, if the Frobenius norm of
-/// Zᵀ(AZ − ZΛ̂) is `within`.
-pub(crate) fn tie_value_error<T: Scalar>(
-    estimate: &Estimate<'_, T>,
-    tie: Range<usize>,
-    within: T,
-    error: T,
-) -> T {
-    let residual = sum_of_squares(estimate.residual.part(tie)).sqrt();
-    within * VALUE_MARGIN.get() + residual * error * RITZ_MARGIN.get()
+/// The sum of the energies of a tie.
+pub(crate) fn tie_energy<T: Scalar>(estimate: &Estimate<'_, T>, tie: Range<usize>) -> T {
+    estimate.energy.part(tie).iter().fold(T::zero(), |sum, &energy| sum + energy)
+}
+
+/// The error of each eigenvalue of a tie with this `energy`, if the Frobenius norm of Zᵀ(AZ − ZΛ̂) is
+/// `within` and the other columns are known.
+pub(crate) fn tie_value_error<T: Scalar>(within: T, energy: T) -> T {
+    within * VALUE_MARGIN.get() + energy * ENERGY_MARGIN.get()
 }
 
 /// Z is within `own` of an orthonormal basis of the complement of Y, and Y within `others` of its
@@ -53,7 +52,7 @@ pub(crate) fn note_complement<T: Scalar>(
     within: T,
 ) {
     let error = own + others;
-    let value_error = tie_value_error(estimate, tie.clone(), within, error);
+    let value_error = tie_value_error(within, tie_energy(estimate, tie.clone()));
     let share = if error < T::one() { error / real::<T>(tie.len()).sqrt() } else { T::one() };
     for j in tie {
         estimate.set_error(j, share);
