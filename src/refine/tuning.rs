@@ -80,7 +80,7 @@ pub(super) const BLUR: Ratio = Ratio(32, 1);
 pub(super) const CROWD_DEFECT: Ratio = Ratio(64, 1);
 /// Its rotation takes in the eigenvalues within √u·‖A‖ of it, but not so many that u of their width
 /// is above this share of what a column may add to the error of a tied eigenvalue,
-pub(super) const CROWD_ROUNDING: Ratio = Ratio(1, 64);
+pub(super) const CROWD_ROUNDING: Ratio = Ratio(1, 4);
 /// and always those within this power of u.
 pub(super) const LEAST_REACH: Ratio = Ratio(2, 3);
 /// What is cut off its columns weighs this many times their residuals. The noise that it is weighed
@@ -94,13 +94,18 @@ pub(super) const RESOLVING_NOISE: Ratio = Ratio(1000, 1);
 pub(super) const RESTING_ENERGY: Ratio = Ratio(1, 64);
 /// The share of the budget of a tied eigenvalue that the noise of a sounding may take.
 pub(super) const SOUNDING_NOISE: Ratio = Ratio(1, 16);
-/// The most iterations that a tie rests for.
-pub(super) const RESTING_SWEEPS: usize = 8;
-/// The share of the budget for the columns beside a resting tie, whose errors count twice,
-pub(super) const OTHERS_SHARE: Ratio = Ratio(11, 20);
-/// and that for the distance of the tie from their complement.
-pub(super) const OWN_SHARE: Ratio = Ratio(1, 4);
-/// The share of that for the noise of its coefficients.
+/// The most iterations that a tie rests for, and the most of those projections.
+pub(super) const RESTING_SWEEPS: usize = 6;
+pub(super) const RESTING_PROJECTIONS: usize = 2;
+/// The share of the budget that the columns beside it aim at. Their errors count twice.
+pub(super) const OTHERS_AIM: Ratio = Ratio(11, 20);
+/// The square of that aim is also at most this share of the budget of a tied eigenvalue.
+pub(super) const OTHERS_ENERGY: Ratio = Ratio(1, 32);
+/// The most of the budget that they may take in the end,
+pub(super) const OTHERS_SHARE: Ratio = Ratio(13, 20);
+/// and the least that is left for the distance of the tie from their complement.
+pub(super) const OWN_SHARE: Ratio = Ratio(1, 16);
+/// The share of that distance for the noise of its coefficients.
 pub(super) const COMPLEMENT_NOISE: Ratio = Ratio(3, 4);
 
 // ---- Plans of sliced products

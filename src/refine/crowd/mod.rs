@@ -22,8 +22,9 @@ use super::pace::Pace;
 use super::state::State;
 use super::sweep::{Solve, Swept};
 use super::tuning::{
-    CROWD_DEFECT, CROWD_ROUNDING, CROWD_WIDTH, DIRECT_ORDER, LEAST_REACH, OTHERS_SHARE, OWN_SHARE,
-    RESOLVING_NOISE, RESTING_ENERGY, RESTING_SWEEPS,
+    CROWD_DEFECT, CROWD_ROUNDING, CROWD_WIDTH, DIRECT_ORDER, LEAST_REACH, OTHERS_AIM,
+    OTHERS_ENERGY, OTHERS_SHARE, OWN_SHARE, RESOLVING_NOISE, RESTING_ENERGY, RESTING_PROJECTIONS,
+    RESTING_SWEEPS,
 };
 use crate::base::scalar::{Ratio, Scalar, max, min, real};
 use crate::base::scratch::ScratchLen;
@@ -34,11 +35,13 @@ pub(crate) struct Crowds {
     fresh: bool,
     /// The iterations that a tie may still rest for.
     patience: usize,
+    /// How often it may still be projected before the end.
+    projections: usize,
 }
 
 impl Crowds {
     pub fn new() -> Self {
-        Self { fresh: true, patience: RESTING_SWEEPS }
+        Self { fresh: true, patience: RESTING_SWEEPS, projections: RESTING_PROJECTIONS }
     }
 
     /// A [`Shortcut`](super::driver::Shortcut).
@@ -56,7 +59,8 @@ impl Crowds {
         let rotated = fresh && rotate_crowds(solve, judged.clone());
         if rotated {
             solve.state.sort();
-            solve.state.update_ties(goal.tie_gaps(pace.readiness));
+            // A column just too far from a large tie to join it is the hardest of all to show.
+            solve.state.update_ties(goal.tie_gaps(Readiness::Wide));
             judged = solve.state.closure(judged);
         } else if fresh {
             tie_small_blurs(solve.state, judged.clone());
@@ -104,10 +108,12 @@ impl Crowds {
         let (n, goal) = (solve.state.order(), &solve.task.goal);
         let (sides, count) = ([0..tie.start, tie.end..n], n - tie.len());
         let budget = goal.budget(solve.state.rounding(goal, n));
-        let share = budget * OTHERS_SHARE.get();
+        // The tie will have the errors of the others, and their squares move its eigenvalues.
+        let of_values = solve.state.value_budget(goal, tie.start) / solve.state.scales.norm();
+        let aim = min(budget * OTHERS_AIM.get(), (of_values * OTHERS_ENERGY.get()).sqrt());
         solve.state.work.clear();
         sides.iter().for_each(|side| solve.state.work.extend(side.clone()));
-        let mut swept = solve.sweep(pace, share, true);
+        let mut swept = solve.sweep(pace, aim, true);
         self.patience = if swept.settled.is_ok() { self.patience - 1 } else { 0 };
 
         let state = &*solve.state;
@@ -118,12 +124,17 @@ impl Crowds {
         let energy = tie_energy(&state.estimate, tie.clone());
         let [below, above] = sides.map(|side| state.estimate.total(side));
         let others = below.hypot(above);
-        if is_ready && others <= share {
-            let others = others + solve.state.rounding(goal, count);
-            complete(solve, tie, (budget * OWN_SHARE.get(), others));
+        if is_ready && others <= budget * OTHERS_SHARE.get() {
+            let left = (budget * budget - others * others).sqrt();
+            let others = others + state.rounding(goal, count);
+            complete(solve, tie, (max(left - others, budget * OWN_SHARE.get()), others));
             swept.chosen += tie.len();
             self.patience = 0;
-        } else if is_current && energy > state.nearest_gap(tie.clone()) * RESTING_ENERGY.get() {
+        } else if is_current
+            && self.projections > 0
+            && energy > state.nearest_gap(tie.clone()) * RESTING_ENERGY.get()
+        {
+            self.projections -= 1;
             // What the tie has of the other columns is in their way.
             project(solve, tie);
             sound(solve, tie);

@@ -15,8 +15,8 @@ use crate::refine::estimate::{ALONE, note_sounding};
 use crate::refine::sweep::Solve;
 use crate::refine::tuning::SOUNDING_NOISE;
 
-/// (A − μ)p rounds to one word, and so do its products with the columns: by this many u of it. From
-/// analysis.
+/// (A − μ)p rounds to one word, and so do its products with the columns: by this many u of an
+/// entry, at random as p is. From analysis.
 const ROUNDING: Ratio = Ratio(4, 1);
 
 /// The scratch that these take for each row, beside that of a product.
@@ -97,7 +97,7 @@ fn components<T: Scalar>(
         (sum_of_squares(probes.part(half * n * PROBES..(half + 1) * n * PROBES)) / real(PROBES))
             .sqrt()
     };
-    let rounded = length(1) + length(0) * spectrum.width(tie.clone());
+    let rounded = (length(1) + length(0) * spectrum.width(tie.clone())) / real::<T>(n).sqrt();
     let hidden = a.noise() * norm * length(0) + T::UNIT_ROUNDOFF * ROUNDING.get() * rounded;
     let mut seen = MatMut::take(&mut scratch, 2 * PROBES, size);
     let both = MatRef::packed(probes, n, 2 * PROBES).transposed();
