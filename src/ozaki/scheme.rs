@@ -91,7 +91,7 @@ impl Scheme {
     /// product, and is as small as the rest of the tail. With three or four slices, that is between
     /// the symmetric schemes of two and of three, in accuracy and in cost.
     pub fn lopsided<T: Scalar>(inner: Inner, slices: usize) -> Self {
-        let (bits, k) = (Self::right_bits::<T>(inner), slices as i32);
+        let (bits, k) = (Self::right_bits::<T>(inner), (slices as i32).max(1));
         // A cut shrinks a line by its bits, less this many.
         let lost = |len: usize| least_bits(len) - 3;
         let right = ((k - 1) * (T::PRECISION - lost(inner.terms)) + lost(inner.depth)) / k;

@@ -102,7 +102,9 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
     let cuts = Cuts { a, rounders };
 
     let mut multiply_adds = 0;
-    for columns in steps(0..b.columns(), (scratch.len() / (3 * len)).clamp(1, LAYOUTS) * LANES) {
+    for columns in
+        steps(0..b.columns(), (scratch.len() / (3 * len).max(1)).clamp(1, LAYOUTS) * LANES)
+    {
         let [rest, slice, product] =
             take_each(&mut &mut *scratch, columns.len().div_ceil(LANES) * len);
         let layouts = || steps(columns.clone(), LANES).zip(steps(0..LAYOUTS * len, len));

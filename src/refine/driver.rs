@@ -77,12 +77,7 @@ fn iterate<T: Scalar>(
     while solve.journal.summary.iterations < task.max_iterations {
         let columns = if pace.takes_all { 0..solve.state.order() } else { judged.clone() };
         let cut_short = shortcut.as_mut().and_then(|take| take(solve, &pace, columns.clone()));
-        let swept = cut_short.unwrap_or_else(|| {
-            let budget = task.goal.budget(solve.state.rounding(&task.goal, columns.len()));
-            solve.state.work.clear();
-            solve.state.work.extend(columns);
-            solve.sweep(&pace, budget, false)
-        });
+        let swept = cut_short.unwrap_or_else(|| solve.sweep_all(&pace, columns, false));
         let Solve { corrector, state, journal, .. } = solve;
         let shortfall = decide(task, state, &pace, journal, judged);
 

@@ -1,5 +1,7 @@
 //! The work of one iteration: choose, correct and rotate.
 
+use core::ops::Range;
+
 use super::choose::choose_columns;
 use super::cluster::rotate_links;
 use super::correct::{Aim, Corrector, correct_columns};
@@ -37,6 +39,21 @@ impl<'t, 's, 'j, T: Scalar> Solve<'_, 't, 's, 'j, T> {
         let Self { task, corrector, state, journal, scratch } = self;
         let (held, scratch) = scratch.cut(len);
         (Solve { task, corrector: *corrector, state, journal, scratch }, held)
+    }
+
+    /// A [`sweep`](Self::sweep) of a range of columns, with the whole budget.
+    #[inline(always)]
+    pub(super) fn sweep_all(
+        &mut self,
+        pace: &Pace<T>,
+        columns: Range<usize>,
+        in_earnest: bool,
+    ) -> Swept {
+        let goal = &self.task.goal;
+        let budget = goal.budget(self.state.rounding(goal, columns.len()));
+        self.state.work.clear();
+        self.state.work.extend(columns);
+        self.sweep(pace, budget, in_earnest)
     }
 
     /// Works on those columns of the work list that its `budget` has no room for. With

@@ -25,7 +25,7 @@ fn crowds_keep_every_promise<T: Scalar>() {
 fn kernels_and_low_ranks_cost_few_products<T: Scalar>() {
     let (n, rng) = (300, &mut rng(40));
     let noise: Vec<f64> = (0..n * n / 4).map(|_| uniform(rng)).collect();
-    let delta = T::from(by_precision::<T, _>(1e-12, 1e-5)).unwrap();
+    let delta = T::from(by_precision::<T, _>(1e-5, 1e-12)).unwrap();
     for a in [
         symmetric(n, |i, j| 1.0 / (i + j + 1) as f64),
         symmetric(n, |i, j| (-9.0 * (noise[i] - noise[j]).powi(2)).exp() + f64::from(i == j) / 4.0),
@@ -60,6 +60,6 @@ fn equal_pairs_take_one_step<T: Scalar>() {
     let apart = |i: usize, j: usize| (i / side).abs_diff(j / side) + (i % side).abs_diff(j % side);
     let a = symmetric(side * side, |i, j| [4.0, -1.0, 0.0][apart(i, j).min(2)]);
     let judgement =
-        Case::<T>::new(&a, by_precision::<T, _>(1e-12, 1e-5)).solve().unwrap().judgement;
+        Case::<T>::new(&a, by_precision::<T, _>(1e-5, 1e-12)).solve().unwrap().judgement;
     assert!(judgement.is_sound() && judgement.iterations == 1, "{judgement:?}");
 }

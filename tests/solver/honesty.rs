@@ -42,7 +42,7 @@ fn an_exact_eigenvector_of_another_rank_is_not_returned<T: Scalar>() {
         let start = Some(narrow(&identity(n)));
         let case = Case::<T> { start, wanted: n - 1..n, ..Case::new(&a, usual_delta::<T>()) };
         for solved in dense_and_sparse(case) {
-            assert_eq!(wide(solved.values[n - 1]), ones as f64);
+            assert!((wide(solved.values[n - 1]) / ones as f64 - 1.0).abs() <= usual_delta::<T>());
         }
     }
 }

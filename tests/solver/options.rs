@@ -127,11 +127,13 @@ fn a_published_method_diverges_from_a_start_that_is_too_far() {
 
 #[test]
 fn a_range_of_columns_costs_its_share() {
-    let spectrum: Vec<f64> = (0..400).map(f64::from).collect();
+    // With no zero, whose digits would make the lowest columns the dearest of all.
+    let spectrum: Vec<f64> = (1..=400).map(f64::from).collect();
     let problem = Problem::<f64>::new(&with_spectrum(&spectrum, &mut rng(19)));
     let [all, some] =
         [0..400, 0..10].map(|columns| solve(&problem, Solver::new(1e-15).columns(columns)));
-    assert!(some.report().is_met() && some.report().products() < all.report().products() / 10.0);
+    let (report, whole) = (some.report(), all.report().products());
+    assert!(report.is_met() && report.products() < whole / 10.0, "{report:?}, of {whole}");
     assert!(
         places((400, 10))
             .all(|(i, j)| (all.vector(j).unwrap()[i] - some.vector(j).unwrap()[i]).abs() <= 2e-15)

@@ -157,7 +157,8 @@ fn scratch_lengths_saturate() {
         ] {
             assert_eq!((len.least(), len.for_threads(9)), (usize::MAX, usize::MAX));
         }
-        assert_eq!(eigenhone::start::scratch_len(n).fastest(), usize::MAX);
+        // It is ¾n², which just fits for the last of these.
+        assert!(eigenhone::start::scratch_len(n).fastest() > usize::MAX / 4 * 3);
         assert!(
             eigenhone::ozaki::scratch_len(n, n, n).least() > n / 2
                 && eigenhone::gemm::scratch_len(n, n, n).fastest() < 1 << 20

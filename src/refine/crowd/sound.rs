@@ -7,11 +7,11 @@ use core::ops::Range;
 
 use crate::base::guarded::{Entries, Parts};
 use crate::base::probes::Probe;
-use crate::base::scalar::{Ratio, Scalar, min, ratio, real, sum_of_squares};
+use crate::base::scalar::{Ratio, Scalar, ratio, real, sum_of_squares};
 use crate::base::scratch::{take, take_each};
 use crate::matrix::{MatMut, MatRef};
 use crate::refine::correct::{Accurate, PROBES, SAFETY};
-use crate::refine::estimate::{ALONE, note_sounding};
+use crate::refine::estimate::{ALONE, distance_to_tie, note_sounding};
 use crate::refine::sweep::Solve;
 use crate::refine::tuning::SOUNDING_NOISE;
 
@@ -77,10 +77,7 @@ fn components<T: Scalar>(
 
     draw(image.as_mut(), |i| match (along, tie.contains(&i)) {
         (Along::Tie, true) => T::one(),
-        (Along::Others, false) => {
-            let distance = |end: usize| spectrum.gap(i, end).abs();
-            min(distance(tie.start), distance(tie.end - 1)).sqrt().recip()
-        }
+        (Along::Others, false) => distance_to_tie(spectrum, tie, i).sqrt().recip(),
         _ => T::zero(),
     });
     corrector.multiply(x, image.as_ref(), p.as_mut(), scratch);

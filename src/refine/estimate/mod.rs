@@ -22,7 +22,10 @@ pub(super) use components::{Limits, read_components};
 pub(super) use forecast::error_after_step;
 pub(super) use known::{ALONE, Estimate, total_squared};
 pub(super) use norm::{NORM_STEPS, spectral_norm};
-pub(super) use resting::{is_sounded, note_complement, note_sounding, tie_energy, tie_value_error};
+pub(super) use resting::{
+    check_distances, distance_to_tie, is_sounded, note_complement, note_sounding, tie_energy,
+    tie_value_error,
+};
 pub(super) use unstepped::{bound_by_residuals, bound_unknown_values};
 
 #[cfg(test)]

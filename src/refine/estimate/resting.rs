@@ -4,7 +4,8 @@ use core::ops::Range;
 
 use super::known::Estimate;
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::{Ratio, Scalar, real};
+use crate::base::scalar::{Ratio, Scalar, min, real};
+use crate::refine::columns::Spectrum;
 
 /// The eigenvalues of Λ̂ + M are within √2·‖M‖_F of Λ̂, rank by rank, if they are real (Kahan, 1975).
 /// The rest is for Z being not quite orthonormal.
@@ -12,6 +13,9 @@ const VALUE_MARGIN: Ratio = Ratio(3, 2);
 /// The other columns move them by the energy of the tie, to second order. Four of these are for a
 /// measured energy that comes out short, and two for gaps that are off by these very errors.
 const ENERGY_MARGIN: Ratio = Ratio(8, 1);
+
+/// Distances may shrink to this share in an iteration. The margin of an energy covers a few such.
+const NEARER: Ratio = Ratio(31, 32);
 
 /// Whether more is known of the residuals of these columns than their lengths.
 pub(crate) fn is_sounded<T: Scalar>(estimate: &Estimate<'_, T>, mut tie: Range<usize>) -> bool {
@@ -29,6 +33,35 @@ pub(crate) fn note_sounding<T: Scalar>(
     estimate.inner_residual.set(j, inner);
     estimate.energy.set(j, energy);
     estimate.cut.set(j, T::zero());
+}
+
+/// The distance from eigenvalue `j` to the nearer end of a tie.
+pub(crate) fn distance_to_tie<T: Scalar>(
+    spectrum: &Spectrum<'_, T>,
+    tie: &Range<usize>,
+    j: usize,
+) -> T {
+    min(spectrum.gap(j, tie.start).abs(), spectrum.gap(j, tie.end - 1).abs())
+}
+
+/// The energies of a tie were measured by the distances `before` this iteration. If an eigenvalue has
+/// come much nearer they were too small, and so were the forecasts of the columns that have moved.
+pub(crate) fn check_distances<T: Scalar>(
+    estimate: &mut Estimate<'_, T>,
+    spectrum: &Spectrum<'_, T>,
+    tie: &Range<usize>,
+    before: &[T],
+) {
+    let others = || (0..spectrum.len()).filter(|j| !tie.contains(j));
+    if others().all(|j| distance_to_tie(spectrum, tie, j) >= before.at(j) * NEARER.get()) {
+        return;
+    }
+    tie.clone().for_each(|j| estimate.forget(j));
+    for j in others() {
+        if !estimate.correction.at(j).is_zero() {
+            estimate.set_error(j, T::one());
+        }
+    }
 }
 
 /// The sum of the energies of a tie.

@@ -8,8 +8,8 @@ use std::vec;
 use std::vec::Vec;
 
 use super::{
-    Estimate, Limits, bound_by_residuals, bound_unknown_values, error_after_step, read_components,
-    spectral_norm,
+    Estimate, Limits, bound_by_residuals, bound_unknown_values, check_distances, error_after_step,
+    is_sounded, note_complement, note_sounding, read_components, spectral_norm,
 };
 use crate::base::lists::typed_mut;
 use crate::base::scalar::Scalar;
@@ -377,4 +377,41 @@ fn the_spectral_norm_has_its_margin() {
     let norm = |m: [f64; 6]| spectral_norm(Kernel::SCALAR, MatRef::packed(&m, 3, 2), &mut [0.0; 5]);
     assert_near(norm([3.0, 0.0, 4.0, 0.0, 2.0, 0.0]), 6.25);
     assert_eq!(norm([0.0; 6]), 0.0);
+}
+
+/// A tie of columns 1 and 2 that has been sounded, between two columns that have not.
+fn sounded() -> Columns {
+    let mut columns = Columns::plain(&[-2.0, 0.0, 0.5, 4.5]);
+    columns.estimate.residual.fill(1e-3);
+    columns.estimate.cut.fill(1e-9);
+    (0..4).for_each(|j| columns.estimate.forget(j));
+    note_sounding(&mut columns.estimate, 1, 3e-7, 1e-8);
+    assert!(!is_sounded(&columns.estimate, 1..3));
+    note_sounding(&mut columns.estimate, 2, 4e-7, 2e-8);
+    assert!(is_sounded(&columns.estimate, 1..3));
+    columns
+}
+
+#[test]
+fn a_complement_has_its_own_error_and_that_of_the_others() {
+    let Columns { mut estimate, .. } = sounded();
+    assert_eq!([estimate.inner_residual[2], estimate.cut[2]], [4e-7, 0.0]);
+    note_complement(&mut estimate, 1..3, (1e-5, 3e-5), 1e-6);
+    assert_near(length(estimate.errors()[1..3].to_vec()), 4e-5);
+    assert_near(estimate.value_errors()[1], 1.5e-6 + 8.0 * 3e-8);
+    assert_near(estimate.value_errors()[2], estimate.value_errors()[1]);
+    note_complement(&mut estimate, 1..3, (0.6, 0.5), 1e-6);
+    assert!(!estimate.is_known(1));
+}
+
+#[test]
+fn a_sounding_is_void_once_an_eigenvalue_has_come_nearer() {
+    for (before, holds) in [([2.06, 4.12], true), ([2.07, 1.0], false), ([1.0, 4.14], false)] {
+        let Columns { mut estimate, spectrum, .. } = sounded();
+        [0, 3].into_iter().for_each(|j| estimate.set_error(j, 1e-6));
+        estimate.note_move(3, 1e-4);
+        check_distances(&mut estimate, &spectrum, &(1..3), &[before[0], 9.0, 9.0, before[1]]);
+        assert_eq!([is_sounded(&estimate, 1..3), estimate.is_known(3)], [holds; 2]);
+        assert!(estimate.is_known(0));
+    }
 }
