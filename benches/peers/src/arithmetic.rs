@@ -9,13 +9,13 @@ use eigenhone::{Pair, compensated};
 use twofloat::TwoFloat;
 
 use eigenhone_peers::random;
-use eigenhone_peers::timing::{at_least, race, table};
+use eigenhone_peers::timing::{race, table};
 
 const LEN: usize = 1000;
 
 fn row(what: &str, peer: &str, runners: [&mut dyn FnMut(); 2]) {
     let [ours, theirs] = race(runners).map(|seconds| 1e9 * seconds / LEN as f64);
-    println!("| {what} | {ours:.2} | {peer}, {theirs:.2} | {} |", at_least(theirs / ours, 1.0));
+    println!("| {what} | {ours:.2} | {peer}, {theirs:.2} | {:.2} |", theirs / ours);
 }
 
 /// Applies an operation to neighbouring entries.
@@ -32,10 +32,7 @@ fn each<V: Copy>(x: &[V], operation: impl Fn(V, V) -> V) -> impl FnMut() {
 }
 
 pub fn operations() {
-    table(
-        "Arithmetic, f64, ns an element (target: at least 1.0)",
-        &["operation", "ours", "against", "speed ratio"],
-    );
+    table("Arithmetic, f64, ns an element", &["operation", "ours", "against", "speed ratio"]);
     let [x, y] = [1, 2].map(|seed| random::<f64>(LEN, seed));
     let (x, y) = (|| black_box(x.as_slice()), || black_box(y.as_slice()));
     row(

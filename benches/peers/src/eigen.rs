@@ -9,7 +9,7 @@ use eigenhone::{Eigenpairs, MatMut, MatRef, Solver, Symmetric, Triangle, solve_s
 use crate::data::{ill_conditioned, with_spectrum};
 use eigenhone_peers::Product;
 use eigenhone_peers::random;
-use eigenhone_peers::timing::{at_least, at_most, race, show, table};
+use eigenhone_peers::timing::{race, show, table};
 
 /// A matrix, with the buffers to solve it in.
 #[derive(Clone)]
@@ -24,7 +24,8 @@ struct Problem {
 #[derive(Clone, Copy)]
 enum Work<'a> {
     Ordinary,
-    Whole(f64),
+    /// On some threads.
+    Whole(f64, usize),
     /// For this many of the lowest eigenvectors, and whether from an `f32` start.
     Lowest(f64, usize, bool),
     /// From given vectors, on some threads.
@@ -51,7 +52,9 @@ impl Problem {
         let mut x = MatMut::column_major(x, *n, *n).unwrap();
         let report = match work {
             Work::Ordinary => return Ordinary::new().solve(a, values, x, scratch).unwrap(),
-            Work::Whole(delta) => Solver::new(delta).solve(a, Eigenpairs::new(values, x), scratch),
+            Work::Whole(delta, threads) => {
+                Solver::new(delta).threads(threads).solve(a, Eigenpairs::new(values, x), scratch)
+            }
             Work::Lowest(delta, count, false) => {
                 Solver::new(delta).columns(0..count).solve(a, Eigenpairs::new(values, x), scratch)
             }
@@ -81,16 +84,11 @@ fn evenly_spaced(n: usize) -> Vec<f64> {
     with_spectrum(n, |t| t - 0.4)
 }
 
-fn row(what: &str, n: usize, ours: f64, (peer, theirs): (&str, f64), target: f64) {
-    println!(
-        "| {what} | {n} | {} | {peer}, {} | {} | at most {target} |",
-        show(ours),
-        show(theirs),
-        at_most(ours / theirs, target)
-    );
+fn row(what: &str, n: usize, ours: f64, (peer, theirs): (&str, f64)) {
+    println!("| {what} | {n} | {} | {peer}, {} | {:.2} |", show(ours), show(theirs), ours / theirs);
 }
 
-const COLUMNS: [&str; 6] = ["matrix", "n", "ours", "against", "time ratio", "target"];
+const COLUMNS: [&str; 5] = ["matrix", "n", "ours", "against", "time ratio"];
 
 pub fn start() {
     table("The ordinary eigensolver, f64", &COLUMNS);
@@ -99,55 +97,53 @@ pub fn start() {
         let mut problem = Problem::new(a);
         let mut faer = problem.faer();
         let [ours, theirs] = race([&mut || problem.run(Work::Ordinary), &mut faer]);
-        row(what, problem.n, ours, ("faer", theirs), 1.1);
+        row(what, problem.n, ours, ("faer", theirs));
     }
 }
 
 pub fn small() {
     table("Small matrices, f64, evenly spaced eigenvalues", &[&["solver"], &COLUMNS[1..]].concat());
-    let ordinary = [3, 4, 8, 16, 32].map(|n| ("ordinary", n, Work::Ordinary, 1.0));
-    let whole = [3, 4, 8, 16].map(|n| ("whole, δ = 1e-12", n, Work::Whole(1e-12), 3.0));
-    for (what, n, work, target) in ordinary.into_iter().chain(whole) {
+    let ordinary = [3, 4, 8, 16, 32].map(|n| ("ordinary", n, Work::Ordinary));
+    let whole = [3, 4, 8, 16].map(|n| ("whole, δ = 1e-12", n, Work::Whole(1e-12, 1)));
+    for (what, n, work) in ordinary.into_iter().chain(whole) {
         let mut problem = Problem::new(evenly_spaced(n));
         let mut nalgebra = problem.nalgebra();
         let [ours, theirs] = race([&mut || problem.run(work), &mut nalgebra]);
-        row(what, n, ours, ("nalgebra", theirs), target);
+        row(what, n, ours, ("nalgebra", theirs));
     }
 }
 
 pub fn whole() {
-    table("Whole solves, condition 1e10", &["work", "n", "ours", "against", "ratio", "target"]);
+    table("Whole solves, condition 1e10", &["work", "n", "ours", "against", "times faster"]);
+    let faster = |what: &str, n: usize, ours: f64, (peer, theirs): (&str, f64)| {
+        println!(
+            "| {what} | {n} | {} | {peer}, {} | {:.2} |",
+            show(ours),
+            show(theirs),
+            theirs / ours
+        );
+    };
     let mut problem = Problem::new(ill_conditioned(1024));
     let wide = faer_0_23::Mat::from_fn(1024, 1024, |i, j| {
         faer_0_23::fx128::from_f64(problem.a[i + j * 1024])
     });
     let mut theirs = || drop(black_box(wide.self_adjoint_eigen(faer_0_23::Side::Lower).unwrap()));
-    let [ours, theirs] = race([&mut || problem.run(Work::Whole(1e-12)), &mut theirs]);
-    println!(
-        "| solve, δ = 1e-12 | 1024 | {} | `fx128`, {} | {} × faster | at least 25 |",
-        show(ours),
-        show(theirs),
-        at_least(theirs / ours, 25.0)
-    );
+    let [ours, theirs] = race([&mut || problem.run(Work::Whole(1e-12, 1)), &mut theirs]);
+    faster("solve, δ = 1e-12", 1024, ours, ("`fx128`", theirs));
 
     let mut one = Problem::new(ill_conditioned(2048));
     one.run(Work::Ordinary);
     let (start, mut two) = (one.x.clone(), one.clone());
     let [mut p, mut q] = [(); 2].map(|()| Product::<f64>::new(2048, "NN"));
-    let [refine, refine_on_two, gemm, gemm_on_two] = race([
-        &mut || one.run(Work::Refine(1e-10, &start, 1)),
-        &mut || two.run(Work::Refine(1e-10, &start, 2)),
-        &mut || p.ours(Gemm::new()),
-        &mut || q.ours(Gemm::new().threads(2)),
-    ]);
-    row("refinement, δ = 1e-10", 2048, refine, ("our GEMM", gemm), 5.0);
-    for (what, one, two) in [("GEMM", gemm, gemm_on_two), ("refinement", refine, refine_on_two)] {
-        println!(
-            "| {what} on two threads | 2048 | {} | one thread, {} | {} × faster | at least 1.7 |",
-            show(two),
-            show(one),
-            at_least(one / two, 1.7)
-        );
+    let [alone, shared] =
+        race([&mut || p.ours(Gemm::new()), &mut || q.ours(Gemm::new().threads(2))]);
+    faster("GEMM on two threads", 2048, shared, ("one thread", alone));
+    for (what, [on_one, on_two]) in [
+        ("refinement", [1, 2].map(|threads| Work::Refine(1e-10, &start, threads))),
+        ("solve", [1, 2].map(|threads| Work::Whole(1e-10, threads))),
+    ] {
+        let [alone, shared] = race([&mut || one.run(on_one), &mut || two.run(on_two)]);
+        faster(&format!("{what} on two threads, δ = 1e-10"), 2048, shared, ("one thread", alone));
     }
 }
 

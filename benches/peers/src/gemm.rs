@@ -6,7 +6,7 @@ use eigenhone::Scalar;
 use eigenhone::gemm::Gemm;
 
 use eigenhone_peers::Product;
-use eigenhone_peers::timing::{at_least, race, table};
+use eigenhone_peers::timing::{race, table};
 
 type Raw<T> = unsafe fn(
     usize,
@@ -65,7 +65,7 @@ fn matrixmultiply<T: Real>(p: &mut Product<T>) {
     unsafe { T::MATRIXMULTIPLY(n, n, n, one, a, a_i, a_j, b, b_i, b_j, zero, c, 1, n as isize) }
 }
 
-fn row<T: Real>(n: usize, layout: &str, target: f64, peak: f64) {
+fn row<T: Real>(n: usize, layout: &str, peak: f64) {
     let [mut p, mut q, mut r] = [(); 3].map(|()| Product::<T>::new(n, layout));
     let times =
         race([&mut || p.ours(Gemm::new()), &mut || faer(&mut q), &mut || matrixmultiply(&mut r)]);
@@ -73,29 +73,29 @@ fn row<T: Real>(n: usize, layout: &str, target: f64, peak: f64) {
     assert!(p.c.iter().zip(&q.c).all(|(&x, &y)| (x - y).abs() <= tolerance));
     let [ours, faer, matrixmultiply] = times.map(|seconds| 2e-9 * (n as f64).powi(3) / seconds);
     println!(
-        "| {} | {n} | {layout} | {ours:.1} | {faer:.1} | {matrixmultiply:.1} | {} | {:.0}% |",
+        "| {} | {n} | {layout} | {ours:.1} | {faer:.1} | {matrixmultiply:.1} | {:.2} | {:.0}% |",
         std::any::type_name::<T>(),
-        at_least(ours / faer.max(matrixmultiply), target),
+        ours / faer.max(matrixmultiply),
         100.0 * ours / (peak * (8 / size_of::<T>()) as f64),
     );
 }
 
-fn rows(title: &str, target: f64, cases: &[(usize, &str)]) {
+fn rows(title: &str, cases: &[(usize, &str)]) {
     let peak = crate::peak::gigaflops();
     table(
-        &format!("{title}, GFLOP/s (target: at least {target:.1}; f64 peak {peak:.1})"),
+        &format!("{title}, GFLOP/s (f64 peak {peak:.1})"),
         &["type", "n", "layout", "ours", "faer", "matrixmultiply", "ours / best peer", "of peak"],
     );
-    cases.iter().for_each(|&(n, layout)| row::<f64>(n, layout, target, peak));
-    cases.iter().for_each(|&(n, layout)| row::<f32>(n, layout, target, peak));
+    cases.iter().for_each(|&(n, layout)| row::<f64>(n, layout, peak));
+    cases.iter().for_each(|&(n, layout)| row::<f32>(n, layout, peak));
 }
 
 pub fn large() {
     let plain = [256, 511, 1024, 2048].map(|n| (n, "NN"));
-    rows("GEMM", 1.0, &[&plain[..], &[(256, "TT"), (1001, "TN"), (1024, "NT")]].concat());
+    rows("GEMM", &[&plain[..], &[(256, "TT"), (1001, "TN"), (1024, "NT")]].concat());
 }
 
 pub fn small() {
     let plain = [4, 7, 8, 16, 23, 32, 59, 64].map(|n| (n, "NN"));
-    rows("Small GEMM", 0.9, &[&plain[..], &[(8, "NT"), (23, "TN"), (64, "TT")]].concat());
+    rows("Small GEMM", &[&plain[..], &[(8, "NT"), (23, "TN"), (64, "TT")]].concat());
 }

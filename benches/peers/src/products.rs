@@ -7,7 +7,7 @@ use faer_0_23::fx128;
 
 use eigenhone_peers::Product;
 use eigenhone_peers::random;
-use eigenhone_peers::timing::{at_least, at_most, race, show, table};
+use eigenhone_peers::timing::{race, show, table};
 
 const N: usize = 1024;
 
@@ -34,10 +34,9 @@ fn rows<T: Scalar>() {
         .map(|(slices, count)| ("symmetric", ozaki::Product::symmetric(slices), count));
     for (form, product, count) in [("one-sided", one_sided, 3)].into_iter().chain(symmetric) {
         let [ours, gemm] = race([&mut runner(product, a, N), &mut || plain.ours(Gemm::new())]);
-        let (name, ratio) =
-            (std::any::type_name::<T>(), at_most(ours / gemm / f64::from(count), 1.15));
+        let (name, ratio) = (std::any::type_name::<T>(), ours / gemm / f64::from(count));
         println!(
-            "| {name}, {form}, {count} products | {} | {count} GEMMs, {} | {ratio} | at most 1.15 |",
+            "| {name}, {form}, {count} products | {} | {count} GEMMs, {} | {ratio:.2} |",
             show(ours),
             show(gemm * f64::from(count))
         );
@@ -45,7 +44,7 @@ fn rows<T: Scalar>() {
 }
 
 pub fn products() {
-    table("Accurate products, n = 1024", &["form", "ours", "against", "ratio", "target"]);
+    table("Accurate products, n = 1024", &["form", "ours", "against", "ratio"]);
     rows::<f64>();
     rows::<f32>();
 
@@ -54,10 +53,10 @@ pub fn products() {
     let mut ours = runner(ozaki::Product::symmetric(3), MatRef::column_major(&a, N, N).unwrap(), N);
     let [ours, theirs] = race([&mut ours, &mut || drop(&wide * &wide)]);
     println!(
-        "| f64, 6 products | {} | `fx128`, {} | {} × faster | at least 5 |",
+        "| f64, 6 products | {} | `fx128`, {} | {:.2} × faster |",
         show(ours),
         show(theirs),
-        at_least(theirs / ours, 5.0)
+        theirs / ours
     );
     sparse();
 }
@@ -82,10 +81,10 @@ fn sparse() {
     let product = ozaki::Product::symmetric(3);
     let [sparse, dense] = race([&mut runner(product, sparse, N), &mut runner(product, dense, N)]);
     println!(
-        "| sparse graph, n = 2000, {} edges | {} | dense, {} | {} × faster | at least 5 |",
+        "| sparse graph, n = 2000, {} edges | {} | dense, {} | {:.2} × faster |",
         values.len(),
         show(sparse),
         show(dense),
-        at_least(dense / sparse, 5.0)
+        dense / sparse
     );
 }

@@ -34,16 +34,6 @@ pub fn show(seconds: f64) -> String {
     format!("{value:.decimals$} {unit}")
 }
 
-/// A ratio, in bold if it is under its target.
-pub fn at_least(ratio: f64, target: f64) -> String {
-    if ratio >= target - 0.005 { format!("{ratio:.2}") } else { format!("**{ratio:.2}**") }
-}
-
-/// A ratio, in bold if it is over its target.
-pub fn at_most(ratio: f64, target: f64) -> String {
-    if ratio <= target + 0.005 { format!("{ratio:.2}") } else { format!("**{ratio:.2}**") }
-}
-
 /// Starts a Markdown table.
 pub fn table(title: &str, columns: &[&str]) {
     println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
