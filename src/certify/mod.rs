@@ -72,7 +72,7 @@ impl<T: Scalar> Certifier<T> {
 
     /// Proves these ranks only: `0..k` is the lowest k eigenvalues, whichever columns they have.
     /// All n vectors are still needed, to show the ranks, but the others may be rough. A few ranks
-    /// cost little more than one ordinary product.
+    /// mostly cost little more than one ordinary product.
     ///
     /// ```
     /// use eigenhone::certify::{Certifier, scratch_len};
@@ -101,7 +101,7 @@ impl<T: Scalar> Certifier<T> {
 
     /// Bounds the errors of the columns of `vectors`, in any order and with any signs.
     ///
-    /// It takes two products and an accurate one, of three to six more in `f64` and ten to fifteen
+    /// It takes two products and an accurate one, of three to eight more in `f64` and ten to fifteen
     /// in `f32`. Vectors that are far from orthonormal give a certificate that proves nothing,
     /// and those that are far from eigenvectors one whose [verdict](Certificate::verdict) says so.
     /// The [module](self) has an example.

@@ -55,14 +55,16 @@ fn find_residuals<T: Scalar>(
     scratch: &mut [T],
 ) -> Option<()> {
     proof.check_lengths(scratch)?;
-    match guess.filter(|_| proof.is_whole()) {
-        Some(guess) => proof.adopt_centres(guess),
-        None => proof.guess_centres(scratch)?,
-    }
+    let are_guessed = guess.map(|guess| proof.adopt_centres(guess)).is_some();
     if proof.is_whole() {
+        if !are_guessed {
+            // Only the centres are of use, so the cheapest product will do.
+            proof.guess_centres(T::one(), scratch)?;
+        }
         proof.bound_residuals(scratch)?;
         return proof.find_components(scratch);
     }
+    proof.guess_centres(proof.rough_error(are_guessed), scratch)?;
     proof.joined.fill(Flag::storing(false));
     proof.form_groups();
     proof.sharp = proof.covered();

@@ -10,17 +10,19 @@ use crate::arith::pair::Pair;
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::lists::{enumerate, sort_by_key};
 use crate::base::scalar::{Ratio, Scalar, max, min, ratio, real};
+use crate::gemm::DEPTH;
 use crate::matrix::{MatMut, MatRef};
-use crate::ozaki::absolute_error;
+use crate::ozaki::{Scheme, absolute_error};
 use crate::simd::vector::{add_multiple, dot};
 use crate::simd::{Simd, dispatch};
 
 /// Residuals are planned for gaps from this many √n·u·‖A‖₂ on. Closer eigenvalues are joined into a
 /// group if they spoil the bound.
 const RESOLVED_GAP: Ratio = Ratio(9, 1);
-/// The first, rough residuals aim at this share of an even gap between n eigenvalues, over √n. The
-/// radius of a run grows with the root of its length. This only plans.
-const ROUGH_ERROR: Ratio = Ratio(1, 1);
+/// Rough residuals aim at this share of a gap, which then keeps its neighbours apart. This only plans.
+const ROUGH_ERROR: Ratio = Ratio(1, 8);
+/// They take no more slices than this.
+const ROUGH_SLICES: usize = 2;
 
 /// The least gap that a proof sets out to resolve.
 pub(crate) fn resolved_gap<T: Scalar>(n: usize, norm: T) -> T {
@@ -69,12 +71,20 @@ impl<T: Scalar> Proof<'_, T> {
         sort_by_key(self.order, self.centre[0]);
     }
 
-    /// Finds the centres with no guess, and rough residuals: mostly by one ordinary product.
-    pub(super) fn guess_centres(&mut self, scratch: &mut [T]) -> Option<()> {
+    /// The relative error of rough residuals that keep the wanted ranks apart from the rest, if the
+    /// gaps are even, or as the centres say if they `are_guessed`.
+    pub(super) fn rough_error(&self, are_guessed: bool) -> T {
         let n = real::<T>(self.n());
-        // Where only the centres are of use, the cheapest will do.
-        let wanted =
-            if self.is_whole() { T::one() } else { ROUGH_ERROR.get::<T>() / (n * n.sqrt()) };
+        let mut gap = (n * n.sqrt()).recip();
+        if are_guessed && !self.wanted.is_empty() {
+            gap = min(gap, self.least_gap(self.wanted.clone()) / self.magnitude(self.norm()).0);
+        }
+        let finest = Scheme::symmetric::<T>(self.a.inner(DEPTH), ROUGH_SLICES).error(2);
+        max(gap * ROUGH_ERROR.get(), min(finest, T::one()))
+    }
+
+    /// Finds the centres afresh, with rough residuals whose relative error is `wanted`.
+    pub(super) fn guess_centres(&mut self, wanted: T, scratch: &mut [T]) -> Option<()> {
         let product = Product::within(&self.a, wanted)?;
         self.adopt_centres(|_| T::zero());
         for ranks in steps(0..self.n(), self.block_width(scratch.len())) {

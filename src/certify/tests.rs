@@ -55,7 +55,7 @@ fn with_proof(values: &[f64], x: &[f64], steps: impl FnOnce(&mut Proof<'_, f64>,
 
 /// Steps 1 and 2.
 fn form_groups(proof: &mut Proof<'_, f64>, scratch: &mut [f64]) {
-    proof.guess_centres(scratch).unwrap();
+    proof.guess_centres(1.0, scratch).unwrap();
     proof.bound_residuals(scratch).unwrap();
     proof.form_groups();
     proof.bound_defects(scratch).unwrap();
@@ -96,7 +96,7 @@ fn step_1_lets_only_columns_near_unit_length_through() {
         with_proof(&[1.5, 0.5], &diagonal(&[1.0, size]), |proof, scratch| {
             assert_eq!(proof.check_lengths(scratch).is_some(), passes, "{size}");
             if passes {
-                proof.guess_centres(scratch).unwrap();
+                proof.guess_centres(1.0, scratch).unwrap();
                 assert_eq!((proof.column(0), proof.multiply_adds), (1, 8));
                 assert_near(proof.centre(0).high(), 0.5);
             }
@@ -111,7 +111,7 @@ fn step_1_finds_the_residuals_and_counts_their_errors() {
     let tolerances = (0..24).map(|k| (1e-3 / 3_f64.powi(k), 0.0));
     for (tolerance, off) in tolerances.chain([(1e-14, 0.01)]) {
         with_proof(&VALUES, &x, |proof, scratch| {
-            proof.guess_centres(scratch).unwrap();
+            proof.guess_centres(1.0, scratch).unwrap();
             proof.centre[0].iter_mut().for_each(|centre| *centre -= off);
             let (guesses, gap) = (proof.centre[0].to_vec(), proof.least_gap(0..5));
             let norm = -guesses[1];
@@ -148,7 +148,7 @@ fn step_1_finds_the_residuals_and_counts_their_errors() {
 #[test]
 fn step_1_counts_the_error_of_the_product_where_all_else_is_exact() {
     with_proof(&[1.0, 0.0], &diagonal(&[1.0; 2]), |proof, scratch| {
-        proof.guess_centres(scratch).unwrap();
+        proof.guess_centres(1.0, scratch).unwrap();
         let product = Product::within(&proof.a, allowed_error(U, 2, 1.0, 1.0) / 2.25).unwrap();
         proof.tolerance = U;
         proof.bound_residuals(scratch).unwrap();
@@ -186,6 +186,18 @@ fn step_1_plans_by_the_tolerance_and_the_gaps() {
         assert!(
             best.error::<f64>().0 <= 2.0 * least && error(best.scheme.slices - 1) > 2.0 * least
         );
+    });
+}
+
+#[test]
+fn step_1_plans_rough_residuals_by_the_wanted_gaps() {
+    with_centres(&[0.0, 0.0, 1e-3, 1.0], &[0.0; 4], |proof| {
+        proof.wanted = 2..4;
+        assert_near(proof.rough_error(false), 1.0 / 64.0);
+        assert_near(proof.rough_error(true), 1e-3 / (3.0 * 1.125) / 8.0);
+        proof.wanted = 0..1;
+        let finest = Scheme::symmetric::<f64>(proof.a.inner(4), 2).error::<f64>(2);
+        assert_eq!(proof.rough_error(true), finest);
     });
 }
 
@@ -306,7 +318,7 @@ fn steps_3_to_6_follow_their_formulas() {
 fn step_3_counts_the_rounding_of_the_components() {
     let x = diagonal(&[1.0; 2]);
     with_proof(&[1.0, 0.0], &x, |proof, scratch| {
-        proof.guess_centres(scratch).unwrap();
+        proof.guess_centres(1.0, scratch).unwrap();
         proof.residuals.fill(0.0);
         proof.residuals.set(0, 0, 1e-3);
         proof.residual_norm.assign(&[1e-3, 0.0]);

@@ -22,8 +22,8 @@ pub(super) const fn kept_len(n: usize) -> ScratchLen {
 }
 
 /// Proves a bound, into the lists of a `proof`. If that falls short and it `may_polish`, it takes
-/// a step at full accuracy on every column and proves again: a column can be within δ and still have too
-/// large a residual to show it.
+/// a step at full accuracy on every column and proves again: a column can be within δ and still have
+/// too large a residual to show it.
 pub(super) fn refine_until_proved<T: Scalar>(
     call: &mut Call<'_, '_, T>,
     may_polish: bool,
@@ -56,12 +56,14 @@ pub(super) fn refine_until_proved<T: Scalar>(
 
 /// Whether no gap in a `group` is so wide that better vectors are sure to split it.
 fn is_tight<T: Scalar>(values: &[T], group: Range<usize>) -> bool {
-    let gap = resolved_gap(values.len(), largest_or_nan(values));
+    // Rounding the values may take 2u of the norm off a gap.
+    let norm = largest_or_nan(values);
+    let gap = resolved_gap(values.len(), norm) - T::UNIT_ROUNDOFF * (norm + norm);
     values.part(group).windows(2).all(|pair| pair.at(1) - pair.at(0) <= gap)
 }
 
-/// Takes that step from a met solve, and returns whether it did. If that does not
-/// end as met, for the limit on iterations or any other reason, the result goes back to what it was.
+/// Takes that step from a met solve, and returns whether it did. If that does not end as met, for
+/// the limit on iterations or any other reason, the result goes back to what it was.
 fn polish<T: Scalar>(call: &mut Call<'_, '_, T>, mut scratch: &mut [T]) -> Result<bool, Error> {
     let (n, before) = (call.task.problem.order(), call.journal.summary);
     let mut vectors = MatMut::take(&mut scratch, n, n);
