@@ -124,8 +124,9 @@ impl<'a, T: Scalar> Certificate<'a, T> {
         self.proved.transposed
     }
 
-    /// A bound on ‖X − X̂‖₂ over its [ranks](Self::ranks), or `None` if nothing could be proved. It leaves the basis of each group
-    /// free, however wide that is: see the [verdict](Self::verdict).
+    /// A bound on ‖X − X̂‖₂ over its [ranks](Self::ranks), or `None` if nothing could be proved. It
+    /// leaves the basis of each group free, however wide that is: see the
+    /// [verdict](Self::verdict).
     pub fn bound(&self) -> Option<T> {
         self.proved.bound
     }

@@ -12,9 +12,9 @@ use crate::base::guarded::{Entries, steps};
 use crate::base::lists::{indices, run_around};
 use crate::base::scalar::{Ratio, Scalar, real};
 use crate::base::scratch::take;
-use crate::gemm::{Left, Scaled, multiply_left};
-use crate::matrix::{MatMut, MatRef};
-use crate::ozaki::gamma;
+use crate::gemm::Left;
+use crate::matrix::MatMut;
+use crate::ozaki::{Factor, gamma};
 use crate::simd::dispatch;
 use crate::simd::vector::{add_multiple, dot};
 
@@ -59,7 +59,8 @@ impl<T: Scalar> Proof<'_, T> {
         for (at, rank) in ranks.clone().enumerate() {
             spare.column_mut(at).assign(self.residuals.column(self.column(rank)));
         }
-        self.multiply(self.x.transposed(), spare.as_ref(), w.as_mut(), scratch);
+        let [transpose, x] = [self.x.transposed(), self.x].map(|x| Factor::Dense(Left::general(x)));
+        self.multiply_adds += transpose.multiply(self.engine, spare.as_ref(), w.as_mut(), scratch);
         for (at, rank) in ranks.clone().enumerate() {
             let group = run_around(self.joined, rank);
             for (other, i) in indices(self.order).enumerate() {
@@ -71,24 +72,12 @@ impl<T: Scalar> Proof<'_, T> {
                 );
             }
         }
-        self.multiply(self.x, spare.as_ref(), c.as_mut(), scratch);
+        self.multiply_adds += x.multiply(self.engine, spare.as_ref(), c.as_mut(), scratch);
         dispatch!(self.engine.kernel, T, |simd| for at in 0..ranks.len() {
             if !(dot(simd, c.column(at), c.column(at)) < T::one()) {
                 c.column_mut(at).fill(T::zero());
             }
         });
-    }
-
-    fn multiply(
-        &mut self,
-        a: MatRef<'_, T>,
-        b: MatRef<'_, T>,
-        c: MatMut<'_, T>,
-        scratch: &mut [T],
-    ) {
-        self.multiply_adds += a.rows() as u64 * b.rows() as u64 * b.columns() as u64;
-        let sink = Scaled { alpha: T::one(), beta: T::zero(), c };
-        multiply_left(self.engine, &Left::general(a), b, sink, scratch);
     }
 
     /// Bounds s = r − (A − μ)c − X̂_C·w, given the words of the `image` of c and their error over the

@@ -67,7 +67,7 @@ fn subtract_overlaps<T: Scalar>(
         let own = tie.start + slots.start..tie.start + slots.end;
         let mut block = Block { slots, room: scratch };
         let Parts { mut r, mut y, mut spare, scratch } = block.parts(n);
-        let (x, mut had) = (state.basis.high.as_ref(), T::zero());
+        let x = state.basis.high.as_ref();
         let sides = [0..if noise.is_some() { own.end } else { tie.start }, tie.end..n];
         r.fill(T::zero());
         for side in sides.into_iter().filter(|side| !side.is_empty()) {
@@ -78,7 +78,7 @@ fn subtract_overlaps<T: Scalar>(
                 let product = Accurate::new(task.engine, factor, noise, state);
                 corrector.spent().multiply_adds +=
                     product.multiply(z, None, overlaps.as_mut(), scratch);
-                had = product.noise();
+                noisiest = noisiest.max(product.noise());
             } else {
                 corrector.multiply(left.transposed(), z, overlaps.as_mut(), scratch);
             }
@@ -91,7 +91,6 @@ fn subtract_overlaps<T: Scalar>(
             });
         }
         y.assign(x.some_columns(own));
-        noisiest = noisiest.max(had);
         adopt(*corrector, state, &mut block, &task.goal, &mut changes);
     }
     (changes, noisiest)
