@@ -1,9 +1,8 @@
 //! The true error of an ordinary solver's eigenvectors, and of ours:
 //! `cargo run --release --features cli --example before_after [MATRIX]`.
 
-#[allow(dead_code, unused_imports)]
-#[path = "../src/bin/eigenhone/files/mod.rs"]
-mod files;
+#[path = "shared/input.rs"]
+mod input;
 #[path = "../tests/support/mod.rs"]
 mod support;
 
@@ -18,15 +17,9 @@ const DELTA: f64 = 1e-14;
 
 fn main() -> Result<()> {
     let path = std::env::args().nth(1).unwrap_or(SAMPLE.into());
-    let small = |n: usize| {
-        ensure!(
-            n <= 500,
-            "the exact reference is too slow beyond 500 rows; try the compare example"
-        );
-        Ok(())
-    };
-    let file = files::read_matrix::<f64>(path.as_ref(), None, &small)?;
+    let file = input::read_matrix::<f64>(path)?;
     let (a, n) = (file.view()?, file.order());
+    ensure!(n <= 500, "the exact reference is too slow beyond 500 rows; try the compare example");
     let problem = Problem::<f64>::new(&symmetric(n, |i, j| a.get(i, j).unwrap_or_default()));
 
     let ordinary = problem.ordinary();

@@ -1,9 +1,8 @@
 //! Error against cost, for each method and precision, on a matrix of your choice:
 //! `cargo run --release --features cli --example compare MATRIX [PLOT.svg]`.
 
-#[allow(dead_code, unused_imports)]
-#[path = "../src/bin/eigenhone/files/mod.rs"]
-mod files;
+#[path = "shared/input.rs"]
+mod input;
 #[path = "shared/plot.rs"]
 mod plot;
 #[path = "shared/reference.rs"]
@@ -11,7 +10,8 @@ mod reference;
 
 use anyhow::{Context, Result, anyhow};
 use eigenhone::{Eigenpairs, MatMut, Method, Rule, Solver, Symmetric};
-use files::{Dense, Matrix, Real, read_matrix};
+use input::files::{Buffer, Dense, Matrix, Real};
+use input::read_matrix;
 use reference::{Reference, ordinary, threads};
 
 const TERAO_OZAKI: Method = Method::TeraoOzaki { slices: 3, rule: Rule::Practical };
@@ -33,7 +33,7 @@ fn main() -> Result<()> {
         "| method | δ | status | true error | products | clusters |\n|---|---|---|---|---|---|"
     );
 
-    let double = read_matrix::<f64>(path.as_ref(), None, &|_| Ok(()))?;
+    let double = read_matrix::<f64>(&path)?;
     let (a, deltas) = (double.view()?, &[1e-8, 1e-10, 1e-12, 1e-14]);
     let start = ordinary(a, false)?;
     let truth = Reference::new(a, &start)?;
@@ -45,7 +45,7 @@ fn main() -> Result<()> {
     ];
 
     // In f32 the problem is the rounded matrix, which has eigenvectors of its own.
-    let read = || read_matrix::<f32>(path.as_ref(), None, &|_| Ok(()));
+    let read = || read_matrix::<f32>(&path);
     let single = read()?;
     let (a, rounded, deltas) = (single.view()?, widened(read()?)?, &[1e-3, 1e-4, 1e-5, 1e-6]);
     let start = ordinary(rounded.view()?, true)?;
@@ -66,7 +66,9 @@ fn main() -> Result<()> {
 fn widened(matrix: Matrix<f32>) -> Result<Matrix<f64>> {
     Ok(match matrix {
         Matrix::Dense(Dense { data, rows, columns, row_major }, triangle) => {
-            Matrix::Dense(Dense { data: data.map(f64::from)?, rows, columns, row_major }, triangle)
+            let mut wide = Buffer::zeros(data.len())?;
+            wide.iter_mut().zip(&*data).for_each(|(wide, &x)| *wide = f64::from(x));
+            Matrix::Dense(Dense { data: wide, rows, columns, row_major }, triangle)
         }
         Matrix::Sparse { offsets, columns, values } => {
             Matrix::Sparse { offsets, columns, values: values.into_iter().map(f64::from).collect() }

@@ -1,5 +1,9 @@
 //! Judges many random solves against the oracle of the tests, and prints how the estimate compares
-//! with the true error: `cargo run --release --example honesty [CASES [LARGEST_N [FIRST_SEED]]]`.
+//! with the true error:
+//!
+//!     cargo run --release --features complex --example honesty [CASES [LARGEST_N [FIRST_SEED [WORD]]]]
+//!
+//! With a WORD, it runs only the rows whose names have that.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -7,23 +11,45 @@ mod support;
 use std::error::Error;
 use std::ops::Range;
 
-use eigenhone::Status;
-use support::trial::{LEAST_CROWDED, Trial, crowd_trial, trial};
+use eigenhone::{Complex, Entry, Scalar, Status};
+use support::trial::{LEAST_CROWDED, Series, Trial, crowd_trial, trial};
 
-type Draw = fn(u64, usize) -> Trial;
+type Draw = fn(u64, Series) -> Option<Trial>;
 
-/// A name, a share of the cases in tenths, and the trial. Crowds come on top, if n may be large enough.
-const MODES: [(&str, u64, Draw); 6] = [
-    ("f64", 4, |seed, largest| trial::<f64>(seed, false, largest)),
-    ("f32", 4, |seed, largest| trial::<f32>(seed, false, largest)),
-    ("f64, two words", 1, |seed, largest| trial::<f64>(seed, true, largest)),
-    ("f32, two words", 1, |seed, largest| trial::<f32>(seed, true, largest)),
-    ("f64, crowds", 1, crowd_trial::<f64>),
-    ("f32, crowds", 1, crowd_trial::<f32>),
-];
+/// A row of the table.
+struct Row {
+    name: String,
+    /// Its share of the cases, in hundredths.
+    share: u64,
+    draw: Draw,
+    series: Series,
+}
+
+/// The rows of one kind of entry. Crowds come on top of the cases, if n may be large enough.
+fn rows<T: Scalar, E: Entry<Real = T>>(entry: &str, weight: u64, largest: usize) -> Vec<Row> {
+    let row = |name: &str, share: u64, draw: Draw, [two_words, pencils]: [bool; 2]| Row {
+        name: format!("{entry}{name}"),
+        share: share * weight,
+        draw,
+        series: Series { two_words, pencils, largest },
+    };
+    vec![
+        row("", 8, trial::<T, E>, [false, false]),
+        row(", two words", 2, trial::<T, E>, [true, false]),
+        row(", pencils", 4, trial::<T, E>, [false, true]),
+        row(", pencils, two words", 1, trial::<T, E>, [true, true]),
+        row(
+            ", crowds",
+            2 * u64::from(largest >= LEAST_CROWDED),
+            crowd_trial::<T, E>,
+            [false, false],
+        ),
+    ]
+}
 
 #[derive(Default)]
 struct Tally {
+    cases: usize,
     /// Not met, though nothing excuses that.
     missed: usize,
     falsely_met: usize,
@@ -34,14 +60,15 @@ struct Tally {
 }
 
 /// Runs the trials, and prints each that breaks a promise.
-fn run(draw: Draw, seeds: Range<u64>, largest: usize) -> Tally {
+fn run(row: &Row, seeds: Range<u64>) -> Tally {
     let mut tally = Tally::default();
-    for trial in seeds.map(|seed| draw(seed, largest)) {
+    for trial in seeds.filter_map(|seed| (row.draw)(seed, row.series)) {
         if !trial.is_sound() {
-            eprintln!("{trial:?}");
+            eprintln!("{}: {trial:?}", row.name);
         }
         let (judgement, met) = (&trial.judgement, trial.judgement.status == Status::Met);
-        tally.missed += usize::from(!met && !trial.excused);
+        tally.cases += 1;
+        tally.missed += usize::from(!(met || trial.excused || judgement.is_forbidden));
         tally.falsely_met += usize::from(judgement.is_false());
         tally.underestimated += usize::from(judgement.is_underestimated());
         tally.iterations = tally.iterations.max(judgement.iterations);
@@ -59,29 +86,36 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let (cases, largest, first) = (argument(1, 10_000)?, argument(2, 55)?, argument(3, 0)?);
     let largest = usize::try_from(largest)?.max(1);
-    let modes = MODES.map(|(name, share, draw)| {
-        (name, if name.ends_with("crowds") && largest < LEAST_CROWDED { 0 } else { share }, draw)
+    let word = std::env::args().nth(4).unwrap_or_default();
+    let kinds = [
+        rows::<f64, f64>("f64", 5, largest),
+        rows::<f32, f32>("f32", 5, largest),
+        rows::<f64, Complex<f64>>("complex f64", 1, largest),
+        rows::<f32, Complex<f32>>("complex f32", 1, largest),
+    ];
+    let rows: Vec<&Row> =
+        kinds.iter().flatten().filter(|row| row.share > 0 && row.name.contains(&word)).collect();
+    let tallies: Vec<_> = std::thread::scope(|scope| {
+        let seeds = |row: &Row| first..first + cases * row.share / 100;
+        let threads: Vec<_> =
+            rows.iter().map(|row| scope.spawn(move || run(row, seeds(row)))).collect();
+        threads.into_iter().map(|thread| thread.join()).collect()
     });
-    let tallies = std::thread::scope(|scope| {
-        let spawn = |(_, share, draw): (&str, u64, Draw)| {
-            scope.spawn(move || run(draw, first..first + cases * share / 10, largest))
-        };
-        modes.map(spawn).map(|thread| thread.join())
-    });
+
     println!(
-        "| precision | cases | not met | falsely met | underestimated | least | 1% | median | most iterations |"
+        "| entries | cases | not met | falsely met | underestimated | least | 1% | median | most iterations |"
     );
     println!("|---|---|---|---|---|---|---|---|---|");
     let mut honest = true;
-    for ((name, share, _), tally) in modes.into_iter().zip(tallies).filter(|(mode, _)| mode.1 > 0) {
-        let Tally { missed, falsely_met, underestimated, ratios, iterations } =
+    for (Row { name, .. }, tally) in rows.into_iter().zip(tallies) {
+        let Tally { cases, missed, falsely_met, underestimated, ratios, iterations } =
             tally.map_err(|_| "a trial panicked")?;
         let quantile = |percent: usize| {
             ratios
                 .get(ratios.len() * percent / 100)
                 .map_or(String::new(), |ratio| format!("{ratio:.2}"))
         };
-        let (cases, spread) = (cases * share / 10, [0, 1, 50].map(quantile).join(" | "));
+        let spread = [0, 1, 50].map(quantile).join(" | ");
         println!(
             "| {name} | {cases} | {missed} | {falsely_met} | {underestimated} | {spread} | {iterations} |"
         );

@@ -4,9 +4,8 @@
 //! An order gives the convergence histories for it, and a folder the sparse table for its
 //! Matrix Market files. The default is 1024 and 4096.
 
-#[allow(dead_code, unused_imports)]
-#[path = "../src/bin/eigenhone/files/mod.rs"]
-mod files;
+#[path = "shared/input.rs"]
+mod input;
 #[allow(dead_code)]
 #[path = "../tests/support/matrices.rs"]
 mod matrices;
@@ -129,7 +128,7 @@ fn sparse_table(folder: &Path) -> Result<()> {
     );
     println!("|---|---|---|---|---|---|---|");
     for path in paths {
-        let matrix = files::read_matrix::<f64>(&path, None, &|_| Ok(()))?;
+        let matrix = input::read_matrix::<f64>(&path)?;
         let experiment = Experiment::new(matrix.view()?, true)?;
         let (name, start) = (
             path.file_stem().unwrap_or_default().display(),

@@ -90,15 +90,23 @@ mod solver;
 pub use arith::pair::Pair;
 pub use arith::self_test::self_test;
 pub use arith::{compensated, eft};
+#[cfg(feature = "complex")]
+pub use base::entry::Complex;
+pub use base::entry::Entry;
 pub use base::error::Error;
 pub use base::scalar::Scalar;
 pub use base::scratch::ScratchLen;
+#[cfg(feature = "complex")]
+pub use matrix::Hermitian;
 pub use matrix::{Csr, MatMut, MatRef, Symmetric, Triangle};
 pub use refine::{Event, Iteration, Reason, Rule, Status};
 pub use simd::Kernel;
 #[cfg(feature = "alloc")]
-pub use solver::{Eigen, solve};
-pub use solver::{Eigenpairs, Fixed, FixedEigen, Method, Report, Solver, solve_scratch_len};
+pub use solver::{Eigen, solve, solve_generalized};
+pub use solver::{
+    Eigenpairs, Fixed, FixedEigen, FixedGeneralized, Method, Report, Solver,
+    generalized_scratch_len, solve_scratch_len,
+};
 
 #[cfg(test)]
 extern crate std;

@@ -18,6 +18,7 @@ use crate::arith::eft::lanewise::{two_product, two_sum};
 use crate::arith::pair::Pair;
 use crate::base::error::{Error, check_shape};
 use crate::base::scalar::{Scalar, Scale};
+use crate::simd::complex::load_turned;
 use crate::simd::vector::{fold, largest};
 use crate::simd::{Arithmetic, Kernel, Simd, dispatch, shared};
 
@@ -110,6 +111,18 @@ pub(crate) fn dot_on<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> Pair<T
     })
 }
 
+/// [`dot_on`] of i·x and y, which are the parts of complex vectors: the imaginary part of xᴴy.
+#[inline(always)]
+pub(crate) fn turned_dot_on<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> Pair<T> {
+    shared!(simd, {
+        let mut sum = (simd.zero(), simd.zero());
+        for i in simd.offsets(x.len()) {
+            sum = add_product(simd, sum, load_turned(simd, x, i), simd.load_at(y, i));
+        }
+        total(simd, sum)
+    })
+}
+
 /// A running sum, and the sum of its rounding errors.
 type Running<V> = (V, V);
 
@@ -137,7 +150,7 @@ fn sum_of<T: Scalar, S: Simd<T>>(
     operands: (&[T], &[T]),
     step: impl Fn(Running<S::Vector>, S::Vector, S::Vector) -> Running<S::Vector>,
 ) -> Pair<T> {
-    let (high, low) = fold(
+    let sum = fold(
         simd,
         operands,
         (simd.zero(), simd.zero()),
@@ -145,6 +158,12 @@ fn sum_of<T: Scalar, S: Simd<T>>(
         #[inline(always)]
         |a, b| merge(a, b),
     );
+    total(simd, sum)
+}
+
+/// Adds up the lanes of a running sum.
+#[inline(always)]
+fn total<T: Scalar, S: Simd<T>>(simd: S, (high, low): Running<S::Vector>) -> Pair<T> {
     let (mut high, mut low) = (simd.lanes(high), simd.lanes(low));
     for half in [8, 4, 2, 1] {
         if half < S::WIDTH {

@@ -47,6 +47,21 @@ pub enum Error {
         /// The entry's column.
         column: usize,
     },
+    /// A diagonal entry of a complex matrix has an imaginary part beyond rounding.
+    #[non_exhaustive]
+    NotHermitian {
+        /// The argument.
+        what: &'static str,
+        /// The entry's row, and its column.
+        row: usize,
+    },
+    /// B of A x = λ B x is indefinite, or singular to working precision.
+    #[non_exhaustive]
+    NotDefinite {
+        /// The row where that showed: its diagonal entry or its pivot in Cholesky's method is not
+        /// positive, or the pivot is the least of a matrix whose condition number is over 1/(4u).
+        row: usize,
+    },
     /// An entry is too large for the operation, or an entry of a product overflows.
     ///
     /// In the second case the output is written, with an infinity in that entry.
@@ -61,8 +76,9 @@ pub enum Error {
     },
     /// An eigenvalue is beyond the largest finite number.
     ///
-    /// This is found before any work, except when power iteration sees no overflow and the
-    /// solution then does. In that borderline case the outputs have been written.
+    /// It is looked for before any work. One that is too near the limit to be seen then ends a solve
+    /// with [`Reason::Overflow`](crate::Reason). Only the [ordinary solver](crate::start), which has no
+    /// status, then gives this error with its outputs written.
     EigenvalueOverflow,
     /// The tolerance δ is NaN, or under the floor that the output format allows.
     #[non_exhaustive]
@@ -127,29 +143,26 @@ impl fmt::Display for Error {
             Self::NonFinite { what, row, column } => {
                 write!(f, "entry ({row}, {column}) of {what}, counting from 0, is not finite")
             }
+            Self::NotHermitian { what, row } => {
+                write!(f, "entry ({row}, {row}) of {what}, counting from 0, is not real")
+            }
+            Self::NotDefinite { row } => write!(
+                f,
+                "the mass matrix is not positive definite in this precision, which shows at row \
+                 {row}, counting from 0"
+            ),
             Self::Overflow { what, row, column } => {
                 write!(f, "entry ({row}, {column}) of {what}, counting from 0, is too large")
             }
             Self::EigenvalueOverflow => {
                 f.write_str("an eigenvalue overflows this precision; scale the matrix down")
             }
-            Self::Tolerance { floor_log2 } => {
-                // Three digits, rounded up, in integers: firmware should not link float printing.
-                let (mut digits, mut exponent) = (1_000_000_000_000_u64, 0);
-                for _ in floor_log2..0 {
-                    if digits < 2_000_000_000_000 {
-                        (digits, exponent) = (digits * 10, exponent - 1);
-                    }
-                    digits /= 2;
-                }
-                let digits = digits.div_ceil(10_000_000_000);
-                let (whole, part) = (digits / 100, digits % 100);
-                write!(
-                    f,
-                    "the tolerance must be a number no less than the floor of this precision, \
-                     2^{floor_log2} (about {whole}.{part:02}e{exponent})"
-                )
-            }
+            Self::Tolerance { floor_log2 } => write!(
+                f,
+                "the tolerance must be a number no less than the floor of this precision, \
+                 2^{floor_log2} (about {})",
+                PowerOfTwo(floor_log2)
+            ),
             Self::TooLarge { n, limit } => {
                 write!(f, "order {n} is above this precision's limit of {limit}")
             }
@@ -168,6 +181,26 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
+
+/// Prints 2 to a power in three digits, rounded up. It works in integers: firmware should not link
+/// float printing.
+pub(crate) struct PowerOfTwo(pub i32);
+
+impl fmt::Display for PowerOfTwo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const ONE: u64 = 1_000_000_000_000;
+        let (mut digits, mut exponent) = (ONE, 0);
+        for _ in 0..self.0.unsigned_abs() {
+            digits *= if self.0 < 0 { 5 } else { 2 };
+            exponent -= i32::from(self.0 < 0);
+            if digits >= 10 * ONE {
+                (digits, exponent) = (digits / 10, exponent + 1);
+            }
+        }
+        let digits = digits.div_ceil(ONE / 100);
+        write!(f, "{}.{:02}e{exponent}", digits / 100, digits % 100)
+    }
+}
 
 /// Checks that an argument has the expected rows and columns.
 #[inline]

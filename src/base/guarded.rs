@@ -11,7 +11,9 @@
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering};
 
-use super::scalar::Scalar;
+use num_traits::Float;
+
+use super::entry::Entry;
 
 /// It is shared by all threads and never cleared, so no slip can be missed.
 static SLIPPED: AtomicBool = AtomicBool::new(false);
@@ -91,7 +93,7 @@ impl<T> Parts<T> for [T] {
     }
 }
 
-/// What a slice of scratch can hold: a scalar, or something that is stored as one.
+/// What a slice of scratch can hold: an entry, or something that is stored as a scalar.
 pub(crate) trait Element: Copy {
     type Value;
 
@@ -101,22 +103,22 @@ pub(crate) trait Element: Copy {
     fn missing() -> Self;
 }
 
-impl<T: Scalar> Element for T {
-    type Value = T;
+impl<E: Entry> Element for E {
+    type Value = E;
 
     #[inline(always)]
-    fn read(self) -> T {
+    fn read(self) -> E {
         self
     }
 
     #[inline(always)]
-    fn storing(value: T) -> T {
+    fn storing(value: E) -> E {
         value
     }
 
     #[inline(always)]
-    fn missing() -> T {
-        T::nan()
+    fn missing() -> E {
+        E::of_parts(Float::nan(), Float::nan())
     }
 }
 

@@ -1,5 +1,6 @@
 //! What every other layer stands on: errors, number formats, and the use of the caller's memory.
 
+pub(crate) mod entry;
 pub(crate) mod error;
 pub(crate) mod guarded;
 pub(crate) mod lists;

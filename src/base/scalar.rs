@@ -124,11 +124,12 @@ impl Ratio {
     }
 }
 
-/// A count of multiply-adds, in products of two matrices of order `n`.
+/// A count of real multiply-adds, in products of two matrices of order `n` whose columns have `height`
+/// parts.
 #[inline]
-pub(crate) fn in_products<T: Scalar>(multiply_adds: u64, n: usize) -> T {
-    let n = real::<T>(n.max(1));
-    T::from(multiply_adds).unwrap_or_else(T::infinity) / n / n / n
+pub(crate) fn in_products<T: Scalar>(multiply_adds: u64, (height, n): (usize, usize)) -> T {
+    let [height, n] = [height, n].map(|len| real::<T>(len.max(1)));
+    T::from(multiply_adds).unwrap_or_else(T::infinity) / height / height / n
 }
 
 /// The larger of two numbers, or the first if either is NaN. `Float::max` is a call on some targets.

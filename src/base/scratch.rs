@@ -4,8 +4,8 @@ use super::guarded::Parts;
 
 /// How many elements of scratch a routine wants.
 ///
-/// Every routine that takes scratch has a `const fn` twin that returns this. The lengths do not
-/// depend on the scalar type, on the processor found at run time, or on the buffer's alignment or
+/// Every routine that takes scratch has a `const fn` twin that returns this. The lengths count
+/// entries, real or complex, and do not depend on their type, on the processor found at run time, or on the buffer's alignment or
 /// contents. They may change from one version to the next, so call the function and copy no number.
 /// A length that would overflow is `usize::MAX`.
 ///
@@ -70,6 +70,15 @@ impl ScratchLen {
             least: half(self.least),
             fastest: half(self.fastest),
             per_thread: half(self.per_thread),
+        }
+    }
+
+    /// The same room for entries, in their `parts`.
+    pub(crate) const fn in_parts(self, parts: usize) -> Self {
+        Self {
+            least: self.least.saturating_mul(parts),
+            fastest: self.fastest.saturating_mul(parts),
+            per_thread: self.per_thread.saturating_mul(parts),
         }
     }
 

@@ -22,7 +22,8 @@ pub(crate) const CERTIFICATE_LISTS: usize = 5;
 #[non_exhaustive]
 #[must_use]
 pub enum Verdict {
-    /// There is a bound, and neighbours in each group are proved closer than 1000·√n·u·‖A‖₂.
+    /// There is a bound, and neighbours in each group are proved closer than 1000·√n·u·‖A‖₂. For a
+    /// pencil that is 1000·√n·u·√κ·max|λ|.
     Holds,
     /// There is a bound, but the vectors are so poor that eigenvalues which may be further apart
     /// than that fall into one group.
@@ -119,7 +120,8 @@ impl<'a, T: Scalar> Certificate<'a, T> {
     }
 
     /// Whether the proof went badly, and the rows of X̂ are far better eigenvectors than its columns.
-    /// That is a hint, and no proof. [`Fixed`](crate::Fixed) gives its vectors as rows.
+    /// That is a hint, and no proof. [`Fixed`](crate::Fixed) gives its vectors as rows. A pencil
+    /// is not looked at.
     pub fn looks_transposed(&self) -> bool {
         self.proved.transposed
     }

@@ -4,13 +4,13 @@ use core::ops::Range;
 
 use super::product::Product;
 use super::proof::Proof;
-use super::residual::{allowed_error, column_length};
+use super::residual::allowed_error;
 use super::upper::{Lower, Upper};
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::lists::{indices, runs};
-use crate::base::scalar::{Ratio, Scalar, max, real};
+use crate::base::scalar::{Ratio, Scalar, max, sum_of_squares};
 use crate::base::scratch::take;
-use crate::gemm::Left;
+
 use crate::matrix::MatMut;
 use crate::ozaki::{Factor, absolute_error};
 use crate::simd::vector::{add_multiple, dot, fold};
@@ -26,12 +26,13 @@ const LEAST_COMPONENT_ERROR: Ratio = Ratio(128, 1);
 impl<T: Scalar> Proof<'_, T> {
     /// Replaces R̂ by |X̂ᵀR̂| from above, but for three roundings of each entry.
     pub(super) fn find_components(&mut self, scratch: &mut [T]) -> Option<()> {
-        let (n, norm, transpose) =
-            (self.n(), self.norm(), Factor::Dense(Left::general(self.x.transposed())));
+        let (n, height, norm) = (self.n(), self.height(), self.norm());
+        let (transpose, lengths) = (Factor::general(self.x.adjoint()), self.lengths);
         for ranks in steps(0..n, self.block_width(scratch.len())) {
             let allowed = |rank: usize| {
                 let gap = self.least_gap(rank..rank + 1);
-                allowed_error(self.tolerance, n, gap, norm) / self.residual_norm(rank).0
+                allowed_error(self.tolerance, n, gap, norm)
+                    / (self.residual_norm(rank).0 * lengths.coarseness)
             };
             let wanted =
                 ranks.clone().map(allowed).fold(T::infinity(), T::min) * COMPONENT_ERROR.get();
@@ -41,8 +42,8 @@ impl<T: Scalar> Proof<'_, T> {
             )?;
 
             let mut scratch = &mut *scratch;
-            let mut r = MatMut::take(&mut scratch, n, ranks.len());
-            let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, n, ranks.len()));
+            let mut r = MatMut::take(&mut scratch, height, ranks.len());
+            let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, height, ranks.len()));
             words.iter_mut().take(product.words).for_each(|word| word.fill(T::zero()));
             for (at, rank) in ranks.clone().enumerate() {
                 r.column_mut(at).assign(self.residuals.column(self.column(rank)));
@@ -52,11 +53,17 @@ impl<T: Scalar> Proof<'_, T> {
 
             dispatch!(self.engine.kernel, T, |_simd| for (at, rank) in ranks.clone().enumerate() {
                 let (residual, sums) = (self.residual_norm(rank), r.column_mut(at));
-                let error = product.error() * column_length() * residual
-                    + Upper(absolute_error()) * (Upper(real(3)) + residual);
+                let error = product.error() * lengths.column * residual
+                    + Upper(absolute_error()) * (Upper(T::one()) + lengths.column + residual);
                 sums.fill(error.0);
                 for word in words.iter().take(product.words) {
                     sums.iter_mut().zip(word.column(at)).for_each(|(sum, word)| *sum += word.abs());
+                }
+                if self.x.parts() > 1 {
+                    // No square underflows, as each sum has the absolute error in it.
+                    (0..n).for_each(|i| {
+                        sums.set(i, Upper::norm(sum_of_squares(sums.part(2 * i..2 * i + 2)), 2).0)
+                    });
                 }
                 let by_rank = self.residuals.column_mut(self.order.at(rank));
                 by_rank.iter_mut().zip(indices(self.order)).for_each(|(to, i)| *to = sums.at(i));
@@ -69,11 +76,10 @@ impl<T: Scalar> Proof<'_, T> {
     /// From those to N, with N(C, j) ≥ ‖W(C, j)‖ / g(C, j). Fills `first_order`, and returns Schur's
     /// bound on ‖N‖₂. `scratch` has n elements.
     pub(super) fn weigh_components(&mut self, mut scratch: &mut [T]) -> Upper<T> {
-        let (n, mut largest_column_sum, mut next) = (self.n(), Upper::zero(), 0);
+        let (n, mut largest_column_sum, mut ranks) = (self.n(), Upper::zero(), 0..self.n());
         let column = take(&mut scratch, n);
         self.row_sum.fill(T::zero());
-        while let Some(group) = self.group_from(next) {
-            next = group.end;
+        while let Some(group) = self.next_group(&mut ranks) {
             dispatch!(self.engine.kernel, T, |simd| for rank in group.clone() {
                 self.gaps(&group, rank, column);
                 let components = self.residuals.column(self.column(rank));

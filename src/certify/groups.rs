@@ -25,9 +25,8 @@ impl<T: Scalar> Proof<'_, T> {
     /// Joins neighbours, besides those that are already, until the centres of two groups are over
     /// 11/4 of their radii apart. A factor of 1 would prove as much; this one makes step 5 contract.
     pub(super) fn form_groups(&mut self) {
-        let mut next = 0;
-        while let Some(Range { start: mut first, end }) = self.group_from(next) {
-            next = end;
+        let mut ranks = 0..self.n();
+        while let Some(Range { start: mut first, end }) = self.next_group(&mut ranks) {
             loop {
                 let squares: Upper<T> =
                     (first..end).map(|rank| self.residual_norm(rank).squared()).sum();
@@ -56,8 +55,8 @@ impl<T: Scalar> Proof<'_, T> {
     }
 
     fn find_ends(&mut self) {
-        let mut next = 0;
-        while let Some(group) = self.group_from(next) {
+        let mut ranks = 0..self.n();
+        while let Some(group) = self.next_group(&mut ranks) {
             let (first, last) = (group.start, group.end - 1);
             let found =
                 [self.centre(first) - self.reach(first).0, self.centre(last) + self.reach(last).0];
@@ -65,7 +64,6 @@ impl<T: Scalar> Proof<'_, T> {
                 high.part_mut(group.clone()).fill(end.high());
                 low.part_mut(group.clone()).fill(end.low());
             }
-            next = group.end;
         }
     }
 
@@ -101,7 +99,7 @@ impl<T: Scalar> Proof<'_, T> {
         let (n, covered, mut any) = (self.n(), self.covered(), false);
         let share =
             max(self.tolerance / real::<T>(4 * n).sqrt(), T::UNIT_ROUNDOFF * SPOILING.get());
-        let close = resolved_gap(n, self.norm());
+        let close = resolved_gap(n, self.norm() * self.lengths.coarseness);
         for rank in self.sharp.clone().skip(1) {
             let spoils =
                 |rank: usize| !(covered.contains(&rank) && self.vector_bound.at(rank) <= share);
@@ -123,7 +121,11 @@ impl<T: Scalar> Proof<'_, T> {
             |rank| Lower::distance(self.centre(rank), Pair::zero()).less(radius(rank)).0;
         // The scaled matrix has an entry of 1 or more, unless it is zero and has no gaps at all.
         let norm = (0..n).map(magnitude).fold(T::one(), max);
-        let allowed = real::<T>(n).sqrt() * T::UNIT_ROUNDOFF * REAL_GAP.get() * norm;
+        let allowed = real::<T>(n).sqrt()
+            * T::UNIT_ROUNDOFF
+            * REAL_GAP.get()
+            * norm
+            * self.lengths.coarseness;
         let is_wide = |&rank: &usize| {
             let centres = Upper::above((self.centre(rank + 1) - self.centre(rank)).high().abs());
             !((centres + radius(rank) + radius(rank)).0 < allowed)
@@ -134,8 +136,8 @@ impl<T: Scalar> Proof<'_, T> {
 
     /// Writes an interval for each covered eigenvalue, at the caller's scale.
     pub(super) fn enclose(&self, scale: Scale<T>, lower: &mut [T], upper: &mut [T]) {
-        let Range { start: mut next, end } = self.covered();
-        while let Some(group) = self.group_from(next).filter(|_| next < end) {
+        let mut ranks = self.covered();
+        while let Some(group) = self.next_group(&mut ranks) {
             let (first, last) = (group.start, group.end - 1);
             let mut radius = Upper(self.radius.at(first));
             if first == last {
@@ -148,7 +150,6 @@ impl<T: Scalar> Proof<'_, T> {
             }
             lower.part_mut(group.clone()).fill(-beyond(-self.centre(first), radius, scale));
             upper.part_mut(group.clone()).fill(beyond(self.centre(last), radius, scale));
-            next = group.end;
         }
     }
 }

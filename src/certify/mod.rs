@@ -22,6 +22,7 @@ mod components;
 mod correction;
 mod defect;
 mod groups;
+mod mass;
 mod product;
 mod proof;
 mod prove;
@@ -35,21 +36,32 @@ mod vectors;
 pub(crate) use certificate::{CERTIFICATE_LISTS, Proved};
 pub use certificate::{Certificate, Verdict};
 pub(crate) use proof::{Claim, scratch_len as work_len};
-pub(crate) use prove::prove;
+pub(crate) use prove::{Prover, operands, prove, prove_pencil};
 pub(crate) use residual::resolved_gap;
 
 use core::ops::Range;
 
+use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_option, check_shape};
+use crate::base::guarded::Parts;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
+use crate::gemm::{self, Form};
 use crate::matrix::{Engine, MatRef, Symmetric};
-use crate::problem::{Problem, check_columns, check_order};
+use crate::problem::{
+    Blocking, DefinitePencil, PENCIL_LISTS, Pencil, Problem, check_columns, check_order,
+};
 use crate::simd::Kernel;
 
 /// The scratch that [`Certifier::certify`] wants for order `n`: a little over n² at the least.
 pub const fn scratch_len(n: usize) -> ScratchLen {
-    ScratchLen::matrix(n, CERTIFICATE_LISTS).and(work_len(n))
+    ScratchLen::matrix(n, CERTIFICATE_LISTS).and(work_len(n, false))
+}
+
+/// The same for [`Certifier::certify_generalized`]: a little over 2n².
+pub const fn generalized_scratch_len(n: usize) -> ScratchLen {
+    let factoring = ScratchLen::matrix(n, n.saturating_add(5)).and(gemm::scratch_len(n, n, n));
+    ScratchLen::matrix(n, CERTIFICATE_LISTS + PENCIL_LISTS).and(work_len(n, true).or(factoring))
 }
 
 /// Proves bounds on the error of given eigenvectors.
@@ -109,26 +121,76 @@ impl<T: Scalar> Certifier<T> {
     /// # Errors
     ///
     /// [`Error::Shape`], [`Error::TooShort`], [`Error::NonFinite`], [`Error::TooLarge`],
-    /// [`Error::EigenvalueOverflow`], and [`Error::Option`] unless the tolerance is positive and
-    /// the ranks are within the matrix.
-    pub fn certify<'s>(
+    /// [`Error::NotHermitian`], [`Error::EigenvalueOverflow`], and [`Error::Option`] unless the
+    /// tolerance is positive and the ranks are within the matrix.
+    pub fn certify<'s, E: Entry<Real = T>>(
         self,
-        a: Symmetric<'_, T>,
-        vectors: MatRef<'_, T>,
-        mut scratch: &'s mut [T],
+        a: Symmetric<'_, E>,
+        vectors: MatRef<'_, E>,
+        scratch: &'s mut [E],
     ) -> Result<Certificate<'s, T>, Error> {
         let n = a.order();
+        let claim = self.claim(n, vectors, (scratch.len(), scratch_len(n)))?;
+        let problem = Problem::new(a, scratch)?;
+        let (lists, scratch) = E::parts_mut(scratch).cut(n * CERTIFICATE_LISTS);
+        let proved = prove(self.engine, operands(&problem, scratch), claim, lists, scratch);
+        Ok(Certificate::new(proved, lists))
+    }
+
+    /// The same for A x = λ B x. Errors are in B's norm, and a bound also proves that B is positive
+    /// definite. It takes about three times as long, for any range of ranks.
+    ///
+    /// ```
+    /// use eigenhone::Symmetric;
+    /// use eigenhone::certify::{Certifier, generalized_scratch_len};
+    ///
+    /// let (a, masses) = ([[8.0, 0.0], [0.0, 3.0]], [4.0, 1.0]);
+    /// let (b, x) = (Symmetric::diagonal(&masses), [[0.5, 1e-9], [0.0, 1.0]]);
+    /// let mut scratch = [0.0; generalized_scratch_len(2).least()];
+    /// let proof = Certifier::new(1e-12).certify_generalized((&a).into(), b, (&x).into(), &mut scratch)?;
+    /// assert!(proof.bound().is_some_and(|bound| 2e-9 <= bound && bound < 3e-9));
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`certify`](Self::certify), with the length from [`generalized_scratch_len`], and those of
+    /// B in [`Solver::solve_generalized`](crate::Solver::solve_generalized).
+    pub fn certify_generalized<'s, E: Entry<Real = T>>(
+        self,
+        a: Symmetric<'_, E>,
+        b: Symmetric<'_, E>,
+        vectors: MatRef<'_, E>,
+        mut scratch: &'s mut [E],
+    ) -> Result<Certificate<'s, T>, Error> {
+        let n = a.order();
+        let claim = self.claim(n, vectors, (scratch.len(), generalized_scratch_len(n)))?;
+        let lists = E::parts_mut(take(&mut scratch, n * CERTIFICATE_LISTS))
+            .part_mut(0..n * CERTIFICATE_LISTS);
+        let pencil = Pencil::new(a, b, take(&mut scratch, n * PENCIL_LISTS))?;
+        // The factor only makes an error of an indefinite B. The proof does not rest on it.
+        let mut rest = &mut *scratch;
+        let room = [n, n * n].map(|len| take(&mut rest, len));
+        DefinitePencil::new(Blocking::by_products(self.engine), pencil, room, rest)?;
+        let proved =
+            prove_pencil((prove, self.engine), &pencil, claim, lists, E::parts_mut(scratch));
+        Ok(Certificate::new(proved, lists))
+    }
+
+    /// Checks all but the matrices.
+    fn claim<'a, E: Entry<Real = T>>(
+        self,
+        n: usize,
+        vectors: MatRef<'a, E>,
+        (scratch, needed): (usize, ScratchLen),
+    ) -> Result<Claim<'a, T>, Error> {
         check_option(self.tolerance > T::zero(), "the tolerance must be a positive number")?;
         let wanted = self.wanted.map_or(0..n, |(start, end)| start..end);
         check_columns(&wanted, n)?;
-        check_order::<T>(n)?;
+        check_order::<E>(n)?;
         check_shape("the matrix of eigenvectors", vectors.shape(), (n, n))?;
-        check_len("the scratch", scratch.len(), scratch_len(n).least())?;
+        check_len("the scratch", scratch, needed.least())?;
         vectors.check_finite("the matrix of eigenvectors")?;
-        let problem = Problem::new(a, scratch)?;
-        let lists = take(&mut scratch, n * CERTIFICATE_LISTS);
-        let claim = Claim { x: vectors, values: None, wanted, tolerance: self.tolerance };
-        let proved = prove(self.engine, &problem, claim, lists, scratch);
-        Ok(Certificate::new(proved, lists))
+        Ok(Claim { x: Form::new(vectors), values: None, wanted, tolerance: self.tolerance })
     }
 }

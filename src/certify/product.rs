@@ -51,12 +51,8 @@ impl Product {
         words: &mut [MatMut<'_, T>; 3],
         scratch: &mut [T],
     ) -> u64 {
-        let [high, middle, low] = words.each_mut().map(MatMut::as_mut);
-        if self.words == 2 {
-            factor.accumulate(engine, y, &self.scheme, [high, middle], scratch)
-        } else {
-            factor.accumulate(engine, y, &self.scheme, [high, middle, low], scratch)
-        }
+        let words = words.each_mut().map(MatMut::as_mut);
+        factor.accumulate_in(engine, y, (&self.scheme, self.words > 2), words, scratch)
     }
 }
 

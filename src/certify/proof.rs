@@ -6,9 +6,9 @@ use super::upper::Upper;
 use crate::arith::pair::Pair;
 use crate::base::guarded::Entries;
 use crate::base::lists::{Flag, Index, run_around, typed_mut};
-use crate::base::scalar::{Scalar, largest_or_nan, max};
+use crate::base::scalar::{Scalar, Scale, largest_or_nan, max, ratio};
 use crate::base::scratch::{ScratchLen, block_width, smaller, take};
-use crate::gemm::DEPTH;
+use crate::gemm::{DEPTH, Form};
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::ozaki::{Factor, accumulate_len};
 
@@ -17,9 +17,20 @@ const LISTS: usize = 14;
 /// The most columns in a block.
 const WIDTH: usize = 256;
 
-pub(crate) const fn scratch_len(n: usize) -> ScratchLen {
-    let block = ScratchLen::block(n, 4 * smaller(n, 8), 4 * smaller(n, WIDTH));
-    ScratchLen::matrix(n, n.saturating_add(LISTS)).and(block).and(products_len(n))
+/// The matrices in a block: its columns and three words of a sum, and for a pencil two more of BY.
+const fn matrices(has_mass: bool) -> usize {
+    if has_mass { 6 } else { 4 }
+}
+
+/// In entries. A pencil also takes a copy of the vectors.
+pub(crate) const fn scratch_len(n: usize, has_mass: bool) -> ScratchLen {
+    let block = ScratchLen::block(
+        n,
+        matrices(has_mass) * smaller(n, 8),
+        matrices(has_mass) * smaller(n, WIDTH),
+    );
+    let copy = ScratchLen::matrix(n, if has_mass { n } else { 0 });
+    ScratchLen::matrix(n, n.saturating_add(LISTS)).and(copy).and(block).and(products_len(n))
 }
 
 const fn products_len(n: usize) -> ScratchLen {
@@ -28,18 +39,79 @@ const fn products_len(n: usize) -> ScratchLen {
 
 /// What is to be proved.
 pub(crate) struct Claim<'a, T> {
-    pub x: MatRef<'a, T>,
+    pub x: Form<'a, T>,
     /// The eigenvalue of each column, at the caller's scale, if it is known. That saves a product.
     pub values: Option<&'a [T]>,
     pub wanted: Range<usize>,
     pub tolerance: T,
 }
 
+/// The scaled problem, as a proof takes it.
+#[derive(Clone, Copy)]
+pub(crate) struct Operands<'a, T> {
+    pub a: Factor<'a, T>,
+    /// At least the Frobenius norm of its real form.
+    pub(super) frobenius_norm: Upper<T>,
+    /// What takes the caller's eigenvalues to those of the scaled problem.
+    pub scale: Scale<T>,
+    pub(super) mass: Option<&'a dyn Mass<T>>,
+}
+
+/// What a pencil adds to a proof. It is a trait object, so that other proofs link none of it.
+pub(super) trait Mass<T> {
+    /// In place of a check on their lengths: shows that the columns are a basis, near orthonormal in
+    /// the inner product of a positive definite B.
+    fn bound_lengths(&self, proof: &mut Proof<'_, T>, scratch: &mut [T]) -> Option<()>;
+
+    /// Writes BY to the first two `words`, with an error near `wanted` in each column, and returns a
+    /// bound on that.
+    fn duals(
+        &self,
+        proof: &mut Proof<'_, T>,
+        y: MatRef<'_, T>,
+        wanted: T,
+        words: &mut [MatMut<'_, T>; 3],
+        scratch: &mut [T],
+    ) -> Option<Upper<T>>;
+
+    /// Takes the norms of the residuals from the 2-norm to that of B⁻¹, once their components are known.
+    fn weigh_residuals(&self, proof: &mut Proof<'_, T>);
+
+    /// Writes the squares of each column of X̂ᴴBX̂ − I within its group to `defect`, from the diagonal
+    /// down and with their mirror image.
+    fn square_defects(&self, proof: &mut Proof<'_, T>, scratch: &mut [T]) -> Option<()>;
+}
+
+/// What is known of the 2-norms of the columns.
+#[derive(Clone, Copy)]
+pub(super) struct Lengths<T> {
+    /// At least that of any column,
+    pub column: Upper<T>,
+    /// and of B times it, as it is or as computed.
+    pub dual: Upper<T>,
+    /// At least the norm in B⁻¹ of any vector whose 2-norm is 1,
+    pub reach: Upper<T>,
+    /// and of any whose products with the columns have a 2-norm of 1.
+    pub by_components: Upper<T>,
+    /// At most √κ, and at least 1: how much more the columns round than in the standard problem.
+    pub coarseness: T,
+}
+
+impl<T: Scalar> Lengths<T> {
+    /// For columns that [`Proof::check_lengths`] lets through.
+    pub fn standard() -> Self {
+        let (column, one) = (Upper(ratio(9, 8)), Upper(T::one()));
+        Self { column, dual: column, reach: one, by_components: one, coarseness: T::one() }
+    }
+}
+
 /// Everything is for the scaled matrix. Lists are indexed by column of X̂, or by rank.
 pub(super) struct Proof<'a, T> {
     pub engine: Engine,
     pub a: Factor<'a, T>,
-    pub x: MatRef<'a, T>,
+    pub mass: Option<&'a dyn Mass<T>>,
+    pub x: Form<'a, T>,
+    pub lengths: Lengths<T>,
     pub multiply_adds: u64,
     /// The ranks that the proof is about.
     pub wanted: Range<usize>,
@@ -85,17 +157,19 @@ impl<'a, T: Scalar> Proof<'a, T> {
     /// `certificate`'s lists, and cuts the rest off `scratch`.
     pub fn new<'s: 'a>(
         engine: Engine,
-        (a, frobenius_norm): (Factor<'a, T>, Upper<T>),
+        Operands { a, frobenius_norm, mass, .. }: Operands<'a, T>,
         Claim { x, wanted, tolerance, .. }: Claim<'a, T>,
         certificate: [&'a mut [T]; 3],
         scratch: &mut &'s mut [T],
     ) -> Self {
-        let (n, [order, joined, vector_bound]) = (x.rows(), certificate);
+        let (n, [order, joined, vector_bound]) = (x.shape().0 / x.parts(), certificate);
         let mut list = || take(scratch, n);
         Self {
             engine,
             a,
+            mass,
             x,
+            lengths: Lengths::standard(),
             multiply_adds: 0,
             sharp: 0..n,
             wanted,
@@ -114,13 +188,19 @@ impl<'a, T: Scalar> Proof<'a, T> {
             nearest: list(),
             own_component: list(),
             row_sum: list(),
-            residuals: MatMut::take(scratch, n, n),
+            residuals: MatMut::take(scratch, x.shape().0, n),
         }
     }
 
     #[inline]
     pub fn n(&self) -> usize {
-        self.x.rows()
+        self.residuals.columns()
+    }
+
+    /// The parts in a column, and so the terms in a sum.
+    #[inline]
+    pub fn height(&self) -> usize {
+        self.residuals.rows()
     }
 
     #[inline]
@@ -143,16 +223,23 @@ impl<'a, T: Scalar> Proof<'a, T> {
         Upper(self.residual_norm.at(self.column(rank)))
     }
 
-    /// The group that starts at a rank, if any does.
+    /// Takes the first group off some `ranks`, which must start with one.
     #[inline]
-    pub fn group_from(&self, first: usize) -> Option<Range<usize>> {
-        Some(first..(first..self.n()).find(|&rank| !self.joined.at(rank))? + 1)
+    pub fn next_group(&self, ranks: &mut Range<usize>) -> Option<Range<usize>> {
+        let group = ranks.start..ranks.clone().find(|&rank| !self.joined.at(rank))? + 1;
+        ranks.start = group.end;
+        Some(group)
     }
 
-    /// Whether the proof is about all ranks.
+    /// Whether the proof goes by the components of all residuals. That of a pencil always does.
     #[inline]
     pub fn is_whole(&self) -> bool {
-        self.wanted.len() == self.n()
+        self.wanted.len() == self.n() || self.mass.is_some()
+    }
+
+    /// The ranks whose vectors get bounds.
+    pub fn bounded(&self) -> Range<usize> {
+        if self.is_whole() { 0..self.n() } else { self.covered() }
     }
 
     /// The wanted ranks, widened to whole groups.
@@ -171,15 +258,21 @@ impl<'a, T: Scalar> Proof<'a, T> {
 
     /// A copy of the columns of some ranks.
     pub fn gather<'s>(&self, ranks: Range<usize>, scratch: &mut &'s mut [T]) -> MatMut<'s, T> {
-        let mut copy = MatMut::take(scratch, self.n(), ranks.len());
+        let mut copy = MatMut::take(scratch, self.height(), ranks.len());
         for (at, rank) in ranks.enumerate() {
             self.x.read_column(self.column(rank), copy.column_mut(at));
         }
         copy
     }
 
-    /// The columns in a block, which takes four words each.
+    /// The columns in a block.
     pub fn block_width(&self, available: usize) -> usize {
-        block_width(available, 4 * self.n(), self.n().min(WIDTH), products_len(self.n()))
+        let (n, parts) = (self.n(), self.x.parts());
+        block_width(
+            available / parts,
+            matrices(self.mass.is_some()) * n,
+            n.min(WIDTH),
+            products_len(n),
+        )
     }
 }

@@ -1,38 +1,86 @@
 //! The steps of a proof, in order. The numbers are those of `docs/certificate.md`.
 
 use super::certificate::{Proved, Verdict};
-use super::proof::{Claim, Proof};
+use super::mass::MassMatrix;
+use super::proof::{Claim, Operands, Proof};
 use super::upper::Upper;
-use crate::base::guarded::{Element, Entries, Parts, has_slipped};
+use crate::base::entry::Entry;
+use crate::base::guarded::{Element, Entries, has_slipped};
 use crate::base::lists::Flag;
 use crate::base::scalar::{Scalar, in_products, max, real};
 use crate::base::scratch::take_each;
-use crate::matrix::Engine;
-use crate::problem::Problem;
+use crate::gemm::Form;
+use crate::matrix::{Engine, MatMut};
+use crate::ozaki::Factor;
+use crate::problem::{Pencil, Problem, Scaled};
+
+/// [`prove`]. It is passed around, so that only a program which asks for a proof links it.
+pub(crate) type Prover<T> =
+    fn(Engine, Operands<'_, T>, Claim<'_, T>, &mut [T], &mut [T]) -> Proved<T>;
+
+/// A matrix as a factor, with a bound on the Frobenius norm of its real form.
+fn factor<'a, T: Scalar, E: Entry<Real = T>>(
+    matrix: Scaled<'a, T, E>,
+    scratch: &mut [T],
+) -> (Factor<'a, T>, Upper<T>) {
+    let rows = matrix.row_squares(scratch);
+    let squares: Upper<T> =
+        rows.iter().map(|&row| Upper::norm(row, rows.len() * E::PARTS).squared()).sum();
+    (matrix.factor(scratch), if E::PARTS > 1 { squares + squares } else { squares }.sqrt())
+}
+
+/// The operands of the standard problem. `scratch` has n elements.
+pub(crate) fn operands<'a, T: Scalar, E: Entry<Real = T>>(
+    problem: &Problem<'a, T, E>,
+    scratch: &mut [T],
+) -> Operands<'a, T> {
+    let (a, frobenius_norm) = factor(problem.scaled(), scratch);
+    Operands { a, frobenius_norm, scale: problem.scale(), mass: None }
+}
+
+/// Runs a `prover` on a pencil, with a copy of the vectors in its units.
+pub(crate) fn prove_pencil<T: Scalar, E: Entry<Real = T>>(
+    (prover, engine): (Prover<T>, Engine),
+    pencil: &Pencil<'_, T, E>,
+    claim: Claim<'_, T>,
+    lists: &mut [T],
+    mut scratch: &mut [T],
+) -> Proved<T> {
+    let mut x = MatMut::take(&mut scratch, pencil.order() * E::PARTS, pencil.order());
+    for j in 0..pencil.order() {
+        claim.x.read_column(j, x.column_mut(j));
+        pencil.scale_exactly(x.column_mut(j));
+    }
+    let ((a, frobenius_norm), (b, of_b)) = (factor(pencil.a, scratch), factor(pencil.b, scratch));
+    let mass = MassMatrix { b, frobenius_norm: of_b };
+    let operands = Operands { a, frobenius_norm, scale: pencil.scale, mass: Some(&mass) };
+    prover(
+        engine,
+        operands,
+        Claim { x: Form::of_parts(x.as_ref(), E::PARTS), ..claim },
+        lists,
+        scratch,
+    )
+}
 
 /// Proves what can be proved, and fills the `lists` of a certificate.
 pub(crate) fn prove<T: Scalar>(
     engine: Engine,
-    problem: &Problem<'_, T>,
+    operands: Operands<'_, T>,
     claim: Claim<'_, T>,
     mut lists: &mut [T],
     mut scratch: &mut [T],
 ) -> Proved<T> {
-    let (n, a, &Claim { values, tolerance, .. }) =
-        (problem.order(), problem.factor(scratch), &claim);
-    let squares = scratch.part_mut(0..n);
-    problem.row_squares(squares);
-    let frobenius_norm =
-        squares.iter().map(|&row| Upper::norm(row, n).squared()).sum::<Upper<T>>().sqrt();
-
+    let (n, &Claim { values, tolerance, .. }) = (claim.x.shape().0 / claim.x.parts(), &claim);
     let [order, joined, lower, upper, vector_bound] = take_each(&mut lists, n);
     let mut proof =
-        Proof::new(engine, (a, frobenius_norm), claim, [order, joined, vector_bound], &mut scratch);
-    let guess = values.map(|values| |j: usize| problem.scale().apply(values.at(j)));
+        Proof::new(engine, operands, claim, [order, joined, vector_bound], &mut scratch);
+
+    let guess = values.map(|values| |j: usize| operands.scale.apply(values.at(j)));
     let bound =
         find_residuals(&mut proof, guess, scratch).and_then(|()| best_bound(&mut proof, scratch));
     if bound.is_some() {
-        proof.enclose(problem.scale().inverse(), lower, upper);
+        proof.enclose(operands.scale.inverse(), lower, upper);
     }
     let bound = bound.filter(|_| !has_slipped());
     let verdict = match bound.map(|_| proof.first_wide_group()) {
@@ -43,8 +91,8 @@ pub(crate) fn prove<T: Scalar>(
     let ranks = if bound.is_some() { proof.covered() } else { 0..0 };
     // Vectors that are good to half the digits are no mistake, whatever was hoped for.
     let good = verdict == Verdict::Holds && bound <= Some(max(tolerance, T::UNIT_ROUNDOFF.sqrt()));
-    let transposed = !good && proof.looks_transposed(scratch);
-    let products = in_products(proof.multiply_adds, n);
+    let transposed = !good && proof.mass.is_none() && proof.looks_transposed(scratch);
+    let products = in_products(proof.multiply_adds, (proof.height(), n));
     Proved { bound, ranks: (ranks.start, ranks.end), verdict, transposed, products }
 }
 
@@ -54,7 +102,10 @@ fn find_residuals<T: Scalar>(
     guess: Option<impl Fn(usize) -> T>,
     scratch: &mut [T],
 ) -> Option<()> {
-    proof.check_lengths(scratch)?;
+    match proof.mass {
+        Some(mass) => mass.bound_lengths(proof, scratch)?,
+        None => proof.check_lengths(scratch)?,
+    }
     let are_guessed = guess.map(|guess| proof.adopt_centres(guess)).is_some();
     if proof.is_whole() {
         if !are_guessed {
@@ -62,7 +113,11 @@ fn find_residuals<T: Scalar>(
             proof.guess_centres(T::one(), scratch)?;
         }
         proof.bound_residuals(scratch)?;
-        return proof.find_components(scratch);
+        proof.find_components(scratch)?;
+        if let Some(mass) = proof.mass {
+            mass.weigh_residuals(proof);
+        }
+        return Some(());
     }
     proof.guess_centres(proof.rough_error(are_guessed), scratch)?;
     proof.joined.fill(Flag::storing(false));

@@ -9,8 +9,8 @@ use std::{format, vec};
 use super::defect::dot_underflow;
 use super::groups::beyond;
 use super::product::Product;
-use super::proof::{Claim, Proof, scratch_len};
-use super::residual::{allowed_error, residual_underflow};
+use super::proof::{Claim, Operands, Proof, scratch_len};
+use super::residual::allowed_error;
 use super::upper::Upper;
 use super::{Certificate, Certifier, Verdict};
 use crate::arith::pair::Pair;
@@ -19,6 +19,7 @@ use crate::base::lists::{enumerate, indices, runs};
 use crate::base::scalar::{Scalar, Scale};
 use crate::base::scratch::take_each;
 use crate::base::testing::{assert_near, length};
+use crate::gemm::Form;
 use crate::matrix::{Engine, MatRef, Symmetric, Triangle};
 use crate::ozaki::{Inner, Scheme, absolute_error};
 use crate::problem::Problem;
@@ -41,13 +42,15 @@ fn view(x: &[f64]) -> MatRef<'_, f64> {
 /// Runs `steps` on a new proof, for a diagonal matrix whose largest entry is in [1, 2).
 fn with_proof(values: &[f64], x: &[f64], steps: impl FnOnce(&mut Proof<'_, f64>, &mut [f64])) {
     let (n, a) = (values.len(), diagonal(values));
-    let mut scratch = &mut vec![f64::NAN; 3 * n + scratch_len(n).fastest()][..];
+    let mut scratch = &mut vec![f64::NAN; 3 * n + scratch_len(n, false).fastest()][..];
     let problem =
         Problem::new(Symmetric::dense(view(&a), Triangle::Lower).unwrap(), scratch).unwrap();
-    let (a, engine) = (problem.factor(scratch), Engine { kernel: Kernel::SCALAR, threads: 1 });
+    let (a, engine) =
+        (problem.scaled().factor(scratch), Engine { kernel: Kernel::SCALAR, threads: 1 });
     let lists = take_each(&mut scratch, n);
-    let claim = Claim { x: view(x), values: None, wanted: 0..n, tolerance: 1e-6 };
-    let a = (a, Upper(length(values.to_vec())));
+    let claim = Claim { x: Form::new(view(x)), values: None, wanted: 0..n, tolerance: 1e-6 };
+    let frobenius_norm = Upper(length(values.to_vec()));
+    let a = Operands { a, frobenius_norm, scale: problem.scale(), mass: None };
     let mut proof = Proof::new(engine, a, claim, lists, &mut scratch);
     (0..n).for_each(|rank| proof.joined.set(rank, false));
     steps(&mut proof, scratch);
@@ -558,7 +561,7 @@ fn blocks_are_as_wide_as_the_scratch_allows() {
     let ones = vec![1.0; 40];
     with_proof(&ones, &diagonal(&ones), |proof, _| {
         // The residuals and the lists are taken first.
-        let (len, width) = (scratch_len(40), |len: usize| proof.block_width(len - 40 * 54));
+        let (len, width) = (scratch_len(40, false), |len: usize| proof.block_width(len - 40 * 54));
         assert!((4..=8).contains(&width(len.least())) && width(len.fastest()) == 40);
     });
 }
@@ -576,5 +579,7 @@ fn underflow_is_counted() {
     assert_near(dot_underflow::<f64>(7).0, 35.0 * f64::MIN_POSITIVE);
     // Each operation of a bound adds the least normal number.
     let expected = absolute_error::<f64>() * (3.0 * 2.125 + 5.0) + f64::MIN_POSITIVE;
-    assert_near(residual_underflow(9, Upper(5.0)).0, expected);
+    with_centres(&[0.0; 9], &[0.0; 9], |proof| {
+        assert_near(proof.underflow(Upper(5.0)).0, expected)
+    });
 }

@@ -2,7 +2,8 @@
 
 use crate::base::guarded::steps;
 use crate::base::scalar::{Ratio, Scalar};
-use crate::matrix::{MatMut, MatRef};
+use crate::gemm::Form;
+use crate::matrix::MatMut;
 use crate::simd::dispatch;
 use crate::simd::vector::{add_multiple, dot};
 
@@ -20,12 +21,13 @@ impl<T: Scalar> Proof<'_, T> {
     }
 
     /// The Frobenius norm of the residuals of `x`, were its columns at unit length.
-    fn rough_residual(&mut self, x: MatRef<'_, T>, scratch: &mut [T]) -> T {
+    fn rough_residual(&mut self, x: Form<'_, T>, scratch: &mut [T]) -> T {
         let (n, mut squares) = (self.n(), T::zero());
         for block in steps(0..n, self.block_width(scratch.len())) {
             let mut scratch = &mut *scratch;
-            let [mut y, mut r] = [(); 2].map(|()| MatMut::take(&mut scratch, n, block.len()));
-            y.assign(x.some_columns(block.clone()));
+            let [mut y, mut r] =
+                [(); 2].map(|()| MatMut::take(&mut scratch, self.height(), block.len()));
+            block.clone().enumerate().for_each(|(at, j)| x.read_column(j, y.column_mut(at)));
             self.multiply_adds += self.a.multiply(self.engine, y.as_ref(), r.as_mut(), scratch);
             dispatch!(self.engine.kernel, T, |simd| for at in 0..block.len() {
                 let (y, r) = (y.column(at), r.column_mut(at));

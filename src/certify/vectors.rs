@@ -1,7 +1,5 @@
 //! Steps 4 and 5: from the parts of each column outside its group to bounds on the vectors.
 
-use core::ops::Range;
-
 use super::proof::Proof;
 use super::upper::{Lower, Upper};
 use crate::base::guarded::{Entries, Parts};
@@ -12,14 +10,13 @@ use crate::base::scratch::take;
 const MAX_ROUNDS: usize = 64;
 
 impl<T: Scalar> Proof<'_, T> {
-    /// Fills `nearest` for the covered ranks.
+    /// Fills `nearest` for the bounded ranks.
     pub(super) fn find_nearest(&mut self) {
-        let Range { start: mut next, end } = self.covered();
-        while let Some(group) = self.group_from(next).filter(|_| next < end) {
+        let mut ranks = self.bounded();
+        while let Some(group) = self.next_group(&mut ranks) {
             for rank in group.clone() {
                 self.nearest.set(rank, self.nearest_gap(&group, rank).0);
             }
-            next = group.end;
         }
     }
 
@@ -32,8 +29,9 @@ impl<T: Scalar> Proof<'_, T> {
         for round in 0..MAX_ROUNDS {
             let (mut all_outside, mut all_second, mut largest_inside) =
                 (Upper::zero(), Upper::zero(), Upper::zero());
-            let (mut next, mut improved) = (covered.start, false);
-            while let Some(group) = self.group_from(next).filter(|_| next < covered.end) {
+            let (mut ranks, mut improved) = (self.bounded(), false);
+            while let Some(group) = self.next_group(&mut ranks) {
+                let is_covered = covered.contains(&group.start);
                 let (mut outside, before) = (Upper::zero(), Upper(bounds.at(group.start)));
                 for rank in group.clone() {
                     let nearest = Lower(self.nearest.at(rank));
@@ -45,7 +43,9 @@ impl<T: Scalar> Proof<'_, T> {
                     };
                     outside =
                         outside + crude.or(Upper(self.first_order.at(rank)) + second).squared();
-                    all_second = all_second + second.squared();
+                    if is_covered {
+                        all_second = all_second + second.squared();
+                    }
                 }
                 let lost = Upper(self.defect.at(group.start)) + outside;
                 let inside = lost / Lower(real(2)).less(lost);
@@ -53,8 +53,10 @@ impl<T: Scalar> Proof<'_, T> {
                 improved |= round == 0 || bound.0 < before.0 * ratio(15, 16);
                 bounds.set(group.start, bound.0);
                 self.vector_bound.part_mut(group.clone()).fill(bound.0);
-                (all_outside, largest_inside) = (all_outside + outside, largest_inside.max(inside));
-                next = group.end;
+                if is_covered {
+                    (all_outside, largest_inside) =
+                        (all_outside + outside, largest_inside.max(inside));
+                }
             }
             total = total.or(largest_inside + all_outside.sqrt().or(schur + all_second.sqrt()));
             if !improved {

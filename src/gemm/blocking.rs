@@ -4,10 +4,12 @@
 //! first, while the block streams past them.
 
 use super::copy::copy_block;
-use super::pack::{Left, Panels};
+use super::left::Left;
+use super::pack::Panels;
 use super::shape::{MAX_TILE_ROWS, tile_rows};
 use super::sink::{Scaled, Scattered};
 use super::tile::multiply_panels;
+use crate::base::entry::Entry;
 use crate::base::guarded::steps;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ALIGNMENT_SLACK, ScratchLen, align, smaller, take};
@@ -81,7 +83,7 @@ pub(crate) fn multiply_left<T: Scalar>(
     Scaled { alpha, beta, mut c }: Scaled<'_, T>,
     scratch: &mut [T],
 ) {
-    let (m, k) = a.shape();
+    let (m, k) = a.form.shape();
     if m == 0 || c.columns() == 0 {
         return;
     }
@@ -101,10 +103,11 @@ pub(crate) fn multiply_left<T: Scalar>(
     });
 }
 
-fn rescale<T: Scalar>(c: &mut MatMut<'_, T>, beta: T) {
+/// C ← βC, where C is not read if β is zero.
+pub(super) fn rescale<E: Entry>(c: &mut MatMut<'_, E>, beta: E) {
     for j in 0..c.columns() {
         for i in 0..c.rows() {
-            c.set(i, j, if beta.is_zero() { T::zero() } else { beta * c.at(i, j) });
+            c.set(i, j, if beta.is_zero() { E::zero() } else { beta * c.at(i, j) });
         }
     }
 }
@@ -116,7 +119,7 @@ fn multiply_blocks<T: Scalar>(
     Scaled { alpha, beta, mut c }: Scaled<'_, T>,
     scratch: &mut [T],
 ) {
-    let ((m, k), n) = (a.shape(), b.columns());
+    let ((m, k), n) = (a.form.shape(), b.columns());
     let (depth, scattered) = (k.min(DEPTH), !b.has_contiguous_columns());
     let mut scratch = align(scratch);
     let reserved = if scattered { depth * n.min(8) } else { 0 };

@@ -1,6 +1,7 @@
 //! The matrix product, C ← αAB + βC.
 //!
 //! It is cache-blocked, packed and register-tiled, with one micro-kernel for every [`Kernel`].
+//! Entries may be real or complex.
 //!
 //! ```
 //! use eigenhone::gemm::{Gemm, scratch_len};
@@ -14,7 +15,11 @@
 //! ```
 
 mod blocking;
+mod complex;
 mod copy;
+#[cfg(feature = "complex")]
+mod expand;
+mod left;
 mod pack;
 mod shape;
 mod sink;
@@ -25,15 +30,16 @@ pub(crate) use blocking::{
     DEPTH, block_rows, contiguous_len, even_step, is_worth_copying, multiply_left, packed_rows_len,
 };
 pub(crate) use copy::{copy_block, transpose_strip};
-pub(crate) use pack::{Left, Panels, Scaling};
+pub(crate) use left::{Form, Left, Scaling, in_real_form};
+pub(crate) use pack::Panels;
 pub(crate) use shape::{TILE_VECTORS, tile_rows};
 pub(crate) use sink::{Cascade, Scaled, Sink};
 pub(crate) use tile::multiply_panels;
 
+use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_shape};
-use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, larger};
-use crate::matrix::{Engine, MatMut, MatRef};
+use crate::matrix::{Engine, MatMut, MatRef, Taken};
 use crate::simd::Kernel;
 
 /// The scratch that [`Gemm::multiply`] wants for an m×k matrix times a k×n one.
@@ -45,7 +51,11 @@ pub const fn scratch_len(m: usize, n: usize, k: usize) -> ScratchLen {
 /// The matrix product, with a choice of kernel and threads.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
-pub struct Gemm(Engine);
+pub struct Gemm {
+    engine: Engine,
+    /// Whether to conjugate A, and B.
+    conjugated: [bool; 2],
+}
 
 impl Default for Gemm {
     #[inline]
@@ -58,19 +68,43 @@ impl Gemm {
     /// The fastest kernel, on one thread.
     #[inline]
     pub fn new() -> Self {
-        Self(Engine::new())
+        Self { engine: Engine::new(), conjugated: [false; 2] }
     }
 
     /// Forces a kernel.
     #[inline]
     pub fn kernel(self, kernel: Kernel) -> Self {
-        Self(Engine { kernel, ..self.0 })
+        Self { engine: Engine { kernel, ..self.engine }, ..self }
     }
 
     /// Uses up to this many threads of the current `rayon` pool. The result keeps its bits.
     #[cfg(feature = "rayon")]
     pub fn threads(self, threads: usize) -> Self {
-        Self(Engine { threads, ..self.0 })
+        Self { engine: Engine { threads, ..self.engine }, ..self }
+    }
+
+    /// Conjugates the entries of A as they are read. With a transposed view, that gives AᴴB.
+    ///
+    /// ```
+    /// use eigenhone::gemm::{Gemm, scratch_len};
+    /// use eigenhone::{Complex, MatRef};
+    ///
+    /// let [zero, one] = [0.0, 1.0].map(Complex::from);
+    /// let (x, mut length) = ([[Complex::new(3.0, 0.0)], [Complex::new(0.0, 4.0)]], [[zero]]);
+    /// let (x, mut scratch) = (MatRef::from(&x), [zero; scratch_len(1, 1, 2).least()]);
+    /// Gemm::new().conjugate_a().multiply(one, x.transposed(), x, zero, (&mut length).into(), &mut scratch)?;
+    /// assert_eq!(length, [[Complex::from(25.0)]]);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    #[cfg(feature = "complex")]
+    pub fn conjugate_a(self) -> Self {
+        Self { conjugated: [true, self.conjugated[1]], ..self }
+    }
+
+    /// Conjugates the entries of B as they are read.
+    #[cfg(feature = "complex")]
+    pub fn conjugate_b(self) -> Self {
+        Self { conjugated: [self.conjugated[0], true], ..self }
     }
 
     /// C ← αAB + βC, for any shapes and strides, in mnk multiply-adds.
@@ -80,27 +114,33 @@ impl Gemm {
     /// γ = (k + 3)u / (1 − (k + 3)u). The bits depend on the kernel, and not on the strides, the
     /// scratch or the threads. The [module](self) has an example.
     ///
+    /// For complex entries that bound holds for each part, with 2k + 6 in place of k + 3. Their bits
+    /// also depend on whether C is stored by rows.
+    ///
     /// # Errors
     ///
     /// [`Error::Shape`], or [`Error::TooShort`] for less scratch than [`scratch_len`] asks.
     #[inline]
-    pub fn multiply<T: Scalar>(
+    pub fn multiply<E: Entry>(
         self,
-        alpha: T,
-        a: MatRef<'_, T>,
-        b: MatRef<'_, T>,
-        beta: T,
-        c: MatMut<'_, T>,
-        scratch: &mut [T],
+        alpha: E,
+        a: MatRef<'_, E>,
+        b: MatRef<'_, E>,
+        beta: E,
+        c: MatMut<'_, E>,
+        scratch: &mut [E],
     ) -> Result<(), Error> {
         let ((m, k), n) = (a.shape(), b.columns());
         check_shape("the right factor", b.shape(), (k, n))?;
         check_shape("the product", c.shape(), (m, n))?;
         check_len("the scratch", scratch.len(), scratch_len(m, n, k).least())?;
+        let Self { engine, conjugated } = self;
+        let a = Taken { view: a, conjugated: conjugated[0] };
+        let b = Taken { view: b, conjugated: conjugated[1] };
         if c.is_by_columns() {
-            multiply(self.0, alpha, a, b, beta, c, scratch);
+            multiply(engine, alpha, a, b, beta, c, scratch);
         } else {
-            multiply(self.0, alpha, b.transposed(), a.transposed(), beta, c.transposed(), scratch);
+            multiply(engine, alpha, b.transposed(), a.transposed(), beta, c.transposed(), scratch);
         }
         Ok(())
     }
@@ -108,17 +148,22 @@ impl Gemm {
 
 /// C ← αAB + βC, for checked shapes and a C that is by columns.
 #[inline]
-pub(crate) fn multiply<T: Scalar>(
+pub(crate) fn multiply<'a, E: Entry>(
     engine: Engine,
-    alpha: T,
-    a: MatRef<'_, T>,
-    b: MatRef<'_, T>,
-    beta: T,
-    c: MatMut<'_, T>,
-    scratch: &mut [T],
+    alpha: E,
+    a: impl Into<Taken<'a, E>>,
+    b: impl Into<Taken<'a, E>>,
+    beta: E,
+    c: MatMut<'_, E>,
+    scratch: &mut [E],
 ) {
-    let mut sink = Scaled { alpha, beta, c };
+    let (a, b) = (a.into(), b.into());
+    if const { E::PARTS > 1 } {
+        return complex::multiply(engine, (alpha, a, b), beta, c, scratch);
+    }
+    let (a, b, scratch) = (a.view.parts(), b.view.parts(), E::parts_mut(scratch));
+    let mut sink = Scaled { alpha: alpha.real_part(), beta: beta.real_part(), c: c.recast() };
     if !small::multiply(engine.kernel, a, b, &mut sink, scratch) {
-        multiply_left(engine, &Left::general(a), b, sink, scratch);
+        multiply_left(engine, &Left::general(Form::Real(a)), b, sink, scratch);
     }
 }

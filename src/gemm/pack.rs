@@ -3,54 +3,12 @@
 use core::ops::Range;
 
 use super::copy::{AHEAD, transpose_strip};
+use super::left::{Form, Left, Scaling};
 use super::shape::{TILE_VECTORS, tile_rows};
 use crate::base::guarded::{Entries, Parts, equally_long, or_slip, steps};
-use crate::base::scalar::{Scalar, Scale};
+use crate::base::scalar::Scalar;
 use crate::matrix::MatRef;
 use crate::simd::{Kernel, Simd, dispatch};
-
-/// A dense left factor, as packing sees it.
-#[derive(Clone, Copy)]
-pub(crate) struct Left<'a, T> {
-    pub view: MatRef<'a, T>,
-    /// Whether the factor is symmetric, with only the view's lower triangle to be read.
-    pub mirrored: bool,
-    pub scaling: Scaling<'a, T>,
-}
-
-/// Powers of two to multiply a factor by as it is read.
-#[derive(Clone, Copy)]
-pub(crate) enum Scaling<'a, T> {
-    None,
-    Whole(Scale<T>),
-    Rows(&'a [T]),
-    /// The whole, and then row k and column k alike.
-    Both(Scale<T>, &'a [T]),
-}
-
-impl<T: Scalar> Scaling<'_, T> {
-    #[inline(always)]
-    pub fn apply(self, (row, column): (usize, usize), value: T) -> T {
-        match self {
-            Self::None => value,
-            Self::Whole(scale) => scale.apply(value),
-            Self::Rows(factors) => value * factors.at(row),
-            Self::Both(scale, factors) => scale.apply(value) * factors.at(row) * factors.at(column),
-        }
-    }
-}
-
-impl<'a, T: Scalar> Left<'a, T> {
-    #[inline]
-    pub fn general(view: MatRef<'a, T>) -> Self {
-        Self { view, mirrored: false, scaling: Scaling::None }
-    }
-
-    #[inline]
-    pub fn shape(&self) -> (usize, usize) {
-        self.view.shape()
-    }
-}
 
 /// A packed block: panels one register tile high, each stored column by column. The last panel
 /// is padded with zeros.
@@ -70,16 +28,19 @@ impl<'a, T: Scalar> Panels<'a, T> {
     /// Fills the block from the entries of `a` that start at (`row`, `term`).
     pub fn pack(&mut self, a: &Left<'_, T>, row: usize, term: usize) {
         let (rows, terms) = (row..row + self.rows, term..term + self.depth);
-        if a.mirrored {
-            // The terms left of the diagonal, those that it crosses, and those right of it.
-            let clamp = |index: usize| index.max(terms.start).min(terms.end);
-            let (left, right) = (clamp(rows.start), clamp(rows.end));
-            self.copy(a.view.part(rows.clone(), term..left), 0);
-            self.copy(a.view.transposed().part(rows.clone(), right..terms.end), right - term);
-            let entry = |i: usize, p: usize| a.view.at(i.max(p), i.min(p));
-            self.gather(left - term..right - term, |i, p| entry(row + i, term + p));
-        } else {
-            self.copy(a.view.part(rows, terms), 0);
+        match a.form {
+            Form::Real(view) if a.mirrored => {
+                let [left, crossed, right] = by_the_diagonal(&rows, terms);
+                self.copy(view.part(rows.clone(), left), 0);
+                self.copy(view.transposed().part(rows, right.clone()), right.start - term);
+                let entry = |i: usize, p: usize| view.at(i.max(p), i.min(p));
+                self.gather(crossed.start - term..crossed.end - term, |i, p| {
+                    entry(row + i, term + p)
+                });
+            }
+            Form::Real(view) => self.copy(view.part(rows, terms), 0),
+            #[cfg(feature = "complex")]
+            Form::Complex(taken) => super::expand::pack(self, (taken, a.mirrored), rows, terms),
         }
         if !matches!(a.scaling, Scaling::None) {
             dispatch!(self.kernel, T, |simd| self.scale(simd, a.scaling, row, term));
@@ -154,7 +115,7 @@ impl<'a, T: Scalar> Panels<'a, T> {
     }
 
     /// Fills some terms one entry at a time.
-    fn gather(&mut self, terms: Range<usize>, entry: impl Fn(usize, usize) -> T) {
+    pub(super) fn gather(&mut self, terms: Range<usize>, entry: impl Fn(usize, usize) -> T) {
         let tile = tile_rows::<T>(self.kernel);
         for rows in steps(0..self.rows, tile) {
             for p in terms.clone() {
@@ -186,4 +147,13 @@ impl<'a, T: Scalar> Panels<'a, T> {
             }
         }
     }
+}
+
+/// The `terms` of some `rows` that are left of the diagonal, those that it crosses, and those right
+/// of it.
+#[inline(always)]
+pub(super) fn by_the_diagonal(rows: &Range<usize>, terms: Range<usize>) -> [Range<usize>; 3] {
+    let clamp = |index: usize| index.max(terms.start).min(terms.end);
+    let (left, right) = (clamp(rows.start), clamp(rows.end));
+    [terms.start..left, left..right, right..terms.end]
 }

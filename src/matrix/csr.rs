@@ -2,9 +2,9 @@
 
 use core::ops::Range;
 
+use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len};
 use crate::base::guarded::{Entries, or_slip};
-use crate::base::scalar::Scalar;
 
 /// A validated view of a square matrix in compressed sparse row form.
 ///
@@ -21,16 +21,18 @@ use crate::base::scalar::Scalar;
 /// # Ok::<(), eigenhone::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct Csr<'a, T> {
+pub struct Csr<'a, E> {
     offsets: Indices<'a>,
     columns: Indices<'a>,
-    values: &'a [T],
+    values: &'a [E],
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Indices<'a> {
     Narrow(&'a [u32]),
     Native(&'a [usize]),
+    /// 0, 1, 2, …, and this many of them.
+    Counting(usize),
 }
 
 impl Indices<'_> {
@@ -39,6 +41,7 @@ impl Indices<'_> {
         match self {
             Self::Narrow(indices) => indices.len(),
             Self::Native(indices) => indices.len(),
+            Self::Counting(len) => len,
         }
     }
 
@@ -47,17 +50,18 @@ impl Indices<'_> {
         or_slip(match self {
             Self::Narrow(indices) => indices.get(i).map(|&index| index as usize),
             Self::Native(indices) => indices.get(i).copied(),
+            Self::Counting(_) => Some(i),
         })
     }
 }
 
-impl<'a, T: Scalar> Csr<'a, T> {
+impl<'a, E: Entry> Csr<'a, E> {
     /// A view with native indices. The order of the matrix is one less than `offsets.len()`.
     ///
     /// # Errors
     ///
     /// [`Error::Csr`] with the first row at fault, or [`Error::TooShort`] for empty `offsets`.
-    pub fn new(offsets: &'a [usize], columns: &'a [usize], values: &'a [T]) -> Result<Self, Error> {
+    pub fn new(offsets: &'a [usize], columns: &'a [usize], values: &'a [E]) -> Result<Self, Error> {
         Self { offsets: Indices::Native(offsets), columns: Indices::Native(columns), values }
             .validated()
     }
@@ -67,9 +71,23 @@ impl<'a, T: Scalar> Csr<'a, T> {
     /// # Errors
     ///
     /// As [`new`](Self::new).
-    pub fn new_u32(offsets: &'a [u32], columns: &'a [u32], values: &'a [T]) -> Result<Self, Error> {
+    pub fn new_u32(offsets: &'a [u32], columns: &'a [u32], values: &'a [E]) -> Result<Self, Error> {
         Self { offsets: Indices::Narrow(offsets), columns: Indices::Narrow(columns), values }
             .validated()
+    }
+
+    /// The matrix with `values` on its diagonal.
+    #[inline]
+    pub(super) fn diagonal(values: &'a [E]) -> Self {
+        let [offsets, columns] = [values.len() + 1, values.len()].map(Indices::Counting);
+        Self { offsets, columns, values }
+    }
+
+    /// The same matrix, as entries `F` with as many parts.
+    #[inline(always)]
+    pub(super) fn recast<F: Entry<Real = E::Real>>(self) -> Csr<'a, F> {
+        let Self { offsets, columns, values } = self;
+        Csr { offsets, columns, values: F::entries(E::parts(values)) }
     }
 
     /// The number of rows, and of columns.
@@ -108,12 +126,12 @@ impl<'a, T: Scalar> Csr<'a, T> {
 
     /// The columns and values of row `i`.
     #[inline(always)]
-    pub(super) fn row(self, i: usize) -> impl Iterator<Item = (usize, T)> {
+    pub(super) fn row(self, i: usize) -> impl Iterator<Item = (usize, E)> {
         self.span(i).map(move |entry| (self.columns.at(entry), self.values.at(entry)))
     }
 
     /// Entry (i, j), by bisection.
-    pub(super) fn at(self, i: usize, j: usize) -> T {
+    pub(super) fn at(self, i: usize, j: usize) -> E {
         let Range { mut start, mut end } = self.span(i);
         while start < end {
             let middle = start + (end - start) / 2;
@@ -123,6 +141,6 @@ impl<'a, T: Scalar> Csr<'a, T> {
                 core::cmp::Ordering::Greater => end = middle,
             }
         }
-        T::zero()
+        E::zero()
     }
 }

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::view_mut::MatMut;
-use crate::base::scalar::Scalar;
+use crate::base::entry::Entry;
 use crate::simd::Kernel;
 
 #[derive(Clone, Copy, Debug)]
@@ -44,12 +44,12 @@ impl Engine {
     /// what it returns. The job must treat a column the same in whatever range it comes: that is
     /// what makes results independent of the thread count.
     #[inline(always)]
-    pub fn share_columns<T: Scalar, const N: usize>(
+    pub fn share_columns<E: Entry, const N: usize>(
         self,
-        outputs: [MatMut<'_, T>; N],
-        scratch: &mut [T],
+        outputs: [MatMut<'_, E>; N],
+        scratch: &mut [E],
         share: Share,
-        job: impl Fn(Range<usize>, [MatMut<'_, T>; N], &mut [T]) -> u64 + Sync,
+        job: impl Fn(Range<usize>, [MatMut<'_, E>; N], &mut [E]) -> u64 + Sync,
     ) -> u64 {
         let columns = outputs.first().map_or(0, MatMut::columns);
         #[cfg(feature = "rayon")]
@@ -67,10 +67,10 @@ impl Engine {
 
     /// [`share_columns`](Self::share_columns) for a few columns, each of which is worth a thread.
     #[inline(always)]
-    pub fn share_each<T: Scalar>(
+    pub fn share_each<E: Entry>(
         self,
-        output: MatMut<'_, T>,
-        job: impl Fn(Range<usize>, [MatMut<'_, T>; 1], &mut [T]) -> u64 + Sync,
+        output: MatMut<'_, E>,
+        job: impl Fn(Range<usize>, [MatMut<'_, E>; 1], &mut [E]) -> u64 + Sync,
     ) -> u64 {
         let columns = output.columns();
         #[cfg(feature = "rayon")]
@@ -83,12 +83,12 @@ impl Engine {
 
 /// Cuts the columns at multiples of `grain`.
 #[cfg(feature = "rayon")]
-fn fork<T: Scalar, const N: usize>(
+fn fork<E: Entry, const N: usize>(
     (threads, grain): (usize, usize),
     columns: Range<usize>,
-    outputs: [MatMut<'_, T>; N],
-    scratch: &mut [T],
-    job: &(impl Fn(Range<usize>, [MatMut<'_, T>; N], &mut [T]) -> u64 + Sync),
+    outputs: [MatMut<'_, E>; N],
+    scratch: &mut [E],
+    job: &(impl Fn(Range<usize>, [MatMut<'_, E>; N], &mut [E]) -> u64 + Sync),
 ) -> u64 {
     if threads <= 1 {
         return job(columns, outputs, scratch);

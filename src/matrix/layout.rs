@@ -87,6 +87,14 @@ impl Layout {
         (block, if block.is_empty() { 0 } else { self.offset(rows.start, columns.start) })
     }
 
+    /// The same memory in elements of another size: `to` of them for each `from` of these. Unless the
+    /// sizes are equal, columns must be contiguous.
+    #[inline(always)]
+    pub fn resized(self, from: usize, to: usize) -> Self {
+        debug_assert!(from == to || self.row_stride == 1);
+        Self { rows: self.rows * to / from, column_stride: self.column_stride * to / from, ..self }
+    }
+
     /// Where column `j` is, if `row_stride` is 1.
     #[inline(always)]
     pub fn column(self, j: usize) -> Range<usize> {

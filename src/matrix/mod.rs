@@ -11,8 +11,11 @@ mod view_mut;
 
 pub use csr::Csr;
 pub(crate) use engine::{Engine, Share};
+#[cfg(feature = "complex")]
+pub use symmetric::Hermitian;
 pub(crate) use symmetric::Storage;
 pub use symmetric::{Symmetric, Triangle};
 pub(crate) use times::times;
 pub use view::MatRef;
+pub(crate) use view::Taken;
 pub use view_mut::MatMut;

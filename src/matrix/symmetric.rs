@@ -1,11 +1,17 @@
 //! A symmetric matrix, given by one triangle.
 
+use num_traits::{Float, Zero};
+
 use super::csr::Csr;
 use super::view::MatRef;
 use super::view_mut::MatMut;
+use crate::base::entry::{Entry, lift};
 use crate::base::error::{Error, check_shape};
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::{Scalar, max};
+use crate::base::scalar::{Ratio, Scalar, max};
+
+/// The imaginary part of a diagonal entry is rounding up to this many u of the largest entry.
+const IMAGINARY_ROUNDING: Ratio = Ratio(32, 1);
 
 /// The half of a matrix that is read, with the diagonal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,9 +23,10 @@ pub enum Triangle {
     Upper,
 }
 
-/// A real symmetric matrix, dense or sparse.
+/// A real symmetric matrix, or with complex entries a Hermitian one. It is dense, sparse or diagonal.
 ///
-/// One triangle is read. The other may be absent, or hold anything, NaN too.
+/// One triangle is read. The other may be absent, or hold anything, NaN too. An imaginary part on the
+/// diagonal is dropped if it is under 32u of the largest entry, and is an error otherwise.
 ///
 /// ```
 /// use eigenhone::{MatRef, Symmetric, Triangle};
@@ -32,26 +39,39 @@ pub enum Triangle {
 /// # Ok::<(), eigenhone::Error>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct Symmetric<'a, T> {
-    storage: Storage<'a, T>,
+pub struct Symmetric<'a, E> {
+    storage: Storage<'a, E>,
     triangle: Triangle,
 }
 
+/// A complex Hermitian matrix.
+///
+/// ```
+/// use eigenhone::{Complex, Hermitian};
+///
+/// let [zero, i] = [Complex::new(0.0, 0.0), Complex::new(0.0, 1.0)];
+/// let lower = [[zero, zero], [i, zero]];
+/// assert_eq!(Hermitian::from(&lower).get(0, 1), Some(-i));
+/// ```
+#[cfg(feature = "complex")]
+pub type Hermitian<'a, T> = Symmetric<'a, crate::base::entry::Complex<T>>;
+
 #[derive(Clone, Copy)]
-pub(crate) enum Storage<'a, T> {
-    /// A view whose lower triangle counts.
-    Dense(MatRef<'a, T>),
-    Sparse(Csr<'a, T>),
+pub(crate) enum Storage<'a, E> {
+    /// A view whose lower triangle counts. For an upper triangle it is the transpose, which is the
+    /// conjugate of the matrix.
+    Dense(MatRef<'a, E>),
+    Sparse(Csr<'a, E>),
 }
 
-impl<'a, T: Scalar> Symmetric<'a, T> {
+impl<'a, E: Entry> Symmetric<'a, E> {
     /// The matrix that one triangle of `matrix` describes.
     ///
     /// # Errors
     ///
     /// [`Error::Shape`] if it is not square.
     #[inline]
-    pub fn dense(matrix: MatRef<'a, T>, triangle: Triangle) -> Result<Self, Error> {
+    pub fn dense(matrix: MatRef<'a, E>, triangle: Triangle) -> Result<Self, Error> {
         check_shape("the symmetric matrix", matrix.shape(), (matrix.rows(), matrix.rows()))?;
         let lower = if triangle == Triangle::Lower { matrix } else { matrix.transposed() };
         Ok(Self { storage: Storage::Dense(lower), triangle })
@@ -59,8 +79,14 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
 
     /// The matrix that one triangle of `matrix` describes. If both are stored, name either.
     #[inline]
-    pub fn sparse(matrix: Csr<'a, T>, triangle: Triangle) -> Self {
+    pub fn sparse(matrix: Csr<'a, E>, triangle: Triangle) -> Self {
         Self { storage: Storage::Sparse(matrix), triangle }
+    }
+
+    /// The diagonal matrix of these entries, such as lumped masses.
+    #[inline]
+    pub fn diagonal(entries: &'a [E]) -> Self {
+        Self::sparse(Csr::diagonal(entries), Triangle::Lower)
     }
 
     /// The number of rows, and of columns: n.
@@ -73,18 +99,40 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
     }
 
     /// The entry in row `i` and column `j`, of either triangle, if there is one.
-    pub fn get(self, i: usize, j: usize) -> Option<T> {
+    pub fn get(self, i: usize, j: usize) -> Option<E> {
         (i.max(j) < self.order()).then(|| self.at(i, j))
     }
 
     #[inline(always)]
-    pub(crate) fn storage(self) -> Storage<'a, T> {
+    pub(crate) fn storage(self) -> Storage<'a, E> {
         self.storage
     }
 
+    /// The same matrix, as entries `F` with as many parts.
+    #[inline(always)]
+    pub(crate) fn recast<F: Entry<Real = E::Real>>(self) -> Symmetric<'a, F> {
+        let storage = match self.storage {
+            Storage::Dense(lower) => Storage::Dense(lower.recast()),
+            Storage::Sparse(csr) => Storage::Sparse(csr.recast()),
+        };
+        Symmetric { storage, triangle: self.triangle }
+    }
+
+    /// Whether what is stored is the conjugate of the lower triangle.
+    #[inline(always)]
+    pub(crate) fn is_conjugated(self) -> bool {
+        E::PARTS > 1 && self.triangle == Triangle::Upper
+    }
+
     #[inline]
-    pub(crate) fn at(self, i: usize, j: usize) -> T {
-        let (i, j) = (i.max(j), i.min(j));
+    pub(crate) fn at(self, i: usize, j: usize) -> E {
+        let lower = self.meaning((i, j), self.stored(i.max(j), i.min(j)));
+        if i < j { lower.conjugate() } else { lower }
+    }
+
+    /// What is stored for entry (i, j) of the lower triangle.
+    #[inline(always)]
+    fn stored(self, i: usize, j: usize) -> E {
         match (self.storage, self.triangle) {
             (Storage::Dense(lower), _) => lower.at(i, j),
             (Storage::Sparse(csr), Triangle::Lower) => csr.at(i, j),
@@ -92,21 +140,32 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
         }
     }
 
-    /// Visits each stored entry of the triangle as (i, j, value) with i ≥ j, in memory order.
+    /// The entry of the lower triangle for which `stored` stands.
     #[inline(always)]
-    pub(crate) fn for_each(self, mut visit: impl FnMut(usize, usize, T)) {
+    fn meaning(self, (i, j): (usize, usize), stored: E) -> E {
+        match (i == j, self.is_conjugated()) {
+            (true, _) => lift(stored.real_part()),
+            (_, true) => stored.conjugate(),
+            _ => stored,
+        }
+    }
+
+    /// Visits each stored entry as one (i, j, value) of the lower triangle, in memory order.
+    #[inline(always)]
+    pub(crate) fn for_each(self, mut visit: impl FnMut(usize, usize, E)) {
         // Where there is no vector unit, flash is dearer than time, and all callers share the loops.
         if cfg!(vector_unit) {
             self.walk(visit);
         } else {
-            self.walk::<&mut dyn FnMut(usize, usize, T)>(&mut visit);
+            self.walk::<&mut dyn FnMut(usize, usize, E)>(&mut visit);
         }
     }
 
     #[cfg_attr(vector_unit, inline(always))]
     #[cfg_attr(not(vector_unit), inline(never))]
-    fn walk<F: FnMut(usize, usize, T)>(self, mut visit: F) {
+    fn walk<F: FnMut(usize, usize, E)>(self, mut visit: F) {
         let Storage::Dense(lower) = self.storage else { return self.for_each_sparse(visit) };
+        let mut visit = |i: usize, j: usize, stored: E| visit(i, j, self.meaning((i, j), stored));
         for line in 0..lower.rows() {
             if lower.has_contiguous_columns() {
                 let column = lower.column(line).after(line);
@@ -119,54 +178,77 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
 
     /// [`for_each`](Self::for_each), for a matrix known to be sparse.
     #[inline(always)]
-    pub(crate) fn for_each_sparse(self, mut visit: impl FnMut(usize, usize, T)) {
+    pub(crate) fn for_each_sparse(self, mut visit: impl FnMut(usize, usize, E)) {
         let Storage::Sparse(csr) = self.storage else { return };
         for line in 0..csr.order() {
             for (other, value) in csr.row(line) {
                 if other == line || (other < line) == (self.triangle == Triangle::Lower) {
-                    visit(line.max(other), line.min(other), value);
+                    visit(line.max(other), line.min(other), self.meaning((line, other), value));
                 }
             }
         }
     }
 
-    /// The largest magnitude of an entry.
+    /// The largest magnitude of a part of an entry. `what` names the matrix in an error.
     ///
     /// # Errors
     ///
-    /// The first entry that is not finite, at its place in the caller's matrix.
-    pub(crate) fn largest_entry(self) -> Result<T, Error> {
-        let (mut largest, mut fault) = (T::zero(), None);
+    /// The first entry that is not finite, at its place in the caller's matrix; or the first of the
+    /// diagonal that is not real.
+    pub(crate) fn largest_entry(self, what: &'static str) -> Result<E::Real, Error> {
+        let (mut largest, mut fault) = (E::Real::zero(), None);
         self.for_each(|i, j, value| {
-            if !(value.abs() <= largest) {
-                largest = max(largest, value.abs());
-                fault = fault.or((!value.is_finite()).then_some((i, j)));
+            let size = value.largest_part();
+            if !(size <= largest) {
+                largest = max(largest, size);
+                fault = fault.or((!size.is_finite()).then_some((i, j)));
             }
         });
-        let Some((i, j)) = fault else { return Ok(largest) };
-        let (row, column) = if self.triangle == Triangle::Lower { (i, j) } else { (j, i) };
-        Err(Error::NonFinite { what: "the matrix", row, column })
+        if let Some((i, j)) = fault {
+            let (row, column) = if self.triangle == Triangle::Lower { (i, j) } else { (j, i) };
+            return Err(Error::NonFinite { what, row, column });
+        }
+        for row in 0..if E::PARTS > 1 { self.order() } else { 0 } {
+            let imaginary = self.stored(row, row).imaginary_part().abs();
+            if !imaginary.is_finite() {
+                return Err(Error::NonFinite { what, row, column: row });
+            }
+            if imaginary > largest * (E::Real::UNIT_ROUNDOFF * IMAGINARY_ROUNDING.get()) {
+                return Err(Error::NotHermitian { what, row });
+            }
+        }
+        Ok(largest)
     }
 
-    /// Writes `convert` of each entry to the lower triangle of contiguous columns, and zeros above.
+    /// Writes `convert` of each entry and its place to the lower triangle of contiguous columns, and
+    /// zeros above.
     #[inline]
-    pub(crate) fn write_lower<U: Scalar>(self, into: &mut MatMut<'_, U>, convert: impl Fn(T) -> U) {
-        into.fill(U::zero());
+    pub(crate) fn write_lower<F: Entry>(
+        self,
+        into: &mut MatMut<'_, F>,
+        convert: impl Fn((usize, usize), E) -> F,
+    ) {
+        into.fill(F::zero());
         if matches!(self.storage, Storage::Dense(lower) if !lower.has_contiguous_columns()) {
             // Rows go to columns, then across by tiles: a strided write would miss the cache.
-            self.for_each(|i, j, value| into.set(j, i, convert(value)));
+            self.for_each(|i, j, value| into.set(j, i, convert((i, j), value)));
             into.transpose_in_place();
         } else {
-            self.for_each(|i, j, value| into.set(i, j, convert(value)));
+            self.for_each(|i, j, value| into.set(i, j, convert((i, j), value)));
         }
     }
 
-    /// Sets `sums[i]` to the sum of `term` over the stored entries of row i, of both triangles.
+    /// Sets `sums[i]` to the sum of `term` over the stored entries of row i, of both triangles. It is
+    /// given each entry of the lower one, and its place.
     #[inline]
-    pub(crate) fn row_sums(self, sums: &mut [T], term: impl Fn(T) -> T) {
-        sums.fill(T::zero());
+    pub(crate) fn row_sums(
+        self,
+        sums: &mut [E::Real],
+        term: impl Fn((usize, usize), E) -> E::Real,
+    ) {
+        sums.fill(Zero::zero());
         self.for_each(|i, j, value| {
-            let term = term(value);
+            let term = term((i, j), value);
             sums.set(i, sums.at(i) + term);
             if i != j {
                 sums.set(j, sums.at(j) + term);
@@ -176,14 +258,14 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
 }
 
 /// The lower triangle of an array of rows.
-impl<'a, T: Scalar, const N: usize> From<&'a [[T; N]; N]> for Symmetric<'a, T> {
+impl<'a, E: Entry, const N: usize> From<&'a [[E; N]; N]> for Symmetric<'a, E> {
     #[inline]
-    fn from(rows: &'a [[T; N]; N]) -> Self {
+    fn from(rows: &'a [[E; N]; N]) -> Self {
         Self { storage: Storage::Dense(rows.into()), triangle: Triangle::Lower }
     }
 }
 
-impl<T: Scalar> core::fmt::Debug for Symmetric<'_, T> {
+impl<E: Entry> core::fmt::Debug for Symmetric<'_, E> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("Symmetric")
             .field("order", &self.order())

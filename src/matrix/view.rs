@@ -3,10 +3,12 @@
 use core::fmt;
 use core::ops::Range;
 
+use num_traits::Float;
+
 use super::layout::Layout;
+use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::Scalar;
 
 /// A read-only view of a dense matrix, with any non-negative strides.
 ///
@@ -19,18 +21,18 @@ use crate::base::scalar::Scalar;
 /// # Ok::<(), eigenhone::Error>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct MatRef<'a, T> {
-    store: Store<'a, T>,
+pub struct MatRef<'a, E> {
+    store: Store<'a, E>,
     layout: Layout,
 }
 
 #[derive(Clone, Copy)]
-enum Store<'a, T> {
-    Slice(&'a [T]),
+enum Store<'a, E> {
+    Slice(&'a [E]),
     /// Columns of length `height`, addressed from `start` as if they followed one another.
     #[cfg(feature = "faer-0_24")]
     Columns {
-        columns: &'a dyn Columns<T>,
+        columns: &'a dyn Columns,
         height: usize,
         start: usize,
     },
@@ -38,18 +40,18 @@ enum Store<'a, T> {
 
 /// A matrix with gaps between its columns that no slice may cover.
 #[cfg(feature = "faer-0_24")]
-pub(crate) trait Columns<T>: Sync {
-    fn column(&self, j: usize) -> &[T];
+pub(crate) trait Columns: Sync {
+    fn bytes_of_column(&self, j: usize) -> &[u8];
 }
 
-impl<'a, T: Scalar> MatRef<'a, T> {
+impl<'a, E: Entry> MatRef<'a, E> {
     /// A view of `data`, one column after another.
     ///
     /// # Errors
     ///
     /// [`Error::TooShort`] if `data` has under `rows * columns` elements.
     #[inline]
-    pub fn column_major(data: &'a [T], rows: usize, columns: usize) -> Result<Self, Error> {
+    pub fn column_major(data: &'a [E], rows: usize, columns: usize) -> Result<Self, Error> {
         Self::strided(data, (rows, columns), (1, rows))
     }
 
@@ -59,7 +61,7 @@ impl<'a, T: Scalar> MatRef<'a, T> {
     ///
     /// [`Error::TooShort`] if `data` has under `rows * columns` elements.
     #[inline]
-    pub fn row_major(data: &'a [T], rows: usize, columns: usize) -> Result<Self, Error> {
+    pub fn row_major(data: &'a [E], rows: usize, columns: usize) -> Result<Self, Error> {
         Self::strided(data, (rows, columns), (columns, 1))
     }
 
@@ -70,7 +72,7 @@ impl<'a, T: Scalar> MatRef<'a, T> {
     /// [`Error::TooShort`] if an entry would lie outside `data`.
     #[inline]
     pub fn strided(
-        data: &'a [T],
+        data: &'a [E],
         shape: (usize, usize),
         strides: (usize, usize),
     ) -> Result<Self, Error> {
@@ -99,7 +101,7 @@ impl<'a, T: Scalar> MatRef<'a, T> {
 
     /// The entry in row `i` and column `j`, if there is one.
     #[inline]
-    pub fn get(self, i: usize, j: usize) -> Option<T> {
+    pub fn get(self, i: usize, j: usize) -> Option<E> {
         self.layout.contains(i, j).then(|| self.at(i, j))
     }
 
@@ -122,19 +124,19 @@ impl<'a, T: Scalar> MatRef<'a, T> {
     }
 
     #[inline(always)]
-    pub(super) fn over(data: &'a [T], layout: Layout) -> Self {
+    pub(super) fn over(data: &'a [E], layout: Layout) -> Self {
         Self { store: Store::Slice(data), layout }
     }
 
     /// A column-major view of a slice known to be long enough.
     #[inline(always)]
-    pub(crate) fn packed(data: &'a [T], rows: usize, columns: usize) -> Self {
+    pub(crate) fn packed(data: &'a [E], rows: usize, columns: usize) -> Self {
         debug_assert!(data.len() >= rows * columns);
         Self::over(data, Layout { rows, columns, row_stride: 1, column_stride: rows })
     }
 
     #[cfg(feature = "faer-0_24")]
-    pub(crate) fn of_columns(columns: &'a dyn Columns<T>, shape: (usize, usize)) -> Self {
+    pub(crate) fn of_columns(columns: &'a dyn Columns, shape: (usize, usize)) -> Self {
         // One more than the length, so that no stride but the row's is 1.
         let height = shape.0 + 1;
         let layout =
@@ -142,21 +144,48 @@ impl<'a, T: Scalar> MatRef<'a, T> {
         Self { store: Store::Columns { columns, height, start: 0 }, layout }
     }
 
+    /// The same memory as entries `F`. Unless those have as many parts, columns must be contiguous.
+    #[inline(always)]
+    pub(crate) fn recast<F: Entry<Real = E::Real>>(self) -> MatRef<'a, F> {
+        let store = match self.store {
+            Store::Slice(data) => Store::Slice(F::entries(E::parts(data))),
+            #[cfg(feature = "faer-0_24")]
+            Store::Columns { columns, height, start } => {
+                let [height, start] = [height, start].map(|len| len * E::PARTS / F::PARTS);
+                Store::Columns { columns, height, start }
+            }
+        };
+        MatRef { store, layout: self.layout.resized(F::PARTS, E::PARTS) }
+    }
+
+    /// The parts of contiguous columns, as the columns of a real matrix.
+    #[inline(always)]
+    pub(crate) fn parts(self) -> MatRef<'a, E::Real> {
+        self.recast()
+    }
+
+    /// The conjugate transpose, as a factor.
+    #[inline(always)]
+    pub(crate) fn adjoint(self) -> Taken<'a, E> {
+        Taken { view: self.transposed(), conjugated: true }
+    }
+
     /// The memory from `offset` on, at least to the end of that contiguous row or column.
     #[inline(always)]
-    fn run(self, offset: usize) -> &'a [T] {
+    fn run(self, offset: usize) -> &'a [E] {
         match self.store {
             Store::Slice(data) => data.after(offset),
             #[cfg(feature = "faer-0_24")]
             Store::Columns { columns, height, start } => {
                 let (address, height) = (start + offset, height.max(1));
-                columns.column(address / height).after(address % height)
+                let column = bytemuck::try_cast_slice(columns.bytes_of_column(address / height));
+                column.unwrap_or_default().after(address % height)
             }
         }
     }
 
     #[inline(always)]
-    pub(crate) fn at(self, i: usize, j: usize) -> T {
+    pub(crate) fn at(self, i: usize, j: usize) -> E {
         debug_assert!(self.layout.contains(i, j));
         self.run(self.layout.offset(i, j)).at(0)
     }
@@ -187,7 +216,7 @@ impl<'a, T: Scalar> MatRef<'a, T> {
     }
 
     #[inline(always)]
-    pub(crate) fn column(self, j: usize) -> &'a [T] {
+    pub(crate) fn column(self, j: usize) -> &'a [E] {
         let range = self.layout.column(j);
         match self.store {
             Store::Slice(data) => data.part(range),
@@ -198,8 +227,8 @@ impl<'a, T: Scalar> MatRef<'a, T> {
 
     /// `N` contiguous columns from `first` on. The last column stands in for those past the edge.
     #[inline(always)]
-    pub(crate) fn columns_from<const N: usize>(self, first: usize) -> [&'a [T]; N] {
-        let mut columns: [&[T]; N] = [&[]; N];
+    pub(crate) fn columns_from<const N: usize>(self, first: usize) -> [&'a [E]; N] {
+        let mut columns: [&[E]; N] = [&[]; N];
         for (j, column) in (first..).zip(&mut columns) {
             *column = self.column(j.min(self.columns() - 1));
         }
@@ -208,7 +237,7 @@ impl<'a, T: Scalar> MatRef<'a, T> {
 
     /// The memory under the view, and its strides, if that is one slice.
     #[inline(always)]
-    pub(crate) fn memory(self) -> Option<(&'a [T], (usize, usize))> {
+    pub(crate) fn memory(self) -> Option<(&'a [E], (usize, usize))> {
         match self.store {
             Store::Slice(data) => Some((data, (self.layout.row_stride, self.layout.column_stride))),
             #[cfg(feature = "faer-0_24")]
@@ -218,7 +247,7 @@ impl<'a, T: Scalar> MatRef<'a, T> {
 
     /// Copies column `j`, whatever the strides.
     #[inline]
-    pub(crate) fn read_column(self, j: usize, into: &mut [T]) {
+    pub(crate) fn read_column(self, j: usize, into: &mut [E]) {
         if self.has_contiguous_columns() {
             into.assign(self.column(j));
         } else {
@@ -233,11 +262,13 @@ impl<'a, T: Scalar> MatRef<'a, T> {
         let by_columns = self.has_contiguous_columns();
         let lines = if by_columns { self } else { self.transposed() };
         for j in 0..if self.layout.is_empty() { 0 } else { lines.columns() } {
-            let all_finite = |line: &[T]| line.iter().fold(true, |all, x| all & x.is_finite());
+            let all_finite =
+                |line: &[E]| E::parts(line).iter().fold(true, |all, x| all & x.is_finite());
             if lines.has_contiguous_columns() && all_finite(lines.column(j)) {
                 continue;
             }
-            if let Some(i) = (0..lines.rows()).find(|&i| !lines.at(i, j).is_finite()) {
+            if let Some(i) = (0..lines.rows()).find(|&i| !lines.at(i, j).largest_part().is_finite())
+            {
                 let (row, column) = if by_columns { (i, j) } else { (j, i) };
                 return Err(Error::NonFinite { what, row, column });
             }
@@ -246,19 +277,54 @@ impl<'a, T: Scalar> MatRef<'a, T> {
     }
 }
 
-/// A view of an array of rows.
-impl<'a, T: Scalar, const M: usize, const N: usize> From<&'a [[T; N]; M]> for MatRef<'a, T> {
+/// A view as a factor of a product takes it: as it is, or conjugated.
+#[derive(Clone, Copy)]
+pub(crate) struct Taken<'a, E> {
+    pub view: MatRef<'a, E>,
+    pub conjugated: bool,
+}
+
+impl<E: Entry> Taken<'_, E> {
+    #[inline(always)]
+    pub fn at(self, i: usize, j: usize) -> E {
+        if self.conjugated { self.view.at(i, j).conjugate() } else { self.view.at(i, j) }
+    }
+
+    #[inline(always)]
+    pub fn transposed(self) -> Self {
+        Self { view: self.view.transposed(), ..self }
+    }
+
+    /// Copies column `j`, whatever the strides.
     #[inline]
-    fn from(rows: &'a [[T; N]; M]) -> Self {
+    pub fn read_column(self, j: usize, into: &mut [E]) {
+        self.view.read_column(j, into);
+        if E::PARTS > 1 && self.conjugated {
+            into.iter_mut().for_each(|entry| *entry = entry.conjugate());
+        }
+    }
+}
+
+impl<'a, E> From<MatRef<'a, E>> for Taken<'a, E> {
+    #[inline(always)]
+    fn from(view: MatRef<'a, E>) -> Self {
+        Self { view, conjugated: false }
+    }
+}
+
+/// A view of an array of rows.
+impl<'a, E: Entry, const M: usize, const N: usize> From<&'a [[E; N]; M]> for MatRef<'a, E> {
+    #[inline]
+    fn from(rows: &'a [[E; N]; M]) -> Self {
         Self::over(rows.as_flattened(), Layout::new((M, N), (N, 1)))
     }
 }
 
 /// A list of rows.
-impl<T: Scalar> fmt::Debug for MatRef<'_, T> {
+impl<E: Entry> fmt::Debug for MatRef<'_, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        struct Row<'a, T>(MatRef<'a, T>, usize);
-        impl<T: Scalar> fmt::Debug for Row<'_, T> {
+        struct Row<'a, E>(MatRef<'a, E>, usize);
+        impl<E: Entry> fmt::Debug for Row<'_, E> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.debug_list().entries((0..self.0.columns()).map(|j| self.0.at(self.1, j))).finish()
             }

@@ -5,9 +5,9 @@ use core::ops::Range;
 
 use super::layout::Layout;
 use super::view::MatRef;
+use crate::base::entry::Entry;
 use crate::base::error::{Error, check_shape};
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::Scalar;
 use crate::base::scratch::take;
 
 /// A mutable view of a dense matrix.
@@ -21,19 +21,19 @@ use crate::base::scratch::take;
 /// assert_eq!(data, [0.0, 0.0, 7.0, 0.0, 8.0, 0.0]);
 /// # Ok::<(), eigenhone::Error>(())
 /// ```
-pub struct MatMut<'a, T> {
-    data: &'a mut [T],
+pub struct MatMut<'a, E> {
+    data: &'a mut [E],
     layout: Layout,
 }
 
-impl<'a, T: Scalar> MatMut<'a, T> {
+impl<'a, E: Entry> MatMut<'a, E> {
     /// A view of `data`, one column after another.
     ///
     /// # Errors
     ///
     /// [`Error::TooShort`] if `data` has under `rows * columns` elements.
     #[inline]
-    pub fn column_major(data: &'a mut [T], rows: usize, columns: usize) -> Result<Self, Error> {
+    pub fn column_major(data: &'a mut [E], rows: usize, columns: usize) -> Result<Self, Error> {
         Self::strided(data, (rows, columns), (1, rows))
     }
 
@@ -43,7 +43,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     ///
     /// [`Error::TooShort`] if `data` has under `rows * columns` elements.
     #[inline]
-    pub fn row_major(data: &'a mut [T], rows: usize, columns: usize) -> Result<Self, Error> {
+    pub fn row_major(data: &'a mut [E], rows: usize, columns: usize) -> Result<Self, Error> {
         Self::strided(data, (rows, columns), (columns, 1))
     }
 
@@ -55,7 +55,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     /// column ends before the next begins, or each row does.
     #[inline]
     pub fn strided(
-        data: &'a mut [T],
+        data: &'a mut [E],
         shape: (usize, usize),
         strides: (usize, usize),
     ) -> Result<Self, Error> {
@@ -85,19 +85,19 @@ impl<'a, T: Scalar> MatMut<'a, T> {
 
     /// A read-only view of the same entries.
     #[inline(always)]
-    pub fn as_ref(&self) -> MatRef<'_, T> {
+    pub fn as_ref(&self) -> MatRef<'_, E> {
         MatRef::over(self.data, self.layout)
     }
 
     /// A shorter-lived view, to pass to a call and still have this one afterwards.
     #[inline(always)]
-    pub fn as_mut(&mut self) -> MatMut<'_, T> {
+    pub fn as_mut(&mut self) -> MatMut<'_, E> {
         MatMut { data: self.data, layout: self.layout }
     }
 
     /// The entry in row `i` and column `j`, if there is one.
     #[inline]
-    pub fn get_mut(&mut self, i: usize, j: usize) -> Option<&mut T> {
+    pub fn get_mut(&mut self, i: usize, j: usize) -> Option<&mut E> {
         self.layout.contains(i, j).then(|| self.data.get_mut(self.layout.offset(i, j)))?
     }
 
@@ -124,7 +124,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     /// # Errors
     ///
     /// [`Error::Shape`] if the shapes differ.
-    pub fn copy_from(&mut self, source: MatRef<'_, T>) -> Result<(), Error> {
+    pub fn copy_from(&mut self, source: MatRef<'_, E>) -> Result<(), Error> {
         check_shape("the source", source.shape(), self.shape())?;
         self.assign(source);
         Ok(())
@@ -132,14 +132,27 @@ impl<'a, T: Scalar> MatMut<'a, T> {
 
     /// A column-major view of a slice known to be long enough.
     #[inline(always)]
-    pub(crate) fn packed(data: &'a mut [T], rows: usize, columns: usize) -> Self {
+    pub(crate) fn packed(data: &'a mut [E], rows: usize, columns: usize) -> Self {
         debug_assert!(data.len() >= rows * columns);
         Self { data, layout: Layout { rows, columns, row_stride: 1, column_stride: rows } }
     }
 
+    /// The same memory as entries `F`. Unless those have as many parts, columns must be contiguous.
+    #[inline(always)]
+    pub(crate) fn recast<F: Entry<Real = E::Real>>(self) -> MatMut<'a, F> {
+        let data = F::entries_mut(E::parts_mut(self.data));
+        MatMut { data, layout: self.layout.resized(F::PARTS, E::PARTS) }
+    }
+
+    /// The parts of contiguous columns, as the columns of a real matrix.
+    #[inline(always)]
+    pub(crate) fn parts(&mut self) -> MatMut<'_, E::Real> {
+        self.as_mut().recast()
+    }
+
     /// Cuts a column-major matrix off the front of `scratch`.
     #[inline]
-    pub(crate) fn take(scratch: &mut &'a mut [T], rows: usize, columns: usize) -> Self {
+    pub(crate) fn take(scratch: &mut &'a mut [E], rows: usize, columns: usize) -> Self {
         Self::packed(take(scratch, rows * columns), rows, columns)
     }
 
@@ -151,23 +164,23 @@ impl<'a, T: Scalar> MatMut<'a, T> {
 
     /// [`block`](Self::block), for ranges known to be in bounds.
     #[inline(always)]
-    pub(crate) fn part(&mut self, rows: Range<usize>, columns: Range<usize>) -> MatMut<'_, T> {
+    pub(crate) fn part(&mut self, rows: Range<usize>, columns: Range<usize>) -> MatMut<'_, E> {
         self.as_mut().into_part(rows, columns)
     }
 
     #[inline(always)]
-    pub(crate) fn some_columns(&mut self, columns: Range<usize>) -> MatMut<'_, T> {
+    pub(crate) fn some_columns(&mut self, columns: Range<usize>) -> MatMut<'_, E> {
         self.part(0..self.rows(), columns)
     }
 
     #[inline(always)]
-    pub(crate) fn at(&self, i: usize, j: usize) -> T {
+    pub(crate) fn at(&self, i: usize, j: usize) -> E {
         debug_assert!(self.layout.contains(i, j));
         self.data.at(self.layout.offset(i, j))
     }
 
     #[inline(always)]
-    pub(crate) fn set(&mut self, i: usize, j: usize, value: T) {
+    pub(crate) fn set(&mut self, i: usize, j: usize, value: E) {
         debug_assert!(self.layout.contains(i, j));
         self.data.set(self.layout.offset(i, j), value);
     }
@@ -187,18 +200,18 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     }
 
     #[inline(always)]
-    pub(crate) fn column(&self, j: usize) -> &[T] {
+    pub(crate) fn column(&self, j: usize) -> &[E] {
         self.data.part(self.layout.column(j))
     }
 
     #[inline(always)]
-    pub(crate) fn column_mut(&mut self, j: usize) -> &mut [T] {
+    pub(crate) fn column_mut(&mut self, j: usize) -> &mut [E] {
         self.data.part_mut(self.layout.column(j))
     }
 
     /// The memory under the view, and its column stride.
     #[inline(always)]
-    pub(crate) fn memory(&mut self) -> (&mut [T], usize) {
+    pub(crate) fn memory(&mut self) -> (&mut [E], usize) {
         (self.data, self.layout.column_stride)
     }
 
@@ -209,7 +222,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         i: usize,
         j: usize,
         height: usize,
-    ) -> Option<[&mut [T]; N]> {
+    ) -> Option<[&mut [E]; N]> {
         debug_assert!(
             self.has_contiguous_columns() && self.layout.contains(i + height - 1, j + N - 1)
         );
@@ -226,7 +239,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
 
     /// Contiguous columns `j` and `k`, for j < k.
     #[inline(always)]
-    pub(crate) fn two_columns(&mut self, j: usize, k: usize) -> (&mut [T], &mut [T]) {
+    pub(crate) fn two_columns(&mut self, j: usize, k: usize) -> (&mut [E], &mut [E]) {
         let (first, second) = (self.layout.column(j), self.layout.column(k));
         let (front, back) = self.data.cut(second.start);
         (front.part_mut(first), back.part_mut(0..second.len()))
@@ -251,7 +264,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     }
 
     /// Copies a matrix of the same shape.
-    pub(crate) fn assign(&mut self, source: MatRef<'_, T>) {
+    pub(crate) fn assign(&mut self, source: MatRef<'_, E>) {
         for j in 0..if self.rows() == 0 { 0 } else { self.columns() } {
             if self.has_contiguous_columns() {
                 source.read_column(j, self.column_mut(j));
@@ -262,7 +275,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
     }
 
     /// Sets every entry of contiguous columns.
-    pub(crate) fn fill(&mut self, value: T) {
+    pub(crate) fn fill(&mut self, value: E) {
         (0..self.columns()).for_each(|j| self.column_mut(j).fill(value));
     }
 
@@ -271,13 +284,32 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         self.layout = self.layout.transposed();
     }
 
+    /// Replaces a square matrix with contiguous columns by its conjugate transpose.
+    pub(crate) fn adjoin_in_place(&mut self) {
+        self.transpose_in_place();
+        for j in 0..if E::PARTS > 1 { self.columns() } else { 0 } {
+            self.column_mut(j).iter_mut().for_each(|entry| *entry = entry.conjugate());
+        }
+    }
+
+    /// Sets the upper triangle of a square matrix to the adjoint of the lower one.
+    pub(crate) fn mirror_lower(&mut self) {
+        self.across_the_diagonal(|data, lower, upper| data.set(upper, data.at(lower).conjugate()));
+    }
+
     /// Moves the entries of a square matrix across its diagonal.
     pub(crate) fn transpose_in_place(&mut self) {
+        self.across_the_diagonal(|data, lower, upper| data.exchange(lower, upper));
+    }
+
+    /// Visits the offset of each entry under the diagonal with that of its mirror image, by tiles.
+    #[inline(always)]
+    fn across_the_diagonal(&mut self, visit: impl Fn(&mut [E], usize, usize)) {
         const TILE: usize = 16;
         for columns in crate::base::guarded::steps(0..self.rows(), TILE) {
             for i in columns.start..self.rows() {
                 for j in columns.start..columns.end.min(i) {
-                    self.data.exchange(self.layout.offset(i, j), self.layout.offset(j, i));
+                    visit(self.data, self.layout.offset(i, j), self.layout.offset(j, i));
                 }
             }
         }
@@ -285,15 +317,15 @@ impl<'a, T: Scalar> MatMut<'a, T> {
 }
 
 /// A view of an array of rows.
-impl<'a, T: Scalar, const M: usize, const N: usize> From<&'a mut [[T; N]; M]> for MatMut<'a, T> {
+impl<'a, E: Entry, const M: usize, const N: usize> From<&'a mut [[E; N]; M]> for MatMut<'a, E> {
     #[inline]
-    fn from(rows: &'a mut [[T; N]; M]) -> Self {
+    fn from(rows: &'a mut [[E; N]; M]) -> Self {
         Self { data: rows.as_flattened_mut(), layout: Layout::new((M, N), (N, 1)) }
     }
 }
 
 /// A list of rows.
-impl<T: Scalar> fmt::Debug for MatMut<'_, T> {
+impl<E: Entry> fmt::Debug for MatMut<'_, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.as_ref().fmt(f)
     }

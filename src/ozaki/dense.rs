@@ -38,7 +38,7 @@ pub(super) fn accumulate<T: Scalar, const N: usize>(
     mut sum: Cascade<'_, T, N>,
     scratch: &mut [T],
 ) -> u64 {
-    let ((m, k), n, depth) = (a.shape(), b.columns(), scheme.inner.depth);
+    let ((m, k), n, depth) = (a.form.shape(), b.columns(), scheme.inner.depth);
     if k == 0 {
         return 0;
     }

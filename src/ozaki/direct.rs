@@ -15,7 +15,7 @@ const RUN: usize = 16;
 pub(crate) fn add_compensated_product<T: Scalar, S: Simd<T>>(
     simd: S,
     a: &[T],
-    x: &[T],
+    x: impl ExactSizeIterator<Item = T> + Clone,
     high: &mut [T],
     low: &mut [T],
 ) {
@@ -23,7 +23,7 @@ pub(crate) fn add_compensated_product<T: Scalar, S: Simd<T>>(
     let columns = a.chunks_exact(high.len().max(1));
     for i in simd.offsets(high.len()) {
         let mut sum = (simd.load_at(high, i), simd.load_at(low, i));
-        for (p, (column, &factor)) in columns.clone().zip(x).enumerate() {
+        for (p, (column, factor)) in columns.clone().zip(x.clone()).enumerate() {
             if p > 0 && p % RUN == 0 {
                 sum = two_sum(sum.0, sum.1);
             }

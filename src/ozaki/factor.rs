@@ -1,12 +1,14 @@
 //! The left factor of an accurate product, dense or sparse, behind one interface.
 
 use super::scheme::{Inner, Scheme};
+use super::sparse_form::SparseForm;
 use super::{dense, sparse};
+use crate::base::entry::Entry;
 use crate::base::guarded::Parts;
 use crate::base::scalar::{Scalar, largest_or_nan};
 use crate::base::scratch::ScratchLen;
-use crate::gemm::{Cascade, Left, Scaled, Scaling, multiply_left};
-use crate::matrix::{Engine, MatMut, MatRef, Share, Storage, Symmetric};
+use crate::gemm::{Cascade, Form, Left, Scaled, Scaling, multiply_left};
+use crate::matrix::{Engine, MatMut, MatRef, Share, Storage, Symmetric, Taken};
 
 /// The scratch that [`Factor::accumulate`] and [`Factor::multiply`] want, for `m` rows, `k` terms
 /// in blocks of `depth`, and `n` columns.
@@ -15,6 +17,7 @@ pub(crate) const fn accumulate_len(m: usize, n: usize, k: usize, depth: usize) -
     if m == k { dense.or(sparse::scratch_len(m)) } else { dense }.each_thread()
 }
 
+/// Its rows and terms are those of its real form, and it multiplies the parts of vectors.
 #[derive(Clone, Copy)]
 pub(crate) enum Factor<'a, T> {
     Dense(Left<'a, T>),
@@ -22,30 +25,39 @@ pub(crate) enum Factor<'a, T> {
 }
 
 impl<'a, T: Scalar> Factor<'a, T> {
-    /// `scratch` has an element for each row.
-    pub fn symmetric(matrix: Symmetric<'a, T>, scaling: Scaling<'a, T>, scratch: &mut [T]) -> Self {
-        match matrix.storage() {
-            Storage::Dense(view) => Self::Dense(Left { view, mirrored: true, scaling }),
-            Storage::Sparse(_) => {
-                let counts = scratch.part_mut(0..matrix.order());
-                matrix.row_sums(counts, |_| T::one());
-                let longest_row = largest_or_nan(counts).to_usize().unwrap_or(0).max(1);
-                Self::Sparse(sparse::Sparse { matrix, scaling, longest_row })
-            }
-        }
+    #[inline(always)]
+    pub fn general(form: Form<'a, T>) -> Self {
+        Self::Dense(Left::general(form))
     }
 
-    pub fn rows(&self) -> usize {
-        match self {
-            Self::Dense(left) => left.shape().0,
-            Self::Sparse(a) => a.matrix.order(),
+    /// `scratch` has an element for each row.
+    pub fn symmetric<E: Entry<Real = T>>(
+        matrix: Symmetric<'a, E>,
+        scaling: Scaling<'a, T>,
+        scratch: &mut [T],
+    ) -> Self {
+        match matrix.storage() {
+            Storage::Dense(view) => {
+                let form = Form::new(Taken { view, conjugated: matrix.is_conjugated() });
+                Self::Dense(Left { form, mirrored: true, scaling })
+            }
+            Storage::Sparse(_) => {
+                let counts = scratch.part_mut(0..matrix.order());
+                matrix.row_sums(counts, |_, _| T::one());
+                let longest_row = largest_or_nan(counts).to_usize().unwrap_or(0).max(1) * E::PARTS;
+                Self::Sparse(sparse::Sparse {
+                    matrix: SparseForm::new(matrix),
+                    scaling,
+                    longest_row,
+                })
+            }
         }
     }
 
     /// How the sums go, when dense ones are cut into blocks of `depth`.
     pub fn inner(&self, depth: usize) -> Inner {
         match self {
-            Self::Dense(left) => Inner::dense(left.shape().1, depth),
+            Self::Dense(left) => Inner::dense(left.form.shape().1, depth),
             Self::Sparse(a) => Inner { depth: a.matrix.order(), terms: a.longest_row, blocks: 1 },
         }
     }
@@ -72,6 +84,22 @@ impl<'a, T: Scalar> Factor<'a, T> {
                 Self::Sparse(a) => sparse::accumulate(kernel, a, b, scheme, sum, scratch),
             }
         })
+    }
+
+    /// The same in the first two `words`, or in `all_three`.
+    pub fn accumulate_in(
+        &self,
+        engine: Engine,
+        b: MatRef<'_, T>,
+        (scheme, all_three): (&Scheme, bool),
+        [high, middle, low]: [MatMut<'_, T>; 3],
+        scratch: &mut [T],
+    ) -> u64 {
+        if all_three {
+            self.accumulate(engine, b, scheme, [high, middle, low], scratch)
+        } else {
+            self.accumulate(engine, b, scheme, [high, middle], scratch)
+        }
     }
 
     /// The ordinary product, with its count of multiply-adds.

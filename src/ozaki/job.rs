@@ -6,12 +6,13 @@ use super::operand::Operand;
 use super::recipe::{Plan, Recipe};
 use super::rounding::{if_correctly_rounded, scale_addend, scale_and_inverse, to_pair, unscale};
 use super::split::cut;
+use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_shape};
 use crate::base::guarded::{Entries, steps};
 use crate::base::scalar::{Scalar, Scale, max};
 use crate::base::scratch::{ScratchLen, block_width, smaller, take, take_each};
-use crate::gemm::DEPTH;
-use crate::matrix::{Engine, MatMut, MatRef};
+use crate::gemm::{DEPTH, in_real_form};
+use crate::matrix::{Engine, MatMut, MatRef, Taken};
 use crate::simd::vector::{largest, rescale};
 use crate::simd::{Simd, dispatch};
 
@@ -28,28 +29,41 @@ const fn per_column(m: usize, k: usize) -> usize {
     m.saturating_mul(3).saturating_add(k).saturating_add(1)
 }
 
-/// AB, or `minuend` − AB.
+/// AB, or `minuend` − AB. It works on the real form of A, and on the parts of the others.
 #[derive(Clone, Copy)]
-pub(super) struct Job<'a, T> {
-    pub a: Operand<'a, T>,
-    pub b: MatRef<'a, T>,
-    pub minuend: Option<MatRef<'a, T>>,
+pub(super) struct Job<'a, E> {
+    a: Operand<'a, E>,
+    b: Taken<'a, E>,
+    minuend: Option<Taken<'a, E>>,
+    /// Whether the result is to be conjugated.
+    conjugated: bool,
 }
 
-impl<T: Scalar> Job<'_, T> {
+impl<'a, T: Scalar, E: Entry<Real = T>> Job<'a, E> {
+    /// To conjugate A, it conjugates all else.
+    pub fn new(
+        (a, b): (Operand<'a, E>, MatRef<'a, E>),
+        [of_a, of_b]: [bool; 2],
+        minuend: Option<MatRef<'a, E>>,
+    ) -> Self {
+        let minuend = minuend.map(|view| Taken { view, conjugated: of_a });
+        Self { a, b: Taken { view: b, conjugated: of_a != of_b }, minuend, conjugated: of_a }
+    }
+
     pub fn run(
         self,
         engine: Engine,
         recipe: Recipe,
-        mut high: MatMut<'_, T>,
-        mut low: Option<MatMut<'_, T>>,
-        mut scratch: &mut [T],
+        mut high: MatMut<'_, E>,
+        mut low: Option<MatMut<'_, E>>,
+        scratch: &mut [E],
     ) -> Result<(), Error> {
-        let ((m, k), n, kernel) = (self.a.shape(), self.b.columns(), engine.kernel);
-        check_shape("the right factor", self.b.shape(), (k, n))?;
+        let ((m, k), n, kernel) = (self.a.shape(), self.b.view.columns(), engine.kernel);
+        check_shape("the right factor", self.b.view.shape(), (k, n))?;
         check_shape("the result", high.shape(), (m, n))?;
         check_len("the scratch", scratch.len(), scratch_len(m, n, k).least())?;
-        self.b.check_finite("the right factor")?;
+        self.b.view.check_finite("the right factor")?;
+        let (m, k, mut scratch) = (m * E::PARTS, k * E::PARTS, E::parts_mut(scratch));
         let [row_factors, row_units, spare] = take_each(&mut scratch, m);
         self.a.row_sizes(kernel, row_factors)?;
         for (factor, unit) in row_factors.iter_mut().zip(&mut *row_units) {
@@ -90,13 +104,22 @@ impl<T: Scalar> Job<'_, T> {
                 {
                     outcome = outcome.and(self.mend(&plan, j, first, second));
                 }
-                high.some_columns(j..j + 1).assign(MatRef::packed(first, m, 1));
+                self.store(first, high.some_columns(j..j + 1));
                 if let Some(low) = &mut low {
-                    low.some_columns(j..j + 1).assign(MatRef::packed(second, m, 1));
+                    self.store(second, low.some_columns(j..j + 1));
                 }
             }
         }
         outcome
+    }
+
+    fn store(self, parts: &mut [T], mut column: MatMut<'_, E>) {
+        let entries = E::entries_mut(parts);
+        if E::PARTS > 1 && self.conjugated {
+            // Adding zero keeps a zero positive.
+            entries.iter_mut().for_each(|entry| *entry = entry.conjugate() + E::zero());
+        }
+        column.assign(MatRef::packed(entries, entries.len(), 1));
     }
 
     fn sign(self) -> T {
@@ -114,14 +137,14 @@ impl<T: Scalar> Job<'_, T> {
         start: &mut [T],
         row_units: &[T],
     ) -> T {
-        self.b.read_column(j, b);
+        self.b.read_column(j, E::entries_mut(b));
         let (factor, unit) = scale_and_inverse(largest(simd, b));
         rescale(b, factor);
         if plan.scheme.one_sided {
             plan.scheme.right.shorten(simd, b);
         }
         if let Some(minuend) = self.minuend {
-            minuend.read_column(j, start);
+            minuend.read_column(j, E::entries_mut(start));
             for (x, &row_unit) in start.iter_mut().zip(row_units) {
                 *x = scale_addend(*x, row_unit * unit);
             }
@@ -132,7 +155,8 @@ impl<T: Scalar> Job<'_, T> {
     /// Replaces each NaN of column `j` by the exact sum, rounded.
     #[inline(never)]
     fn mend(self, plan: &Plan<T>, j: usize, high: &mut [T], low: &mut [T]) -> Result<(), Error> {
-        let column = (0..self.b.rows()).map(|p| self.b.at(p, j));
+        let part = |m: Taken<'_, E>, i: usize| in_real_form(m.at(i / E::PARTS, j), (i, 0));
+        let column = (0..self.b.view.rows() * E::PARTS).map(|p| part(self.b, p));
         let size = column.clone().fold(T::zero(), |size, x| max(size, x.abs()));
         let scale = Scale::normalising(size);
         let rounder = plan.scheme.right.rounder(scale.apply(size));
@@ -142,7 +166,7 @@ impl<T: Scalar> Job<'_, T> {
         {
             let mut sum = ExactSum::new();
             if let Some(minuend) = self.minuend {
-                sum.add_product(minuend.at(i, j), T::one());
+                sum.add_product(part(minuend, i), T::one());
             }
             for (p, b) in column.clone().enumerate() {
                 let a = self.sign() * self.a.at(i, p);
@@ -160,8 +184,11 @@ impl<T: Scalar> Job<'_, T> {
             *high = sum.take_rounded();
             *low = if high.is_finite() { sum.take_rounded() } else { T::zero() };
             if !high.is_finite() {
-                outcome =
-                    outcome.and(Err(Error::Overflow { what: "the result", row: i, column: j }));
+                outcome = outcome.and(Err(Error::Overflow {
+                    what: "the result",
+                    row: i / E::PARTS,
+                    column: j,
+                }));
             }
         }
         outcome

@@ -3,6 +3,7 @@
 //! The rows of A and the columns of B are cut into slices so short that the product of two slices
 //! has no rounding error. Those products go through the [GEMM](crate::gemm) and are added up in
 //! two or three words. Name the [`Accuracy`] that you want, and [`Product`] picks the slices.
+//! Entries may be real or complex.
 //!
 //! ```
 //! use eigenhone::ozaki::{Accuracy, Product, scratch_len};
@@ -26,6 +27,7 @@ mod recipe;
 mod rounding;
 mod scheme;
 mod sparse;
+mod sparse_form;
 mod split;
 
 pub(crate) use direct::{add_compensated_product, add_multiple_in_three};

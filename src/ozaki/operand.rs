@@ -1,10 +1,11 @@
 //! What a caller may give as the left factor.
 
 use super::factor::Factor;
+use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::guarded::Entries;
 use crate::base::scalar::{Scalar, max};
-use crate::gemm::{Left, Scaling};
+use crate::gemm::{Form, Left, Scaling, in_real_form};
 use crate::matrix::{MatRef, Symmetric};
 use crate::simd::vector::{largest, update};
 use crate::simd::{Kernel, Simd, dispatch};
@@ -12,33 +13,33 @@ use crate::simd::{Kernel, Simd, dispatch};
 /// The left factor of a [`Product`](super::Product). It is made by `into()` from a [`MatRef`], an
 /// array of rows, or a [`Symmetric`] matrix, which may be sparse.
 #[derive(Clone, Copy)]
-pub struct Operand<'a, T>(Kind<'a, T>);
+pub struct Operand<'a, E>(Kind<'a, E>);
 
 #[derive(Clone, Copy)]
-enum Kind<'a, T> {
-    General(MatRef<'a, T>),
-    Symmetric(Symmetric<'a, T>),
+enum Kind<'a, E> {
+    General(MatRef<'a, E>),
+    Symmetric(Symmetric<'a, E>),
 }
 
-impl<'a, T: Scalar> From<MatRef<'a, T>> for Operand<'a, T> {
-    fn from(matrix: MatRef<'a, T>) -> Self {
+impl<'a, E: Entry> From<MatRef<'a, E>> for Operand<'a, E> {
+    fn from(matrix: MatRef<'a, E>) -> Self {
         Self(Kind::General(matrix))
     }
 }
 
-impl<'a, T: Scalar, const M: usize, const N: usize> From<&'a [[T; N]; M]> for Operand<'a, T> {
-    fn from(rows: &'a [[T; N]; M]) -> Self {
+impl<'a, E: Entry, const M: usize, const N: usize> From<&'a [[E; N]; M]> for Operand<'a, E> {
+    fn from(rows: &'a [[E; N]; M]) -> Self {
         MatRef::from(rows).into()
     }
 }
 
-impl<'a, T: Scalar> From<Symmetric<'a, T>> for Operand<'a, T> {
-    fn from(matrix: Symmetric<'a, T>) -> Self {
+impl<'a, E: Entry> From<Symmetric<'a, E>> for Operand<'a, E> {
+    fn from(matrix: Symmetric<'a, E>) -> Self {
         Self(Kind::Symmetric(matrix))
     }
 }
 
-impl<T: Scalar> core::fmt::Debug for Operand<'_, T> {
+impl<E: Entry> core::fmt::Debug for Operand<'_, E> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         match &self.0 {
             Kind::General(matrix) => matrix.fmt(f),
@@ -47,7 +48,7 @@ impl<T: Scalar> core::fmt::Debug for Operand<'_, T> {
     }
 }
 
-impl<'a, T: Scalar> Operand<'a, T> {
+impl<'a, T: Scalar, E: Entry<Real = T>> Operand<'a, E> {
     pub(super) fn shape(self) -> (usize, usize) {
         match self.0 {
             Kind::General(matrix) => matrix.shape(),
@@ -55,15 +56,18 @@ impl<'a, T: Scalar> Operand<'a, T> {
         }
     }
 
+    /// Entry (i, j) of the real form.
     #[inline]
     pub(super) fn at(self, i: usize, j: usize) -> T {
-        match self.0 {
-            Kind::General(matrix) => matrix.at(i, j),
-            Kind::Symmetric(matrix) => matrix.at(i, j),
-        }
+        let entry = match self.0 {
+            Kind::General(matrix) => matrix.at(i / E::PARTS, j / E::PARTS),
+            Kind::Symmetric(matrix) => matrix.at(i / E::PARTS, j / E::PARTS),
+        };
+        in_real_form(entry, (i, j))
     }
 
-    /// Checks that the entries are finite, and finds the largest magnitude in each row.
+    /// Checks that the entries are finite, and finds the largest magnitude in each row of the real
+    /// form.
     pub(super) fn row_sizes(self, kernel: Kernel, sizes: &mut [T]) -> Result<(), Error> {
         sizes.fill(T::zero());
         match self.0 {
@@ -72,44 +76,55 @@ impl<'a, T: Scalar> Operand<'a, T> {
                 dispatch!(kernel, T, |simd| general_row_sizes(simd, matrix, sizes));
             }
             Kind::Symmetric(matrix) => {
-                matrix.largest_entry()?;
+                matrix.largest_entry("the matrix")?;
                 matrix.for_each(|i, j, value| {
-                    sizes.set(i, max(sizes.at(i), value.abs()));
-                    sizes.set(j, max(sizes.at(j), value.abs()));
+                    for row in [i * E::PARTS, j * E::PARTS] {
+                        sizes.set(row, max(sizes.at(row), value.largest_part()));
+                    }
                 });
             }
         }
+        E::entries_mut(sizes)
+            .iter_mut()
+            .for_each(|row| *row = E::of_parts(row.largest_part(), row.largest_part()));
         Ok(())
     }
 
     pub(super) fn scaled(self, row_factors: &'a [T], scratch: &mut [T]) -> Factor<'a, T> {
         let scaling = Scaling::Rows(row_factors);
         match self.0 {
-            Kind::General(view) => Factor::Dense(Left { view, mirrored: false, scaling }),
+            Kind::General(view) => {
+                Factor::Dense(Left { form: Form::new(view), mirrored: false, scaling })
+            }
             Kind::Symmetric(matrix) => Factor::symmetric(matrix, scaling, scratch),
         }
     }
 }
 
+/// Leaves the size of each row in one of its parts.
 #[inline(always)]
-fn general_row_sizes<T: Scalar, S: Simd<T>>(simd: S, a: MatRef<'_, T>, sizes: &mut [T]) {
+fn general_row_sizes<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
+    simd: S,
+    a: MatRef<'_, E>,
+    sizes: &mut [T],
+) {
     if a.has_contiguous_columns() {
         for j in 0..a.columns() {
             update(
                 simd,
                 sizes,
-                a.column(j),
+                E::parts(a.column(j)),
                 #[inline(always)]
                 |size, x| simd.max(size, simd.abs(x)),
             );
         }
         return;
     }
-    for (i, size) in sizes.iter_mut().enumerate() {
+    for (i, size) in sizes.iter_mut().step_by(E::PARTS).enumerate() {
         *size = if a.transposed().has_contiguous_columns() {
-            largest(simd, a.transposed().column(i))
+            largest(simd, E::parts(a.transposed().column(i)))
         } else {
-            (0..a.columns()).fold(T::zero(), |size, j| max(size, a.at(i, j).abs()))
+            (0..a.columns()).fold(T::zero(), |size, j| max(size, a.at(i, j).largest_part()))
         };
     }
 }

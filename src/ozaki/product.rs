@@ -3,8 +3,8 @@
 use super::job::{self, Job};
 use super::operand::Operand;
 use super::recipe::{Accuracy, Recipe};
+use crate::base::entry::Entry;
 use crate::base::error::{Error, check_shape};
-use crate::base::scalar::Scalar;
 use crate::base::scratch::ScratchLen;
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::simd::Kernel;
@@ -16,6 +16,9 @@ pub const fn scratch_len(m: usize, n: usize, k: usize) -> ScratchLen {
 
 /// An accurate matrix product. The [module](super) has an example.
 ///
+/// A complex entry is two real sums, each of twice the terms, and all that is said of an entry holds
+/// for each of those parts.
+///
 /// # Errors
 ///
 /// Each method gives [`Error::Shape`], [`Error::NonFinite`], [`Error::TooShort`] for less scratch
@@ -26,12 +29,14 @@ pub const fn scratch_len(m: usize, n: usize, k: usize) -> ScratchLen {
 pub struct Product {
     engine: Engine,
     recipe: Recipe,
+    /// Whether to conjugate the left factor, and the right one.
+    conjugated: [bool; 2],
 }
 
 impl Product {
     /// A product of the named accuracy.
     pub fn new(accuracy: Accuracy) -> Self {
-        Self { engine: Engine::new(), recipe: Recipe::Accuracy(accuracy) }
+        Self::by(Recipe::Accuracy(accuracy))
     }
 
     /// Both factors in k `slices`, for k(k + 1)/2 ordinary products: 1, 3, 6, 10, …
@@ -53,7 +58,7 @@ impl Product {
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
     pub fn symmetric(slices: usize) -> Self {
-        Self { engine: Engine::new(), recipe: Recipe::Symmetric { slices } }
+        Self::by(Recipe::Symmetric { slices })
     }
 
     /// The left factor in `slices` slices, times only the slice that
@@ -75,7 +80,23 @@ impl Product {
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
     pub fn one_sided(slices: usize, shift: u32) -> Self {
-        Self { engine: Engine::new(), recipe: Recipe::OneSided { slices, shift } }
+        Self::by(Recipe::OneSided { slices, shift })
+    }
+
+    fn by(recipe: Recipe) -> Self {
+        Self { engine: Engine::new(), recipe, conjugated: [false; 2] }
+    }
+
+    /// Conjugates the entries of the left factor. With a transposed view, that gives AᴴB.
+    #[cfg(feature = "complex")]
+    pub fn conjugate_a(self) -> Self {
+        Self { conjugated: [true, self.conjugated[1]], ..self }
+    }
+
+    /// Conjugates the entries of the right factor.
+    #[cfg(feature = "complex")]
+    pub fn conjugate_b(self) -> Self {
+        Self { conjugated: [self.conjugated[0], true], ..self }
     }
 
     /// Forces a kernel.
@@ -94,14 +115,20 @@ impl Product {
     /// # Errors
     ///
     /// See [`Product`].
-    pub fn multiply<'a, T: Scalar>(
+    pub fn multiply<'a, E: Entry>(
         self,
-        a: impl Into<Operand<'a, T>>,
-        b: MatRef<'_, T>,
-        c: MatMut<'_, T>,
-        scratch: &mut [T],
+        a: impl Into<Operand<'a, E>>,
+        b: MatRef<'_, E>,
+        c: MatMut<'_, E>,
+        scratch: &mut [E],
     ) -> Result<(), Error> {
-        Job { a: a.into(), b, minuend: None }.run(self.engine, self.recipe, c, None, scratch)
+        Job::new((a.into(), b), self.conjugated, None).run(
+            self.engine,
+            self.recipe,
+            c,
+            None,
+            scratch,
+        )
     }
 
     /// `high + low` ← AB, where `high` is the sum rounded.
@@ -121,15 +148,15 @@ impl Product {
     /// # Errors
     ///
     /// See [`Product`].
-    pub fn multiply_pair<'a, T: Scalar>(
+    pub fn multiply_pair<'a, E: Entry>(
         self,
-        a: impl Into<Operand<'a, T>>,
-        b: MatRef<'_, T>,
-        [high, low]: [MatMut<'_, T>; 2],
-        scratch: &mut [T],
+        a: impl Into<Operand<'a, E>>,
+        b: MatRef<'_, E>,
+        [high, low]: [MatMut<'_, E>; 2],
+        scratch: &mut [E],
     ) -> Result<(), Error> {
         check_shape("the low word", low.shape(), high.shape())?;
-        Job { a: a.into(), b, minuend: None }.run(
+        Job::new((a.into(), b), self.conjugated, None).run(
             self.engine,
             self.recipe,
             high,
@@ -155,16 +182,22 @@ impl Product {
     /// # Errors
     ///
     /// See [`Product`].
-    pub fn residual<'a, T: Scalar>(
+    pub fn residual<'a, E: Entry>(
         self,
-        a: impl Into<Operand<'a, T>>,
-        x: MatRef<'_, T>,
-        b: MatRef<'_, T>,
-        r: MatMut<'_, T>,
-        scratch: &mut [T],
+        a: impl Into<Operand<'a, E>>,
+        x: MatRef<'_, E>,
+        b: MatRef<'_, E>,
+        r: MatMut<'_, E>,
+        scratch: &mut [E],
     ) -> Result<(), Error> {
         check_shape("the right-hand side", b.shape(), r.shape())?;
         b.check_finite("the right-hand side")?;
-        Job { a: a.into(), b: x, minuend: Some(b) }.run(self.engine, self.recipe, r, None, scratch)
+        Job::new((a.into(), x), self.conjugated, Some(b)).run(
+            self.engine,
+            self.recipe,
+            r,
+            None,
+            scratch,
+        )
     }
 }

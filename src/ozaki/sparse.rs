@@ -4,12 +4,13 @@
 //! slices of A are never stored: a nonzero is cut as it is used, by its row's rounders.
 
 use super::scheme::{MAX_SLICES, Scheme};
+use super::sparse_form::SparseForm;
 use super::split::cut;
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ALIGNMENT_SLACK, ScratchLen, align, take, take_each};
 use crate::gemm::{Cascade, Scaling};
-use crate::matrix::{MatRef, Symmetric};
+use crate::matrix::MatRef;
 use crate::simd::{Kernel, MAX_WIDTH, OneLane, Simd, dispatch, shared};
 
 /// The columns of B that are laid out together.
@@ -19,7 +20,7 @@ const LAYOUTS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Sparse<'a, T> {
-    pub matrix: Symmetric<'a, T>,
+    pub matrix: SparseForm<'a, T>,
     pub scaling: Scaling<'a, T>,
     /// The paper's k.
     pub longest_row: usize,
@@ -186,7 +187,7 @@ fn multiply<T: Scalar, S: Simd<T>>(
         let (b, product) = (b.as_chunks::<LANES>().0, product.as_chunks_mut::<LANES>().0);
         let (n, rest) = (cuts.a.matrix.order(), matches!(piece, Piece::LeftBy(_)));
         let (Piece::Slice(count) | Piece::LeftBy(count)) = piece;
-        cuts.a.matrix.for_each_sparse(
+        cuts.a.matrix.for_each(
             #[inline(always)]
             |i, j, value| {
                 for (row, term) in [(i, j), (j, i)] {

@@ -3,6 +3,7 @@
 //! Every definite matrix has that form, with dₖ = √|aₖₖ|. The entries then fix an eigenpair (λ, x)
 //! to its own *scale*, n·‖Dx‖², however far that is under ‖A‖.
 
+use crate::base::entry::{Entry, modulus};
 use crate::base::guarded::Entries;
 use crate::base::scalar::{Ratio, Scalar, Scale, max, min, real};
 use crate::matrix::Symmetric;
@@ -16,20 +17,26 @@ fn least_scale<T: Scalar>() -> T {
     T::power_of_two((T::MIN_EXPONENT + 2 * T::PRECISION + 4).max(-836))
 }
 
-/// Writes D of the scaled matrix to `sizes`, and returns whether it is of use: whether the diagonal
-/// has one sign, H is bounded, and some scale may be under ‖A‖.
+/// Writes D of the scaled matrix to `sizes`, once for each part, and returns whether it is of use:
+/// whether the diagonal has one sign, H is bounded, and some scale may be under ‖A‖.
 #[inline(never)]
-pub(super) fn find_sizes<T: Scalar>(a: Symmetric<'_, T>, scale: Scale<T>, sizes: &mut [T]) -> bool {
+pub(super) fn find_sizes<T: Scalar, E: Entry<Real = T>>(
+    a: Symmetric<'_, E>,
+    scale: Scale<T>,
+    sizes: &mut [T],
+) -> bool {
+    let sizes = E::entries_mut(sizes);
     let n = real::<T>(sizes.len());
     let (mut least, mut trace, mut positive) = (T::infinity(), T::zero(), 0);
     for (k, size) in sizes.iter_mut().enumerate() {
-        let entry = a.at(k, k);
+        let entry = a.at(k, k).real_part();
         positive += usize::from(entry > T::zero());
         if entry.is_zero() || (positive != 0 && positive != k + 1) {
             return false;
         }
         let square = max(scale.apply(entry.abs()), least_scale::<T>() / n);
-        (*size, least, trace) = (square.sqrt(), min(least, square), trace + square);
+        (*size, least, trace) =
+            (E::of_parts(square.sqrt(), square.sqrt()), min(least, square), trace + square);
     }
     // The least scale is n times the least of the diagonal. The trace is a cheap bound on ‖A‖.
     if !(n * least < trace) {
@@ -38,8 +45,8 @@ pub(super) fn find_sizes<T: Scalar>(a: Symmetric<'_, T>, scale: Scale<T>, sizes:
     let slack = T::one() + T::UNIT_ROUNDOFF * ROOT_ROUNDING.get();
     let (mut bounded, mut squares) = (true, T::zero());
     a.for_each(|i, j, entry| {
-        let entry = scale.apply(entry).abs();
-        bounded &= entry <= sizes.at(i) * sizes.at(j) * slack;
+        let entry = modulus(entry.each_part(|part| scale.apply(part)));
+        bounded &= entry <= sizes.at(i).real_part() * sizes.at(j).real_part() * slack;
         squares += entry * if i == j { entry } else { entry + entry };
     });
     bounded && n * least < squares.sqrt()

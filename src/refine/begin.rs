@@ -1,7 +1,6 @@
 //! The first vectors: the caller's, or the ordinary solver's.
 
-use core::convert::identity;
-
+use super::columns::Basis;
 use super::correct::{Corrector, survey};
 use super::given::Start;
 use super::signs::Sketch;
@@ -20,7 +19,7 @@ pub(super) fn begin<T: Scalar>(
 ) {
     if task.start != Start::Own {
         state.basis.bring_near_unit_length(task.engine.kernel);
-        state.basis.normalise(task.engine.kernel, scratch);
+        corrector.normalise(&mut state.basis, false, scratch);
     }
     if task.start == Start::Given {
         survey(corrector, state, 0..state.order(), true, scratch);
@@ -38,13 +37,17 @@ pub(super) fn start_afresh<T: Scalar>(
     scratch: &mut [T],
 ) {
     let (n, mut rest) = (state.order(), &mut *scratch);
-    let old = task.keep_signs.then(|| Sketch::of(&state.basis, corrector.room().start, &mut rest));
-    task.problem.write_lower(&mut state.basis.high, identity);
+    let old = task.keep_signs.then(|| {
+        corrector.reduce(&mut state.basis.high);
+        Sketch::of(&state.basis, corrector.room().start, &mut rest)
+    });
     // If it fails to converge, the residuals show that.
-    corrector.decompose(state.spectrum.in_one_word(0..n), &mut state.basis.high, rest);
-    state.basis.normalise(task.engine.kernel, rest);
+    corrector.start(state.spectrum.in_one_word(0..n), &mut state.basis.high, rest);
     if let Some(old) = old {
-        old.restore_signs(&mut state.basis, rest);
+        // The low words are yet to be written.
+        let high = &mut Basis { low: None, ..state.basis.as_mut() };
+        old.restore_signs(task.engine.kernel, high, rest);
     }
+    corrector.normalise(&mut state.basis, true, rest);
     survey(corrector, state, 0..n, false, scratch);
 }

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::begin::{begin, start_afresh};
-use super::correct::{self, defect};
+use super::correct::defect;
 use super::estimate::bound_by_residuals;
 use super::finish::{Outcome, settle_values};
 use super::given::Start;
@@ -16,12 +16,6 @@ use super::sweep::{Solve, Swept};
 use super::task::Task;
 use crate::base::guarded::Parts;
 use crate::base::scalar::{Scalar, sum_of_squares};
-use crate::base::scratch::ScratchLen;
-
-/// The scratch that it wants, besides the lists of its state.
-pub(crate) const fn scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    correct::scratch_len(n, max_cluster)
-}
 
 /// An iteration of another kind, which takes the place of the usual one where it is cheaper. It is
 /// given the columns that are judged. Firmware that has none links none of its code.
@@ -38,16 +32,19 @@ pub(crate) fn refine<T: Scalar>(
     solve.journal.summary.restarted |= task.start == Start::Hopeless;
     let (mut given, mut judged) = (task.start == Start::Given, 0..0);
     loop {
-        // The ordinary solver's vectors are orthonormal, to its rounding.
-        let defect =
-            if given { defect(solve.corrector, solve.state, solve.scratch) } else { T::zero() };
-        assess(task, solve.state, defect);
+        let Solve { corrector, state, scratch, .. } = solve;
+        let defects = if given {
+            (defect(*corrector, state, scratch), T::zero())
+        } else {
+            corrector.defect_of_start(state.basis.high.as_ref(), scratch)
+        };
+        assess(task, state, defects);
         let reached = iterate(solve, &mut shortcut, &mut judged);
         let Solve { corrector, state, journal, scratch, .. } = solve;
         use Reason::{ClusterTooLarge, Diverged, Stalled};
         if !(given && matches!(reached, Err(Stalled | Diverged | ClusterTooLarge { .. }))) {
             settle_values(*corrector, state, scratch);
-            journal.charge(corrector.spent(), state.order());
+            journal.charge(corrector.spent(), state);
             return Outcome { reached, judged };
         }
         (given, journal.summary.restarted) = (false, true);
@@ -55,13 +52,13 @@ pub(crate) fn refine<T: Scalar>(
     }
 }
 
-/// Ties surveyed columns, and estimates their errors. `defect` is ‖I − X̂X̂ᵀ‖.
+/// Ties surveyed columns, and estimates their errors. The `defects` are those of the basis and of a length.
 #[inline(never)]
-fn assess<T: Scalar>(task: &Task<'_, T>, state: &mut State<'_, T>, defect: T) {
+fn assess<T: Scalar>(task: &Task<'_, T>, state: &mut State<'_, T>, defects: (T, T)) {
     state.ties.clear();
     state.update_ties(task.goal.tie_gaps(Readiness::Usual));
     state.estimate.set_rounding_squared(T::zero());
-    bound_by_residuals(&mut state.estimate, &state.spectrum, &state.ties, defect);
+    bound_by_residuals(&mut state.estimate, &state.spectrum, &state.ties, defects);
 }
 
 /// Iterates from assessed columns. Its outcome is about the `judged` ones.

@@ -2,12 +2,14 @@
 
 use core::ops::Range;
 
+use super::columns::Phases;
 use super::correct::{Corrector, defect};
 use super::estimate::{ALONE, bound_unknown_values};
+use super::goal::Goal;
 use super::report::{Reason, Status, Summary, no_estimate};
 use super::state::State;
 use super::task::Task;
-use crate::base::error::Error;
+
 use crate::base::guarded::{Entries, Parts, has_slipped};
 use crate::base::lists::{runs, typed};
 use crate::base::scalar::{Ratio, Scalar, largest_or_nan, max, min, real, worse};
@@ -17,6 +19,12 @@ use crate::problem::fix_sign;
 const PAIR_ROUNDING: Ratio = Ratio(3, 1);
 /// This many u keep an estimate one from above, through the roundings that form it.
 const ROUNDING_UP: Ratio = Ratio(8, 1);
+
+/// A phase that is applied in working precision moves a column by this many u.
+const ROUGH_PHASE: Ratio = Ratio(6, 1);
+
+/// The share of the squared room for raising pivots, so that the sum does not round above δ.
+const RAISED_SHARE: Ratio = Ratio(7, 8);
 
 /// How a method ended.
 pub(crate) struct Outcome {
@@ -72,15 +80,15 @@ pub(super) fn settle_values<T: Scalar>(
 ) {
     if !(largest_or_nan(state.estimate.errors()) < T::one()) {
         let defect = defect(corrector, state, scratch);
-        bound_unknown_values(&mut state.estimate, &state.spectrum, defect);
+        // No part of an entry of the scaled matrix reaches 2.
+        let height = state.height();
+        let most = state.scales.mass().map_or(real(2 * height), |mass| mass.most_value(height));
+        bound_unknown_values(&mut state.estimate, &state.spectrum, (defect, most));
     }
 }
 
 /// Fixes the signs, takes the eigenvalues back to the caller's scale, and completes the `summary`.
-///
-/// # Errors
-///
-/// [`Error::EigenvalueOverflow`].
+
 #[inline(never)]
 pub(crate) fn finish<T: Scalar>(
     task: &Task<'_, T>,
@@ -88,10 +96,9 @@ pub(crate) fn finish<T: Scalar>(
     outcome: Outcome,
     mut values_low: Option<&mut [T]>,
     summary: &mut Summary<T>,
-) -> Result<(), Error> {
-    let (norm, floor, scale) =
-        (state.spectrum.norm(), task.goal.least_rounding(), task.problem.scale());
-    let (inverse, mut value_error, mut underflow) = (scale.inverse(), T::zero(), false);
+) {
+    let (norm, floor, scale) = (state.spectrum.norm(), task.goal.least_rounding(), task.scale);
+    let (inverse, mut value_error, mut cause) = (scale.inverse(), T::zero(), Reason::Stalled);
     let (u, least) = (T::UNIT_ROUNDOFF, T::power_of_two(T::MIN_EXPONENT - T::PRECISION + 1));
     let State { basis, spectrum, estimate, ties, .. } = state;
     // The columns of a tie hold equal shares of its error, but any one may have all of it.
@@ -100,16 +107,14 @@ pub(crate) fn finish<T: Scalar>(
         tie.for_each(|j| estimate.set_error(j, error));
     }
     for j in 0..spectrum.len() {
-        if !task.keep_signs && fix_sign(basis.high.column_mut(j)) {
+        if !task.keep_signs && basis.phases().is_none() && fix_sign(basis.high.column_mut(j)) {
             basis.negate_low(j);
         }
         estimate.set_error(j, estimate.errors().at(j) * real(ALONE) + floor);
 
         let value = spectrum.get(j);
-        let (high, mut low) = (inverse.apply(value.high()), T::zero());
-        if !high.is_finite() && value.is_finite() {
-            return Err(Error::EigenvalueOverflow);
-        }
+        let high = max(min(inverse.apply(value.high()), T::max_value()), T::min_value());
+        let mut low = T::zero();
         if let Some(values_low) = &mut values_low {
             low = inverse.apply(value.low());
             values_low.set(j, low);
@@ -126,10 +131,17 @@ pub(crate) fn finish<T: Scalar>(
         estimate.set_value_error(j, stated + if stated.is_normal() { T::zero() } else { least });
         if outcome.judged.contains(&j) {
             value_error = worse(value_error, error / norm);
-            underflow |= lost > floor * norm;
+
+            if lost > floor * norm {
+                cause = if high.abs() > T::one() { Reason::Overflow } else { Reason::Underflow };
+            }
         } else {
             ties.set(j, false);
         }
+    }
+    if let Some(phases) = state.basis.phases().filter(|_| !task.keep_signs) {
+        summary.estimate +=
+            settle_pivots(phases, state, &outcome.judged, task.goal.tolerance() - summary.estimate);
     }
     summary.estimate = min(no_estimate(), worse(summary.estimate, value_error));
     summary.status = match outcome.reached {
@@ -139,7 +151,58 @@ pub(crate) fn finish<T: Scalar>(
         }
         Err(reason) => Status::NotMet(reason),
         Ok(()) if summary.estimate <= task.goal.tolerance() => Status::Met,
-        Ok(()) => Status::NotMet(if underflow { Reason::Underflow } else { Reason::Stalled }),
+        Ok(()) => Status::NotMet(cause),
     };
-    Ok(())
+}
+
+/// Sees that the first largest component of each complex column is real and positive, and returns
+/// what that moves the `judged` ones by.
+///
+/// Rounding may have left another component an ulp larger than an equal pivot. The pivot is then
+/// raised, unless that would take more than the `room` that δ has left.
+fn settle_pivots<T: Scalar>(
+    phases: &dyn Phases<T>,
+    state: &mut State<'_, T>,
+    judged: &Range<usize>,
+    room: T,
+) -> T {
+    let (State { basis, estimate, scales, .. }, mut squares) = (state, T::zero());
+    for j in 0..basis.high.columns() {
+        let (x, mut moved) = (basis.high.column_mut(j), T::zero());
+        // A column that was rotated in the last iteration has had no phase yet.
+        if phases.pivot(x).is_none() {
+            phases.orient_roughly(x);
+            basis.low.iter_mut().for_each(|low| low.column_mut(j).fill(T::zero()));
+            moved = scales.roundoff() * ROUGH_PHASE.get();
+        }
+        if let Some((place, needed)) = phases.pivot(x).filter(|_| basis.low.is_none()) {
+            let raised = needed - x.at(place);
+            if room < T::zero()
+                || squares + (moved + raised).powi(2) < room * room * RAISED_SHARE.get()
+            {
+                x.set(place, needed);
+                moved += raised;
+            }
+        }
+        estimate.set_error(j, estimate.errors().at(j) + moved);
+        squares += if judged.contains(&j) { moved * moved } else { T::zero() };
+    }
+    squares.sqrt()
+}
+
+/// Takes in that some `columns` of a result have been given other phases, and so were rounded once
+/// more. `errors` are their estimates.
+pub(crate) fn charge_phases<T: Scalar>(
+    goal: &Goal<T>,
+    columns: &[usize],
+    errors: &mut [T],
+    summary: &mut Summary<T>,
+) {
+    let each = goal.least_rounding() / real(2);
+    columns.iter().for_each(|&j| errors.set(j, min(T::one(), errors.at(j) + each)));
+    summary.estimate =
+        min(no_estimate(), summary.estimate + each * real::<T>(columns.len()).sqrt());
+    if summary.status == Status::Met && !(summary.estimate <= goal.tolerance()) {
+        summary.status = Status::NotMet(Reason::Rounding);
+    }
 }

@@ -3,9 +3,11 @@
 //! `docs/contract.md` states it in words. Every constant here comes from analysis. What is said to
 //! be *relative* is over the scale s of the columns concerned.
 
+use super::report::{Reason, Status};
 use super::tuning::{CHEAP_ROUNDING, LEAST_BUDGET, TIE_GAP, USUAL_ROUNDING};
 use crate::base::error::Error;
 use crate::base::scalar::{Ratio, Scalar, max, min, real};
+use crate::problem::Conditioning;
 
 /// The least that is allowed for rounding the output, over u. Entries rounded at random give 0.85,
 /// and the length of a column that has had no step is off by 1.
@@ -16,6 +18,11 @@ const TWO_WORD_ROUNDING: Ratio = Ratio(128, 1);
 const LEAST_TOLERANCE: Ratio = Ratio(2, 1);
 /// The same in two words, which need more room, as clusters are rotated in one.
 const LEAST_TWO_WORD_TOLERANCE: Ratio = Ratio(16, 1);
+/// A pencil meets a δ of this many times its floor: 32u·√κ, where the contract owes 100.
+const CLEAR_OF_THE_FLOOR: Ratio = Ratio(8, 1);
+/// Nothing is claimed once κ·u is above this. κ is found from a factor whose own rounding may then
+/// have hidden most of it.
+const TRUSTED_CONDITION: Ratio = Ratio(1, 32);
 /// No error above this is accepted, whatever δ is: the estimate drops terms of third order.
 const LARGEST_ERROR: Ratio = Ratio(1, 2);
 
@@ -67,6 +74,8 @@ pub(crate) struct Goal<T> {
     tolerance: T,
     /// √n.
     root: T,
+    /// u, or what [stands for it](super::columns::Scales::roundoff) in a pencil.
+    roundoff: T,
     two_words: bool,
 }
 
@@ -78,16 +87,60 @@ impl<T: Scalar> Goal<T> {
     /// [`Error::Tolerance`].
     #[inline]
     pub fn new(tolerance: T, order: usize, two_words: bool) -> Result<Self, Error> {
-        let u = T::UNIT_ROUNDOFF;
-        let floor = if two_words {
+        let (root, roundoff) = (real::<T>(order).sqrt(), T::UNIT_ROUNDOFF);
+        let goal = Self { tolerance: min(tolerance, T::one()), root, roundoff, two_words };
+        if !(tolerance >= goal.floor()) {
+            return Err(Error::Tolerance { floor_log2: goal.floor().floor_log2() });
+        }
+        Ok(goal)
+    }
+
+    /// The least δ.
+    #[inline]
+    fn floor(&self) -> T {
+        let u = self.roundoff;
+        if self.two_words {
             u * u * TWO_WORD_ROUNDING.get() * LEAST_TWO_WORD_TOLERANCE.get()
         } else {
             u * ROUNDING.get() * LEAST_TOLERANCE.get()
-        };
-        if !(tolerance >= floor) {
-            return Err(Error::Tolerance { floor_log2: floor.floor_log2() });
         }
-        Ok(Self { tolerance: min(tolerance, T::one()), root: real::<T>(order).sqrt(), two_words })
+    }
+
+    /// The same goal for a pencil. If B's condition puts δ under the floor, it is that which can be had.
+    pub fn with_mass(self, mass: &Conditioning<T>) -> Self {
+        let goal = Self { roundoff: mass.roundoff, ..self };
+        let is_possible = goal.tolerance >= goal.floor();
+        if is_possible {
+            goal
+        } else {
+            Self { tolerance: min(goal.safe_tolerance(), T::one()), ..goal }
+        }
+    }
+
+    /// A power of two that is well clear of the floor.
+    fn safe_tolerance(&self) -> T {
+        T::power_of_two((self.floor() * CLEAR_OF_THE_FLOOR.get()).ceil_log2())
+    }
+
+    /// What the `status` of a pencil comes to, for a caller who `asked` for some δ.
+    pub fn status_with_mass(&self, mass: &Conditioning<T>, asked: T, status: Status) -> Status {
+        let (safe, is_trusted) =
+            (self.safe_tolerance(), mass.condition * T::UNIT_ROUNDOFF <= TRUSTED_CONDITION.get());
+        let is_to_blame = match status {
+            Status::NotMet(Reason::Cancelled | Reason::InternalFault) => false,
+            _ if !is_trusted || asked < self.tolerance => true,
+            Status::NotMet(Reason::Stalled | Reason::Diverged | Reason::Rounding) => {
+                asked < safe && mass.condition > real(2)
+            }
+            _ => false,
+        };
+        if !is_to_blame {
+            return status;
+        }
+        Status::NotMet(Reason::IllConditioned {
+            condition_log2: mass.condition.ceil_log2() as u8,
+            tolerance_log2: (is_trusted && safe < T::one()).then(|| safe.floor_log2() as i8),
+        })
     }
 
     /// δ, of which more than 1 has no meaning.
@@ -106,7 +159,7 @@ impl<T: Scalar> Goal<T> {
     /// covers all n columns rounding alike.
     #[inline]
     pub(super) fn least_rounding(&self) -> T {
-        let u = T::UNIT_ROUNDOFF;
+        let u = self.roundoff;
         if self.two_words {
             u * u * max(TWO_WORD_ROUNDING.get(), self.root * ROUNDING.get())
         } else {
@@ -123,7 +176,7 @@ impl<T: Scalar> Goal<T> {
     /// What plans let the errors of the columns add up to, in the Frobenius norm, when `rounding`
     /// has been measured so far.
     pub(super) fn budget(&self, rounding: T) -> T {
-        let usual = if self.two_words { T::zero() } else { self.root * T::UNIT_ROUNDOFF };
+        let usual = if self.two_words { T::zero() } else { self.root * self.roundoff };
         let expected = min(self.cheap_rounding(), usual * USUAL_ROUNDING.get());
         let left = self.largest_estimate() - max(max(self.least_rounding(), expected), rounding);
         max(left, self.largest_estimate() * LEAST_BUDGET.get())
@@ -138,14 +191,14 @@ impl<T: Scalar> Goal<T> {
     /// √n·u²: the relative noise that vectors held in one word put into X̂ᵀR.
     #[inline]
     fn noise(&self) -> T {
-        self.root * T::UNIT_ROUNDOFF * T::UNIT_ROUNDOFF
+        self.root * self.roundoff * self.roundoff
     }
 
     /// The relative gap that cannot be resolved to δ for that noise. A basis in one word resolves
     /// none under √n·u to two.
     #[inline]
     fn tie_unit(&self) -> T {
-        self.noise() / max(self.tolerance, T::UNIT_ROUNDOFF)
+        self.noise() / max(self.tolerance, self.roundoff)
     }
 
     /// What the error of an eigenvalue outside ties may be, before it is rounded.

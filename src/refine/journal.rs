@@ -5,6 +5,7 @@ use core::ops::ControlFlow;
 use super::report::{Event, Iteration, Reason, Summary};
 use super::state::State;
 use crate::base::scalar::{Scalar, in_products, max};
+use crate::ozaki::Scheme;
 
 pub(crate) type Observer<'a, T> = &'a mut dyn FnMut(&Event<T>) -> ControlFlow<()>;
 
@@ -16,6 +17,14 @@ pub(crate) struct Spent {
     pub slices: usize,
     pub alpha: u32,
     pub beta: u32,
+}
+
+impl Spent {
+    /// Makes the history show this scheme.
+    pub fn describe<T: Scalar>(&mut self, scheme: &Scheme) {
+        (self.slices, self.alpha, self.beta) =
+            (scheme.slices, scheme.left.shift::<T>(), scheme.right.shift::<T>());
+    }
 }
 
 pub(crate) struct Journal<'a, T> {
@@ -35,8 +44,9 @@ impl<'a, T: Scalar> Journal<'a, T> {
     }
 
     /// Takes over the multiply-adds that were spent since the last time.
-    pub(super) fn charge(&mut self, spent: &mut Spent, n: usize) {
-        self.summary.products += in_products(core::mem::take(&mut spent.multiply_adds), n);
+    pub(super) fn charge(&mut self, spent: &mut Spent, state: &State<'_, T>) {
+        self.summary.products +=
+            in_products(core::mem::take(&mut spent.multiply_adds), state.basis.high.shape());
     }
 
     /// Counts an iteration on some `columns`, unless it was `check_only`, and tells the observer.
@@ -59,7 +69,8 @@ impl<'a, T: Scalar> Journal<'a, T> {
             slices: spent.slices,
             alpha: spent.alpha,
             beta: spent.beta,
-            products: self.summary.products + in_products(spent.multiply_adds, state.order()),
+            products: self.summary.products
+                + in_products(spent.multiply_adds, state.basis.high.shape()),
         }))
     }
 

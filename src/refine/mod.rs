@@ -39,10 +39,13 @@ mod crowd;
 pub(crate) mod driver;
 pub(crate) mod published;
 
-pub(crate) use columns::Basis;
-pub(crate) use correct::{Corrector, Direct, SQUARES, with_corrector};
+pub(crate) use columns::{Basis, PhaseRule};
+pub(crate) use correct::{
+    Compensated, Corrector, Direct, Generalized, SMALL_COLUMNS, SMALL_SQUARES, SQUARES, is_direct,
+    pencil_scratch_len, scratch_len, with_corrector, with_pencil_corrector,
+};
 pub(crate) use crowd::Crowds;
-pub(crate) use finish::{Findings, Outcome, finish};
+pub(crate) use finish::{Findings, Outcome, charge_phases, finish};
 pub(crate) use given::{Start, examine_start};
 pub(crate) use goal::Goal;
 pub(crate) use journal::{Journal, Observer};

@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use crate::base::error::PowerOfTwo;
 use crate::base::scalar::{Scalar, real};
 
 /// Whether the tolerance was reached.
@@ -14,6 +15,10 @@ pub enum Status {
     /// Each eigenvalue λ is within δ‖A‖₂. Outside clusters it is also within δ|λ| + 100·√n·u²·s and
     /// the least subnormal number. The *scale* s is ‖A‖₂, or for a definite matrix the smaller of
     /// that and n·Σₖ|aₖₖ|xₖ², down to 1e-21·‖A‖₂ in `f32` and 1e-250·‖A‖₂ in `f64`.
+    ///
+    /// For complex entries, phases are free where signs were. For A x = λ B x, X is B-orthonormal
+    /// and the error is ‖B^½(X − X̂)‖₂; ‖A‖₂ becomes max|λ|, and s is that times
+    /// [κ](crate::Report::mass_condition).
     Met,
     /// That could not be shown. The outputs hold the last iterate, or the start of a published
     /// method if that is the better.
@@ -43,10 +48,21 @@ pub enum Reason {
     CloseEigenvalues,
     /// The eigenvalues are so deep in the subnormal range that δ‖A‖₂ is under their spacing.
     Underflow,
+    /// An eigenvalue is just beyond the largest finite number, and is given as that. One that is clearly
+    /// beyond is [an error](crate::Error::EigenvalueOverflow).
+    Overflow,
     /// Rounding the vectors to the output format takes too much of δ. It happens only for δ near
     /// √n·u or under: when the entries of the vectors round alike, or when the scratch is too short to show
     /// that they do not. Output in two words avoids it.
     Rounding,
+    /// B of A x = λ B x is too ill-conditioned for this δ. The outputs are as good as it allows.
+    #[non_exhaustive]
+    IllConditioned {
+        /// κ is about 2 to this power: see [`Report::mass_condition`](crate::Report::mass_condition).
+        condition_log2: u8,
+        /// A δ of 2 to this power can be had, if any can in this precision.
+        tolerance_log2: Option<i8>,
+    },
     /// An index was out of range inside this crate, in this solve or an earlier one of the same
     /// process. That is a bug here, and no result is vouched for after it.
     InternalFault,
@@ -64,8 +80,17 @@ impl fmt::Display for Reason {
             }
             Self::CloseEigenvalues => "some eigenvalues are too close for this method",
             Self::Underflow => "the eigenvalues underflow",
+            Self::Overflow => "an eigenvalue overflows",
             Self::Rounding => {
                 "rounding the vectors to this precision takes too much of the tolerance"
+            }
+            &Self::IllConditioned { condition_log2, tolerance_log2 } => {
+                let condition = PowerOfTwo(condition_log2.into());
+                write!(f, "the mass matrix has a condition number of up to {condition}, and ")?;
+                return match tolerance_log2.map(|log2| PowerOfTwo(log2.into())) {
+                    Some(tolerance) => write!(f, "allows a tolerance of {tolerance}"),
+                    None => f.write_str("allows no tolerance in this precision"),
+                };
             }
             Self::InternalFault => "an index was out of range inside eigenhone, which is a bug",
         })

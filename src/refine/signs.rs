@@ -1,4 +1,4 @@
-//! Keeping the signs of a start that is about to be replaced.
+//! Keeping the signs or the phases of a start that is about to be replaced.
 
 use super::columns::Basis;
 use super::tuning::SIGN_PROBES;
@@ -6,10 +6,12 @@ use crate::base::guarded::{Entries, Parts};
 use crate::base::probes::Probe;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
+use crate::simd::Kernel;
 
 /// The columns of a start, or as many random projections of each as there was room for. Those
 /// keep the angles between vectors, to about one over the root of their number.
 pub(super) struct Sketch<'a, T> {
+    /// The parts in each.
     height: usize,
     columns: &'a [T],
 }
@@ -18,44 +20,55 @@ impl<'a, T: Scalar> Sketch<'a, T> {
     /// Takes its room from `scratch`, and leaves what is wanted `beside` it if it can.
     #[inline(never)]
     pub fn of<'s: 'a>(basis: &Basis<'_, T>, beside: ScratchLen, scratch: &mut &'s mut [T]) -> Self {
-        let n = basis.high.columns();
-        let fit = |others: usize| scratch.len().saturating_sub(others) / n.max(1);
-        let height = if fit(beside.fastest()) >= n {
-            n
-        } else {
-            fit(beside.least()).min(SIGN_PROBES).min(n)
-        };
+        let (n, parts) = (basis.high.columns(), basis.parts());
+        let fit = |others: usize| scratch.len().saturating_sub(others) / (n * parts).max(1);
+        let height = parts
+            * if fit(beside.fastest()) >= n {
+                n
+            } else {
+                fit(beside.least()).min(SIGN_PROBES).min(n)
+            };
         let columns = take(scratch, height * n);
         for j in 0..n {
-            project(basis.high.column(j), columns.part_mut(j * height..(j + 1) * height));
+            project(basis.high.column(j), columns.part_mut(j * height..(j + 1) * height), parts);
         }
         Self { height, columns }
     }
 
-    /// Gives each column of `basis` the sign of the old one that it is nearest to. `scratch` has n
-    /// elements.
+    /// Gives each column of `basis` the sign of the old one that it is nearest to. `scratch` has room
+    /// for a column.
     #[inline(never)]
-    pub fn restore_signs(&self, basis: &mut Basis<'_, T>, scratch: &mut [T]) {
-        let new = scratch.part_mut(0..self.height);
+    pub fn restore_signs(&self, kernel: Kernel, basis: &mut Basis<'_, T>, scratch: &mut [T]) {
         for j in 0..basis.high.columns() {
-            project(basis.high.column(j), new);
-            let mut nearest = T::zero();
+            let new = scratch.part_mut(0..self.height);
+            project(basis.high.column(j), new, basis.parts());
+            let (mut nearest, size) = ([T::zero(); 2], |[p, q]: [T; 2]| p * p + q * q);
             for old in self.columns.chunks_exact(self.height.max(1)) {
-                let cosine = old.iter().zip(&*new).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
-                nearest = if cosine.abs() > nearest.abs() { cosine } else { nearest };
+                let real = old.iter().zip(&*new).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
+                let cosine = [
+                    real,
+                    basis
+                        .phases()
+                        .map_or(T::zero(), |phases| phases.imaginary_overlap(kernel, old, new)),
+                ];
+                nearest = if size(cosine) > size(nearest) { cosine } else { nearest };
             }
-            if nearest < T::zero() {
-                basis.negate(j);
-            }
+            basis.unturn(kernel, j, nearest, scratch);
         }
     }
 }
 
-/// Copies `x` if there is room for all of it, and otherwise projects it on fixed random vectors.
-fn project<T: Scalar>(x: &[T], into: &mut [T]) {
+/// Copies `x` if there is room for all of it, and otherwise projects it on fixed real random vectors.
+fn project<T: Scalar>(x: &[T], into: &mut [T], parts: usize) {
     if into.len() == x.len() {
         return into.assign(x);
     }
+    into.fill(T::zero());
     let mut probe = Probe::new();
-    into.fill_with(|| x.iter().fold(T::zero(), |sum, &x| sum + x * probe.next()));
+    for sums in into.chunks_exact_mut(parts) {
+        for entry in x.chunks_exact(parts) {
+            let weight: T = probe.next();
+            sums.iter_mut().zip(entry).for_each(|(sum, &part)| *sum += part * weight);
+        }
+    }
 }

@@ -11,6 +11,7 @@ use crate::base::guarded::Entries;
 use crate::base::lists::typed_mut;
 use crate::base::scalar::{Scalar, max, min, real};
 use crate::base::scratch::take;
+use crate::problem::Conditioning;
 
 /// How many lists of length n a [`State`] takes.
 pub(crate) const STATE_LISTS: usize = 7 + Estimate::<f32>::LISTS;
@@ -27,14 +28,14 @@ pub(crate) struct State<'a, T> {
 }
 
 impl<'a, T: Scalar> State<'a, T> {
-    /// `sizes` are those of the problem. What [`Findings`](super::Findings) reads comes first in
-    /// `lists`.
+    /// `sizes` and `mass` are those of the problem. What [`Findings`](super::Findings) reads comes
+    /// first in `lists`.
     #[cfg_attr(vector_unit, inline)]
     #[cfg_attr(not(vector_unit), inline(never))]
     pub fn new(
         basis: Basis<'a, T>,
         values: &'a mut [T],
-        sizes: Option<&'a [T]>,
+        (sizes, mass): (Option<&'a [T]>, Option<&'a Conditioning<T>>),
         mut lists: &'a mut [T],
     ) -> Self {
         lists.fill(T::zero());
@@ -45,7 +46,7 @@ impl<'a, T: Scalar> State<'a, T> {
             basis,
             ties: Ties::new(typed_mut(list())),
             spectrum: Spectrum::new(values, list()),
-            scales: Scales::new(sizes, list()),
+            scales: Scales::new(sizes, mass, list()),
             links: Links::new(typed_mut(list())),
             work: WorkList::new(typed_mut(list())),
             estimate: Estimate::new(error, value_error, &mut lists),
@@ -57,9 +58,15 @@ impl<'a, T: Scalar> State<'a, T> {
         self.spectrum.len()
     }
 
+    /// The parts in a column.
+    #[inline(always)]
+    pub(super) fn height(&self) -> usize {
+        self.basis.high.rows()
+    }
+
     /// What rounding the output adds to ‖X − X̂‖₂ on `count` columns. None has more than u.
     pub(super) fn rounding(&self, goal: &Goal<T>, count: usize) -> T {
-        let most = T::UNIT_ROUNDOFF * real::<T>(count).sqrt();
+        let most = self.scales.roundoff() * real::<T>(count).sqrt();
         max(goal.least_rounding(), min(most, self.estimate.rounding()))
     }
 

@@ -4,13 +4,19 @@ use core::ops::Range;
 
 use super::given::Start;
 use super::goal::Goal;
+use crate::base::scalar::Scale;
 use crate::matrix::Engine;
-use crate::problem::Problem;
+use crate::problem::Conditioning;
 
 /// The checked arguments of a solve. Nothing changes them while it runs.
 pub(crate) struct Task<'a, T> {
     pub engine: Engine,
-    pub problem: Problem<'a, T>,
+    /// What takes the caller's eigenvalues to those that are worked on.
+    pub scale: Scale<T>,
+    /// D, if the matrix has mixed units.
+    pub sizes: Option<&'a [T]>,
+    /// What B's condition does to rounding, if there is a B.
+    pub mass: Option<&'a Conditioning<T>>,
     pub goal: Goal<T>,
     pub start: Start,
     /// The columns that the goal is about.

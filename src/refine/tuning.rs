@@ -140,6 +140,10 @@ pub(super) const NEWEST_DEMAND: Ratio = Ratio(2, 5);
 pub(super) const EASIER_DEMAND: Ratio = Ratio(1, 4);
 /// The times of a product with sums of the usual length, and with short ones.
 pub(super) const PRODUCT_TIMES: [usize; 2] = [5, 6];
+/// The share of a column's noise for its product with B, and the share of its target, or of its
+/// rounding outside a step, for the error of its length.
+pub(super) const MASS_NOISE: Ratio = Ratio(1, 2);
+pub(super) const LENGTH_NOISE: Ratio = Ratio(1, 4);
 /// No more slices are taken once the noise is within this factor of what no slice removes.
 pub(super) const NEAR_THE_FLOOR: Ratio = Ratio(5, 4);
 
@@ -149,6 +153,23 @@ pub(super) const NEAR_THE_FLOOR: Ratio = Ratio(5, 4);
 pub(super) const DIRECT_ORDER: usize = 32;
 /// The most columns in a sliced block: enough that packing costs little, on two threads too.
 pub(super) const WIDEST_BLOCK: usize = 1024;
+/// The fewest blocks that the columns of a large complex matrix go in, and those of a pencil. That
+/// keeps the memory within 4n² and 6n² entries.
+pub(super) const COMPLEX_BLOCKS: usize = 3;
+pub(super) const PENCIL_BLOCKS: usize = 4;
+/// No block is narrowed under this for their sake.
+const MODEST_BLOCK: usize = 128;
+
+/// The most columns in one of that many `blocks`.
+pub(super) fn widest_of(n: usize, blocks: usize) -> usize {
+    n.div_ceil(blocks.max(1))
+        .next_multiple_of(NARROWEST_BLOCK)
+        .clamp(MODEST_BLOCK, WIDEST_BLOCK)
+        .min(n)
+}
+
+/// The columns of a large pencil whose duals are found at a time, outside a step.
+pub(super) const DUAL_WINDOW: usize = 32;
 /// The fewest columns in a sliced block that the least scratch allows for.
 pub(super) const NARROWEST_BLOCK: usize = 8;
 /// The most columns in a block of a crowd, and of its complement. Each forms a triangle by blocks.

@@ -84,6 +84,14 @@ pub(crate) trait Simd<T: Scalar>: Copy {
         }
     }
 
+    /// Exchanges each even lane with the next, if there is more than one.
+    #[inline(always)]
+    fn swap_neighbours(self, v: Self::Vector) -> Self::Vector {
+        let lanes = self.lanes(v);
+        let swapped: [T; MAX_WIDTH] = core::array::from_fn(|i| lanes[(i ^ 1).min(MAX_WIDTH - 1)]);
+        self.load(&swapped)
+    }
+
     #[inline(always)]
     fn zero(self) -> Self::Vector {
         self.splat(T::zero())

@@ -3,6 +3,7 @@
 //! Each hot loop is written once, generic over [`Simd`], marked `#[inline(always)]`, and entered
 //! through [`dispatch!`], which compiles it once for each [`Kernel`].
 
+pub(crate) mod complex;
 mod kernel;
 mod lanes;
 #[cfg(vector_unit)]

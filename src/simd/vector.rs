@@ -1,6 +1,8 @@
 //! Ordinary operations on vectors held as slices, for use inside [`dispatch!`](crate::simd::dispatch).
 
+use super::complex;
 use super::lanes::{Simd, shared};
+use crate::base::entry::Entry;
 use crate::base::guarded::{Parts, guard};
 use crate::base::scalar::{Scalar, max};
 
@@ -53,9 +55,20 @@ pub(crate) fn update<T: Scalar, S: Simd<T>>(
     }
 }
 
-/// xᵀy.
+/// xᴴy.
 #[inline(always)]
-pub(crate) fn dot<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> T {
+pub(crate) fn dot<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(simd: S, x: &[E], y: &[E]) -> E {
+    let (x, y) = (E::parts(x), E::parts(y));
+    let (real, imaginary) = if const { E::PARTS == 1 } {
+        (real_dot(simd, x, y), T::zero())
+    } else {
+        complex::dot(simd, x, y)
+    };
+    E::of_parts(real, imaginary)
+}
+
+#[inline(always)]
+fn real_dot<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> T {
     shared!(simd, {
         let sum = fold(
             simd,
@@ -106,7 +119,22 @@ pub(crate) fn largest<T: Scalar, S: Simd<T>>(simd: S, x: &[T]) -> T {
 
 /// y ← y + αx.
 #[inline(always)]
-pub(crate) fn add_multiple<T: Scalar, S: Simd<T>>(simd: S, y: &mut [T], alpha: T, x: &[T]) {
+pub(crate) fn add_multiple<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
+    simd: S,
+    y: &mut [E],
+    alpha: E,
+    x: &[E],
+) {
+    let (y, x) = (E::parts_mut(y), E::parts(x));
+    if const { E::PARTS == 1 } {
+        add_real_multiple(simd, y, alpha.real_part(), x);
+    } else {
+        complex::add_multiple(simd, y, (alpha.real_part(), alpha.imaginary_part()), x);
+    }
+}
+
+#[inline(always)]
+fn add_real_multiple<T: Scalar, S: Simd<T>>(simd: S, y: &mut [T], alpha: T, x: &[T]) {
     shared!(simd, {
         let alpha = simd.splat(alpha);
         update(
@@ -121,7 +149,23 @@ pub(crate) fn add_multiple<T: Scalar, S: Simd<T>>(simd: S, y: &mut [T], alpha: T
 
 /// y ← y + αa + βb.
 #[inline(always)]
-pub(crate) fn add_two_multiples<T: Scalar, S: Simd<T>>(
+pub(crate) fn add_two_multiples<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
+    simd: S,
+    y: &mut [E],
+    (alpha, a): (E, &[E]),
+    (beta, b): (E, &[E]),
+) {
+    if const { E::PARTS == 1 } {
+        let (a, b) = ((alpha.real_part(), E::parts(a)), (beta.real_part(), E::parts(b)));
+        add_two_real_multiples(simd, E::parts_mut(y), a, b);
+    } else {
+        add_multiple(simd, y, alpha, a);
+        add_multiple(simd, y, beta, b);
+    }
+}
+
+#[inline(always)]
+fn add_two_real_multiples<T: Scalar, S: Simd<T>>(
     simd: S,
     y: &mut [T],
     (alpha, a): (T, &[T]),
@@ -146,8 +190,8 @@ pub(crate) fn add_two_multiples<T: Scalar, S: Simd<T>>(
 
 /// x ← αx.
 #[inline(always)]
-pub(crate) fn rescale<T: Scalar>(x: &mut [T], alpha: T) {
-    x.iter_mut().for_each(|x| *x *= alpha);
+pub(crate) fn rescale<E: Entry>(x: &mut [E], alpha: E) {
+    x.iter_mut().for_each(|x| *x = *x * alpha);
 }
 
 /// (x, y) ← (cx − sy, sx + cy).

@@ -3,14 +3,17 @@
 use core::ops::Range;
 
 use super::pairs::Eigenpairs;
+use crate::base::entry::Entry;
 use crate::base::error::Error;
-use crate::base::scalar::Scalar;
+use crate::base::scalar::{Scalar, Scale};
 use crate::matrix::{Engine, Symmetric};
-use crate::problem::{Problem, check_columns, check_outputs, turn_back, turn_to_columns};
+use crate::problem::{
+    Conditioning, DefinitePencil, Metric, Problem, check_columns, check_outputs, fix_sign,
+};
 use crate::refine::driver::Shortcut;
 use crate::refine::{
-    Basis, Corrector, Crowds, Goal, Journal, Outcome, Rule, STATE_LISTS, Solve, Start, State, Task,
-    driver, examine_start, finish, published, with_corrector,
+    Basis, Corrector, Goal, Journal, Outcome, PhaseRule, STATE_LISTS, Solve, Start, State, Task,
+    driver, examine_start, finish,
 };
 
 /// The default limit on iterations. Few problems take more than five.
@@ -44,102 +47,161 @@ impl<T: Scalar> Request<T> {
         }
     }
 
-    /// Checks all but the length of the scratch, and leaves the outputs alone. It keeps `sizes`, of
-    /// n elements, and uses the `lists` of the state for the while.
-    #[inline(never)]
-    pub fn check<'a>(
+    /// Checks the outputs, δ and the range of columns.
+    #[inline]
+    pub fn goal<E: Entry<Real = T>>(
         &self,
-        a: Symmetric<'a, T>,
-        pairs: &Eigenpairs<'_, T>,
-        (lists, sizes): (&mut [T], &'a mut [T]),
-    ) -> Result<Task<'a, T>, Error> {
-        let (n, &Self { engine, max_iterations, given_start, .. }) = (a.order(), self);
+        n: usize,
+        pairs: &Eigenpairs<'_, T, E>,
+    ) -> Result<Goal<T>, Error> {
         check_outputs(n, pairs.values, &pairs.vectors)?;
         if let Some((values, vectors)) = &pairs.low {
             check_outputs(n, values, vectors)?;
         }
         let goal = Goal::new(self.tolerance, n, pairs.low.is_some())?;
-        let wanted = self.wanted.clone();
-        check_columns(&wanted, n)?;
-        let mut problem = Problem::new(a, lists)?;
+        check_columns(&self.wanted, n)?;
+        Ok(goal)
+    }
+
+    /// Checks all but the length of the scratch, and leaves the outputs alone. It keeps `sizes`, a
+    /// column's worth, and uses the `lists` of the state for the while.
+    #[inline(never)]
+    pub fn check<'a, E: Entry<Real = T>>(
+        &self,
+        a: Symmetric<'a, E>,
+        pairs: &Eigenpairs<'_, T, E>,
+        (lists, sizes): (&mut [T], &'a mut [T]),
+    ) -> Result<(Problem<'a, T, E>, Task<'a, T>), Error> {
+        let (goal, scratch) = (self.goal(a.order(), pairs)?, E::entries_mut(lists));
+        let mut problem = Problem::new(a, scratch)?;
         problem.find_sizes(sizes);
-        let mut start = Start::Own;
-        if given_start {
-            start = examine_start(engine.kernel, pairs.vectors.as_ref(), lists)?;
-            // With no iterations a start is only assessed, however poor it is.
-            start = if max_iterations == 0 { Start::Given } else { start };
+        let start = self.start(pairs, &problem, scratch)?;
+        Ok((problem, self.task((goal, start), problem.scale(), (problem.sizes(), None))))
+    }
+
+    /// The rest of that for a pencil, once its [`goal`](Self::goal) and its matrices are checked.
+    #[inline(never)]
+    pub fn check_pencil<'a, E: Entry<Real = T>>(
+        &self,
+        (goal, problem): (Goal<T>, &'a DefinitePencil<'_, T, E>),
+        pairs: &Eigenpairs<'_, T, E>,
+        scratch: &mut [E],
+    ) -> Result<Task<'a, T>, Error> {
+        let (start, mass) = (self.start(pairs, problem, scratch)?, &problem.conditioning);
+        Ok(self.task((goal.with_mass(mass), start), problem.pencil.scale, (None, Some(mass))))
+    }
+
+    #[inline]
+    fn start<E: Entry<Real = T>>(
+        &self,
+        pairs: &Eigenpairs<'_, T, E>,
+        metric: &impl Metric<T, E>,
+        scratch: &mut [E],
+    ) -> Result<Start, Error> {
+        if !self.given_start {
+            return Ok(Start::Own);
         }
-        let keep_signs = self.keep_signs && given_start;
-        Ok(Task { engine, problem, goal, start, wanted, max_iterations, keep_signs, polish: false })
+        let start = examine_start(self.engine.kernel, (pairs.vectors.as_ref(), metric), scratch)?;
+        // With no iterations a start is only assessed, however poor it is.
+        Ok(if self.max_iterations == 0 { Start::Given } else { start })
+    }
+
+    #[inline]
+    fn task<'a>(
+        &self,
+        (goal, start): (Goal<T>, Start),
+        scale: Scale<T>,
+        (sizes, mass): (Option<&'a [T]>, Option<&'a Conditioning<T>>),
+    ) -> Task<'a, T> {
+        let (&Self { engine, max_iterations, .. }, wanted) = (self, self.wanted.clone());
+        let keep_signs = self.keep_signs && self.given_start;
+        Task {
+            engine,
+            scale,
+            sizes,
+            mass,
+            goal,
+            start,
+            wanted,
+            max_iterations,
+            keep_signs,
+            polish: false,
+        }
     }
 }
 
-/// A checked call.
+/// A checked call, which no longer knows what its entries are.
 pub(super) struct Call<'a, 'p, T> {
     pub task: &'a mut Task<'p, T>,
     pub journal: Journal<'a, T>,
-    pub pairs: Eigenpairs<'a, T>,
+    pub values: &'a mut [T],
+    pub values_low: Option<&'a mut [T]>,
+    pub basis: Basis<'a, T>,
     /// The storage of the [`State`].
     pub lists: &'a mut [T],
 }
 
-impl<T: Scalar> Call<'_, '_, T> {
-    /// The automatic method, for any size.
-    pub fn automatic(&mut self, scratch: &mut [T]) -> Result<(), Error> {
-        let (engine, problem) = (self.task.engine, self.task.problem);
-        let mut crowds = Crowds::new();
-        with_corrector(engine, &problem, scratch, |corrector, scratch| {
-            let shortcut: Shortcut<'_, T> =
-                &mut |solve, pace, judged| crowds.iterate(solve, pace, judged);
-            self.automatic_with(corrector, Some(shortcut), scratch)
-        })
+impl<'a, 'p, T: Scalar> Call<'a, 'p, T> {
+    /// The vectors of `pairs` must have contiguous columns.
+    #[inline(always)]
+    pub fn new<E: Entry<Real = T>>(
+        (task, journal): (&'a mut Task<'p, T>, Journal<'a, T>),
+        (pairs, rule): (&'a mut Eigenpairs<'_, T, E>, &'a PhaseRule<'_, T, E>),
+        lists: &'a mut [T],
+    ) -> Self {
+        let (values_low, low) =
+            pairs.low.as_mut().map(|(values, low)| (&mut **values, low.parts())).unzip();
+        let basis = Basis { high: pairs.vectors.parts(), low, phases: rule.phases() };
+        Self { task, journal, values: pairs.values, values_low, basis, lists }
     }
 
     /// The automatic method, with a corrector of the caller's choice.
     #[inline]
-    pub fn automatic_with(
+    pub fn automatic(
         &mut self,
         corrector: &mut dyn Corrector<T>,
         shortcut: Option<Shortcut<'_, T>>,
         scratch: &mut [T],
-    ) -> Result<(), Error> {
+    ) {
         self.run(|task, state, journal| {
             driver::refine(&mut Solve { task, corrector, state, journal, scratch }, shortcut)
-        })
+        });
     }
 
-    pub fn published(
-        &mut self,
-        slices: usize,
-        rule: Option<Rule>,
-        scratch: &mut [T],
-    ) -> Result<(), Error> {
-        self.run(|task, state, journal| {
-            published::refine(task, (slices, rule), state, journal, scratch)
-        })
-    }
-
-    /// Runs a method on the outputs, turned to contiguous columns for the while.
+    /// Runs a method on the outputs.
     #[inline]
-    fn run(
+    pub fn run(
         &mut self,
         method: impl FnOnce(&Task<'_, T>, &mut State<'_, T>, &mut Journal<'_, T>) -> Outcome,
-    ) -> Result<(), Error> {
-        let Self { task, journal, pairs, lists } = self;
-        let turned = turn_to_columns(&mut pairs.vectors, task.start != Start::Own);
-        let low_turned = pairs.low.as_mut().is_some_and(|(_, low)| turn_to_columns(low, false));
-        let (values_low, low) =
-            pairs.low.as_mut().map(|(values, low)| (&mut **values, low.as_mut())).unzip();
-        let basis = Basis { high: pairs.vectors.as_mut(), low };
-        let mut state = State::new(basis, pairs.values, task.problem.sizes(), lists);
-
+    ) {
+        let Self { task, journal, values, values_low, basis, lists } = self;
+        let mut state = State::new(basis.as_mut(), values, (task.sizes, task.mass), lists);
         let outcome = method(task, &mut state, journal);
-        let finished = finish(task, &mut state, outcome, values_low, &mut journal.summary);
+        finish(task, &mut state, outcome, values_low.as_deref_mut(), &mut journal.summary);
+    }
 
-        turn_back(&mut pairs.vectors, turned);
-        if let Some((_, low)) = &mut pairs.low {
-            turn_back(low, low_turned);
+    /// Runs `work` with the vectors in the units of a scaled pencil, for a caller who `asked` for
+    /// some δ.
+    #[inline]
+    pub fn in_units_of<E: Entry<Real = T>>(
+        &mut self,
+        (problem, asked): (&DefinitePencil<'_, T, E>, T),
+        work: impl FnOnce(&mut Self),
+    ) {
+        if self.task.start != Start::Own {
+            problem.pencil.scale_directions(&mut self.basis.high.as_mut().recast());
         }
-        finished
+        work(self);
+        let Self { task, journal, basis, .. } = self;
+        for j in 0..basis.high.columns() {
+            problem.pencil.unscale(basis.high.column_mut(j));
+            basis.low.iter_mut().for_each(|low| problem.pencil.unscale(low.column_mut(j)));
+            // Another component may be the largest now. Phases have had the units all along.
+            if E::PARTS == 1 && !task.keep_signs && fix_sign(basis.high.column_mut(j)) {
+                basis.negate_low(j);
+            }
+        }
+        let status = &mut journal.summary.status;
+        *status = task.goal.status_with_mass(&problem.conditioning, asked, *status);
     }
 }

@@ -5,12 +5,15 @@ use core::ops::ControlFlow;
 use super::call::{Call, Request};
 use super::pairs::Eigenpairs;
 use super::report::Report;
+use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
-use crate::refine::{Direct, Event, Findings, Journal, SQUARES, STATE_LISTS};
+use crate::refine::{Direct, Event, Findings, Journal, PhaseRule, SQUARES, STATE_LISTS};
 
 /// All the storage for solving N×N problems: 5N² + 15N elements, fit for a `static`.
+///
+/// `E` is the type of the entries: `Fixed<f32, 4, Complex<f32>>` is for Hermitian matrices.
 ///
 /// It runs the automatic method with the products meant for small matrices, so it links the least
 /// code. Any N works, but from some dozens on a [`Solver`](crate::Solver) is faster.
@@ -25,12 +28,12 @@ use crate::refine::{Direct, Event, Findings, Journal, SQUARES, STATE_LISTS};
 /// # Ok::<(), eigenhone::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Fixed<T, const N: usize> {
+pub struct Fixed<T, const N: usize, E = T> {
     values: [T; N],
-    vectors: [[T; N]; N],
+    vectors: [[E; N]; N],
     lists: [[T; N]; STATE_LISTS],
-    sizes: [T; N],
-    squares: [[[T; N]; N]; SQUARES],
+    sizes: [E; N],
+    squares: [[[E; N]; N]; SQUARES],
     /// Whether `vectors` holds a result.
     solved: bool,
 }
@@ -39,25 +42,25 @@ pub struct Fixed<T, const N: usize> {
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 #[must_use = "the tolerance may not have been met"]
-pub struct FixedEigen<'a, T, const N: usize> {
+pub struct FixedEigen<'a, T, const N: usize, E = T> {
     /// The eigenvalues, ascending.
     pub values: &'a [T; N],
     /// The eigenvectors: `vectors[j]` belongs to `values[j]`.
-    pub vectors: &'a [[T; N]; N],
+    pub vectors: &'a [[E; N]; N],
     /// Whether the tolerance was met, and more.
     pub report: Report<'a, T>,
 }
 
-impl<T: Scalar, const N: usize> Fixed<T, N> {
+impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
     /// Storage that is all zeros, so that a `static` takes no flash.
     pub const fn new() -> Self {
-        let zero = bytemuck::zeroed::<T>();
-        let square = [[zero; N]; N];
+        let (zero, list) = (bytemuck::zeroed::<T>(), [bytemuck::zeroed::<E>(); N]);
+        let square = [list; N];
         Self {
             values: [zero; N],
             vectors: square,
             lists: [[zero; N]; STATE_LISTS],
-            sizes: [zero; N],
+            sizes: list,
             squares: [square; SQUARES],
             solved: false,
         }
@@ -67,12 +70,13 @@ impl<T: Scalar, const N: usize> Fixed<T, N> {
     ///
     /// # Errors
     ///
-    /// [`Error::NonFinite`], [`Error::Tolerance`] and [`Error::EigenvalueOverflow`].
+    /// [`Error::NonFinite`], [`Error::NotHermitian`], [`Error::Tolerance`] and
+    /// [`Error::EigenvalueOverflow`].
     pub fn solve(
         &mut self,
-        rows: &[[T; N]; N],
+        rows: &[[E; N]; N],
         tolerance: T,
-    ) -> Result<FixedEigen<'_, T, N>, Error> {
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
         self.run(rows, tolerance, false)
     }
 
@@ -95,44 +99,51 @@ impl<T: Scalar, const N: usize> Fixed<T, N> {
     /// As [`solve`](Self::solve). The last result stays for the next call.
     pub fn track(
         &mut self,
-        rows: &[[T; N]; N],
+        rows: &[[E; N]; N],
         tolerance: T,
-    ) -> Result<FixedEigen<'_, T, N>, Error> {
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
         self.run(rows, tolerance, self.solved)
     }
 
     #[inline]
     fn run(
         &mut self,
-        rows: &[[T; N]; N],
+        rows: &[[E; N]; N],
         tolerance: T,
         warm: bool,
-    ) -> Result<FixedEigen<'_, T, N>, Error> {
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
         let request = Request { given_start: warm, keep_signs: warm, ..Request::new(tolerance, N) };
         let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
-        let (pairs, lists) =
+        let (mut pairs, lists) =
             (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());
-        let task = &mut request.check(rows.into(), &pairs, (lists, &mut self.sizes))?;
+        let (problem, task) =
+            &mut request.check(rows.into(), &pairs, (lists, E::parts_mut(&mut self.sizes)))?;
 
-        let mut scratch = self.squares.as_flattened_mut().as_flattened_mut();
-        let mut corrector = Direct::new(task.engine.kernel, &task.problem, &mut scratch);
-        let mut observer = |_: &Event<T>| ControlFlow::Continue(());
-        let mut call = Call { task, journal: Journal::new(&mut observer), pairs, lists };
-        call.automatic_with(&mut corrector, None, scratch)?;
+        let mut scratch = E::parts_mut(self.squares.as_flattened_mut().as_flattened_mut());
+        let mut corrector = Direct::new(task.engine.kernel, problem, &mut scratch);
+        let (rule, mut observer) =
+            (PhaseRule::new(None, warm), |_: &Event<T>| ControlFlow::Continue(()));
+        let mut call = Call::new((task, Journal::new(&mut observer)), (&mut pairs, &rule), lists);
+        call.automatic(&mut corrector, None, scratch);
         self.solved = true;
         let summary = call.journal.summary;
-        let report = Report { summary, findings: Findings::new(lists, N), certificate: None };
+        let report = Report {
+            summary,
+            findings: Findings::new(lists, N),
+            certificate: None,
+            condition: T::one(),
+        };
         Ok(FixedEigen { values: &self.values, vectors: &self.vectors, report })
     }
 }
 
-impl<T: Scalar, const N: usize> Default for Fixed<T, N> {
+impl<T: Scalar, const N: usize, E: Entry<Real = T>> Default for Fixed<T, N, E> {
     fn default() -> Self {
         Self::new()
     }
 }
 
-impl<T: Scalar, const N: usize> core::fmt::Debug for FixedEigen<'_, T, N> {
+impl<T: Scalar, const N: usize, E: Entry<Real = T>> core::fmt::Debug for FixedEigen<'_, T, N, E> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         let Self { values, vectors, report } = self;
         f.debug_struct("FixedEigen")

@@ -5,16 +5,21 @@ use core::ops::{ControlFlow, Range};
 
 use super::call::{Call, LISTS, MAX_ITERATIONS, Request};
 use super::pairs::Eigenpairs;
+use super::partial::Beginning;
+use super::posed::{Matrices, Posed, pencil_len};
 use super::proved::{kept_len, refine_until_proved};
 use super::report::Report;
+use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_option};
-use crate::base::guarded::Parts;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
 use crate::certify::{self, CERTIFICATE_LISTS, Certificate, Proved};
 use crate::matrix::{Engine, Symmetric};
 use crate::ozaki::MAX_SLICES;
-use crate::refine::{Event, Findings, Journal, Observer, Rule, driver, published};
+use crate::problem::{Metric, Problem};
+use crate::refine::{
+    self, Event, Findings, Journal, Observer, PhaseRule, Rule, STATE_LISTS, Task, published,
+};
 use crate::simd::Kernel;
 
 /// How to refine.
@@ -47,7 +52,15 @@ pub enum Method {
 /// allow anything. A larger cluster may end in [`Reason::ClusterTooLarge`](crate::Reason). The
 /// least length is O(n) plus `max_cluster`², and 4n² + 14n up to n = 32.
 pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    ScratchLen::matrix(n, LISTS).and(driver::scratch_len(n, max_cluster))
+    ScratchLen::matrix(n, LISTS).and(refine::scratch_len(n, max_cluster))
+}
+
+/// The same for A x = λ B x. It has n² more, for a factor of B, which a diagonal B never touches.
+/// [`Solver::generalized_scratch_len`] is for any options.
+pub const fn generalized_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
+    ScratchLen::matrix(n, STATE_LISTS)
+        .and(pencil_len(n))
+        .and(refine::pencil_scratch_len(n, max_cluster))
 }
 
 /// Finds eigenvectors within δ of the true ones, or says that it could not.
@@ -65,25 +78,38 @@ pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
 /// # Ok::<(), eigenhone::Error>(())
 /// ```
 ///
-/// The eigenvalues ascend. Each vector has unit length, and the first of its largest components
-/// is positive. The same input, kernel, length of scratch and version give the same bits.
+/// The matrix may be real or complex, and `T` is the type of the eigenvalues either way. They ascend.
+/// Each vector has unit length, and the first of its largest components is real and positive.
+/// The same input, kernel, length of scratch and version give the same bits.
 #[must_use]
 pub struct Solver<'a, T> {
     tolerance: T,
     method: Method,
     max_iterations: usize,
     wanted: Option<(usize, usize)>,
-    pub(super) keep_signs: bool,
-    pub(super) kernel: Option<Kernel>,
+    keep_signs: bool,
+    kernel: Option<Kernel>,
     pub(super) threads: usize,
-    pub(super) observer: Option<Observer<'a, T>>,
+    observer: Option<Observer<'a, T>>,
     // Pointers, so that a program which never sets these options links none of their code.
-    refine: Refine<T>,
+    published: Option<Published<T>>,
     certify: Option<Certify<T>>,
 }
 
-type Refine<T> = fn(&mut Call<'_, '_, T>, Method, &mut [T]) -> Result<(), Error>;
-type Certify<T> = fn(&mut Call<'_, '_, T>, bool, &mut [T], &mut [T]) -> Result<Proved<T>, Error>;
+type Published<T> = fn(&mut Call<'_, '_, T>, &Problem<'_, T>, (usize, Option<Rule>), &mut [T]);
+type Certify<T> = fn(&mut Call<'_, '_, T>, (&dyn Posed<T>, bool), &mut [T], &mut [T]) -> Proved<T>;
+
+/// A call whose options and scratch have been checked.
+pub(super) struct Arguments<'a, 'p, 's, T, E, B> {
+    pub request: Request<T>,
+    pub pairs: Eigenpairs<'p, T, E>,
+    beginning: B,
+    /// It hears every event before the observer does.
+    listener: &'a mut dyn FnMut(&Event<T>),
+    /// The storage of the state, and of a certificate.
+    pub lists: &'s mut [T],
+    proof: &'s mut [T],
+}
 
 impl<'a, T: Scalar> Solver<'a, T> {
     /// A solver for the tolerance δ on ‖X − X̂‖₂. It may be anything from 4u up: 2.4e-7 in `f32`
@@ -98,20 +124,20 @@ impl<'a, T: Scalar> Solver<'a, T> {
             kernel: None,
             threads: 1,
             observer: None,
-            refine: |call, _, scratch| call.automatic(scratch),
+            published: None,
             certify: None,
         }
     }
 
-    /// Picks the method. The published ones need 2n² more scratch, and do not go with
-    /// [`columns`](Self::columns) or with low words.
+    /// Picks the method. The published ones are for a real A alone. They need 2n² more scratch, and do
+    /// not go with [`columns`](Self::columns) or with low words.
     pub const fn method(mut self, method: Method) -> Self {
         self.method = method;
-        self.refine = |call, method, scratch| match method {
-            Method::Auto => call.automatic(scratch),
-            Method::TeraoOzaki { slices, rule } => call.published(slices, Some(rule), scratch),
-            Method::OgitaAishima { slices } => call.published(slices, None, scratch),
-        };
+        self.published = Some(|call, problem, how, scratch| {
+            call.run(|task, state, journal| {
+                published::refine((task, problem), how, state, journal, scratch)
+            });
+        });
         self
     }
 
@@ -129,7 +155,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self
     }
 
-    /// Makes [`refine`](Self::refine) keep the sign of each starting vector, so that the
+    /// Makes [`refine`](Self::refine) keep the sign or phase of each starting vector, so that the
     /// eigenvectors of a slowly changing matrix do not flip.
     pub const fn keep_signs(mut self) -> Self {
         self.keep_signs = true;
@@ -198,15 +224,26 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// ```
     pub const fn scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
         let (refining, kept) = match self.method {
-            Method::Auto => (driver::scratch_len(n, max_cluster), kept_len(n)),
+            Method::Auto => (refine::scratch_len(n, max_cluster), kept_len(n)),
             _ => (published::scratch_len(n), ScratchLen::between(0, 0)),
         };
         let lists = ScratchLen::matrix(n, LISTS);
         if self.certify.is_none() {
             return lists.and(refining);
         }
-        let work = refining.and(kept).or(certify::work_len(n));
+        let work = refining.and(kept).or(certify::work_len(n, false));
         lists.and(ScratchLen::matrix(n, CERTIFICATE_LISTS)).and(work)
+    }
+
+    /// As [`generalized_scratch_len`], for the options set so far.
+    pub const fn generalized_scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
+        if self.certify.is_none() {
+            return generalized_scratch_len(n, max_cluster);
+        }
+        let work = refine::pencil_scratch_len(n, max_cluster)
+            .and(kept_len(n))
+            .or(certify::work_len(n, true));
+        ScratchLen::matrix(n, STATE_LISTS + CERTIFICATE_LISTS).and(pencil_len(n)).and(work)
     }
 
     /// Solves the eigenproblem of `a`, starting with the [ordinary solver](crate::start).
@@ -215,15 +252,15 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// # Errors
     ///
     /// [`Error::Shape`], [`Error::Layout`], [`Error::TooShort`], [`Error::TooLarge`],
-    /// [`Error::NonFinite`], [`Error::Tolerance`], [`Error::Option`] and
+    /// [`Error::NonFinite`], [`Error::NotHermitian`], [`Error::Tolerance`], [`Error::Option`] and
     /// [`Error::EigenvalueOverflow`].
-    pub fn solve<'s>(
+    pub fn solve<'s, E: Entry<Real = T>>(
         &mut self,
-        a: Symmetric<'_, T>,
-        pairs: Eigenpairs<'_, T>,
-        scratch: &'s mut [T],
+        a: Symmetric<'_, E>,
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run(a, (pairs, false), scratch, &mut |_| {}, &mut |_, _| {})
+        self.run(a, (pairs, false), scratch, &mut |_| {})
     }
 
     /// Refines the vectors in `pairs`, in place. They may have any order, signs and lengths, and
@@ -246,58 +283,143 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// # Errors
     ///
     /// As [`solve`](Self::solve), and [`Error::NoBasis`].
-    pub fn refine<'s>(
+    pub fn refine<'s, E: Entry<Real = T>>(
         &mut self,
-        a: Symmetric<'_, T>,
-        pairs: Eigenpairs<'_, T>,
-        scratch: &'s mut [T],
+        a: Symmetric<'_, E>,
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run(a, (pairs, true), scratch, &mut |_| {}, &mut |_, _| {})
+        self.run(a, (pairs, true), scratch, &mut |_| {})
     }
 
-    /// `listener` hears every event before the observer does. What comes `afterwards` gets the
-    /// result, and the scratch that the report leaves.
-    pub(super) fn run<'s>(
+    /// Solves A x = λ B x, for a positive definite B. The vectors are B-orthonormal, and δ is on
+    /// ‖B^½(X − X̂)‖₂, for A and B as they are given.
+    ///
+    /// With [κ](Report::mass_condition) the condition number of B at unit diagonal, any δ from
+    /// 100·u·√κ up is met while κ·u ≤ 1e-3. Past either limit the status may be
+    /// [`Reason::IllConditioned`](crate::Reason).
+    ///
+    /// ```
+    /// use eigenhone::{Eigenpairs, Solver, Symmetric, generalized_scratch_len};
+    ///
+    /// // Two masses on springs.
+    /// let (stiffness, masses) = ([[6.0_f64, -2.0], [-2.0, 4.0]], [2.0, 1.0]);
+    /// let (mut values, mut modes) = ([0.0; 2], [[0.0; 2]; 2]);
+    /// let mut scratch = [0.0; generalized_scratch_len(2, 2).least()];
+    ///
+    /// let (a, b) = ((&stiffness).into(), Symmetric::diagonal(&masses));
+    /// let pairs = Eigenpairs::new(&mut values, (&mut modes).into());
+    /// assert!(Solver::new(1e-13).solve_generalized(a, b, pairs, &mut scratch)?.is_met());
+    /// assert!((values[0] - 2.0).abs() < 1e-12 && (values[1] - 5.0).abs() < 1e-12);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`solve`](Self::solve), for either matrix and with the length from
+    /// [`generalized_scratch_len`]; [`Error::NotDefinite`]; and [`Error::Option`] if B's diagonal spans
+    /// more than about 1e30 in `f32` or 1e291 in `f64`.
+    pub fn solve_generalized<'s, E: Entry<Real = T>>(
         &mut self,
-        a: Symmetric<'_, T>,
-        (pairs, given_start): (Eigenpairs<'_, T>, bool),
-        mut scratch: &'s mut [T],
-        listener: &mut dyn FnMut(&Event<T>),
-        afterwards: &mut dyn FnMut(&mut Eigenpairs<'_, T>, &mut [T]),
+        a: Symmetric<'_, E>,
+        b: Symmetric<'_, E>,
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        let n = a.order();
+        self.run([a, b], (pairs, false), scratch, &mut |_| {})
+    }
+
+    /// As [`refine`](Self::refine), for the problem of [`solve_generalized`](Self::solve_generalized).
+    ///
+    /// # Errors
+    ///
+    /// Those of both.
+    pub fn refine_generalized<'s, E: Entry<Real = T>>(
+        &mut self,
+        a: Symmetric<'_, E>,
+        b: Symmetric<'_, E>,
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
+    ) -> Result<Report<'s, T>, Error> {
+        self.run([a, b], (pairs, true), scratch, &mut |_| {})
+    }
+
+    /// Every way in comes here.
+    pub(super) fn run<'s, E: Entry<Real = T>, M: Matrices<T, E>>(
+        &mut self,
+        matrices: M,
+        (pairs, beginning): (Eigenpairs<'_, T, E>, impl Beginning<T, E>),
+        scratch: &'s mut [E],
+        listener: &mut dyn FnMut(&Event<T>),
+    ) -> Result<Report<'s, T>, Error> {
+        let n = matrices.order();
         self.check_options(pairs.low.is_some())?;
-        check_len("the scratch", scratch.len(), self.scratch_len(n, 0).least())?;
+        check_len("the scratch", scratch.len(), M::scratch_len(self, n, 0).least())?;
+        let mut scratch = E::parts_mut(scratch);
         let proof =
             take(&mut scratch, if self.certify.is_some() { n * CERTIFICATE_LISTS } else { 0 });
-        let (sizes, lists) = take(&mut scratch, n * LISTS).cut(n);
-
+        let lists = take(&mut scratch, n * STATE_LISTS);
         let request = Request {
             engine: Engine { kernel: self.kernel.unwrap_or_default(), threads: self.threads },
             tolerance: self.tolerance,
             max_iterations: self.max_iterations,
-            wanted: self.wanted_of(n),
-            given_start,
+            wanted: self.wanted.map_or(0..n, |(start, end)| start..end),
+            given_start: beginning.is_in_the_outputs(),
             keep_signs: self.keep_signs,
         };
-        let task = &mut request.check(a, &pairs, (lists, sizes))?;
+        matrices.solve(
+            self,
+            Arguments { request, pairs, beginning, listener, lists, proof },
+            scratch,
+        )
+    }
+
+    /// The rest of that, once the matrices are checked. A pencil has `units`.
+    pub(super) fn go_on<'s, E: Entry<Real = T>>(
+        &mut self,
+        (posed, metric, units): (&dyn Posed<T>, &impl Metric<T, E>, Option<&[T]>),
+        mut task: Task<'_, T>,
+        arguments: Arguments<'_, '_, 's, T, E, impl Beginning<T, E>>,
+        scratch: &mut [T],
+    ) -> Result<Report<'s, T>, Error> {
+        let Arguments { mut pairs, mut beginning, listener, lists, proof, request } = arguments;
+        let published = match self.method {
+            Method::Auto => None,
+            Method::TeraoOzaki { slices, rule } => Some((slices, Some(rule))),
+            Method::OgitaAishima { slices } => Some((slices, None)),
+        };
+        let published =
+            self.published.zip(published).map(|method| posed.if_symmetric().zip(Some(method)));
+        check_option(
+            !matches!(published, Some(None)),
+            "the published methods are for a real matrix with no mass matrix",
+        )?;
+        beginning.check(&task, metric, E::entries_mut(scratch))?;
+
+        let (n, condition) =
+            (pairs.values.len(), task.mass.map_or(T::one(), |mass| mass.condition));
         let mut observer = |event: &Event<T>| {
             listener(event);
             self.observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
         };
-        let mut call = Call { task, journal: Journal::new(&mut observer), pairs, lists };
-        (self.refine)(&mut call, self.method, scratch)?;
-        let may_polish = self.method == Method::Auto;
-        let proved = self.certify.map(|certify| certify(&mut call, may_polish, proof, scratch));
-        let certificate = proved.transpose()?.map(|proved| Certificate::new(proved, proof));
-        afterwards(&mut call.pairs, scratch);
-        let summary = call.journal.summary;
-        Ok(Report { summary, findings: Findings::new(lists, n), certificate })
-    }
-
-    /// The wanted columns, of `n`.
-    pub(super) fn wanted_of(&self, n: usize) -> Range<usize> {
-        self.wanted.map_or(0..n, |(start, end)| start..end)
+        let (summary, proved) = pairs.by_columns(request.given_start, |pairs| {
+            let rules = [task.keep_signs, true].map(|keep| PhaseRule::new(units, keep));
+            let mut call =
+                Call::new((&mut task, Journal::new(&mut observer)), (pairs, &rules[0]), lists);
+            match published.flatten() {
+                Some((problem, (method, how))) => method(&mut call, &problem, how, scratch),
+                None => posed.refine(&mut call, scratch),
+            }
+            if beginning.finish(&mut call, (metric, request.keep_signs), scratch) {
+                (call.task.keep_signs, call.basis.phases) = (true, rules[1].phases());
+            }
+            let proved = self
+                .certify
+                .map(|certify| certify(&mut call, (posed, published.is_none()), proof, scratch));
+            (call.journal.summary, proved)
+        });
+        let certificate = proved.map(|proved| Certificate::new(proved, proof));
+        Ok(Report { summary, findings: Findings::new(lists, n), certificate, condition })
     }
 
     fn check_options(&self, low_words: bool) -> Result<(), Error> {

@@ -4,7 +4,10 @@ use alloc::vec::Vec;
 
 use super::options::Solver;
 use super::pairs::Eigenpairs;
+use super::partial::Partial;
+use super::posed::Matrices;
 use super::report::Report;
+use crate::base::entry::Entry;
 use crate::base::error::{Error, check_shape};
 use crate::base::scalar::Scalar;
 use crate::certify::{Certificate, Proved};
@@ -12,7 +15,7 @@ use crate::matrix::{MatMut, MatRef, Symmetric};
 use crate::problem::check_order;
 use crate::refine::{Event, Findings, Iteration, Summary};
 
-/// Solves the eigenproblem of `a` to the tolerance δ, with the default [`Solver`].
+/// Solves the eigenproblem of `a`, real or complex, to the tolerance δ, with the default [`Solver`].
 ///
 /// ```
 /// let eigen = eigenhone::solve(&[[2.0_f64, 1.0], [1.0, 2.0]], 1e-15)?;
@@ -24,19 +27,41 @@ use crate::refine::{Event, Findings, Iteration, Summary};
 /// # Errors
 ///
 /// As [`Solver::solve_owned`].
-pub fn solve<'a, T: Scalar>(
-    a: impl Into<Symmetric<'a, T>>,
-    tolerance: T,
-) -> Result<Eigen<T>, Error> {
+pub fn solve<'a, E: Entry>(
+    a: impl Into<Symmetric<'a, E>>,
+    tolerance: E::Real,
+) -> Result<Eigen<E::Real, E>, Error> {
     Solver::new(tolerance).solve_owned(a.into())
 }
 
-/// Eigenvalues and eigenvectors, with their report.
+/// Solves A x = λ B x to the tolerance δ, with the default [`Solver`]: see
+/// [`Solver::solve_generalized`].
+///
+/// ```
+/// // Two orbitals that overlap.
+/// let (fock, overlap) = ([[-1.0_f64, -0.8], [-0.8, -1.0]], [[1.0, 0.5], [0.5, 1.0]]);
+/// let eigen = eigenhone::solve_generalized(&fock, &overlap, 1e-13)?;
+/// assert!(eigen.report().is_met() && (eigen.values()[0] + 1.2).abs() < 1e-13);
+/// # Ok::<(), eigenhone::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`Solver::solve_generalized_owned`].
+pub fn solve_generalized<'a, E: Entry>(
+    a: impl Into<Symmetric<'a, E>>,
+    b: impl Into<Symmetric<'a, E>>,
+    tolerance: E::Real,
+) -> Result<Eigen<E::Real, E>, Error> {
+    Solver::new(tolerance).solve_generalized_owned(a.into(), b.into())
+}
+
+/// Eigenvalues and eigenvectors, with their report. The vectors have the entries `E` of the matrix.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use = "the tolerance may not have been met"]
-pub struct Eigen<T> {
+pub struct Eigen<T, E = T> {
     values: Vec<T>,
-    vectors: Vec<T>,
+    vectors: Vec<E>,
     history: Vec<Iteration<T>>,
     matched: Vec<usize>,
     summary: Summary<T>,
@@ -45,21 +70,22 @@ pub struct Eigen<T> {
     proved: Option<Proved<T>>,
     /// The lists of the certificate.
     proof: Vec<T>,
+    condition: T,
 }
 
-impl<T: Scalar> Eigen<T> {
+impl<T: Scalar, E: Entry<Real = T>> Eigen<T, E> {
     /// The eigenvalues, ascending.
     pub fn values(&self) -> &[T] {
         &self.values
     }
 
     /// The eigenvectors, as columns.
-    pub fn vectors(&self) -> MatRef<'_, T> {
+    pub fn vectors(&self) -> MatRef<'_, E> {
         MatRef::packed(&self.vectors, self.values.len(), self.values.len())
     }
 
     /// The eigenvector of `values()[j]`.
-    pub fn vector(&self, j: usize) -> Option<&[T]> {
+    pub fn vector(&self, j: usize) -> Option<&[E]> {
         (j < self.values.len()).then(|| self.vectors().column(j))
     }
 
@@ -67,7 +93,7 @@ impl<T: Scalar> Eigen<T> {
     pub fn report(&self) -> Report<'_, T> {
         let certificate = self.proved.map(|proved| Certificate::new(proved, &self.proof));
         let findings = Findings::new(&self.findings, self.values.len());
-        Report { summary: self.summary, findings, certificate }
+        Report { summary: self.summary, findings, certificate, condition: self.condition }
     }
 
     /// After [a start of fewer than n columns](Solver::refine_owned), the rank that each of those was
@@ -82,13 +108,13 @@ impl<T: Scalar> Eigen<T> {
     }
 
     /// The eigenvalues, and the eigenvectors one after another.
-    pub fn into_vecs(self) -> (Vec<T>, Vec<T>) {
+    pub fn into_vecs(self) -> (Vec<T>, Vec<E>) {
         (self.values, self.vectors)
     }
 }
 
 /// Zeros whose pages the operating system need not provide until they are used.
-fn zeros<T: Scalar>(len: usize) -> Result<Vec<T>, Error> {
+fn zeros<E: Entry>(len: usize) -> Result<Vec<E>, Error> {
     bytemuck::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)
 }
 
@@ -99,7 +125,10 @@ impl<T: Scalar> Solver<'_, T> {
     /// # Errors
     ///
     /// As [`solve`](Self::solve), and [`Error::OutOfMemory`].
-    pub fn solve_owned(&mut self, a: Symmetric<'_, T>) -> Result<Eigen<T>, Error> {
+    pub fn solve_owned<E: Entry<Real = T>>(
+        &mut self,
+        a: Symmetric<'_, E>,
+    ) -> Result<Eigen<T, E>, Error> {
         self.run_owned(a, None)
     }
 
@@ -116,24 +145,55 @@ impl<T: Scalar> Solver<'_, T> {
     /// # Errors
     ///
     /// As [`refine`](Self::refine), and [`Error::OutOfMemory`].
-    pub fn refine_owned(
+    pub fn refine_owned<E: Entry<Real = T>>(
         &mut self,
-        a: Symmetric<'_, T>,
-        start: MatRef<'_, T>,
-    ) -> Result<Eigen<T>, Error> {
-        check_shape("the start", start.shape(), (a.order(), start.columns().min(a.order())))?;
+        a: Symmetric<'_, E>,
+        start: MatRef<'_, E>,
+    ) -> Result<Eigen<T, E>, Error> {
         self.run_owned(a, Some(start))
     }
 
-    fn run_owned(
+    /// As [`solve_owned`](Self::solve_owned), for the problem of
+    /// [`solve_generalized`](Self::solve_generalized).
+    ///
+    /// # Errors
+    ///
+    /// Those of both.
+    pub fn solve_generalized_owned<E: Entry<Real = T>>(
         &mut self,
-        a: Symmetric<'_, T>,
-        start: Option<MatRef<'_, T>>,
-    ) -> Result<Eigen<T>, Error> {
-        let n = a.order();
-        check_order::<T>(n)?;
+        a: Symmetric<'_, E>,
+        b: Symmetric<'_, E>,
+    ) -> Result<Eigen<T, E>, Error> {
+        self.run_owned([a, b], None)
+    }
+
+    /// As [`refine_owned`](Self::refine_owned), for the problem of
+    /// [`solve_generalized`](Self::solve_generalized).
+    ///
+    /// # Errors
+    ///
+    /// Those of both.
+    pub fn refine_generalized_owned<E: Entry<Real = T>>(
+        &mut self,
+        a: Symmetric<'_, E>,
+        b: Symmetric<'_, E>,
+        start: MatRef<'_, E>,
+    ) -> Result<Eigen<T, E>, Error> {
+        self.run_owned([a, b], Some(start))
+    }
+
+    fn run_owned<E: Entry<Real = T>, M: Matrices<T, E>>(
+        &mut self,
+        matrices: M,
+        start: Option<MatRef<'_, E>>,
+    ) -> Result<Eigen<T, E>, Error> {
+        let n = matrices.order();
+        if let Some(start) = start {
+            check_shape("the start", start.shape(), (n, start.columns().min(n)))?;
+        }
+        check_order::<E>(n)?;
         let (mut values, mut vectors) = (zeros(n)?, zeros(n.saturating_mul(n))?);
-        let mut scratch = zeros(self.scratch_len(n, n).for_threads(self.threads.min(n)))?;
+        let mut scratch = zeros(M::scratch_len(self, n, n).for_threads(self.threads.min(n)))?;
         let mut x = MatMut::packed(&mut vectors, n, n);
         let (whole, partial) =
             (start.filter(|x| x.columns() == n), start.filter(|x| x.columns() < n));
@@ -149,16 +209,27 @@ impl<T: Scalar> Solver<'_, T> {
         let pairs = Eigenpairs::new(&mut values, x);
         let mut matched = alloc::vec![0; partial.map_or(0, MatRef::columns)];
         let report = match partial {
-            Some(start) => {
-                self.run_matched(a, (start, &mut matched), pairs, &mut scratch, &mut listener)
-            }
-            None => {
-                self.run(a, (pairs, whole.is_some()), &mut scratch, &mut listener, &mut |_, _| {})
-            }
+            Some(start) => self.run(
+                matrices,
+                (pairs, Partial { start, ranks: &mut matched }),
+                &mut scratch,
+                &mut listener,
+            ),
+            None => self.run(matrices, (pairs, whole.is_some()), &mut scratch, &mut listener),
         }?;
         let (summary, findings) = (report.summary, report.findings.lists().to_vec());
         let (proved, proof) = report.certificate.map(|proof| proof.parts()).unzip();
         let proof = proof.unwrap_or_default().to_vec();
-        Ok(Eigen { values, vectors, history, matched, summary, findings, proved, proof })
+        Ok(Eigen {
+            values,
+            vectors,
+            history,
+            matched,
+            summary,
+            findings,
+            proved,
+            proof,
+            condition: report.condition,
+        })
     }
 }

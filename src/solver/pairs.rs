@@ -1,20 +1,23 @@
 //! Where a solve puts its results.
 
+use crate::base::entry::Entry;
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
+use crate::problem::{turn_back, turn_to_columns};
 
 /// Where a solve puts its results: n eigenvalues, and the eigenvectors as the columns of an n×n
-/// matrix with contiguous rows or columns. [`Solver`](crate::Solver) has examples.
-pub struct Eigenpairs<'a, T> {
+/// matrix with contiguous rows or columns. [`Solver`](crate::Solver) has examples. The eigenvalues
+/// are real, and the vectors have the entries `E` of the matrix.
+pub struct Eigenpairs<'a, T, E = T> {
     pub(super) values: &'a mut [T],
-    pub(super) vectors: MatMut<'a, T>,
-    pub(super) low: Option<(&'a mut [T], MatMut<'a, T>)>,
+    pub(super) vectors: MatMut<'a, E>,
+    pub(super) low: Option<(&'a mut [T], MatMut<'a, E>)>,
 }
 
-impl<'a, T: Scalar> Eigenpairs<'a, T> {
+impl<'a, T: Scalar, E: Entry<Real = T>> Eigenpairs<'a, T, E> {
     /// Results in working precision.
     #[inline]
-    pub fn new(values: &'a mut [T], vectors: MatMut<'a, T>) -> Self {
+    pub fn new(values: &'a mut [T], vectors: MatMut<'a, E>) -> Self {
         Self { values, vectors, low: None }
     }
 
@@ -37,12 +40,25 @@ impl<'a, T: Scalar> Eigenpairs<'a, T> {
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
     #[must_use]
-    pub fn with_low_words(self, values: &'a mut [T], vectors: MatMut<'a, T>) -> Self {
+    pub fn with_low_words(self, values: &'a mut [T], vectors: MatMut<'a, E>) -> Self {
         Self { low: Some((values, vectors)), ..self }
+    }
+
+    /// Runs `work` with the vectors turned to contiguous columns. They are kept if they are to be `read`.
+    #[inline]
+    pub(super) fn by_columns<R>(&mut self, read: bool, work: impl FnOnce(&mut Self) -> R) -> R {
+        let turned = turn_to_columns(&mut self.vectors, read);
+        let low_turned = self.low.as_mut().is_some_and(|(_, low)| turn_to_columns(low, false));
+        let result = work(self);
+        turn_back(&mut self.vectors, turned);
+        if let Some((_, low)) = &mut self.low {
+            turn_back(low, low_turned);
+        }
+        result
     }
 }
 
-impl<T: Scalar> core::fmt::Debug for Eigenpairs<'_, T> {
+impl<T: Scalar, E: Entry> core::fmt::Debug for Eigenpairs<'_, T, E> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         let Self { values, vectors, low } = self;
         f.debug_struct("Eigenpairs")

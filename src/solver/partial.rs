@@ -1,18 +1,51 @@
 //! A start of fewer than n vectors: solve, and find which of ours they are.
 
-use core::ops::Range;
-
+use super::call::Call;
 use super::options::Solver;
 use super::pairs::Eigenpairs;
 use super::report::Report;
-use crate::base::error::{Error, check_len, check_option, check_shape};
-use crate::base::guarded::{Element, Entries};
+use crate::base::entry::{Entry, modulus};
+use crate::base::error::{Error, check_option, check_shape};
+use crate::base::guarded::{Element, Entries, Parts};
 use crate::base::lists::{Flag, typed_mut};
 use crate::base::scalar::{Scalar, Scale, largest_or_nan};
-use crate::base::scratch::take_each;
+use crate::base::scratch::{take, take_each};
 use crate::matrix::{MatMut, MatRef, Symmetric, times};
-use crate::refine::{Event, examine_start};
-use crate::simd::{Kernel, dispatch};
+use crate::problem::Metric;
+use crate::refine::{Task, charge_phases, examine_start};
+use crate::simd::dispatch;
+
+/// What a solve begins with. A `bool` says whether that is a whole start, in the outputs.
+pub(super) trait Beginning<T, E> {
+    fn is_in_the_outputs(&self) -> bool;
+
+    /// Checks it, before the outputs are touched.
+    fn check(
+        &self,
+        _: &Task<'_, T>,
+        _: &impl Metric<T, E>,
+        _scratch: &mut [E],
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Has its say on the result, before any proof. The `bool` is whether signs are to be kept, and it
+    /// returns whether it has set some.
+    fn finish(
+        &mut self,
+        _: &mut Call<'_, '_, T>,
+        _: (&impl Metric<T, E>, bool),
+        _scratch: &mut [T],
+    ) -> bool {
+        false
+    }
+}
+
+impl<T, E> Beginning<T, E> for bool {
+    fn is_in_the_outputs(&self) -> bool {
+        *self
+    }
+}
 
 impl<T: Scalar> Solver<'_, T> {
     /// Refines a few vectors, such as those of Lanczos or LOBPCG: the k columns of `start`, in any
@@ -31,8 +64,8 @@ impl<T: Scalar> Solver<'_, T> {
     /// let (mut values, mut x) = ([0.0; 3], [[0.0; 3]; 3]);
     /// let mut scratch = [0.0; solve_scratch_len(3, 3).least()];
     ///
-    /// let (start, pairs) = (((&start).into(), &mut ranks[..]), Eigenpairs::new(&mut values, (&mut x).into()));
-    /// assert!(Solver::new(1e-14).refine_some((&a).into(), start, pairs, &mut scratch)?.is_met());
+    /// let (a, pairs) = ((&a).into(), Eigenpairs::new(&mut values, (&mut x).into()));
+    /// assert!(Solver::new(1e-14).refine_some(a, (&start).into(), &mut ranks, pairs, &mut scratch)?.is_met());
     /// assert!(ranks == [1] && (values[1] - 3.0).abs() < 1e-14);
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
@@ -41,71 +74,109 @@ impl<T: Scalar> Solver<'_, T> {
     ///
     /// As [`refine`](Self::refine). There must be a rank for each column of the start, and no more
     /// of those than columns to look among.
-    pub fn refine_some<'s>(
+    pub fn refine_some<'s, E: Entry<Real = T>>(
         &mut self,
-        a: Symmetric<'_, T>,
-        (start, ranks): (MatRef<'_, T>, &mut [usize]),
-        pairs: Eigenpairs<'_, T>,
-        scratch: &'s mut [T],
+        a: Symmetric<'_, E>,
+        start: MatRef<'_, E>,
+        ranks: &mut [usize],
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run_matched(a, (start, ranks), pairs, scratch, &mut |_| {})
+        self.run(a, (pairs, Partial { start, ranks }), scratch, &mut |_| {})
     }
 
-    /// [`refine_some`](Self::refine_some), with a `listener` as for [`run`](Self::run).
-    pub(super) fn run_matched<'s>(
+    /// The same for the problem of [`solve_generalized`](Self::solve_generalized). Nearness is in B's
+    /// inner product.
+    ///
+    /// # Errors
+    ///
+    /// Those of both.
+    pub fn refine_some_generalized<'s, E: Entry<Real = T>>(
         &mut self,
-        a: Symmetric<'_, T>,
-        (start, ranks): (MatRef<'_, T>, &mut [usize]),
-        pairs: Eigenpairs<'_, T>,
-        scratch: &'s mut [T],
-        listener: &mut dyn FnMut(&Event<T>),
+        a: Symmetric<'_, E>,
+        b: Symmetric<'_, E>,
+        start: MatRef<'_, E>,
+        ranks: &mut [usize],
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        let (n, kernel, keep_signs) = (a.order(), self.kernel.unwrap_or_default(), self.keep_signs);
-        let among = self.wanted_of(n);
-        check_shape("the start", start.shape(), (n, ranks.len().min(n)))?;
-        check_shape("the list of ranks", (ranks.len(), 1), (start.columns(), 1))?;
-        check_option(ranks.len() <= among.len(), "the start has more columns than were asked for")?;
-        check_len("the scratch", scratch.len(), self.scratch_len(n, 0).least())?;
-        examine_start(kernel, start, scratch)?;
-        let matching = Matching { kernel, start, among, keep_signs };
-        let afterwards = &mut |pairs: &mut Eigenpairs<'_, T>, scratch: &mut [T]| {
-            matching.run(pairs, ranks, scratch);
-        };
-        self.run(a, (pairs, false), scratch, listener, afterwards)
+        self.run([a, b], (pairs, Partial { start, ranks }), scratch, &mut |_| {})
     }
 }
 
-struct Matching<'a, T> {
-    kernel: Kernel,
-    start: MatRef<'a, T>,
-    /// The columns of the result that may be matched.
-    among: Range<usize>,
-    keep_signs: bool,
+/// A few vectors, with room for the rank that each is matched to.
+pub(super) struct Partial<'a, E> {
+    pub start: MatRef<'a, E>,
+    pub ranks: &'a mut [usize],
 }
 
-impl<T: Scalar> Matching<'_, T> {
-    /// `scratch` has 3n elements.
-    fn run(&self, pairs: &mut Eigenpairs<'_, T>, ranks: &mut [usize], mut scratch: &mut [T]) {
-        let [theirs, overlaps, taken] = take_each(&mut scratch, self.start.rows());
-        let taken: &mut [Flag<T>] = typed_mut(taken);
+impl<T: Scalar, E: Entry<Real = T>> Beginning<T, E> for Partial<'_, E> {
+    fn is_in_the_outputs(&self) -> bool {
+        false
+    }
+
+    fn check(
+        &self,
+        task: &Task<'_, T>,
+        metric: &impl Metric<T, E>,
+        scratch: &mut [E],
+    ) -> Result<(), Error> {
+        let (n, count) = (metric.order(), self.ranks.len());
+        check_shape("the start", self.start.shape(), (n, count.min(n)))?;
+        check_shape("the list of ranks", (count, 1), (self.start.columns(), 1))?;
+        check_option(count <= task.wanted.len(), "the start has more columns than were asked for")?;
+        examine_start(task.engine.kernel, (self.start, metric), scratch).map(drop)
+    }
+
+    /// `scratch` has 4n entries.
+    fn finish(
+        &mut self,
+        call: &mut Call<'_, '_, T>,
+        (metric, keep_signs): (&impl Metric<T, E>, bool),
+        mut scratch: &mut [T],
+    ) -> bool {
+        let (n, kernel) = (self.start.rows(), call.task.engine.kernel);
+        let [theirs, overlaps] = take_each(&mut scratch, n * E::PARTS).map(E::entries_mut);
+        let taken: &mut [Flag<T>] = typed_mut(take(&mut scratch, n));
         taken.fill(Flag::storing(false));
-        for (i, rank) in ranks.iter_mut().enumerate() {
+        for (i, rank) in self.ranks.iter_mut().enumerate() {
             self.start.read_column(i, theirs);
-            let scale = Scale::normalising(largest_or_nan(theirs));
-            theirs.iter_mut().for_each(|x| *x = scale.apply(*x));
-            let ours = pairs.vectors.as_ref().transposed();
-            dispatch!(self.kernel, T, |simd| times(simd, ours, theirs, overlaps));
-            let nearer = |j, k| if overlaps.at(k).abs() > overlaps.at(j).abs() { k } else { j };
-            *rank = self.among.clone().filter(|&j| !taken.at(j)).reduce(nearer).unwrap_or_default();
+            bring_near_one(theirs);
+            metric.to_euclidean(&mut MatMut::packed(theirs, n, 1));
+            bring_near_one(theirs);
+            metric.adjoint(&mut MatMut::packed(theirs, n, 1));
+            bring_near_one(theirs);
+            let ours = call.basis.high.as_ref().recast().adjoint();
+            dispatch!(kernel, T, |simd| times(simd, ours, theirs, overlaps));
+            let nearer =
+                |j, k| if modulus(overlaps.at(k)) > modulus(overlaps.at(j)) { k } else { j };
+            *rank = call
+                .task
+                .wanted
+                .clone()
+                .filter(|&j| !taken.at(j))
+                .reduce(nearer)
+                .unwrap_or_default();
             taken.set(*rank, true);
-            if self.keep_signs && overlaps.at(*rank) < T::zero() {
-                negate(&mut pairs.vectors, *rank);
-                pairs.low.iter_mut().for_each(|(_, low)| negate(low, *rank));
+            if keep_signs {
+                let overlap = overlaps.at(*rank);
+                call.basis.unturn(
+                    kernel,
+                    *rank,
+                    [overlap.real_part(), -overlap.imaginary_part()],
+                    scratch,
+                );
             }
         }
+        if keep_signs && E::PARTS > 1 {
+            let errors = call.lists.part_mut(0..n);
+            charge_phases(&call.task.goal, self.ranks, errors, &mut call.journal.summary);
+        }
+        keep_signs
     }
 }
 
-fn negate<T: Scalar>(x: &mut MatMut<'_, T>, j: usize) {
-    (0..x.rows()).for_each(|i| x.set(i, j, -x.at(i, j)));
+fn bring_near_one<T: Scalar, E: Entry<Real = T>>(x: &mut [E]) {
+    let scale = Scale::normalising(largest_or_nan(E::parts(x)));
+    E::parts_mut(x).iter_mut().for_each(|x| *x = scale.apply(*x));
 }

@@ -3,7 +3,9 @@
 use core::ops::Range;
 
 use super::call::Call;
-use crate::base::error::Error;
+use super::posed::Posed;
+use crate::gemm::Form;
+
 use crate::base::guarded::{Entries, Parts};
 use crate::base::scalar::{Ratio, Scalar, largest_or_nan};
 use crate::base::scratch::{ScratchLen, take};
@@ -26,61 +28,70 @@ pub(super) const fn kept_len(n: usize) -> ScratchLen {
 /// too large a residual to show it.
 pub(super) fn refine_until_proved<T: Scalar>(
     call: &mut Call<'_, '_, T>,
-    may_polish: bool,
+    (posed, may_polish): (&dyn Posed<T>, bool),
     proof: &mut [T],
     scratch: &mut [T],
-) -> Result<Proved<T>, Error> {
-    let Task { engine, problem, goal, max_iterations, .. } = *call.task;
+) -> Proved<T> {
+    let Task { engine, goal, max_iterations, mass, .. } = *call.task;
+    let coarseness = mass.map_or(T::one(), |mass| mass.condition.sqrt());
     let prove = |call: &Call<'_, '_, T>, proof: &mut [T], scratch: &mut [T]| {
-        let (x, values) = (call.pairs.vectors.as_ref(), Some(&*call.pairs.values));
+        let (x, values) =
+            (Form::of_parts(call.basis.high.as_ref(), call.basis.parts()), Some(&*call.values));
         let claim =
             Claim { x, values, wanted: call.task.wanted.clone(), tolerance: goal.tolerance() };
-        certify::prove(engine, &problem, claim, proof, scratch)
+        posed.prove((certify::prove, engine), claim, proof, scratch)
     };
     let (mut proved, mut before) = (prove(call, proof, scratch), T::infinity());
     for _ in 0..if may_polish { POLISHES } else { 0 } {
-        let (summary, values) = (call.journal.summary, &*call.pairs.values);
+        let (summary, values) = (call.journal.summary, &*call.values);
         let bound = proved.bound.unwrap_or(T::max_value());
         let has_real_groups = proved.verdict == Verdict::Holds
-            && Certificate::new(proved, proof).groups().all(|group| is_tight(values, group));
+            && Certificate::new(proved, proof)
+                .groups()
+                .all(|group| is_tight(values, group, coarseness));
         let is_done = has_real_groups && (bound <= goal.tolerance() || bound > before * GAIN.get());
         let can_go_on = summary.status == Status::Met && summary.iterations < max_iterations;
-        if is_done || !can_go_on || !polish(call, scratch)? {
+        if is_done || !can_go_on || !polish(call, posed, scratch) {
             break;
         }
         let next = prove(call, proof, scratch);
         (proved, before) = (Proved { products: proved.products + next.products, ..next }, bound);
     }
-    Ok(proved)
+    proved
 }
 
-/// Whether no gap in a `group` is so wide that better vectors are sure to split it.
-fn is_tight<T: Scalar>(values: &[T], group: Range<usize>) -> bool {
+/// Whether no gap in a `group` is so wide that better vectors are sure to split it. Those of a
+/// pencil round more, by its `coarseness`.
+fn is_tight<T: Scalar>(values: &[T], group: Range<usize>, coarseness: T) -> bool {
     // Rounding the values may take 2u of the norm off a gap.
     let norm = largest_or_nan(values);
-    let gap = resolved_gap(values.len(), norm) - T::UNIT_ROUNDOFF * (norm + norm);
+    let gap = resolved_gap(values.len(), norm * coarseness) - T::UNIT_ROUNDOFF * (norm + norm);
     values.part(group).windows(2).all(|pair| pair.at(1) - pair.at(0) <= gap)
 }
 
 /// Takes that step from a met solve, and returns whether it did. If that does not end as met, for
 /// the limit on iterations or any other reason, the result goes back to what it was.
-fn polish<T: Scalar>(call: &mut Call<'_, '_, T>, mut scratch: &mut [T]) -> Result<bool, Error> {
-    let (n, before) = (call.task.problem.order(), call.journal.summary);
-    let mut vectors = MatMut::take(&mut scratch, n, n);
+fn polish<T: Scalar>(
+    call: &mut Call<'_, '_, T>,
+    posed: &dyn Posed<T>,
+    mut scratch: &mut [T],
+) -> bool {
+    let ((height, n), before) = (call.basis.high.shape(), call.journal.summary);
+    let mut vectors = MatMut::take(&mut scratch, height, n);
     let (values, findings) = (take(&mut scratch, n), take(&mut scratch, n * Findings::<T>::LISTS));
-    vectors.assign(call.pairs.vectors.as_ref());
-    values.assign(call.pairs.values);
+    vectors.assign(call.basis.high.as_ref());
+    values.assign(call.values);
     findings.assign(call.lists.part(0..findings.len()));
 
     (call.task.polish, call.task.start) = (true, Start::Given);
-    call.automatic(scratch)?;
+    posed.refine(call, scratch);
     let Summary { status, iterations, products, .. } = call.journal.summary;
     if matches!(status, Status::Met | Status::NotMet(Reason::InternalFault)) {
-        return Ok(true);
+        return true;
     }
-    call.pairs.vectors.assign(vectors.as_ref());
-    call.pairs.values.assign(values);
+    call.basis.high.assign(vectors.as_ref());
+    call.values.assign(values);
     call.lists.part_mut(0..findings.len()).assign(findings);
     call.journal.summary = Summary { iterations, products, ..before };
-    Ok(false)
+    false
 }

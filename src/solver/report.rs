@@ -14,6 +14,7 @@ pub struct Report<'a, T> {
     pub(super) summary: Summary<T>,
     pub(super) findings: Findings<'a, T>,
     pub(super) certificate: Option<Certificate<'a, T>>,
+    pub(super) condition: T,
 }
 
 impl<'a, T: Scalar> Report<'a, T> {
@@ -67,7 +68,8 @@ impl<'a, T: Scalar> Report<'a, T> {
         self.summary.iterations
     }
 
-    /// The multiply-adds in refinement's matrix products, over n³. The ordinary eigensolver and
+    /// The multiply-adds in refinement's matrix products, over n³. Those of a complex problem are
+    /// complex. The ordinary eigensolver and
     /// the certificate are not counted.
     pub fn products(&self) -> T {
         self.summary.products
@@ -76,6 +78,12 @@ impl<'a, T: Scalar> Report<'a, T> {
     /// Whether the caller's start was beyond repair, and was replaced by a fresh one.
     pub fn restarted(&self) -> bool {
         self.summary.restarted
+    }
+
+    /// For A x = λ B x: κ, the condition number of B with its diagonal scaled to 1, mostly within a
+    /// fifth and from below. Otherwise it is 1.
+    pub fn mass_condition(&self) -> T {
+        self.condition
     }
 
     /// The proved bounds, if [asked for](crate::Solver::certify).

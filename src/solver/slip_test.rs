@@ -7,7 +7,7 @@ use std::{env, panic};
 use super::call::{Call, Request};
 use crate::base::guarded::{Entries, Parts, guard, has_slipped};
 use crate::certify::{self, Certifier};
-use crate::refine::{Direct, Journal, Observer, SQUARES, STATE_LISTS};
+use crate::refine::{Direct, Journal, Observer, PhaseRule, SQUARES, STATE_LISTS};
 use crate::{Eigenpairs, Fixed, Reason, Status};
 
 /// Names the slip that a child process is to make.
@@ -46,13 +46,14 @@ fn slip_during_a_solve(slip: fn(&mut [f64])) {
     // The status, whether there is an estimate, and whether there is a proof.
     let solve = |observer: Observer<'_, f64>| {
         let (mut values, mut x, lists) = ([0.0; 2], [[0.0; 2]; 2], &mut [0.0; 2 * STATE_LISTS]);
-        let pairs = Eigenpairs::new(&mut values, (&mut x).into());
-        let sizes = &mut [0.0; 2];
-        let task = &mut Request::new(5e-16, 2).check((&a).into(), &pairs, (lists, sizes)).unwrap();
+        let mut pairs = Eigenpairs::new(&mut values, (&mut x).into());
+        let (sizes, rule) = (&mut [0.0; 2], PhaseRule::new(None, false));
+        let (problem, task) =
+            &mut Request::new(5e-16, 2).check((&a).into(), &pairs, (lists, sizes)).unwrap();
         let mut scratch: &mut [f64] = &mut [0.0; 4 * SQUARES];
-        let mut corrector = Direct::new(task.engine.kernel, &task.problem, &mut scratch);
-        let mut call = Call { task, journal: Journal::new(observer), pairs, lists };
-        call.automatic_with(&mut corrector, None, scratch).unwrap();
+        let mut corrector = Direct::new(task.engine.kernel, problem, &mut scratch);
+        let mut call = Call::new((task, Journal::new(observer)), (&mut pairs, &rule), lists);
+        call.automatic(&mut corrector, None, scratch);
         let summary = call.journal.summary;
 
         let scratch = &mut [0.0; certify::scratch_len(2).least()];

@@ -21,14 +21,15 @@ mod secular;
 mod symv;
 mod tridiagonal;
 
-use core::convert::identity;
-
+use crate::base::entry::{Entry, lift};
 use crate::base::error::{Error, check_len};
-use crate::base::guarded::Entries;
+use crate::base::guarded::{Entries, Parts};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take, take_each};
 use crate::matrix::{Engine, MatMut, Symmetric};
-use crate::problem::{Problem, check_order, check_outputs, fix_sign, turn_back, turn_to_columns};
+use crate::problem::{
+    Problem, check_order, check_outputs, fix_sign, turn_back, turn_to_columns, unscale_values,
+};
 use crate::simd::{Kernel, dispatch};
 
 /// The largest order for which QL beats divide and conquer.
@@ -89,7 +90,7 @@ impl Ordinary {
     }
 
     /// Writes the eigenvalues in ascending order, and the eigenvectors as columns, each with its
-    /// largest component positive. It takes 2n³ to 5n³ multiply-adds, at any scale.
+    /// largest component real and positive. It takes 2n³ to 5n³ multiply-adds, at any scale.
     /// The [module](self) has an example.
     ///
     /// # Errors
@@ -97,22 +98,22 @@ impl Ordinary {
     /// [`Error::Shape`], [`Error::TooShort`], [`Error::NonFinite`], [`Error::TooLarge`],
     /// [`Error::EigenvalueOverflow`], [`Error::NoConvergence`], and [`Error::Layout`] unless the
     /// rows or the columns of `vectors` are contiguous.
-    pub fn solve<T: Scalar>(
+    pub fn solve<E: Entry>(
         self,
-        a: Symmetric<'_, T>,
-        values: &mut [T],
-        mut vectors: MatMut<'_, T>,
-        scratch: &mut [T],
+        a: Symmetric<'_, E>,
+        values: &mut [E::Real],
+        mut vectors: MatMut<'_, E>,
+        scratch: &mut [E],
     ) -> Result<(), Error> {
         check_outputs(a.order(), values, &vectors)?;
         check_len("the scratch", scratch.len(), scratch_len(a.order()).least())?;
         let problem = Problem::new(a, scratch)?;
         let turned = turn_to_columns(&mut vectors, false);
-        problem.write_lower(&mut vectors, identity);
+        problem.scaled().write_lower(&mut vectors, |_, value| value);
         let converged = decompose(self.0, values, &mut vectors, scratch);
         (0..a.order()).for_each(|j| _ = fix_sign(vectors.column_mut(j)));
         turn_back(&mut vectors, turned);
-        problem.unscale(values)?;
+        unscale_values(problem.scale(), values)?;
         converged.then_some(()).ok_or(Error::NoConvergence)
     }
 
@@ -138,21 +139,41 @@ impl Ordinary {
     ///
     /// As [`solve`](Self::solve), with the length from [`scratch_len_in_f32`].
     #[inline] // So that only its callers compile it.
-    pub fn solve_in_f32(
+    pub fn solve_in_f32<E: Entry<Real = f64>>(
         self,
-        a: Symmetric<'_, f64>,
+        a: Symmetric<'_, E>,
         values: &mut [f64],
-        mut vectors: MatMut<'_, f64>,
-        scratch: &mut [f64],
+        vectors: MatMut<'_, E>,
+        scratch: &mut [E],
+    ) -> Result<(), Error> {
+        #[cfg(feature = "complex")]
+        if const { E::PARTS > 1 } {
+            return self.solve_narrowed::<E, crate::base::entry::Complex<f32>>(
+                a, values, vectors, scratch,
+            );
+        }
+        self.solve_narrowed::<E, f32>(a, values, vectors, scratch)
+    }
+
+    #[inline]
+    fn solve_narrowed<E: Entry<Real = f64>, F: Entry<Real = f32>>(
+        self,
+        a: Symmetric<'_, E>,
+        values: &mut [f64],
+        mut vectors: MatMut<'_, E>,
+        scratch: &mut [E],
     ) -> Result<(), Error> {
         let n = a.order();
         check_outputs(n, values, &vectors)?;
-        check_order::<f32>(n)?;
+        check_order::<F>(n)?;
         check_len("the scratch", scratch.len(), scratch_len_in_f32(n).least())?;
         let problem = Problem::new(a, scratch)?;
-        let mut scratch: &mut [f32] = bytemuck::cast_slice_mut(scratch);
-        let (mut narrow, narrow_values) = (MatMut::take(&mut scratch, n, n), take(&mut scratch, n));
-        problem.write_lower(&mut narrow, |value| value as f32);
+        let mut scratch = F::entries_mut(bytemuck::cast_slice_mut(E::parts_mut(scratch)));
+        let mut narrow = MatMut::take(&mut scratch, n, n);
+        let narrow_values = F::parts_mut(take(&mut scratch, n)).part_mut(0..n);
+        problem.scaled().write_lower(&mut narrow, |_, value| {
+            F::of_parts(value.real_part() as f32, value.imaginary_part() as f32)
+        });
         let converged = decompose(self.0, narrow_values, &mut narrow, scratch);
 
         let widen = |to: &mut [f64], from: &[f32]| {
@@ -161,51 +182,66 @@ impl Ordinary {
         widen(values, narrow_values);
         let turned = turn_to_columns(&mut vectors, false);
         for j in 0..n {
-            widen(vectors.column_mut(j), narrow.column(j));
+            widen(E::parts_mut(vectors.column_mut(j)), F::parts(narrow.column(j)));
             fix_sign(vectors.column_mut(j));
         }
         turn_back(&mut vectors, turned);
-        problem.unscale(values)?;
+        unscale_values(problem.scale(), values)?;
         converged.then_some(()).ok_or(Error::NoConvergence)
     }
 }
 
 /// Replaces the matrix in the lower triangle of `x`, whose largest entry is near 1, by its
 /// eigenvectors, in ascending order of `values`. Returns whether every iteration converged.
-pub(crate) fn decompose<T: Scalar>(
+pub(crate) fn decompose<T: Scalar, E: Entry<Real = T>>(
     engine: Engine,
     values: &mut [T],
-    x: &mut MatMut<'_, T>,
-    mut scratch: &mut [T],
+    x: &mut MatMut<'_, E>,
+    mut scratch: &mut [E],
 ) -> bool {
     let n = x.rows();
     if n <= QL_ORDER || scratch.len() < blocked_len(n).fastest() {
         return decompose_by_ql(engine.kernel, values, x, scratch);
     }
     let [off_diagonal, taus] = take_each(&mut scratch, n);
-    engine.enter(|| tridiagonal::reduce_blocked(engine, x, [values, off_diagonal, taus], scratch));
+    let off_diagonal = E::parts_mut(off_diagonal).part_mut(0..n);
+    engine
+        .enter(|| tridiagonal::reduce_blocked(engine, x, ([values, off_diagonal], taus), scratch));
     let reflectors = take(&mut scratch, reflect::stored_len(n).least());
     reflect::store(x.as_ref(), reflectors);
-    let converged = divide::solve(engine, values, off_diagonal, x, scratch);
+    // The eigenvectors of the tridiagonal matrix are real, and take the first n parts of each column.
+    let mut parts = x.parts();
+    let converged = divide::solve(
+        engine,
+        values,
+        off_diagonal,
+        &mut parts.part(0..n, 0..n),
+        E::parts_mut(scratch),
+    );
+    for j in 0..if E::PARTS > 1 { n } else { 0 } {
+        let column = x.column_mut(j);
+        (0..n).rev().for_each(|i| column.set(i, lift(E::parts(column).at(i))));
+    }
     reflect::apply(engine, reflectors, taus, x, scratch);
-    sort(values, x);
+    sort(values, &mut x.parts());
     converged
 }
 
-/// [`decompose`] in 3n elements of scratch, with no GEMM.
-pub(crate) fn decompose_by_ql<T: Scalar>(
+/// [`decompose`] in 3n entries of scratch, with no GEMM.
+pub(crate) fn decompose_by_ql<T: Scalar, E: Entry<Real = T>>(
     kernel: Kernel,
     values: &mut [T],
-    x: &mut MatMut<'_, T>,
-    mut scratch: &mut [T],
+    x: &mut MatMut<'_, E>,
+    mut scratch: &mut [E],
 ) -> bool {
     let [off_diagonal, taus, spare] = take_each(&mut scratch, x.rows());
+    let off_diagonal = E::parts_mut(off_diagonal);
     let converged = dispatch!(kernel, T, |simd| {
-        tridiagonal::reduce(simd, x, [values, off_diagonal, taus], spare);
+        tridiagonal::reduce(simd, x, ([values, off_diagonal], taus), spare);
         reflect::form_in_place(simd, x, taus);
-        ql::solve(simd, values, off_diagonal, x)
+        ql::solve(simd, values, off_diagonal, &mut x.parts())
     });
-    sort(values, x);
+    sort(values, &mut x.parts());
     converged
 }
 

@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use crate::base::entry::Entry;
 use crate::base::guarded::{Entries, Parts};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::ScratchLen;
@@ -30,7 +31,11 @@ pub(super) const fn scratch_len(n: usize) -> ScratchLen {
 
 /// Replaces the reflectors in `x` by their product.
 #[inline(always)]
-pub(super) fn form_in_place<T: Scalar, S: Simd<T>>(simd: S, x: &mut MatMut<'_, T>, taus: &[T]) {
+pub(super) fn form_in_place<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
+    simd: S,
+    x: &mut MatMut<'_, E>,
+    taus: &[E],
+) {
     shared!(simd, {
         let n = x.rows();
         for j in (1..n).rev() {
@@ -42,13 +47,13 @@ pub(super) fn form_in_place<T: Scalar, S: Simd<T>>(simd: S, x: &mut MatMut<'_, T
                 add_multiple(simd, column, -tau * dot(simd, v, column), v);
             }
             let (above, column) = rest.column_mut(0).cut(j);
-            above.fill(T::zero());
+            above.fill(E::zero());
             column.iter_mut().zip(v).for_each(|(entry, &v)| *entry = -tau * v);
-            column.set(0, T::one() - tau);
+            column.set(0, E::one() - tau);
         }
         if n > 0 {
-            x.column_mut(0).fill(T::zero());
-            x.set(0, 0, T::one());
+            x.column_mut(0).fill(E::zero());
+            x.set(0, 0, E::one());
         }
     })
 }
@@ -64,27 +69,27 @@ fn blocks(n: usize) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
 }
 
 /// Copies the reflectors out of `x`, with zeros above each.
-pub(super) fn store<T: Scalar>(x: MatRef<'_, T>, stored: &mut [T]) {
+pub(super) fn store<T: Scalar, E: Entry<Real = T>>(x: MatRef<'_, E>, stored: &mut [E]) {
     let n = x.rows();
     for (columns, place) in blocks(n) {
         let mut v = MatMut::packed(stored.part_mut(place), n - 1 - columns.start, columns.len());
         for (at, j) in columns.enumerate() {
             let (above, reflector) = v.column_mut(at).cut(at);
-            above.fill(T::zero());
+            above.fill(E::zero());
             reflector.assign(x.column(j).after(j + 1));
         }
     }
 }
 
-/// Multiplies `x` by the product of the stored reflectors, a block I − VTVᵀ at a time.
-pub(super) fn apply<T: Scalar>(
+/// Multiplies `x` by the product of the stored reflectors, a block I − VTVᴴ at a time.
+pub(super) fn apply<T: Scalar, E: Entry<Real = T>>(
     engine: Engine,
-    stored: &[T],
-    taus: &[T],
-    x: &mut MatMut<'_, T>,
-    scratch: &mut [T],
+    stored: &[E],
+    taus: &[E],
+    x: &mut MatMut<'_, E>,
+    scratch: &mut [E],
 ) {
-    let (n, zero, one) = (x.rows(), T::zero(), T::one());
+    let (n, zero, one) = (x.rows(), E::zero(), E::one());
     for (columns, place) in blocks(n) {
         let (rows, width, mut scratch) = (columns.start + 1..n, columns.len(), &mut *scratch);
         let v = MatRef::packed(stored.part(place), rows.len(), width);
@@ -93,7 +98,7 @@ pub(super) fn apply<T: Scalar>(
         let mut projection = MatMut::take(&mut scratch, width, n);
         let x = x.part(rows, 0..n);
 
-        multiply(engine, one, v.transposed(), v, zero, gram.as_mut(), scratch);
+        multiply(engine, one, v.adjoint(), v, zero, gram.as_mut(), scratch);
         dispatch!(engine.kernel, T, |simd| form_triangle(
             simd,
             gram.as_ref(),
@@ -101,20 +106,20 @@ pub(super) fn apply<T: Scalar>(
             &mut t
         ));
         multiply(engine, one, v, t.as_ref(), zero, vt.as_mut(), scratch);
-        multiply(engine, one, v.transposed(), x.as_ref(), zero, projection.as_mut(), scratch);
+        multiply(engine, one, v.adjoint(), x.as_ref(), zero, projection.as_mut(), scratch);
         multiply(engine, -one, vt.as_ref(), projection.as_ref(), one, x, scratch);
     }
 }
 
-/// The upper triangular T of a block, from VᵀV.
+/// The upper triangular T of a block, from VᴴV.
 #[inline(always)]
-fn form_triangle<T: Scalar, S: Simd<T>>(
+fn form_triangle<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     simd: S,
-    gram: MatRef<'_, T>,
-    taus: &[T],
-    t: &mut MatMut<'_, T>,
+    gram: MatRef<'_, E>,
+    taus: &[E],
+    t: &mut MatMut<'_, E>,
 ) {
-    t.fill(T::zero());
+    t.fill(E::zero());
     for (j, &tau) in taus.iter().enumerate() {
         for earlier in 0..j {
             let (from, to) = t.two_columns(earlier, j);

@@ -1,10 +1,12 @@
-//! A symmetric matrix times a vector: the half of the reduction that no GEMM can do.
+//! A symmetric or Hermitian matrix times a vector: the half of the reduction that no GEMM can do.
 
 use core::ops::Range;
 
+use crate::base::entry::{Entry, multiple};
 use crate::base::guarded::{Entries, Parts, equally_long, or_slip, steps};
 use crate::base::scalar::Scalar;
 use crate::matrix::{Engine, MatMut, MatRef};
+use crate::simd::complex::turn;
 use crate::simd::vector::{add_multiple, dot};
 use crate::simd::{Simd, dispatch, shared};
 
@@ -15,20 +17,19 @@ pub(super) const PARTS: usize = 4;
 
 /// y ← Ax, in one pass over the lower triangle of A.
 #[inline(always)]
-pub(super) fn symmetric_times<T: Scalar, S: Simd<T>>(
+pub(super) fn symmetric_times<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     simd: S,
-    a: MatRef<'_, T>,
-    x: &[T],
-    y: &mut [T],
+    a: MatRef<'_, E>,
+    x: &[E],
+    y: &mut [E],
 ) {
     shared!(simd, {
-        y.fill(T::zero());
+        y.fill(E::zero());
         // Groups are for vector registers. Without them they only cost flash and stack.
-        let ragged = if cfg!(vector_unit) { x.len() % GROUP } else { x.len() };
+        let ragged =
+            if cfg!(vector_unit) && S::WIDTH >= E::PARTS { x.len() % GROUP } else { x.len() };
         for j in 0..ragged {
-            let under = a.column(j).after(j + 1);
-            y.set(j, y.at(j) + a.at(j, j) * x.at(j) + dot(simd, under, x.after(j + 1)));
-            add_multiple(simd, y.after_mut(j + 1), x.at(j), under);
+            add_column(simd, a.column(j).after(j), x.after(j), y.after_mut(j));
         }
         for group in steps(ragged..x.len(), GROUP) {
             let (j, columns) = (group.start, a.part(group.start..x.len(), group).columns_from(0));
@@ -39,12 +40,12 @@ pub(super) fn symmetric_times<T: Scalar, S: Simd<T>>(
 
 /// The same for a large A, which is read in [`PARTS`] that threads can share. Each has a column of
 /// `sums` to add to. Reading it `backward` every other time finds the last of it still in the cache.
-pub(super) fn large_symmetric_times<T: Scalar>(
+pub(super) fn large_symmetric_times<T: Scalar, E: Entry<Real = T>>(
     engine: Engine,
-    (a, backward): (MatRef<'_, T>, bool),
-    x: &[T],
-    y: &mut [T],
-    mut sums: MatMut<'_, T>,
+    (a, backward): (MatRef<'_, E>, bool),
+    x: &[E],
+    y: &mut [E],
+    mut sums: MatMut<'_, E>,
 ) {
     let n = x.len();
     // The parts have about equal areas, and whole groups. What is left over comes last.
@@ -56,7 +57,7 @@ pub(super) fn large_symmetric_times<T: Scalar>(
     engine.share_each(sums.as_mut(), |parts, [mut sums], _| {
         dispatch!(engine.kernel, T, |simd| for part in in_turn(parts.clone()) {
             let y = sums.column_mut(part - parts.start);
-            y.fill(T::zero());
+            y.fill(E::zero());
             for j in in_turn(edge(part)..edge(part + 1)).map(|group| group * GROUP) {
                 let columns = a.part(j..n, j..j + GROUP).columns_from(0);
                 or_slip(add_group(simd, columns, x.after(j), y.after_mut(j)));
@@ -66,68 +67,100 @@ pub(super) fn large_symmetric_times<T: Scalar>(
     });
     dispatch!(engine.kernel, T, |simd| {
         let (rest, (done, last)) = (groups * GROUP..n, y.cut(groups * GROUP));
-        done.fill(T::zero());
+        done.fill(E::zero());
         symmetric_times(simd, a.part(rest.clone(), rest.clone()), x.part(rest), last);
-        (0..PARTS).for_each(|part| add_multiple(simd, y, T::one(), sums.column(part)));
+        (0..PARTS).for_each(|part| {
+            add_multiple(simd, E::parts_mut(y), T::one(), E::parts(sums.column(part)))
+        });
     });
 }
 
-/// Adds the share of some columns, which start on the diagonal, and of their mirror image.
+/// Adds the share of a column, which starts on the diagonal, and of its mirror image.
 #[inline(always)]
-fn add_group<T: Scalar, S: Simd<T>>(
+fn add_column<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     simd: S,
-    mut columns: [&[T]; GROUP],
-    x: &[T],
-    y: &mut [T],
+    column: &[E],
+    x: &[E],
+    y: &mut [E],
+) {
+    let (own, under) = (multiple(column.at(0).real_part(), x.at(0)), column.after(1));
+    y.set(0, y.at(0) + own + dot(simd, under, x.after(1)));
+    add_multiple(simd, y.after_mut(1), x.at(0), under);
+}
+
+/// For each column of a group, a vector for the real part and one for the imaginary part.
+type ByColumn<V> = [[V; 2]; GROUP];
+
+/// The same for some columns.
+#[inline(always)]
+fn add_group<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
+    simd: S,
+    columns: [&[E]; GROUP],
+    x: &[E],
+    y: &mut [E],
 ) -> Option<()> {
+    if const { S::WIDTH < E::PARTS } {
+        for (c, column) in columns.iter().enumerate() {
+            add_column(simd, column.get(c..)?, x.get(c..)?, y.get_mut(c..)?);
+        }
+        return Some(());
+    }
     let (x_top, x) = x.split_first_chunk::<GROUP>()?;
     let (y_top, y) = y.split_first_chunk_mut::<GROUP>()?;
-    let (mut corner, mut factors) = ([T::zero(); GROUP], [simd.zero(); GROUP]);
+    let (mut corner, mut factors) = ([E::zero(); GROUP], [[simd.zero(); 2]; GROUP]);
+    let mut under: [&[T]; GROUP] = [&[]; GROUP];
     for c in 0..GROUP {
-        let (top, under) = columns[c].split_first_chunk::<GROUP>()?;
-        (columns[c], factors[c]) = (under, simd.splat(x_top[c]));
-        corner[c] += top[c] * x_top[c];
+        let (top, rest) = columns[c].split_first_chunk::<GROUP>()?;
+        under[c] = E::parts(rest);
+        factors[c] = [simd.splat(x_top[c].real_part()), simd.splat(x_top[c].imaginary_part())];
+        corner[c] = corner[c] + multiple(top[c].real_part(), x_top[c]);
         for i in c + 1..GROUP {
-            corner[c] += top[i] * x_top[i];
-            corner[i] += top[i] * x_top[c];
+            corner[c] = corner[c] + top[i].conjugate() * x_top[i];
+            corner[i] = corner[i] + top[i] * x_top[c];
         }
     }
-
-    let columns = equally_long(columns)?;
-    let (len, mut sums) = (columns[0].len(), [simd.zero(); GROUP]);
-    let (x, y) = (x.get(..len)?, y.get_mut(..len)?);
+    let columns = equally_long(under)?;
+    let (len, mut sums) = (columns[0].len(), [[simd.zero(); 2]; GROUP]);
+    let (x, y) = (E::parts(x).get(..len)?, E::parts_mut(y).get_mut(..len)?);
     // The odd rows go first, so that the vectors are aligned if the ends of the columns are.
     let mut i = len % S::WIDTH;
     if i > 0 {
-        add_rows(simd, 0..i, (&columns, &factors), (x, y), &mut sums)?;
+        add_rows::<T, E, S>(simd, 0..i, (&columns, &factors), (x, y), &mut sums)?;
     }
     while i + S::WIDTH <= len {
-        add_rows(simd, i..i + S::WIDTH, (&columns, &factors), (x, y), &mut sums)?;
+        add_rows::<T, E, S>(simd, i..i + S::WIDTH, (&columns, &factors), (x, y), &mut sums)?;
         i += S::WIDTH;
     }
     for c in 0..GROUP {
-        y_top[c] += corner[c] + simd.sum(sums[c]);
+        y_top[c] =
+            y_top[c] + (corner[c] + E::of_parts(simd.sum(sums[c][0]), -simd.sum(sums[c][1])));
     }
     Some(())
 }
 
-/// One vector's worth of `rows` of some columns: into y times their `factors`, and into `sums`
-/// times x.
+/// One vector's worth of `rows` of the parts of some columns: into y times their `factors`, and into
+/// `sums` times x and times i·x.
 #[inline(always)]
-fn add_rows<T: Scalar, S: Simd<T>>(
+fn add_rows<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     simd: S,
     rows: Range<usize>,
-    (columns, factors): (&[&[T]; GROUP], &[S::Vector; GROUP]),
+    (columns, factors): (&[&[T]; GROUP], &ByColumn<S::Vector>),
     (x, y): (&[T], &mut [T]),
-    sums: &mut [S::Vector; GROUP],
+    sums: &mut ByColumn<S::Vector>,
 ) -> Option<()> {
     let (x, y) = (simd.load(x.get(rows.clone())?), y.get_mut(rows.clone())?);
-    let mut total = simd.load(y);
+    let x = [x, if const { E::PARTS > 1 } { turn(simd, x) } else { x }];
+    let mut totals = [simd.load(y), simd.zero()];
     for c in 0..GROUP {
         let entries = simd.load(columns[c].get(rows.clone())?);
-        sums[c] = simd.mul_add(entries, x, sums[c]);
-        total = simd.mul_add(entries, factors[c], total);
+        for part in 0..E::PARTS {
+            sums[c][part] = simd.mul_add(entries, x[part], sums[c][part]);
+            totals[part] = simd.mul_add(entries, factors[c][part], totals[part]);
+        }
     }
-    simd.store(y, total);
+    simd.store(
+        y,
+        if const { E::PARTS > 1 } { totals[0] + turn(simd, totals[1]) } else { totals[0] },
+    );
     Some(())
 }

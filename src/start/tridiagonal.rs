@@ -1,8 +1,10 @@
 //! Householder reduction to tridiagonal form, from the lower triangle.
 //!
-//! Reflector j is I − τvvᵀ. Its v, which starts with 1, is left under the diagonal of column j.
+//! Reflector j is I − τvvᴴ. Its v, which starts with 1, is left under the diagonal of column j. With a
+//! complex τ it leaves a real entry, so the tridiagonal matrix is real whatever A is.
 
 use super::symv::{PARTS, large_symmetric_times, symmetric_times};
+use crate::base::entry::{Entry, lift, multiple};
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::scalar::{Scalar, ratio};
 use crate::base::scratch::ScratchLen;
@@ -18,8 +20,8 @@ const STRIP: usize = 96;
 /// From this order on, the trailing matrix is too large for the second-level cache, and worth threads.
 const LARGE: usize = 384;
 
-/// The diagonal, the off-diagonal, and the τ of each reflector.
-type Lines<'a, T> = [&'a mut [T]; 3];
+/// The diagonal and the off-diagonal, and the τ of each reflector.
+pub(super) type Lines<'a, T, E> = ([&'a mut [T]; 2], &'a mut [E]);
 
 pub(super) const fn scratch_len(n: usize) -> ScratchLen {
     ScratchLen::matrix(n, 3 * PANEL + PARTS)
@@ -27,11 +29,11 @@ pub(super) const fn scratch_len(n: usize) -> ScratchLen {
 
 /// One reflector at a time.
 #[inline(always)]
-pub(super) fn reduce<T: Scalar, S: Simd<T>>(
+pub(super) fn reduce<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     simd: S,
-    a: &mut MatMut<'_, T>,
-    mut lines: Lines<'_, T>,
-    spare: &mut [T],
+    a: &mut MatMut<'_, E>,
+    mut lines: Lines<'_, T, E>,
+    spare: &mut [E],
 ) {
     shared!(simd, {
         let n = a.rows();
@@ -47,36 +49,36 @@ pub(super) fn reduce<T: Scalar, S: Simd<T>>(
             finish_partner(simd, w, tau, v);
             for c in 0..v.len() {
                 let column = rest.column_mut(c).after_mut(c);
-                add_two_multiples(simd, column, (-w.at(c), v.after(c)), (-v.at(c), w.after(c)));
+                subtract_update(simd, column, v.after(c), w.after(c));
             }
         }
     })
 }
 
 /// By panels, so that half of the work is GEMM.
-pub(super) fn reduce_blocked<T: Scalar>(
+pub(super) fn reduce_blocked<T: Scalar, E: Entry<Real = T>>(
     engine: Engine,
-    a: &mut MatMut<'_, T>,
-    mut lines: Lines<'_, T>,
-    scratch: &mut [T],
+    a: &mut MatMut<'_, E>,
+    mut lines: Lines<'_, T, E>,
+    scratch: &mut [E],
 ) {
     let n = a.rows();
     for panel in steps(0..n, if n < 768 { PANEL / 2 } else { PANEL }) {
         let (width, mut scratch) = (panel.len(), &mut *scratch);
-        // [V W V]: the update VWᵀ + WVᵀ is the first two times the transpose of the last two.
+        // [V W V]: the update VWᴴ + WVᴴ is the first two times the adjoint of the last two.
         let mut vwv = MatMut::take(&mut scratch, n, 3 * width);
         for j in panel.clone() {
             extend_panel(engine, a, (panel.start, j), &mut vwv, &mut lines, scratch);
         }
         for strip in steps(panel.end..n, STRIP) {
             let left = vwv.as_ref().part(strip.start..n, 0..2 * width);
-            let right = vwv.as_ref().part(strip.clone(), width..3 * width).transposed();
+            let right = vwv.as_ref().part(strip.clone(), width..3 * width).adjoint();
             gemm::multiply(
                 engine,
-                -T::one(),
+                -E::one(),
                 left,
                 right,
-                T::one(),
+                E::one(),
                 a.part(strip.start..n, strip),
                 scratch,
             );
@@ -85,13 +87,13 @@ pub(super) fn reduce_blocked<T: Scalar>(
 }
 
 /// Finds reflector j of a matrix that still lacks the updates of reflectors `first..j`.
-fn extend_panel<T: Scalar>(
+fn extend_panel<T: Scalar, E: Entry<Real = T>>(
     engine: Engine,
-    a: &mut MatMut<'_, T>,
+    a: &mut MatMut<'_, E>,
     (first, j): (usize, usize),
-    vwv: &mut MatMut<'_, T>,
-    lines: &mut Lines<'_, T>,
-    scratch: &mut [T],
+    vwv: &mut MatMut<'_, E>,
+    lines: &mut Lines<'_, T, E>,
+    scratch: &mut [E],
 ) {
     let (n, width, at) = (a.rows(), vwv.columns() / 3, j - first);
     let (known, mut coming) = vwv.as_mut().split_columns(width + at);
@@ -102,7 +104,7 @@ fn extend_panel<T: Scalar>(
     dispatch!(engine.kernel, T, |simd| {
         for earlier in 0..at {
             let (v, w) = pair(earlier, j);
-            add_two_multiples(simd, a.column_mut(j).after_mut(j), (-w.at(0), v), (-v.at(0), w));
+            subtract_update(simd, a.column_mut(j).after_mut(j), v, w);
         }
         let tau = reflect_column(simd, a.column_mut(j), j, lines);
         let (v, rest) = (a.column(j).after(j + 1), a.as_ref().part(j + 1..n, j + 1..n));
@@ -128,24 +130,37 @@ fn extend_panel<T: Scalar>(
     vwv.column_mut(2 * width + at).after_mut(j + 1).assign(v);
 }
 
+/// Takes its part of vwᴴ + wvᴴ off a `column`. All three start on the diagonal.
+#[inline(always)]
+fn subtract_update<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
+    simd: S,
+    column: &mut [E],
+    v: &[E],
+    w: &[E],
+) {
+    add_two_multiples(simd, column, (-w.at(0).conjugate(), v), (-v.at(0).conjugate(), w));
+}
+
 /// Turns column j into its reflector, records entry j of the lines, and returns τ.
 #[inline(always)]
-fn reflect_column<T: Scalar, S: Simd<T>>(
+fn reflect_column<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     simd: S,
-    column: &mut [T],
+    column: &mut [E],
     j: usize,
-    [diagonal, off_diagonal, taus]: &mut Lines<'_, T>,
-) -> T {
-    diagonal.set(j, column.at(j));
-    let (mut beta, mut tau) = (T::zero(), T::zero());
+    ([diagonal, off_diagonal], taus): &mut Lines<'_, T, E>,
+) -> E {
+    diagonal.set(j, column.at(j).real_part());
+    let (mut beta, mut tau) = (T::zero(), E::zero());
     if let Some((head, tail)) = column.after_mut(j + 1).split_first_mut() {
-        let (alpha, squares) = (*head, dot(simd, tail, tail));
-        (beta, *head) = (alpha, T::one());
-        // A tail whose squares lose digits to underflow is far under u²‖A‖.
-        if squares > T::min_positive_value() / T::UNIT_ROUNDOFF {
-            beta = -(alpha * alpha + squares).sqrt().copysign(alpha);
-            tau = (beta - alpha) / beta;
-            rescale(tail, (alpha - beta).recip());
+        let (alpha, squares) = (*head, dot(simd, E::parts(tail), E::parts(tail)));
+        (beta, *head) = (alpha.real_part(), E::one());
+        let unwanted =
+            if E::PARTS > 1 { squares + alpha.imaginary_part().powi(2) } else { squares };
+        // What loses digits to underflow in its square is far under u²‖A‖.
+        if unwanted > T::min_positive_value() / T::UNIT_ROUNDOFF {
+            beta = -(alpha.squared_modulus() + squares).sqrt().copysign(beta);
+            tau = (lift::<T, E>(beta) - alpha).each_part(|part| part / beta);
+            rescale(tail, E::one() / (alpha - lift(beta)));
         }
     }
     off_diagonal.set(j, beta);
@@ -153,9 +168,14 @@ fn reflect_column<T: Scalar, S: Simd<T>>(
     tau
 }
 
-/// From w = Av to the w for which the reflected matrix is A − vwᵀ − wvᵀ.
+/// From w = Av to the w for which the reflected matrix is A − vwᴴ − wvᴴ.
 #[inline(always)]
-fn finish_partner<T: Scalar, S: Simd<T>>(simd: S, w: &mut [T], tau: T, v: &[T]) {
+fn finish_partner<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
+    simd: S,
+    w: &mut [E],
+    tau: E,
+    v: &[E],
+) {
     rescale(w, tau);
-    add_multiple(simd, w, -tau * ratio(1, 2) * dot(simd, w, v), v);
+    add_multiple(simd, w, multiple(ratio(1, 2), -tau) * dot(simd, w, v), v);
 }

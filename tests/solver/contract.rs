@@ -12,7 +12,7 @@ use crate::support::matrices::{KINDS, geometric, of_kind, rng, symmetric};
 use crate::support::oracle::{Oracle, norm};
 use crate::support::problem::{Problem, errors};
 use crate::support::toy::Toy;
-use crate::support::trial::trial;
+use crate::support::trial::{Series, trial};
 
 crate::support::in_both_precisions!(
     random_problems_meet_it,
@@ -26,7 +26,7 @@ crate::support::in_both_precisions!(
 
 fn random_problems_meet_it<T: Scalar>() {
     for seed in 0..840 {
-        let trial = trial::<T>(seed, false, 40);
+        let trial = trial::<T, T>(seed, Series::up_to(40)).unwrap();
         assert!(trial.is_sound(), "{trial:?}");
     }
 }
@@ -55,7 +55,7 @@ fn gaps_near_the_resolution_are_tied_or_resolved<T: Scalar>() {
 
 fn two_words_are_honest<T: Scalar>() {
     for seed in 0..168 {
-        let trial = trial::<T>(seed, true, 40);
+        let trial = trial::<T, T>(seed, Series::up_to(40).in_two_words()).unwrap();
         assert!(trial.is_sound(), "{trial:?}");
     }
 }

@@ -5,7 +5,7 @@ use eigenhone::{Scalar, Solver, Triangle};
 use crate::support::case::Case;
 use crate::support::matrices::{CROWDED, rng, symmetric, uniform};
 use crate::support::problem::Problem;
-use crate::support::trial::{LEAST_CROWDED, crowd_trial};
+use crate::support::trial::{LEAST_CROWDED, Series, crowd_trial};
 use crate::ways::{by_precision, unit_roundoff};
 
 crate::support::in_both_precisions!(
@@ -17,7 +17,7 @@ crate::support::in_both_precisions!(
 
 fn crowds_keep_every_promise<T: Scalar>() {
     for seed in 0..3 * CROWDED.len() as u64 {
-        let trial = crowd_trial::<T>(seed, LEAST_CROWDED);
+        let trial = crowd_trial::<T, T>(seed, Series::up_to(LEAST_CROWDED)).unwrap();
         assert!(trial.is_sound(), "{trial:?}");
     }
 }

@@ -9,7 +9,7 @@ use crate::support::matrices::{
 };
 use crate::support::oracle::norm;
 use crate::support::problem::{Problem, narrow};
-use crate::support::trial::trial;
+use crate::support::trial::{Series, trial};
 use crate::ways::{by_precision, dense_and_sparse, fixed, unit_roundoff};
 
 crate::support::in_both_precisions!(
@@ -196,10 +196,10 @@ fn no_iterations_leave_a_poor_start_alone<T: Scalar>() {
 fn rare_draws_keep_every_promise() {
     let trials = [
         // The last check of a published method changes the ranks of two columns.
-        trial::<f32>(155_392, false, 12),
-        trial::<f32>(258_754, false, 12),
+        trial::<f32, f32>(155_392, Series::up_to(12)).unwrap(),
+        trial::<f32, f32>(258_754, Series::up_to(12)).unwrap(),
         // The noise of a first step hides the couplings in a tie.
-        trial::<f64>(21_686, true, 12),
+        trial::<f64, f64>(21_686, Series::up_to(12).in_two_words()).unwrap(),
     ];
     for trial in trials {
         assert!(trial.judgement.is_sound(), "{trial:?}");

@@ -43,7 +43,7 @@ fn a_bad_partial_start_touches_nothing<T: Scalar>() {
         let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, 3, 3).unwrap());
         let scratch = &mut vec![T::nan(); solve_scratch_len(3, 3).least()];
         let outcome =
-            solver.refine_some(problem.dense(Triangle::Lower), (view, &mut ranks), pairs, scratch);
+            solver.refine_some(problem.dense(Triangle::Lower), view, &mut ranks, pairs, scratch);
         assert!(x.iter().chain(&values).all(|x| x.is_one()) && ranks.iter().all(|&rank| rank == 9));
         outcome.unwrap_err()
     };

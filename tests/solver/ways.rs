@@ -44,7 +44,8 @@ pub fn fixed<T: Scalar, const N: usize>(
     }
     let FixedEigen { values, vectors, report, .. } = storage.track(&rows(a), delta).unwrap();
     let (a, vectors) = (&Problem::new(a).entries, vectors.as_flattened());
-    let judgement = Claim { a, delta, wanted: 0..N, report, values, vectors, low: None }.judge();
+    let judgement =
+        Claim { a, b: None, delta, wanted: 0..N, report, values, vectors, low: None }.judge();
     let (values, vectors) = (values.to_vec(), vectors.to_vec());
     Solved { values, vectors, restarted: report.restarted(), judgement }
 }

@@ -3,21 +3,23 @@
 use std::ops::Range;
 
 use eigenhone::certify::Verdict;
-use eigenhone::{Report, Scalar, Status};
+use eigenhone::{Entry, Reason, Report, Scalar, Status};
 
+use super::entries::{parts, real_form, widened};
 use super::oracle::{Oracle, norm, worst};
 
 /// A result, with its problem. The matrix and the vectors are column after column.
-pub struct Claim<'a, T> {
+pub struct Claim<'a, T, E = T> {
     /// Both triangles.
-    pub a: &'a [T],
+    pub a: &'a [E],
+    pub b: Option<&'a [E]>,
     pub delta: T,
     pub wanted: Range<usize>,
     pub report: Report<'a, T>,
     pub values: &'a [T],
-    pub vectors: &'a [T],
+    pub vectors: &'a [E],
     /// The low words of the values and of the vectors.
-    pub low: Option<(&'a [T], &'a [T])>,
+    pub low: Option<(&'a [T], &'a [E])>,
 }
 
 /// The truth of a claim. Each ratio is a truth over its limit, and at most 1 if the claim holds.
@@ -39,10 +41,13 @@ pub struct Judgement {
     pub column_ratio: f64,
     /// The errors of all eigenvalues over their estimates.
     pub stated_ratio: f64,
-    /// The error of the proved columns over the bound.
+    /// The error of the proved columns over the bound, or infinity if an interval misses its eigenvalue.
     pub proof_ratio: f64,
     /// Whether a proof that the contract owes falls short of δ.
     pub proof_is_short: bool,
+    /// κ, and whether the contract lets it excuse "not met".
+    pub condition: f64,
+    pub is_forbidden: bool,
 }
 
 impl Judgement {
@@ -60,7 +65,12 @@ impl Judgement {
 
     /// Whether it is met, and keeps every promise.
     pub fn is_sound(&self) -> bool {
-        let met = self.status == Status::Met && !self.proof_is_short;
+        let excused = self.is_forbidden
+            && matches!(
+                self.status,
+                Status::NotMet(Reason::IllConditioned { .. } | Reason::Rounding)
+            );
+        let met = excused || (self.status == Status::Met && !self.proof_is_short);
         met && !self.is_false() && !self.is_underestimated() && self.looser_ratio <= 1.0
     }
 }
@@ -69,15 +79,19 @@ pub fn wide<T: Scalar>(x: T) -> f64 {
     x.to_f64().unwrap()
 }
 
-impl<T: Scalar> Claim<'_, T> {
+impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
     pub fn judge(&self) -> Judgement {
         let (n, u) = (self.values.len(), wide(T::UNIT_ROUNDOFF));
-        let diagonal = (0..n).map(|k| wide(self.a[k * n + k]));
+        let diagonal = (0..n).map(|k| widened(self.a[k * n + k]).re);
         let definite = diagonal.clone().all(|a| a > 0.0) || diagonal.clone().all(|a| a < 0.0);
         let span =
             diagonal.clone().map(f64::abs).fold(f64::MAX, f64::min) / worst(diagonal.map(f64::abs));
         // The finest that is claimed, with four digits to spare.
-        let scale = if definite { span.max(Self::least_scale()) } else { 1.0 };
+        let scale = match (self.b, definite) {
+            (Some(_), _) => wide(self.report.mass_condition()).recip(),
+            (_, true) => span.max(Self::least_scale()),
+            _ => 1.0,
+        };
         let finest = 1e-4 * scale * u * u * if self.low.is_some() { u } else { 1.0 };
         if finest > Oracle::<4>::noise() {
             self.judge_in::<4>()
@@ -94,28 +108,43 @@ impl<T: Scalar> Claim<'_, T> {
 
     fn judge_in<const D: usize>(&self) -> Judgement {
         let (n, u, report) = (self.values.len(), wide(T::UNIT_ROUNDOFF), self.report);
-        let oracle =
-            Oracle::<D>::with_digits(&self.a.iter().map(|&x| wide(x)).collect::<Vec<_>>(), n);
+        // A complex problem is judged in its real form, where column j is these.
+        let p = parts::<E>();
+        let both = |columns: Range<usize>| p * columns.start..p * columns.end;
+        let (a, x) = (real_form(self.a), real_form(self.vectors));
+        let oracle = match self.b {
+            Some(b) => Oracle::<D>::of_pencil(&a, &real_form(b), p * n).expect("B is not definite"),
+            None => Oracle::<D>::with_digits(&a, p * n),
+        };
         let (delta, clusters) = (wide(self.delta).min(1.0), report.clusters().collect::<Vec<_>>());
-        let low = |at: usize| self.low.map_or(0.0, |(_, vectors)| wide(vectors[at]));
-        let coordinates =
-            oracle.coordinates(|i, j| (wide(self.vectors[j * n + i]), low(j * n + i)));
-        let errors = coordinates.errors(&clusters);
+        let low = self.low.map_or(vec![0.0; x.len()], |(_, vectors)| real_form(vectors));
+        let coordinates = oracle.coordinates(|i, j| (x[j * p * n + i], low[j * p * n + i]));
+        let in_real_form = |groups: &[Range<usize>]| {
+            runs(p * n, |i| {
+                (i + 1) % p != 0
+                    || groups.iter().any(|group| (group.start..group.end - 1).contains(&(i / p)))
+            })
+        };
+        let errors = coordinates.errors(&in_real_form(&clusters));
 
-        let scale =
-            |j: usize| oracle.local_scale(j).map_or(1.0, |s| s.clamp(Self::least_scale(), 1.0));
+        let condition = oracle.condition().unwrap_or(1.0);
+        let local = |s: f64| (s / p as f64).clamp(Self::least_scale(), 1.0);
+        let scale = |j: usize| oracle.local_scale(p * j).map_or(condition, local);
+        let least_owed = if self.b.is_some() { 100.0 * u * condition.sqrt() } else { u };
         let noise = |j: usize| 100.0 * (n as f64).sqrt() * u * u * scale(j);
         // A gap, over the largest that a cluster may have at some δ.
-        let gap = |j: usize, delta: f64| oracle.gap(j) * delta.max(u) / noise(j).max(noise(j + 1));
+        let gap = |j: usize, delta: f64| {
+            oracle.gap(p * j + p - 1) * delta.max(u) / noise(j).max(noise(j + 1))
+        };
         let value_error = |j: usize| {
             let low = self.low.map_or(0.0, |(values, _)| wide(values[j]));
-            let offset = oracle.value_offset(j, wide(self.values[j]), low).abs();
-            (offset - 100.0 * Oracle::<D>::noise()).max(0.0)
+            let offset = oracle.value_offset(p * j, wide(self.values[j]), low).abs();
+            (offset - 100.0 * Oracle::<D>::noise() * condition * condition).max(0.0)
         };
         let stated = |j: usize| oracle.relative(wide(report.value_errors()[j]));
         let subnormal = oracle.relative(wide(T::power_of_two(T::MIN_EXPONENT - T::PRECISION + 1)));
         let value_ratio = |j: usize| {
-            let allowed = delta * oracle.value(j).abs() + noise(j) + subnormal;
+            let allowed = delta * oracle.value(p * j).abs() + noise(j) + subnormal;
             // Rounding a stated error up may take another subnormal or two.
             worst([value_error(j), stated(j) - 2.0 * subnormal]) / allowed
         };
@@ -123,10 +152,11 @@ impl<T: Scalar> Claim<'_, T> {
             let large =
                 |j| clusters.iter().any(|c| c.len() > 32 && (c.start..c.end - 1).contains(&j));
             let groups = runs(n, |j| large(j) || gap(j, looser) < 1.0);
-            norm(&coordinates.errors(&groups)[self.wanted.clone()]) / looser
+            norm(&coordinates.errors(&in_real_form(&groups))[both(self.wanted.clone())]) / looser
         };
-        let looser =
-            (0..60).map(|k| 1e-2 * 0.3_f64.powi(k)).take_while(|&looser| looser > delta.max(u));
+        let looser = (0..60)
+            .map(|k| 1e-2 * 0.3_f64.powi(k))
+            .take_while(|&looser| looser > delta.max(least_owed));
         let small_ties = report.is_met() && clusters.iter().any(|cluster| cluster.len() <= 32);
         let alone = |j: &usize| !clusters.iter().any(|cluster| cluster.contains(j));
         let known = |j: &usize| report.column_estimates()[*j] < T::one();
@@ -137,9 +167,20 @@ impl<T: Scalar> Claim<'_, T> {
         let proof_ratio = report.certificate().and_then(|proof| {
             let (bound, groups) = (wide(proof.bound()?), proof.groups().collect::<Vec<_>>());
             let column = |rank: usize| proof.column(rank).unwrap_or(rank);
-            let entry = |i, rank| (wide(self.vectors[column(rank) * n + i]), 0.0);
-            let error = norm(&oracle.errors(entry, &groups)[proof.ranks()]);
-            Some(if error == 0.0 { 0.0 } else { error / bound })
+            let entry = |i, j: usize| (x[(p * column(j / p) + j % p) * p * n + i], 0.0);
+            let error = norm(&oracle.errors(entry, &in_real_form(&groups))[both(proof.ranks())]);
+            let holds = |rank: usize| {
+                let ends = proof.eigenvalue(rank).unwrap();
+                let [lower, upper] = [ends.start(), ends.end()]
+                    .map(|&end| oracle.value_offset(p * rank, wide(end), 0.0));
+                let noise = 100.0 * Oracle::<D>::noise() * condition * condition;
+                lower <= noise && -noise <= upper
+            };
+            Some(match proof.ranks().all(holds) {
+                false => f64::INFINITY,
+                _ if error == 0.0 => 0.0,
+                _ => error / bound,
+            })
         });
         let proof_is_short = report.certificate().is_some_and(|proof| {
             let reaches = proof.verdict() == Verdict::Holds && proof.bound() <= Some(self.delta);
@@ -151,7 +192,7 @@ impl<T: Scalar> Claim<'_, T> {
             status: report.status(),
             estimate: wide(report.estimate()),
             iterations: report.iterations(),
-            error: worst([norm(&errors[self.wanted.clone()]), of_values]),
+            error: worst([norm(&errors[both(self.wanted.clone())]), of_values]),
             tie_ratio: worst(
                 clusters.iter().flat_map(|c| c.start..c.end - 1).map(|j| gap(j, delta)),
             ),
@@ -160,13 +201,18 @@ impl<T: Scalar> Claim<'_, T> {
             column_ratio: worst(
                 judged
                     .filter(known)
-                    .map(|j| norm(&errors[j..=j]) / wide(report.column_estimates()[j])),
+                    .map(|j| norm(&errors[both(j..j + 1)]) / wide(report.column_estimates()[j])),
             ),
             stated_ratio: worst(
                 (0..n).filter(|&j| value_error(j) != 0.0).map(|j| value_error(j) / stated(j)),
             ),
             proof_ratio: proof_ratio.unwrap_or(0.0),
             proof_is_short,
+            condition,
+            is_forbidden: self.b.is_some()
+                && (condition * u > 1e-3
+                    || delta
+                        < if self.low.is_some() { 4.0 * least_owed.powi(2) } else { least_owed }),
         }
     }
 }

@@ -4,10 +4,12 @@
 
 pub mod case;
 pub mod claim;
+pub mod entries;
 pub mod exact;
 pub mod generators;
 pub mod matrices;
 pub mod oracle;
+pub mod pencils;
 pub mod problem;
 pub mod starts;
 pub mod toy;

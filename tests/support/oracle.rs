@@ -50,6 +50,15 @@ impl<const D: usize> Fixed<D> {
         }))
     }
 
+    fn times_two_to(self, exponent: i32) -> Self {
+        let step = exponent.clamp(-32, 32);
+        if step == 0 {
+            self
+        } else {
+            (self * Self::new(2.0_f64.powi(step))).times_two_to(exponent - step)
+        }
+    }
+
     pub fn to_f64(self) -> f64 {
         self.0.iter().rfold(0.0, |low, &digit| digit as f64 + low / UNIT)
     }
@@ -83,13 +92,56 @@ fn dot<const D: usize>(x: &[Fixed<D>], y: &[Fixed<D>]) -> Fixed<D> {
     x.iter().zip(y).fold(Fixed::ZERO, |sum, (&x, &y)| sum + x * y)
 }
 
-/// The eigenpairs of a matrix, ascending, in `D` digits.
+type Square<V> = Vec<Vec<V>>;
+
+fn square<V>(n: usize, entry: impl Fn(usize, usize) -> V) -> Square<V> {
+    (0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect()
+}
+
+/// The power of two that takes the largest of some numbers into [1, 2).
+fn normalising(numbers: impl IntoIterator<Item = f64>) -> i32 {
+    let largest = numbers.into_iter().fold(0.0_f64, |most, x| most.max(x.abs()));
+    if largest == 0.0 { 0 } else { -largest.log2().floor() as i32 }
+}
+
+fn in_two_factors(exponent: i32) -> [f64; 2] {
+    [2.0_f64.powi(exponent / 2), 2.0_f64.powi(exponent - exponent / 2)]
+}
+
+/// The rows of L and of its inverse, for B = LLᵀ with a diagonal near 1.
+fn cholesky<const D: usize>(b: &Square<Fixed<D>>) -> Option<(Square<Fixed<D>>, Square<Fixed<D>>)> {
+    let n = b.len();
+    let (mut l, mut inverse) = (square(n, |_, _| Fixed::ZERO), square(n, |_, _| Fixed::ZERO));
+    for j in 0..n {
+        let pivot = b[j][j] - dot(&l[j], &l[j]);
+        let mut over_root =
+            Fixed::new(Some(pivot.to_f64()).filter(|&pivot| pivot > 1e-22)?.powf(-0.5));
+        for _ in 0..=D.next_power_of_two().ilog2() {
+            over_root =
+                over_root * (Fixed::new(1.5) - Fixed::new(0.5) * (pivot * over_root * over_root));
+        }
+        for i in j..n {
+            l[i][j] = (b[i][j] - dot(&l[i][..j], &l[j][..j])) * over_root;
+        }
+        for c in 0..=j {
+            let sum =
+                (0..j).fold(Fixed::new(f64::from(c == j)), |sum, k| sum - l[j][k] * inverse[k][c]);
+            inverse[j][c] = sum * over_root;
+        }
+    }
+    Some((l, inverse))
+}
+
+/// The eigenpairs of a matrix or a pencil, ascending, in `D` digits.
 pub struct Oracle<const D: usize = 4> {
     n: usize,
     /// The matrix was multiplied by both of these.
     scale: [f64; 2],
     diagonal: Vec<f64>,
+    /// For a pencil: what takes a vector to the units of the scaled B, and κ.
+    mass: Option<(Vec<f64>, f64)>,
     values: Vec<Fixed<D>>,
+    /// For a pencil, B times them.
     vectors: Vec<Vec<Fixed<D>>>,
 }
 
@@ -110,15 +162,63 @@ impl<const D: usize> Oracle<D> {
     }
 
     pub fn with_digits(a: &[f64], n: usize) -> Self {
-        let largest = a.iter().fold(0.0_f64, |most, x| most.max(x.abs()));
-        let exponent = if largest == 0.0 { 0 } else { -largest.log2().floor() as i32 };
-        let scale = [2.0_f64.powi(exponent / 2), 2.0_f64.powi(exponent - exponent / 2)];
-        let square = |entry: &dyn Fn(usize, usize) -> f64| -> Vec<Vec<Fixed<D>>> {
-            (0..n).map(|i| (0..n).map(|j| Fixed::new(entry(i, j))).collect()).collect()
-        };
+        let scale = in_two_factors(normalising(a.iter().copied()));
         let diagonal = (0..n).map(|k| a[k * n + k] * scale[0] * scale[1]).collect();
-        let mut a = square(&|i, j| a[i * n + j] * scale[0] * scale[1]);
-        let mut vectors = square(&|i, j| f64::from(i == j));
+        Self::of_scaled(
+            square(n, |i, j| Fixed::new(a[i * n + j] * scale[0] * scale[1])),
+            scale,
+            diagonal,
+        )
+    }
+
+    /// That of A x = λ B x, unless B is not positive definite. It loses the digits of κ twice.
+    pub fn of_pencil(a: &[f64], b: &[f64], n: usize) -> Option<Self> {
+        let exponents: Vec<i32> =
+            (0..n).map(|k| normalising([b[k * n + k]]).div_euclid(2)).collect();
+        let scaled = |m: &[f64], i: usize, j: usize, more: i32| {
+            let [first, second] = in_two_factors(exponents[i] + exponents[j] + more);
+            m[i * n + j] * first * second
+        };
+        let nonzero = (0..n * n).filter(|&at| a[at] != 0.0);
+        let of_a = nonzero
+            .map(|at| normalising([a[at]]) - exponents[at / n] - exponents[at % n])
+            .min()
+            .unwrap_or(0);
+        let (l, inverse) = cholesky(&square(n, |i, j| Fixed::new(scaled(b, i, j, 0))))?;
+
+        // The reduced matrix is M·A·Mᵀ, with M the inverse scaled to under 1.
+        let of_inverse = normalising(inverse.iter().flatten().map(|x| x.to_f64())) - 1;
+        let m = square(n, |i, j| inverse[i][j].times_two_to(of_inverse));
+        let a = square(n, |i, j| Fixed::new(scaled(a, i, j, of_a)));
+        let half = square(n, |i, j| dot(&m[i], &a[j]));
+        let reduced = square(n, |i, j| dot(&half[i.max(j)], &m[i.min(j)]));
+        let of_reduced = normalising(reduced.iter().flatten().map(|x| x.to_f64()));
+        let scale = in_two_factors(of_a + 2 * of_inverse + of_reduced);
+        let oracle = Self::of_scaled(
+            square(n, |i, j| reduced[i][j].times_two_to(of_reduced)),
+            scale,
+            Vec::new(),
+        );
+
+        let root = |k: usize| scaled(b, k, k, 0).sqrt();
+        let norms = [
+            square(n, |i, j| l[i][j].to_f64() / root(i)),
+            square(n, |i, j| inverse[i][j].to_f64() * root(j)),
+        ];
+        let condition = norms.iter().map(|m| norm(m).powi(2)).product();
+        let units = exponents.iter().map(|&exponent| 2.0_f64.powi(-exponent)).collect();
+        let vectors = square(n, |j, i| dot(&l[i], &oracle.vectors[j]));
+        Some(Self { mass: Some((units, condition)), vectors, ..oracle })
+    }
+
+    /// κ, for a pencil.
+    pub fn condition(&self) -> Option<f64> {
+        self.mass.as_ref().map(|mass| mass.1)
+    }
+
+    fn of_scaled(mut a: Vec<Vec<Fixed<D>>>, scale: [f64; 2], diagonal: Vec<f64>) -> Self {
+        let n = a.len();
+        let mut vectors = square(n, |i, j| Fixed::new(f64::from(i == j)));
         let converged = (0..200).any(|_| !sweep(&mut a, &mut vectors));
         assert!(converged, "the oracle did not converge");
 
@@ -126,7 +226,7 @@ impl<const D: usize> Oracle<D> {
         order.sort_by(|&i, &j| (a[i][i] - a[j][j]).to_f64().partial_cmp(&0.0).unwrap());
         let values = order.iter().map(|&j| a[j][j]).collect();
         let vectors = order.iter().map(|&j| vectors[j].clone()).collect();
-        Self { n, scale, diagonal, values, vectors }
+        Self { n, scale, diagonal, mass: None, values, vectors }
     }
 
     /// That of the scaled matrix. The zero matrix gets 1.
@@ -150,7 +250,7 @@ impl<const D: usize> Oracle<D> {
         let definite = self.value(0) > noise || self.value(self.n - 1) < -noise;
         let terms = self.diagonal.iter().zip(&self.vectors[j]);
         let sum: f64 = terms.map(|(a, x)| a.abs() * x.to_f64() * x.to_f64()).sum();
-        definite.then(|| self.n as f64 * sum / self.norm())
+        (definite && self.mass.is_none()).then(|| self.n as f64 * sum / self.norm())
     }
 
     /// (λⱼ₊₁ − λⱼ) / ‖A‖₂.
@@ -176,7 +276,8 @@ impl<const D: usize> Oracle<D> {
 
     pub fn coordinates(&self, entry: impl Fn(usize, usize) -> (f64, f64)) -> Coordinates<D> {
         let column = |j: usize| {
-            let words = (0..self.n).map(|i| entry(i, j));
+            let unit = |i: usize| self.mass.as_ref().map_or(1.0, |mass| mass.0[i]);
+            let words = (0..self.n).map(|i| (entry(i, j).0 * unit(i), entry(i, j).1 * unit(i)));
             let x: Vec<Fixed<D>> =
                 words.map(|(high, low)| Fixed::new(high) + Fixed::new(low)).collect();
             self.vectors.iter().map(|truth| dot(truth, &x)).collect()

@@ -1,13 +1,16 @@
 //! One random solve, judged against the oracle.
 
-use eigenhone::{Kernel, Method, Rule, Scalar, Triangle};
+use eigenhone::{Entry, Error, Kernel, Method, Rule, Scalar, Triangle};
 use rand::Rng;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 
 use super::case::Case;
 use super::claim::{Judgement, wide};
+use super::entries::{Wide, parts, real_form};
 use super::matrices::{CROWDED, KINDS, STRUCTURED, crowded, of_kind, rng, structured, uniform};
+use super::oracle::Oracle;
+use super::pencils::{MASSES, TWISTS, complex, mass_root, pencil, twisted};
 use super::starts::{STARTS, start};
 
 /// What a trial came to.
@@ -28,10 +31,36 @@ impl Trial {
     }
 }
 
+/// What a series of trials has in common.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Series {
+    pub two_words: bool,
+    pub pencils: bool,
+    /// The largest order.
+    pub largest: usize,
+}
+
+impl Series {
+    /// Matrices alone, in one word.
+    pub fn up_to(largest: usize) -> Self {
+        Self { largest, ..Self::default() }
+    }
+
+    pub fn in_two_words(self) -> Self {
+        Self { two_words: true, ..self }
+    }
+
+    pub fn of_pencils(self) -> Self {
+        Self { pencils: true, ..self }
+    }
+}
+
 /// Draws everything from the seed: the kind, size and scale of the matrix, δ, the storage, the
 /// start, the columns, the limit on iterations, the method, the proof, the kernel and the scratch.
-pub fn trial<T: Scalar>(seed: u64, two_words: bool, largest: usize) -> Trial {
-    let (rng, u) = (&mut rng(seed), wide(T::UNIT_ROUNDOFF));
+///
+/// It gives nothing if a B, or a start for it, is rightly refused.
+pub fn trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Option<Trial> {
+    let (rng, u, largest) = (&mut rng(seed), wide(T::UNIT_ROUNDOFF), series.largest);
     let sizes = [1..6, 2..13, 2..17, 8..33, 33..41, 33..56]
         .map(|sizes| sizes.start..sizes.end.min(largest + 1));
     let sizes: Vec<_> = sizes.into_iter().filter(|sizes| !sizes.is_empty()).collect();
@@ -44,33 +73,56 @@ pub fn trial<T: Scalar>(seed: u64, two_words: bool, largest: usize) -> Trial {
         .unwrap();
     let make = if KINDS.contains(&kind) { of_kind } else { structured };
     let a = make(kind, n, -u.log10(), rng);
-    judged::<T>((seed, kind), a, two_words, rng)
+    judged::<T, E>((seed, kind), a, series, rng)
 }
 
 /// The least order of a [`crowd_trial`].
 pub const LEAST_CROWDED: usize = 44;
 
 /// The same for a matrix with a crowd, which takes a way of its own.
-pub fn crowd_trial<T: Scalar>(seed: u64, largest: usize) -> Trial {
+pub fn crowd_trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Option<Trial> {
     let (rng, kind) = (&mut rng(seed), CROWDED[seed as usize % CROWDED.len()]);
-    let n = rng.random_range(LEAST_CROWDED..=largest.max(LEAST_CROWDED));
+    let n = rng.random_range(LEAST_CROWDED..=series.largest.max(LEAST_CROWDED));
     let a = crowded(kind, n, -wide(T::UNIT_ROUNDOFF).log10(), rng);
-    judged::<T>((seed, kind), a, false, rng)
+    judged::<T, E>((seed, kind), a, series, rng)
 }
 
-fn judged<T: Scalar>(
+fn judged<T: Scalar, E: Entry<Real = T>>(
     (seed, kind): (u64, &str),
     mut a: Vec<f64>,
-    two_words: bool,
+    Series { two_words, pencils, .. }: Series,
     rng: &mut SmallRng,
-) -> Trial {
+) -> Option<Trial> {
     let (n, u, crowd) = (a.len().isqrt(), wide(T::UNIT_ROUNDOFF), CROWDED.contains(&kind));
     if rng.random_bool(0.5) && !kind.starts_with("mixed units") {
-        let scale = 2_f64.powf(uniform(rng) * 0.75 * f64::from(T::MAX_EXPONENT));
+        let scale = 2_f64
+            .powf(uniform(rng) * if pencils { 0.4 } else { 0.75 } * f64::from(T::MAX_EXPONENT));
         a.iter_mut().for_each(|a| *a *= scale);
     }
 
-    let floor = if two_words { 2048.0 * u * u } else { 4.0 * u };
+    let (mut a, mut b, mut made) = (complex(&a), None, String::from(kind));
+    if parts::<E>() > 1 {
+        let twist = *TWISTS.choose(rng).unwrap();
+        (a, made) = (twisted(twist, &a, rng), format!("{kind}, {twist}"));
+    }
+    let mut floor = if two_words { 2048.0 * u * u } else { 4.0 * u };
+    if pencils {
+        let (mass, condition) =
+            (*MASSES.choose(rng).unwrap(), u.powf(-rng.random_range(0.0..1.0_f64).powi(2)));
+        made += &format!(", B: {mass}");
+        let mut w = mass_root(mass, n, condition, rng);
+        if parts::<E>() > 1 {
+            let angle = uniform(rng);
+            (0..n * n).for_each(|at| w[at] *= Wide::cis(angle * (at % n) as f64));
+        }
+        let units = -u.log10() * f64::from(rng.random_bool(0.3));
+        let both = pencil(&a, &w, units, rng);
+        (a, b) = (both[0].clone(), Some(both[1].clone()));
+        // Mostly what B allows, and often only just.
+        floor *=
+            condition.powf(if two_words { 1.0 } else { 0.5 }).powf(f64::from(rng.random_bool(0.9)));
+        floor *= 32_f64.powf(rng.random_range(0.0..2.0_f64).min(1.0));
+    }
     // A loose δ ties little.
     let loosest = if two_words {
         16.0 * u
@@ -79,8 +131,8 @@ fn judged<T: Scalar>(
     } else {
         0.5
     };
-    let delta = floor * (loosest / floor).powf(rng.random_range(-0.2..1.0_f64).max(0.0));
-    let mut case = Case::<T> { two_words, ..Case::new(&a, delta) };
+    let delta = floor * (loosest / floor).max(1.0).powf(rng.random_range(-0.2..1.0_f64).max(0.0));
+    let mut case = Case::<T, E> { two_words, ..Case::of(&a, b.as_deref(), delta) };
     case.kernel = *Kernel::available().collect::<Vec<_>>().choose(rng).unwrap();
     case.triangle = *[Triangle::Lower, Triangle::Upper].choose(rng).unwrap();
     [case.sparse, case.least_scratch, case.by_rows] =
@@ -88,7 +140,7 @@ fn judged<T: Scalar>(
     if rng.random_bool(0.25) {
         let first = [0, n - 1, rng.random_range(0..n)][rng.random_range(0..3)];
         case.wanted = first..rng.random_range(first..n) + 1;
-    } else if !two_words && rng.random_bool(0.05) {
+    } else if !two_words && rng.random_bool(0.05) && !pencils && parts::<E>() == 1 {
         let slices = rng.random_range(2..5);
         let methods =
             [Method::OgitaAishima { slices }, Method::TeraoOzaki { slices, rule: Rule::Practical }];
@@ -98,16 +150,30 @@ fn judged<T: Scalar>(
     case.max_iterations = limit.unwrap_or(case.max_iterations);
     let from =
         rng.random_bool(if crowd { 0.25 } else { 0.6 }).then(|| *STARTS.choose(rng).unwrap());
-    case.start = from.map(|from| start(from, &a, rng));
+    case.start = from.map(|from| start(from, &a, b.as_deref(), rng));
     case.certify = !two_words && rng.random_bool(0.1);
     case.keep_signs = from.is_some() && rng.random_bool(0.2);
 
     let Case { kernel, sparse, least_scratch, wanted, method, certify, .. } = &case;
     let description = format!(
-        "seed {seed}: {kind}, n = {n}, p = {}, {kernel}, sparse: {sparse}, least: {least_scratch}, \
+        "seed {seed}: {made}, n = {n}, p = {}, {kernel}, sparse: {sparse}, least: {least_scratch}, \
          start: {from:?}, {wanted:?}, {method:?}, limit: {limit:?}, certify: {certify}",
         T::PRECISION
     );
-    let judgement = case.solve().unwrap_or_else(|error| panic!("{description}: {error}")).judgement;
-    Trial { description, judgement, excused: limit.is_some() || case.method != Method::Auto }
+    let judgement = match case.solve() {
+        Ok(solved) => solved.judgement,
+        Err(Error::NotDefinite { .. }) if is_singular(&case) => return None,
+        // In B's inner product, many a start is as good as dependent.
+        Err(Error::NoBasis { .. }) if pencils => return None,
+        Err(error) => panic!("{description}: {error}"),
+    };
+    Some(Trial { description, judgement, excused: limit.is_some() || case.method != Method::Auto })
+}
+
+/// Whether B is indefinite, or so nearly singular that rounding could make it so.
+fn is_singular<T: Scalar, E: Entry<Real = T>>(case: &Case<T, E>) -> bool {
+    let b = real_form(&case.mass.as_ref().unwrap().entries);
+    let condition =
+        Oracle::<6>::of_pencil(&b, &b, b.len().isqrt()).and_then(|oracle| oracle.condition());
+    condition.is_none_or(|condition| condition * wide(T::UNIT_ROUNDOFF) > 0.02)
 }

@@ -6,12 +6,16 @@ use std::path::PathBuf;
 use clap::{Args, Parser, ValueEnum};
 use eigenhone::{Kernel, Triangle};
 
-use crate::files::Real;
+use crate::files::{Real, Source};
 
-/// Eigenvectors of a real symmetric matrix, within a tolerance of the true ones.
+/// Eigenvectors of a symmetric or Hermitian matrix, within a tolerance of the true ones.
 ///
-/// Files are Matrix Market or .npy. Exit status: 0 if the tolerance was met, 1 if not, and 2 for bad
-/// input or usage, in which case no output is touched.
+/// A matrix is a text table, or a Matrix Market, .npy, .npz, .mat, Harwell-Boeing or Rutherford-Boeing
+/// file, which may be in a .gz or a .tar.gz. FILE:NAME picks one of several, and - is standard input.
+/// An output is a .npy, .mtx, .csv or .txt file.
+///
+/// Exit status: 0 if the tolerance was met, 1 if not, 2 for bad input or usage, in which case no
+/// output is touched, and 3 if only the report could not be written.
 #[derive(Debug, Parser)]
 #[command(name = "eigenhone", version)]
 pub enum Command {
@@ -23,9 +27,12 @@ pub enum Command {
 
 #[derive(Debug, Args)]
 pub struct Common {
-    /// The symmetric matrix
-    pub matrix: PathBuf,
-    /// The working precision; the matrix is rounded to it
+    /// The symmetric or Hermitian matrix A
+    pub matrix: Source,
+    /// The positive definite B of A x = λ B x
+    #[arg(long, value_name = "B", visible_alias = "overlap")]
+    pub mass: Option<Source>,
+    /// The working precision, or that of the parts of a complex problem; the matrix is rounded to it
     #[arg(long, default_value = "f64")]
     pub precision: Precision,
     /// Read this triangle only, and accept anything in the other
@@ -50,13 +57,13 @@ pub struct Solve {
     /// The tolerance on the 2-norm of the vectors' error [default: 1e-12, or 1e-5 in f32]
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     pub delta: Option<f64>,
-    /// Write the eigenvectors, as columns, to this .mtx or .npy file
+    /// Write the eigenvectors, as columns, to this file
     #[arg(long, value_name = "OUT")]
     pub vectors: Option<PathBuf>,
-    /// Write the eigenvalues to this .mtx or .npy file
+    /// Write the eigenvalues to this file
     #[arg(long, value_name = "OUT")]
     pub values: Option<PathBuf>,
-    /// Write an estimate of each eigenvalue's error, from above, to this .mtx or .npy file
+    /// Write an estimate of each eigenvalue's error, from above, to this file
     #[arg(long, value_name = "OUT")]
     pub value_errors: Option<PathBuf>,
     /// Solve to two words, for a tolerance under the rounding floor, and write the vectors' low words
@@ -67,12 +74,12 @@ pub struct Solve {
     pub values_low: Option<PathBuf>,
     /// Refine these columns, which may have any order, signs and lengths; for fewer than n, the outputs are those that match them
     #[arg(long, value_name = "VECTORS")]
-    pub start: Option<PathBuf>,
-    /// Keep the signs of the start
+    pub start: Option<Source>,
+    /// Keep the signs or phases of the start
     #[arg(long, requires = "start")]
     pub keep_signs: bool,
     /// Find the start in this precision
-    #[arg(long, value_name = "PRECISION", conflicts_with = "start")]
+    #[arg(long, value_name = "PRECISION", conflicts_with_all = ["start", "mass"])]
     pub start_precision: Option<Precision>,
     /// How to refine
     #[arg(long, default_value = "auto")]
@@ -101,7 +108,7 @@ pub struct Certify {
     #[command(flatten)]
     pub common: Common,
     /// The approximate eigenvectors, as columns of unit length, in any order
-    pub vectors: PathBuf,
+    pub vectors: Source,
     /// Exit with 1 unless the bound is within this [default: any bound will do, if its groups are real]
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     pub delta: Option<f64>,

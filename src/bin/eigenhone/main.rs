@@ -3,8 +3,10 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
+mod asymmetry;
 mod audit;
 mod files;
+mod inputs;
 mod matched;
 mod memory;
 mod outputs;
@@ -12,28 +14,45 @@ mod progress;
 mod report;
 mod solve;
 
-use std::io::Write;
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use anyhow::Context;
 use arguments::{Command, Precision};
 use clap::Parser;
-use eigenhone::start::Ordinary;
+
+const BAD_INPUT: u8 = 2;
+const NO_REPORT: u8 = 3;
 
 fn main() -> ExitCode {
-    match run(&Command::parse()) {
+    let command = match Command::try_parse() {
+        Ok(command) => command,
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => return printed(help.print(), 0),
+    };
+    match run(&command) {
         Ok(report) => {
             for notice in &report.notices {
-                let _ = writeln!(std::io::stderr(), "notice: {notice}");
+                let _ = writeln!(io::stderr(), "notice: {notice}");
             }
-            // A reader that has gone away does not change the outcome.
-            let _ = std::io::stdout().write_all(report.text.as_bytes());
-            ExitCode::from(u8::from(!report.met))
+            printed(io::stdout().write_all(report.text.as_bytes()), u8::from(!report.met))
         }
         Err(error) => {
-            let _ = writeln!(std::io::stderr(), "error: {error:#}");
-            ExitCode::from(2)
+            let _ = writeln!(io::stderr(), "error: {error:#}");
+            ExitCode::from(BAD_INPUT)
         }
+    }
+}
+
+/// The exit `status`, if what was `written` to standard output has arrived. A reader that has gone
+/// away, as `head` does, wanted no more.
+fn printed(written: io::Result<()>, status: u8) -> ExitCode {
+    match written.and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            let _ = writeln!(io::stderr(), "error: cannot write to standard output: {error}");
+            ExitCode::from(NO_REPORT)
+        }
+        _ => ExitCode::from(status),
     }
 }
 
@@ -45,10 +64,8 @@ fn run(command: &Command) -> anyhow::Result<report::Rendered> {
         pool.build_global().context("cannot start the threads; try --threads 1")?;
     }
     match (command, common.precision) {
-        (Command::Solve(arguments), Precision::F64) => {
-            solve::run(arguments, Some(Ordinary::solve_in_f32))
-        }
-        (Command::Solve(arguments), Precision::F32) => solve::run::<f32>(arguments, None),
+        (Command::Solve(arguments), Precision::F64) => solve::run::<f64>(arguments),
+        (Command::Solve(arguments), Precision::F32) => solve::run::<f32>(arguments),
         (Command::Certify(arguments), Precision::F64) => audit::run::<f64>(arguments),
         (Command::Certify(arguments), Precision::F32) => audit::run::<f32>(arguments),
     }

@@ -1,50 +1,70 @@
-//! Refusing, at once, what would not fit.
+//! Refusing, at once, what cannot fit, and nothing that can.
 
 use anyhow::{Result, ensure};
+use eigenhone::ScratchLen;
 use sysinfo::System;
 
-/// What is allowed of the size of a problem.
-pub struct Limits {
-    max_n: usize,
-    /// The bytes of memory to be had.
+use crate::files::{Buffer, Number};
+
+pub struct Memory {
+    /// The bytes that no job can exceed, and about those that are to be had now.
+    total: u64,
     available: u64,
 }
 
-impl Limits {
-    pub fn new(max_n: usize) -> Self {
+impl Memory {
+    /// Only Linux promises memory that it does not have, and has a fixed swap. Elsewhere an allocation
+    /// that cannot be had fails, and the figures say little: macOS grows its swap and counts compressed
+    /// pages as taken, and Windows and FreeBSD report as available only what is free.
+    pub fn new() -> Self {
         let mut system = System::new();
         system.refresh_memory();
-        let machine = system.available_memory().saturating_add(system.free_swap());
-        // A control group's free memory leaves out caches that it would give up.
-        let group =
-            system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
-        let known = [Some(machine), group].into_iter().flatten().filter(|&bytes| bytes > 0);
-        Self { max_n, available: known.min().unwrap_or(u64::MAX) }
+        // Without /proc nothing is known, and to ask for the limits of a control group would panic.
+        if system.total_memory() == 0 || !cfg!(target_os = "linux") {
+            return Self { total: u64::MAX, available: u64::MAX };
+        }
+        // That is the outermost group in sight. One nested in it can only have less, and what its
+        // neighbours use says nothing of what this job may.
+        let ram = system.cgroup_limits().map_or(system.total_memory(), |group| group.total_memory);
+        Self {
+            total: ram.saturating_add(system.total_swap()),
+            available: ram.min(system.available_memory()),
+        }
     }
 
-    pub fn has_room(&self, bytes: usize) -> bool {
-        bytes as u64 <= self.available
-    }
-
-    /// Checks a declared order, for which the whole run needs `bytes`.
+    /// Checks a declared order, for which the whole run needs at least `bytes`.
     pub fn admit(&self, n: usize, bytes: usize) -> Result<()> {
-        let limit = self.max_n;
-        ensure!(n <= limit, "{n} rows are more than the limit of {limit}; --max-n raises it");
         let gibibytes = |bytes: u64| bytes as f64 / f64::from(1 << 30);
         let needed = gibibytes(bytes as u64);
         ensure!(
-            self.has_room(bytes),
-            "{n} rows need {needed:.1} GiB of memory, and {:.1} GiB are available",
-            gibibytes(self.available)
+            bytes as u64 <= self.total,
+            "{n} rows need {needed:.1} GiB of memory, and there are {:.1} GiB",
+            gibibytes(self.total)
         );
         // Asking for the addresses, which costs no memory, also meets any limit on the process.
         let granted = Vec::<u8>::new().try_reserve_exact(bytes).is_ok();
         ensure!(granted, "{n} rows need {needed:.1} GiB of memory, which the system refuses");
         Ok(())
     }
+
+    /// The first of some lengths of scratch that there is room for beside `taken` bytes, or else the
+    /// `least`. Only the part that is used takes memory.
+    pub fn scratch<E: Number>(
+        &self,
+        taken: usize,
+        wished: &[usize],
+        least: ScratchLen,
+    ) -> Result<Buffer<E>> {
+        let fits = |len: &&usize| {
+            len.saturating_mul(size_of::<E>()).saturating_add(taken) as u64 <= self.available
+        };
+        let granted = wished.iter().filter(fits).find_map(|&len| Buffer::zeros(len).ok());
+        granted.map_or_else(|| Buffer::zeros(least.least()), Ok)
+    }
 }
 
-/// The bytes of `squares` n×n matrices of `T` and of `more` elements.
-pub fn bytes<T>(n: usize, squares: usize, more: usize) -> usize {
-    n.saturating_mul(n).saturating_mul(squares).saturating_add(more).saturating_mul(size_of::<T>())
+/// The bytes of `squares` n×n matrices and of `more` entries, of `T` or `complex` of it.
+pub fn bytes<T>(complex: bool, (n, squares): (usize, usize), more: usize) -> usize {
+    let entries = n.saturating_mul(n).saturating_mul(squares).saturating_add(more);
+    entries.saturating_mul(size_of::<T>() << usize::from(complex))
 }

@@ -5,108 +5,209 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use eigenhone::start::{Ordinary, scratch_len_in_f32};
-use eigenhone::{Eigenpairs, Error, Event, MatMut, Method, Rule, Solver, Symmetric};
+use eigenhone::{
+    Complex, Eigenpairs, Event, MatMut, Method, Report, Rule, ScratchLen, Solver, Symmetric,
+};
 
 use crate::arguments::{MethodName, Precision, RuleName, Solve, tolerance};
-use crate::files::{Buffer, Count, Dense, Matrix, Real, read_matrix, read_vectors};
+use crate::asymmetry;
+use crate::files::{Dense, Number, Real, Role};
+use crate::inputs::Inputs;
 use crate::matched::Matched;
-use crate::memory::{Limits, bytes};
-use crate::outputs::Output;
+use crate::memory::{Memory, bytes};
+use crate::outputs::{Outputs, Staged};
 use crate::progress::Progress;
-use crate::report::{self, Rendered, Run};
+use crate::report::{self, Rendered, Run, Solved};
 
-/// The cluster that there must be room for, when memory is too short to allow for any.
+/// The cluster that there is room for, when memory is too short to allow for any.
 const MODEST_CLUSTER: usize = 64;
 
 /// The ordinary solver in `f32`, for a precision that is finer.
-pub type CoarseStart<T> =
-    fn(Ordinary, Symmetric<'_, T>, &mut [T], MatMut<'_, T>, &mut [T]) -> Result<(), Error>;
+type CoarseStart<T, E> = fn(
+    Ordinary,
+    Symmetric<'_, E>,
+    &mut [T],
+    MatMut<'_, E>,
+    &mut [E],
+) -> Result<(), eigenhone::Error>;
 
-pub fn run<T: Real>(arguments: &Solve, coarse_start: Option<CoarseStart<T>>) -> Result<Rendered> {
-    let common = &arguments.common;
+/// That for real entries, and for complex ones.
+type CoarseStarts<T> = Option<(CoarseStart<T, T>, CoarseStart<T, Complex<T>>)>;
+
+/// A working precision.
+pub trait Working: Real {
+    const COARSE_STARTS: CoarseStarts<Self>;
+}
+
+impl Working for f32 {
+    const COARSE_STARTS: CoarseStarts<f32> = None;
+}
+
+impl Working for f64 {
+    const COARSE_STARTS: CoarseStarts<f64> = Some((Ordinary::solve_in_f32, Ordinary::solve_in_f32));
+}
+
+/// A solve whose flags and outputs have been checked.
+struct Job<'a> {
+    arguments: &'a Solve,
+    outputs: Outputs,
+    delta: f64,
+    two_words: bool,
+    memory: Memory,
+    progress: Progress,
+}
+
+pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
+    let Solve { common, values_low, vectors_low, .. } = arguments;
     check_flags(arguments)?;
-    let Solve { values, vectors, values_low, vectors_low, value_errors, .. } = arguments;
-    let paths = [values, vectors, values_low, vectors_low, value_errors];
-    let outputs = Output::plan(paths, &common.matrix)?;
-    let two_words = arguments.values_low.is_some() || arguments.vectors_low.is_some();
-    let delta =
-        arguments.delta.unwrap_or(if common.precision == Precision::F32 { 1e-5 } else { 1e-12 });
-    let coarse_start = coarse_start.filter(|_| arguments.start_precision == Some(Precision::F32));
-    let mixed = coarse_start.is_some();
-
-    let scratch_len = |n: usize, max_cluster: usize| {
-        let refining = solver::<T>(arguments, delta, false)
-            .scratch_len(n, max_cluster)
-            .for_threads(common.threads());
-        refining.max(if mixed { scratch_len_in_f32(n).for_threads(common.threads()) } else { 0 })
+    let job = Job {
+        arguments,
+        outputs: Outputs::plan(arguments)?,
+        delta: arguments.delta.unwrap_or(if common.precision == Precision::F32 {
+            1e-5
+        } else {
+            1e-12
+        }),
+        two_words: values_low.is_some() || vectors_low.is_some(),
+        memory: Memory::new(),
+        progress: Progress::start("reading"),
     };
-    let needs = |n: usize, max_cluster: usize| {
-        bytes::<T>(n, 2 + usize::from(two_words), scratch_len(n, max_cluster))
+    let admit = |n: usize, complex: bool| {
+        let least = job.room::<T>(n, MODEST_CLUSTER).least();
+        job.memory.admit(n, bytes::<T>(complex, (n, 1 + usize::from(job.two_words)), least))
     };
-    let limits = Limits::new(common.max_n);
-    let progress = Progress::start("reading");
-    let matrix: Matrix<T> = read_matrix(&common.matrix, common.triangle(), &|n| {
-        limits.admit(n, needs(n, MODEST_CLUSTER))
-    })?;
-    let (a, n) = (matrix.view()?, matrix.order());
+    let inputs = Inputs::read::<T>(common, arguments.start.as_ref(), Role::Start, &admit)?;
+    let (real, complex) =
+        T::COARSE_STARTS.filter(|_| arguments.start_precision == Some(Precision::F32)).unzip();
+    if inputs.is_complex() { job.solve(inputs, complex) } else { job.solve(inputs, real) }
+}
 
-    let start =
-        arguments.start.as_ref().map(|path| read_vectors(path, n, Count::Some)).transpose()?;
-    let (mut vectors, partial) = match start {
-        Some((start, _)) if start.columns == Some(n) => (start, None),
-        start => (Dense::zeros(n, n)?, start.map(|(start, _)| start)),
-    };
-    let mut ranks = vec![0; partial.as_ref().and_then(|start| start.columns).unwrap_or(0)];
-    let low = if two_words { n } else { 0 };
-    let (mut values, mut values_low, mut vectors_low) =
-        (Dense::list(n)?, Dense::list(low)?, Dense::zeros(low, low)?);
-    // Only the part that is used takes memory.
-    let generous =
-        limits.has_room(needs(n, n)).then(|| Buffer::zeros(scratch_len(n, n)).ok()).flatten();
-    let mut scratch = generous.map_or_else(|| Buffer::zeros(scratch_len(n, MODEST_CLUSTER)), Ok)?;
-
-    let began = Instant::now();
-    progress.say("finding a start");
-    if let Some(start) = coarse_start {
-        let ordinary = Ordinary::new().kernel(common.kernel).threads(common.threads());
-        start(ordinary, a, &mut values.data, vectors.view_mut()?, &mut scratch)?;
-    }
-    let mut history = Vec::new();
-    let mut observer = |event: &Event<T>| {
-        progress.show(event);
-        if let Event::Iteration(iteration) = event {
-            history.push(*iteration);
+impl Job<'_> {
+    fn room<T: Real>(&self, n: usize, max_cluster: usize) -> ScratchLen {
+        let solver = solver::<T>(self.arguments, self.delta, false);
+        if self.arguments.common.mass.is_some() {
+            solver.generalized_scratch_len(n, max_cluster)
+        } else {
+            solver.scratch_len(n, max_cluster)
         }
-        ControlFlow::Continue(())
-    };
-    let mut solver = solver(arguments, delta, matrix.is_sparse()).observe(&mut observer);
-    let mut pairs = Eigenpairs::new(&mut values.data, vectors.view_mut()?);
-    if two_words {
-        pairs = pairs.with_low_words(&mut values_low.data, vectors_low.view_mut()?);
     }
-    let report = if let Some(start) = &partial {
-        solver.refine_some(a, (start.view()?, &mut ranks), pairs, &mut scratch)?
-    } else if arguments.start.is_some() || mixed {
-        solver.refine(a, pairs, &mut scratch)?
-    } else {
-        solver.solve(a, pairs, &mut scratch)?
-    };
-    let run = Run::new(common, &matrix, Some(delta), began.elapsed());
 
-    progress.say("writing");
-    let mut value_errors = Dense::list(n)?;
-    value_errors.data.copy_from_slice(report.value_errors());
-    let all = [&values, &vectors, &values_low, &vectors_low, &value_errors];
-    let results = outputs.iter().zip(all).filter_map(|(output, all)| Some((output.as_ref()?, all)));
-    let matched = partial.map(|start| Matched::new(ranks, &start, &vectors)).transpose()?;
-    if let Some(Matched { ranks, .. }) = &matched {
-        let pick = |(output, all): (_, &Dense<T>)| Ok((output, all.pick(ranks)?));
-        let picked: Vec<(&Output, Dense<T>)> = results.map(pick).collect::<Result<_>>()?;
-        Output::write_all(picked.iter().map(|(output, picked)| (*output, picked)))?;
-    } else {
-        Output::write_all(results)?;
+    fn solve<T: Real, E: Number<Real = T>>(
+        &self,
+        inputs: Inputs,
+        coarse_start: Option<CoarseStart<T, E>>,
+    ) -> Result<Rendered> {
+        let &Self { arguments, delta, two_words, ref memory, ref progress, .. } = self;
+        let (common, (problem, start)) = (&arguments.common, inputs.convert::<E>()?);
+        let (n, (a, b), threads) = (problem.order(), problem.views()?, common.threads());
+        let (mut vectors, partial) = match start {
+            Some((start, _)) if start.columns == Some(n) => (start, None),
+            start => (Dense::zeros(n, n)?, start.map(|(start, _)| start)),
+        };
+        let mut ranks = vec![0; partial.as_ref().and_then(|start| start.columns).unwrap_or(0)];
+        let low = if two_words { n } else { 0 };
+        let (mut values, mut values_low, mut vectors_low) =
+            (Dense::<T>::list(n)?, Dense::<T>::list(low)?, Dense::zeros(low, low)?);
+        let taken =
+            bytes::<E>(false, (n, 2 + usize::from(two_words) + usize::from(b.is_some())), 0);
+
+        let began = Instant::now();
+        progress.say("finding a start");
+        if let Some(start) = coarse_start {
+            let (ordinary, room) =
+                (Ordinary::new().kernel(common.kernel).threads(threads), scratch_len_in_f32(n));
+            start(
+                ordinary,
+                a,
+                &mut values.data,
+                vectors.view_mut()?,
+                &mut memory.scratch(taken, &[room.for_threads(threads)], room)?,
+            )?;
+        }
+        let [any, modest] = [n, MODEST_CLUSTER].map(|max_cluster| self.room::<T>(n, max_cluster));
+        let scratch = &mut memory.scratch(
+            taken,
+            &[any.for_threads(threads), modest.for_threads(threads), modest.fastest()],
+            modest,
+        )?;
+        let mut history = Vec::new();
+        let mut observer = |event: &Event<T>| {
+            progress.show(event);
+            if let Event::Iteration(iteration) = event {
+                history.push(*iteration);
+            }
+            ControlFlow::Continue(())
+        };
+        let mut solver =
+            solver(arguments, delta, problem.matrix.is_sparse()).observe(&mut observer);
+        let mut pairs = Eigenpairs::new(&mut values.data, vectors.view_mut()?);
+        if two_words {
+            pairs = pairs.with_low_words(&mut values_low.data, vectors_low.view_mut()?);
+        }
+        let is_given = arguments.start.is_some() || coarse_start.is_some();
+        let report = match (b, partial.as_ref().map(Dense::view).transpose()?) {
+            (None, Some(start)) => solver.refine_some(a, start, &mut ranks, pairs, scratch),
+            (None, _) if is_given => solver.refine(a, pairs, scratch),
+            (None, _) => solver.solve(a, pairs, scratch),
+            (Some(b), Some(start)) => {
+                solver.refine_some_generalized(a, b, start, &mut ranks, pairs, scratch)
+            }
+            (Some(b), _) if is_given => solver.refine_generalized(a, b, pairs, scratch),
+            (Some(b), _) => solver.solve_generalized(a, b, pairs, scratch),
+        }?;
+        let mut run = Run::new(common, &problem, Some(delta), began.elapsed());
+
+        let wanted = arguments.columns.clone().unwrap_or(0..n);
+        if report.is_met() && problem.asymmetries.iter().any(Option::is_some) {
+            let values = (0..n).map(|j| values.data[j].widen()).collect();
+            let pairs = asymmetry::Eigenpairs {
+                values,
+                groups: groups(&report),
+                vectors: &vectors,
+                wanted: wanted.clone(),
+            };
+            run.notices.extend(asymmetry::notices(common, &problem.asymmetries, &pairs, delta));
+        }
+        let matched = partial.map(|start| Matched::new(ranks, start, &vectors, b)).transpose()?;
+
+        progress.say("writing");
+        let mut value_errors = Dense::<T>::list(n)?;
+        value_errors.data.copy_from_slice(report.value_errors());
+        let (ranks, outputs, mut staged) =
+            (matched.as_ref().map(|matched| &*matched.ranks), &self.outputs, Staged::default());
+        for (output, list) in [
+            (&outputs.values, &values),
+            (&outputs.values_low, &values_low),
+            (&outputs.value_errors, &value_errors),
+        ] {
+            staged.add(output, list, ranks)?;
+        }
+        for (output, square) in [(&outputs.vectors, &vectors), (&outputs.vectors_low, &vectors_low)]
+        {
+            staged.add(output, square, ranks)?;
+        }
+        let shown =
+            staged.is_empty().then(|| ranks.map_or_else(|| wanted.collect(), <[usize]>::to_vec));
+        staged.commit()?;
+        Ok(report::solved(
+            run,
+            &Solved {
+                method: arguments.method,
+                report,
+                history,
+                values: &values.data,
+                matched,
+                shown,
+            },
+        ))
     }
-    Ok(report::solved(&run, arguments.method, &report, &history, (&values.data, matched.as_ref())))
+}
+
+/// For each column, the first of its cluster.
+fn groups<T: Real>(report: &Report<'_, T>) -> Vec<usize> {
+    let mut groups: Vec<usize> = (0..report.value_errors().len()).collect();
+    report.clusters().for_each(|cluster| groups[cluster.clone()].fill(cluster.start));
+    groups
 }
 
 fn check_flags(arguments: &Solve) -> Result<()> {

@@ -5,44 +5,44 @@
 
 use faer_0_24::Mat;
 
+use crate::base::entry::Entry;
 use crate::base::error::Error;
-use crate::base::scalar::Scalar;
 use crate::matrix::view::{Columns, MatRef};
 
-type FaerRef<'a, T> = faer_0_24::MatRef<'a, T>;
+type FaerRef<'a, E> = faer_0_24::MatRef<'a, E>;
 
 /// Column `j`, or row `j` if it is the rows that are contiguous.
-fn line<T>(matrix: FaerRef<'_, T>, j: usize) -> &[T] {
+fn line<E: Entry>(matrix: FaerRef<'_, E>, j: usize) -> &[u8] {
     let lines = if matrix.row_stride() == 1 { matrix } else { matrix.transpose() };
     let line = (j < lines.ncols()).then(|| lines.col(j).try_as_col_major()).flatten();
-    line.map_or(&[], |line| line.as_slice())
+    line.and_then(|line| bytemuck::try_cast_slice(line.as_slice()).ok()).unwrap_or_default()
 }
 
-impl<T: Scalar> Columns<T> for Mat<T> {
-    fn column(&self, j: usize) -> &[T] {
+impl<E: Entry> Columns for Mat<E> {
+    fn bytes_of_column(&self, j: usize) -> &[u8] {
         line(self.as_ref(), j)
     }
 }
 
-impl<T: Scalar> Columns<T> for FaerRef<'_, T> {
-    fn column(&self, j: usize) -> &[T] {
+impl<E: Entry> Columns for FaerRef<'_, E> {
+    fn bytes_of_column(&self, j: usize) -> &[u8] {
         line(*self, j)
     }
 }
 
 /// A view of a `faer` matrix. To get results into `faer` with no copy, write them to a slice and
 /// view that with `faer::MatRef::from_column_major_slice`.
-impl<'a, T: Scalar> From<&'a Mat<T>> for MatRef<'a, T> {
-    fn from(matrix: &'a Mat<T>) -> Self {
+impl<'a, E: Entry> From<&'a Mat<E>> for MatRef<'a, E> {
+    fn from(matrix: &'a Mat<E>) -> Self {
         Self::of_columns(matrix, matrix.shape())
     }
 }
 
 /// A view of a `faer` view whose rows or columns are contiguous.
-impl<'a, T: Scalar> TryFrom<&'a FaerRef<'_, T>> for MatRef<'a, T> {
+impl<'a, E: Entry> TryFrom<&'a FaerRef<'_, E>> for MatRef<'a, E> {
     type Error = Error;
 
-    fn try_from(matrix: &'a FaerRef<'_, T>) -> Result<Self, Error> {
+    fn try_from(matrix: &'a FaerRef<'_, E>) -> Result<Self, Error> {
         match (matrix.row_stride(), matrix.col_stride()) {
             (1, _) => Ok(Self::of_columns(matrix, matrix.shape())),
             (_, 1) => Ok(Self::of_columns(matrix, (matrix.ncols(), matrix.nrows())).transposed()),

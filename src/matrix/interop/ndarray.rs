@@ -2,8 +2,8 @@
 
 use ndarray_0_17::{ArrayView2, ArrayViewMut2};
 
+use crate::base::entry::Entry;
 use crate::base::error::Error;
-use crate::base::scalar::Scalar;
 use crate::matrix::view::MatRef;
 use crate::matrix::view_mut::MatMut;
 
@@ -12,10 +12,10 @@ const GAPS: Error = Error::Layout {
 };
 
 /// A view of an `ndarray` array in row or column order, with no gaps.
-impl<'a, T: Scalar> TryFrom<ArrayView2<'a, T>> for MatRef<'a, T> {
+impl<'a, E: Entry> TryFrom<ArrayView2<'a, E>> for MatRef<'a, E> {
     type Error = Error;
 
-    fn try_from(array: ArrayView2<'a, T>) -> Result<Self, Error> {
+    fn try_from(array: ArrayView2<'a, E>) -> Result<Self, Error> {
         let (rows, columns) = array.dim();
         match array.to_slice() {
             Some(data) => Self::row_major(data, rows, columns),
@@ -27,10 +27,10 @@ impl<'a, T: Scalar> TryFrom<ArrayView2<'a, T>> for MatRef<'a, T> {
 }
 
 /// A view of an `ndarray` array in row or column order, with no gaps.
-impl<'a, T: Scalar> TryFrom<ArrayViewMut2<'a, T>> for MatMut<'a, T> {
+impl<'a, E: Entry> TryFrom<ArrayViewMut2<'a, E>> for MatMut<'a, E> {
     type Error = Error;
 
-    fn try_from(array: ArrayViewMut2<'a, T>) -> Result<Self, Error> {
+    fn try_from(array: ArrayViewMut2<'a, E>) -> Result<Self, Error> {
         let (rows, columns) = array.dim();
         if array.is_standard_layout() {
             Self::row_major(array.into_slice().ok_or(GAPS)?, rows, columns)

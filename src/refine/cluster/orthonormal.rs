@@ -3,15 +3,14 @@
 use core::ops::Range;
 
 use super::transform::{Use, transform};
-use crate::base::guarded::steps;
-use crate::base::scalar::{Ratio, Scalar, ratio, real, sum_of_squares};
+
+use crate::base::scalar::{Ratio, Scalar, real, sum_of_squares};
 use crate::base::scratch::{ScratchLen, take};
 use crate::matrix::{MatMut, MatRef};
-use crate::refine::columns::Basis;
 use crate::refine::correct::Corrector;
 use crate::refine::report::Reason;
-use crate::refine::tuning::{GRAM_TILE, ORTHONORMAL_ROUNDS};
-use crate::simd::Kernel;
+use crate::refine::state::State;
+use crate::refine::tuning::ORTHONORMAL_ROUNDS;
 
 /// What the last round may leave, over u. From analysis: the rotation that follows rounds by more.
 const LEFT_OVER: Ratio = Ratio(1, 8);
@@ -20,50 +19,37 @@ const LEFT_OVER: Ratio = Ratio(1, 8);
 /// quadratically to the nearest orthonormal basis.
 pub(super) fn orthonormalise<T: Scalar>(
     corrector: &mut dyn Corrector<T>,
-    basis: &mut Basis<'_, T>,
+    state: &mut State<'_, T>,
     columns: Range<usize>,
     mut scratch: &mut [T],
 ) -> Result<(), Reason> {
-    let (size, room) = (columns.len(), corrector.room());
+    let (basis, size, room) = (&mut state.basis, columns.len(), corrector.room());
+    let height = size * basis.parts();
     let needed =
-        ScratchLen::matrix(size, size).and(room.products).least().saturating_add(room.block);
+        ScratchLen::matrix(height, size).and(room.products).least().saturating_add(room.block);
     if needed > scratch.len() {
         return Err(Reason::ClusterTooLarge { size });
     }
-    let square = take(&mut scratch, size * size);
+    let square = take(&mut scratch, height * size);
     for _ in 0..ORTHONORMAL_ROUNDS {
-        half_defect(corrector.kernel(), basis, columns.start, MatMut::packed(square, size, size));
+        corrector.half_defect(
+            basis,
+            columns.start,
+            &mut MatMut::packed(square, height, size),
+            scratch,
+        );
         corrector.spent().multiply_adds +=
-            basis.high.rows() as u64 * size as u64 * (size as u64 + 1);
+            basis.high.rows() as u64 * height as u64 * (size as u64 + 1);
         let defect = sum_of_squares(square).sqrt() * real(2);
         // Beyond a 2-norm of 2 the iteration runs away, and this is the least it can be.
         if !(defect < real::<T>(size).sqrt()) {
             break;
         }
-        let change = (MatRef::packed(square, size, size), Use::Add);
+        let change = (MatRef::packed(square, height, size), Use::Add);
         transform(corrector, basis, columns.clone(), change, scratch);
-        if defect * defect <= T::UNIT_ROUNDOFF * LEFT_OVER.get() {
+        if defect * defect <= state.scales.roundoff() * LEFT_OVER.get() {
             return Ok(());
         }
     }
     Err(Reason::Diverged)
-}
-
-/// (I − XᵀX)/2, for the columns X from `first` on.
-#[inline(never)]
-fn half_defect<T: Scalar>(
-    kernel: Kernel,
-    basis: &Basis<'_, T>,
-    first: usize,
-    mut into: MatMut<'_, T>,
-) {
-    for tile in steps(0..into.rows(), GRAM_TILE) {
-        for i in tile.start..into.rows() {
-            for j in tile.start..tile.end.min(i + 1) {
-                let entry = -basis.defect(kernel, first + i, first + j) * ratio(1, 2);
-                into.set(i, j, entry);
-                into.set(j, i, entry);
-            }
-        }
-    }
 }

@@ -32,9 +32,10 @@ pub(crate) fn rotate_links<T: Scalar>(
     if largest == 0 {
         return outcome;
     }
-    let (square, mut range) = (take(&mut scratch, largest * largest), 0..0);
+    let parts = state.basis.parts();
+    let (square, mut range) = (take(&mut scratch, parts * largest * largest), 0..0);
     for slots in steps(0..state.work.len(), corrector.block_width(scratch.len())) {
-        let mut block = Block { slots, room: scratch };
+        let mut block = Block::new(state, slots, scratch);
         find_residuals(corrector, state, &mut block);
         let mut at = 0;
         while at < block.slots.len() {
@@ -43,11 +44,11 @@ pub(crate) fn rotate_links<T: Scalar>(
                 range = state.links.next_range(j).unwrap_or(j..j + 1);
             }
             let count = (range.end - j).min(block.slots.len() - at);
-            let square = square.part_mut(0..range.len() * range.len());
+            let square = square.part_mut(0..parts * range.len() * range.len());
             project(corrector, state, &range, (&mut block, at..at + count), square);
             if j + count == range.end {
-                symmetrise(MatMut::packed(square, range.len(), range.len()));
-                let scratch = block.residuals(state.order()).1;
+                symmetrise(MatMut::packed(square, parts * range.len(), range.len()), parts);
+                let scratch = block.residuals(state.height()).1;
                 rotate(corrector, state, range.clone(), square, scratch);
             }
             at += count;
@@ -65,8 +66,8 @@ pub(crate) fn rotate_crowd<T: Scalar>(
     noise: T,
     mut scratch: &mut [T],
 ) {
-    let size = range.len();
-    let square = take(&mut scratch, size * size);
+    let (size, parts) = (range.len(), state.basis.parts());
+    let square = take(&mut scratch, parts * size * size);
     state.work.clear();
     state.work.extend(range.clone());
     // The columns may be cut. Within the range that turns them by no more than it took off, and
@@ -79,22 +80,31 @@ pub(crate) fn rotate_crowd<T: Scalar>(
     );
     let width = even_step(size, corrector.block_width(scratch.len()).min(CROWD_BLOCK));
     for slots in steps(0..size, width) {
-        let mut block = Block { slots: slots.clone(), room: scratch };
+        let mut block = Block::new(state, slots.clone(), scratch);
         find_residuals(corrector, state, &mut block);
-        let (r, scratch) = block.residuals(state.order());
+        let (r, scratch) = block.residuals(state.height());
         let x = state.basis.high.as_ref().some_columns(range.start + slots.start..range.end);
-        let mut t = MatMut::packed(square, size, size);
-        t.part(0..slots.start, slots.clone()).fill(T::zero());
-        corrector.multiply(x.transposed(), r.as_ref(), t.part(slots.start..size, slots), scratch);
+        let (mut t, first) = (MatMut::packed(square, parts * size, size), parts * slots.start);
+        t.part(0..first, slots.clone()).fill(T::zero());
+        corrector.multiply(x.transposed(), r.as_ref(), t.part(first..parts * size, slots), scratch);
     }
     rotate(corrector, state, range, square, scratch);
 }
 
-/// Sets the lower triangle to the mean of both.
+/// Sets the lower triangle to the mean of itself and the adjoint of the upper one.
 #[inline]
-fn symmetrise<T: Scalar>(mut t: MatMut<'_, T>) {
-    for j in 0..t.rows() {
-        (j + 1..t.rows()).for_each(|i| t.set(i, j, (t.at(i, j) + t.at(j, i)) * ratio(1, 2)));
+fn symmetrise<T: Scalar>(mut t: MatMut<'_, T>, parts: usize) {
+    for j in 0..t.columns() {
+        for i in j + 1..t.columns() {
+            for part in 0..parts {
+                let (lower, upper) = (t.at(parts * i + part, j), t.at(parts * j + part, i));
+                t.set(
+                    parts * i + part,
+                    j,
+                    (lower + if part == 0 { upper } else { -upper }) * ratio(1, 2),
+                );
+            }
+        }
     }
 }
 
@@ -111,7 +121,7 @@ fn list_ranges<T: Scalar>(
     state.work.clear();
     while let Some(range) = state.links.next_range(from) {
         from = range.end;
-        if let Err(reason) = orthonormalise(corrector, &mut state.basis, range.clone(), scratch) {
+        if let Err(reason) = orthonormalise(corrector, state, range.clone(), scratch) {
             // A caller who makes room for one range wants to know the largest.
             if !matches!(outcome, Err(Reason::ClusterTooLarge { size }) if size >= range.len()) {
                 outcome = Err(reason);
@@ -127,7 +137,7 @@ fn list_ranges<T: Scalar>(
         let limits = aim.limits(state, cluster.clone());
         let width = state.spectrum.width(range.clone()) / limits.scale;
         let bearable = limits.bearable_noise(cluster.len()) * ROTATION_NOISE.get();
-        noise = min(noise, max(width * T::UNIT_ROUNDOFF, bearable));
+        noise = min(noise, max(width * state.scales.roundoff(), bearable));
         largest = largest.max(range.len());
         state.work.extend(range);
     }
@@ -147,8 +157,9 @@ fn project<T: Scalar>(
     square: &mut [T],
 ) {
     let first = state.work.column(block.slots.start + part.start) - range.start;
-    let into = MatMut::packed(square.after_mut(first * range.len()), range.len(), part.len());
-    let (r, scratch) = block.residuals(state.order());
+    let height = state.basis.parts() * range.len();
+    let into = MatMut::packed(square.after_mut(first * height), height, part.len());
+    let (r, scratch) = block.residuals(state.height());
     let x = state.basis.high.as_ref().some_columns(range.clone());
     corrector.multiply(x.transposed(), r.as_ref().some_columns(part), into, scratch);
 }
@@ -165,17 +176,22 @@ fn rotate<T: Scalar>(
     let magnitude = |j: usize| state.spectrum.get(j).high().abs();
     let least =
         range.clone().fold(range.start, |k, j| if magnitude(j) < magnitude(k) { j } else { k });
-    let (size, centre) = (range.len(), state.spectrum.get(least));
-    let mut t = MatMut::packed(square, size, size);
-    (0..size).for_each(|j| t.set(j, j, t.at(j, j) + state.spectrum.gap(least, range.start + j)));
+    let (size, parts, centre) = (range.len(), state.basis.parts(), state.spectrum.get(least));
+    let mut t = MatMut::packed(square, parts * size, size);
+    for j in 0..size {
+        t.set(parts * j, j, t.at(parts * j, j) + state.spectrum.gap(least, range.start + j));
+    }
     let scale = Scale::normalising(largest_or_nan(square));
     square.iter_mut().for_each(|entry| *entry = scale.apply(*entry));
 
-    let mut turn = MatMut::packed(square, size, size);
+    let mut turn = MatMut::packed(square, parts * size, size);
     corrector.decompose(state.spectrum.in_one_word(range.clone()), &mut turn, scratch);
     for (at, j) in range.clone().enumerate() {
         // Each new column keeps the sign of the old one that it has most of.
-        fix_sign(turn.column_mut(at));
+        match state.basis.phases() {
+            Some(phases) => phases.fix(turn.column_mut(at)),
+            None => _ = fix_sign(turn.column_mut(at)),
+        }
         state.spectrum.set(j, centre + scale.inverse().apply(state.spectrum.get(j).high()));
     }
     transform(corrector, &mut state.basis, range.clone(), (turn.as_ref(), Use::Replace), scratch);

@@ -29,7 +29,9 @@ pub(crate) fn transform<T: Scalar>(
     scratch: &mut [T],
 ) {
     let beside = corrector.room().products;
-    let height = block_width(scratch.len(), columns.len(), TRANSFORM_HEIGHT, beside);
+    let parts = basis.parts();
+    let height =
+        parts * block_width(scratch.len(), parts * columns.len(), TRANSFORM_HEIGHT / parts, beside);
     for rows in steps(0..basis.high.rows(), height) {
         let mut scratch = &mut *scratch;
         let mut product = MatMut::take(&mut scratch, rows.len(), columns.len());

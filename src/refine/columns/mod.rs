@@ -3,14 +3,16 @@
 
 mod basis;
 mod links;
+mod phases;
 mod scales;
 mod spectrum;
 mod ties;
 mod work;
 
 pub(crate) use basis::Basis;
-pub(super) use basis::normalise;
+pub(super) use basis::{Words, normalise};
 pub(super) use links::Links;
+pub(crate) use phases::{PhaseRule, Phases};
 pub(super) use scales::Scales;
 pub(super) use spectrum::Spectrum;
 pub(super) use ties::Ties;

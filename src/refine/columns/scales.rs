@@ -4,6 +4,7 @@ use core::ops::Range;
 
 use crate::base::guarded::{Entries, Parts};
 use crate::base::scalar::{Scalar, max, min, real};
+use crate::problem::Conditioning;
 use crate::simd::Simd;
 
 /// The *scale* s of each column: ‖A‖₂, or for [mixed units](crate::problem) the smaller of that and
@@ -15,13 +16,38 @@ pub(crate) struct Scales<'a, T> {
     roots: &'a mut [T],
     /// √‖A‖₂.
     largest_root: T,
+    /// For a pencil.
+    mass: Option<&'a Conditioning<T>>,
 }
 
 impl<'a, T: Scalar> Scales<'a, T> {
     #[inline]
-    pub fn new(sizes: Option<&'a [T]>, roots: &'a mut [T]) -> Self {
+    pub fn new(
+        sizes: Option<&'a [T]>,
+        mass: Option<&'a Conditioning<T>>,
+        roots: &'a mut [T],
+    ) -> Self {
         roots.fill(T::infinity());
-        Self { sizes, roots, largest_root: T::one() }
+        Self { sizes, roots, largest_root: T::one(), mass }
+    }
+
+    /// What B's condition does to rounding, if there is a B.
+    #[inline]
+    pub fn mass(&self) -> Option<&'a Conditioning<T>> {
+        self.mass
+    }
+
+    /// What rounding its entries may take off a column: u, or for a pencil u·√κ. That stands for u
+    /// in all that is said of columns, with max|λ| for ‖A‖₂.
+    #[inline]
+    pub fn roundoff(&self) -> T {
+        self.mass.map_or(T::UNIT_ROUNDOFF, |mass| mass.roundoff)
+    }
+
+    /// The most length, in the norm of the problem, of a vector whose 2-norm is 1.
+    #[inline]
+    pub fn stretch(&self) -> T {
+        self.mass.map_or(T::one(), |mass| mass.stretch)
     }
 
     #[inline]
@@ -44,7 +70,7 @@ impl<'a, T: Scalar> Scales<'a, T> {
     pub fn measure(&mut self, j: usize, x: &[T]) {
         let Some(sizes) = self.sizes else { return };
         let squares = x.iter().zip(sizes).fold(T::zero(), |sum, (&x, &d)| sum + (x * d) * (x * d));
-        self.roots.set(j, (squares * real(x.len())).sqrt());
+        self.roots.set(j, (squares * real(self.roots.len())).sqrt());
     }
 
     /// √sⱼ.

@@ -1,7 +1,7 @@
 //! A sliced product that is no residual of the basis, rounded to one word.
 
 use super::demand::Demand;
-use super::plan::{Plan, Planner};
+use super::plan::{Plan, Planner, Setting};
 use super::residual::{subtract_multiple, subtract_multiple_in_three};
 use crate::arith::pair::Pair;
 use crate::base::scalar::Scalar;
@@ -31,7 +31,11 @@ impl<'a, T: Scalar> Accurate<'a, T> {
         state: &State<'_, T>,
     ) -> Self {
         let planner = Planner::new(&factor, frobenius_norm * state.scales.norm(), None);
-        Self { engine, factor, plan: planner.cheapest(&Demand::whole(noise), state) }
+        Self {
+            engine,
+            factor,
+            plan: planner.cheapest(&Demand::whole(noise), Setting::of(state), None),
+        }
     }
 
     /// The length of the error of a column of the result before it is rounded, over that of Y's.
@@ -63,12 +67,8 @@ impl<'a, T: Scalar> Accurate<'a, T> {
                 (None, _) => {}
             }
         });
-        let (high, second) = (into.as_mut(), middle.as_mut());
-        let multiply_adds = if plan.three_words {
-            factor.accumulate(*engine, y, &plan.scheme, [high, second, low.as_mut()], scratch)
-        } else {
-            factor.accumulate(*engine, y, &plan.scheme, [high, second], scratch)
-        };
+        let words = [into.as_mut(), middle.as_mut(), low.as_mut()];
+        let multiply_adds = plan.add((*engine, factor), y, words, scratch);
         dispatch!(engine.kernel, T, |simd| for j in 0..width {
             add_multiple(simd, into.column_mut(j), T::one(), middle.column(j));
             if plan.three_words {

@@ -1,6 +1,6 @@
 //! Putting the corrected columns of a block in the place of the old ones.
 
-use super::block::{Block, Parts};
+use super::block::Block;
 use super::corrector::{Corrector, Survey};
 use crate::base::guarded::{Entries, Parts as _};
 use crate::base::scalar::{Scalar, min, real};
@@ -10,8 +10,8 @@ use crate::refine::columns::normalise;
 use crate::refine::estimate::{NORM_STEPS, spectral_norm};
 use crate::refine::goal::Goal;
 use crate::refine::state::State;
+use crate::simd::dispatch;
 use crate::simd::vector::{add_multiple, distance, dot};
-use crate::simd::{Kernel, dispatch};
 
 /// What the blocks of one pass over the work list have done to the basis.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ pub(crate) fn adopt<T: Scalar>(
     goal: &Goal<T>,
     changes: &mut Changes<T>,
 ) {
-    changes.moved += replace_columns(corrector.kernel(), state, block);
+    changes.moved += replace_columns(corrector, state, block);
     if state.basis.low.is_none() {
         changes.rounded += rounding_squared(corrector, state, block, goal);
     }
@@ -55,23 +55,33 @@ pub(crate) fn adopt<T: Scalar>(
 /// Y and of their low words in R, and returns the sum of the squares of what they moved by.
 #[inline(never)]
 fn replace_columns<T: Scalar>(
-    kernel: Kernel,
+    corrector: &dyn Corrector<T>,
     state: &mut State<'_, T>,
     block: &mut Block<'_, T>,
 ) -> T {
-    let (slots, mut moved) = (block.slots.clone(), T::zero());
-    let Parts { r: mut corrections, mut y, .. } = block.parts(state.order());
+    let (slots, kernel, mut moved) = (block.slots.clone(), corrector.kernel(), T::zero());
+    let mut parts = block.parts(state.height());
     dispatch!(kernel, T, |simd| for (at, slot) in slots.clone().enumerate() {
-        let (j, basis) = (state.work.column(slot), &mut state.basis);
-        let (y, correction) = (y.column_mut(at), corrections.column_mut(at));
+        let j = state.work.column(slot);
+        let (squares, most) = corrector.corrected_length(state, &parts, (j, at)).unzip();
+        let (basis, y, correction) =
+            (&mut state.basis, parts.y.column_mut(at), parts.r.column_mut(at));
         if let Some(low) = &basis.low {
             add_multiple(simd, correction, T::one(), low.column(j));
         }
-        normalise(simd, y, correction);
+        normalise(simd, y, correction, squares);
+        let mut change = match most {
+            Some(most) => most,
+            None => distance(simd, basis.high.column(j), y),
+        };
+        // A phase changes no projector, but the column is rounded otherwise.
+        if let Some(phases) = basis.phases() {
+            phases.orient(kernel, y, correction);
+            change += state.scales.roundoff();
+        }
         if let Some(low) = &mut basis.low {
             low.column_mut(j).assign(correction);
         }
-        let change = distance(simd, basis.high.column(j), y);
         basis.high.column_mut(j).assign(y);
         state.estimate.note_move(j, change);
         moved += change * change;
@@ -90,17 +100,20 @@ fn rounding_squared<T: Scalar>(
     block: &mut Block<'_, T>,
     goal: &Goal<T>,
 ) -> T {
-    let (n, width, kernel) = (state.order(), block.slots.len(), corrector.kernel());
-    let (low, rest) = block.room.cut(n * width);
-    let squares = dispatch!(kernel, T, |simd| dot(simd, low, low));
+    let (height, width, kernel) = (state.height(), block.slots.len(), corrector.kernel());
+    let (low, rest) = block.room.cut(height * width);
+    let stretch = state.scales.stretch();
+    let squares = dispatch!(kernel, T, |simd| dot(simd, low, low)) * stretch * stretch;
     let share = real::<T>(width) / real(state.work.len());
     if width == 1 || squares <= goal.cheap_rounding().powi(2) * share {
         return squares;
     }
     corrector.spent().multiply_adds += NORM_STEPS as u64 * low.len() as u64;
     // Y is still needed.
-    let norm = spectral_norm(kernel, MatRef::packed(low, n, width), rest.after_mut(n * width));
-    min(squares, norm * norm)
+    let norm =
+        spectral_norm(kernel, MatRef::packed(low, height, width), rest.after_mut(height * width));
+    // The parts have at least 1/√2 of the 2-norm of complex columns.
+    min(squares, (norm * stretch).powi(2) * real(state.basis.parts()))
 }
 
 /// Surveys the new columns, from their copy in Y.
@@ -110,15 +123,15 @@ fn survey_again<T: Scalar>(
     state: &mut State<'_, T>,
     block: &mut Block<'_, T>,
 ) {
-    let (n, width, mut scratch) = (state.order(), block.slots.len(), &mut *block.room);
+    let (height, width, mut scratch) = (state.height(), block.slots.len(), &mut *block.room);
     let (before, y) =
-        (take(&mut scratch, n * width).part_mut(0..width), take(&mut scratch, n * width));
+        (take(&mut scratch, height * width).part_mut(0..width), take(&mut scratch, height * width));
     let State { spectrum, scales, estimate, work, .. } = state;
     let place = |at: usize| work.column(block.slots.start + at);
     for (at, before) in before.iter_mut().enumerate() {
         *before = estimate.residuals().at(place(at));
     }
-    let (x, residuals) = (MatRef::packed(y, n, width), estimate.residuals_mut());
+    let (x, residuals) = (MatRef::packed(y, height, width), estimate.residuals_mut());
     corrector.survey(Survey { x, place: &place, fit: false, spectrum, residuals }, scratch);
     for (at, &before) in before.iter().enumerate() {
         let j = place(at);

@@ -4,6 +4,7 @@
 //! A = D·H·D and D in powers of two, A·y = D·(H·(D·y)) is exact but for the product with H, whose
 //! error along x̂ᵢ is in proportion to ‖Dx̂ᵢ‖·‖Dy‖.
 
+use crate::base::entry::Entry;
 use crate::base::scalar::{Scalar, largest_or_nan, real};
 use crate::ozaki::Factor;
 use crate::problem::Problem;
@@ -20,11 +21,15 @@ pub(super) struct Balance<'a, T> {
 }
 
 impl<'a, T: Scalar> Balance<'a, T> {
-    /// It keeps `room`, of n elements, if the problem has mixed units.
-    pub fn new(problem: &Problem<'a, T>, room: &'a mut [T], scratch: &mut [T]) -> Option<Self> {
+    /// It keeps `room`, a column's worth, if the problem has mixed units.
+    pub fn new<E: Entry<Real = T>>(
+        problem: &Problem<'a, T, E>,
+        room: &'a mut [T],
+        scratch: &mut [T],
+    ) -> Option<Self> {
         room.iter_mut().zip(problem.sizes()?).for_each(|(to, size)| *to = size.ufp().recip());
         let (h, norm) = problem.balanced_factor(room, scratch);
-        let least_scale = real::<T>(room.len()) / largest_or_nan(room).powi(2);
+        let least_scale = real::<T>(problem.order()) / largest_or_nan(room).powi(2);
         Some(Self { h, frobenius_norm: norm * real(2), least_scale, inverses: room })
     }
 

@@ -100,7 +100,7 @@ impl<T: Scalar> Demand<T> {
         // What is cut off comes back but for the contraction, and through the rounding of a larger
         // residual. It must not raise the column's residual much either: its neighbours pay for
         // that. And the quotient is off by it, times the residual.
-        let lost = contraction + T::UNIT_ROUNDOFF * sensitivity;
+        let lost = contraction + scales.roundoff() * sensitivity;
         let truncation = max(lost / error, defect / residual * CUT_RESIDUAL.get());
         Self { truncation: max(truncation, residual * of_value), noise }
     }

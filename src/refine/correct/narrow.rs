@@ -1,5 +1,6 @@
 //! A product of wider matrices, computed in `f32` at twice the speed.
 
+use crate::base::entry::Entry;
 use crate::base::guarded::{or_slip, steps};
 use crate::base::scalar::{Ratio, Scalar};
 use crate::gemm;
@@ -25,30 +26,53 @@ pub(super) fn holds<T: Scalar>(least: T) -> bool {
     (least.sqrt() * T::UNIT_ROUNDOFF).floor_log2() > f32::MIN_EXPONENT + f32::PRECISION
 }
 
-/// C ← AB for a square A, and contiguous columns throughout. `scratch` has room for a matrix like B.
-pub(super) fn multiply<T: Scalar>(
+/// C ← AB for a square A, and the parts of contiguous columns of `E` throughout. `scratch` has room
+/// for a matrix like B.
+pub(super) fn multiply<E: Entry>(
     engine: Engine,
-    a: MatRef<'_, T>,
-    b: MatRef<'_, T>,
+    (a, b): (MatRef<'_, E::Real>, MatRef<'_, E::Real>),
+    c: MatMut<'_, E::Real>,
+    scratch: &mut [E::Real],
+) {
+    #[cfg(feature = "complex")]
+    if const { E::PARTS > 1 } {
+        return multiply_in::<_, crate::base::entry::Complex<f32>>(engine, (a, b), c, scratch);
+    }
+    multiply_in::<_, f32>(engine, (a, b), c, scratch);
+}
+
+fn multiply_in<T: Scalar, F: Entry<Real = f32>>(
+    engine: Engine,
+    (a, b): (MatRef<'_, T>, MatRef<'_, T>),
     c: MatMut<'_, T>,
     scratch: &mut [T],
 ) {
-    let (n, width) = b.shape();
+    let (n, width) = (a.columns(), b.columns());
     let threads = engine.threads.min(width / NARROW_COLUMNS);
     let (one_thread, share) = (Engine { threads: 1, ..engine }, Share { scratch: 0, work: n * n });
     Engine { threads, ..engine }.share_columns([c], scratch, share, |columns, [mut c], scratch| {
-        let mut scratch: &mut [f32] = or_slip(bytemuck::try_cast_slice_mut(scratch).ok());
+        let mut scratch = F::entries_mut(or_slip(bytemuck::try_cast_slice_mut(scratch).ok()));
         let mut narrow_b = MatMut::take(&mut scratch, n, columns.len());
-        convert(b.some_columns(columns.clone()), narrow_b.as_mut());
+        convert(b.some_columns(columns.clone()), narrow_b.parts());
         let spare = scratch.len().saturating_sub(gemm::contiguous_len(n, n).least());
-        for rows in steps(0..n, (spare / (2 * (n + columns.len())).max(1)).min(NARROW_ROWS)) {
-            let mut scratch = &mut *scratch;
+        for rows in
+            steps(0..n, (spare / (2 * (n + columns.len())).max(1)).min(NARROW_ROWS / F::PARTS))
+        {
+            let (parts, mut scratch) = (rows.start * F::PARTS..rows.end * F::PARTS, &mut *scratch);
             let mut narrow_a = MatMut::take(&mut scratch, rows.len(), n);
             let mut narrow_c = MatMut::take(&mut scratch, rows.len(), columns.len());
-            convert(a.part(rows.clone(), 0..n), narrow_a.as_mut());
+            convert(a.part(parts.clone(), 0..n), narrow_a.parts());
             let (narrow_a, narrow_b) = (narrow_a.as_ref(), narrow_b.as_ref());
-            gemm::multiply(one_thread, 1.0, narrow_a, narrow_b, 0.0, narrow_c.as_mut(), scratch);
-            convert(narrow_c.as_ref(), c.part(rows, 0..columns.len()));
+            gemm::multiply(
+                one_thread,
+                F::one(),
+                narrow_a,
+                narrow_b,
+                F::zero(),
+                narrow_c.as_mut(),
+                scratch,
+            );
+            convert(narrow_c.as_ref().parts(), c.part(parts, 0..columns.len()));
         }
         0
     });

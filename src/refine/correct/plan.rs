@@ -5,14 +5,17 @@ use core::ops::Range;
 use super::balance::Balance;
 use super::demand::Demand;
 use super::residual::three_word_noise;
-use crate::base::guarded::steps;
+use crate::base::guarded::{Parts, steps};
 use crate::base::scalar::{Ratio, Scalar, min, real};
 use crate::gemm::DEPTH;
+use crate::matrix::{Engine, MatMut, MatRef};
 use crate::ozaki::{Factor, Inner, MAX_SLICES, Scheme};
+use crate::problem::Conditioning;
 use crate::refine::state::State;
 use crate::refine::tuning::{
     EASIER_DEMAND, GROWTH, MIXED_UNITS, NEAR_THE_FLOOR, NEWEST_DEMAND, PRODUCT_TIMES,
 };
+use crate::simd::Simd;
 
 /// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
 const SHORT_DEPTH: usize = DEPTH / 4;
@@ -26,6 +29,9 @@ const NOISE_FLOOR: Ratio = Ratio(2, 1);
 const USUAL_CUT: Ratio = Ratio(1, 2);
 /// Two words will do if their rounding is under this share of the noise, whose margins cover that.
 const TWO_WORD_SHARE: Ratio = Ratio(1, 16);
+
+/// This many cuts leave less than u of a line, so the low words of a column can go without them.
+const CUTS_IN_A_WORD: usize = 2;
 
 /// How to compute A·Y for a block of columns.
 #[derive(Clone, Copy)]
@@ -46,6 +52,33 @@ impl<T: Scalar> Plan<T> {
         Self { scheme, three_words: false, balanced: false, noise: T::infinity() }
     }
 
+    /// The same, for the low words of the columns.
+    pub(super) fn for_low_words(&self) -> Self {
+        let slices = self.scheme.slices.saturating_sub(CUTS_IN_A_WORD).max(1);
+        Self { scheme: Scheme { slices, ..self.scheme }, ..*self }
+    }
+
+    /// Cuts a column to what is to meet the matrix.
+    #[inline(always)]
+    pub(super) fn shorten<S: Simd<T>>(&self, simd: S, y: &mut [T]) {
+        for part in
+            steps(0..if self.scheme.one_sided { y.len() } else { 0 }, self.scheme.inner.depth)
+        {
+            self.scheme.right.shorten(simd, y.part_mut(part));
+        }
+    }
+
+    /// Adds `factor` times `y` to the first two `words`, or to all three. Returns the multiply-adds.
+    pub(super) fn add(
+        &self,
+        (engine, factor): (Engine, &Factor<'_, T>),
+        y: MatRef<'_, T>,
+        words: [MatMut<'_, T>; 3],
+        scratch: &mut [T],
+    ) -> u64 {
+        factor.accumulate_in(engine, y, (&self.scheme, self.three_words), words, scratch)
+    }
+
     /// A measure of the time that it takes.
     pub(super) fn time(&self) -> usize {
         time(&self.scheme)
@@ -57,6 +90,26 @@ fn time(scheme: &Scheme) -> usize {
     scheme.products() * PRODUCT_TIMES[usize::from(short)]
 }
 
+/// What plans need to know of a solve.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<T> {
+    /// What a noise is relative to.
+    pub norm: T,
+    /// Whether plans may go under the floor of a sum in two words, and whether they must.
+    pub may_go_under: bool,
+    pub must_go_under: bool,
+}
+
+impl<T: Scalar> Setting<T> {
+    /// With mixed units, columns of a large scale may be close though no tie holds both: ties go by
+    /// the scales of neighbours. Only a sum under the floor tells them apart.
+    pub fn of(state: &State<'_, T>) -> Self {
+        let must_go_under = state.basis.low.is_some() || state.scales.are_local();
+        let may_go_under = must_go_under || state.scales.mass().is_some();
+        Self { norm: state.scales.norm(), may_go_under, must_go_under }
+    }
+}
+
 /// What plans need to know of A.
 #[derive(Clone, Copy)]
 pub(super) struct Planner<T> {
@@ -65,19 +118,28 @@ pub(super) struct Planner<T> {
     frobenius_norm: T,
     /// For mixed units: what stands for that in a balanced product, and the least scale there can be.
     local: Option<(T, T)>,
+    /// The size of the words of a sum, over the norm.
+    word_size: T,
 }
 
 impl<T: Scalar> Planner<T> {
     pub fn new(a: &Factor<'_, T>, frobenius_norm: T, balance: Option<&Balance<'_, T>>) -> Self {
         let local = balance.map(|balance| (balance.frobenius_norm, balance.least_scale));
-        Self { inners: [DEPTH, SHORT_DEPTH].map(|depth| a.inner(depth)), frobenius_norm, local }
+        let inners = [DEPTH, SHORT_DEPTH].map(|depth| a.inner(depth));
+        Self { inners, frobenius_norm, local, word_size: T::one() }
+    }
+
+    /// For a matrix of a pencil. Its errors count times the lengths of two columns.
+    pub fn of_pencil(a: &Factor<'_, T>, frobenius_norm: T, mass: &Conditioning<T>) -> Self {
+        let planner = Self::new(a, frobenius_norm * mass.reach.powi(2), None);
+        Self { word_size: (mass.stretch * mass.reach).powi(2), ..planner }
     }
 
     /// Whether to balance the product; the Frobenius norm of its left factor, and the size of its
     /// words, both over the scales. Where those differ little from the `norm`, A itself is quieter.
     fn magnitudes(&self, norm: T) -> (bool, T, T) {
         let Some((of_balanced, least_scale)) = self.local else {
-            return (false, self.frobenius_norm / norm, T::one());
+            return (false, self.frobenius_norm / norm, self.word_size);
         };
         let (least, balanced) = (min(least_scale, norm), of_balanced / norm);
         if self.frobenius_norm / least < balanced && norm * MIXED_UNITS.get() < least {
@@ -92,9 +154,9 @@ impl<T: Scalar> Planner<T> {
         &self,
         slots: &mut Range<usize>,
         demand_of: &dyn Fn(usize) -> Demand<T>,
-        state: &State<'_, T>,
+        setting: Setting<T>,
     ) -> Plan<T> {
-        let cheapest = |demand: &Demand<T>| self.cheapest(demand, state);
+        let cheapest = |demand: &Demand<T>| self.cheapest(demand, setting, None);
         let (mut demand, mut plan) = (Demand::none(), cheapest(&Demand::none()));
         for more in steps(slots.clone(), GROWTH) {
             let own = more.clone().enumerate().fold(Demand::none(), |mean, (count, slot)| {
@@ -118,16 +180,19 @@ impl<T: Scalar> Planner<T> {
         plan
     }
 
-    /// The cheapest plan that meets `demand`, or the most accurate that is of any use.
-    pub fn cheapest(&self, demand: &Demand<T>, state: &State<'_, T>) -> Plan<T> {
+    /// The cheapest plan that meets `demand`, or the most accurate that is of any use. The columns may
+    /// have been `cut` for another plan already, and this one may then profit.
+    pub fn cheapest(
+        &self,
+        demand: &Demand<T>,
+        setting: Setting<T>,
+        cut: Option<&Scheme>,
+    ) -> Plan<T> {
         let (u, inners) = (T::UNIT_ROUNDOFF, self.inners);
-        // With mixed units, columns of a large scale may be close though no tie holds both: ties go
-        // by the scales of neighbours. Only a sum under the floor tells them apart.
-        let under_the_floor = state.basis.low.is_some() || state.scales.are_local();
-        let (balanced, frobenius_norm, size) = self.magnitudes(state.scales.norm());
+        let (balanced, frobenius_norm, size) = self.magnitudes(setting.norm);
         let additions = |scheme: &Scheme| scheme.products() * scheme.inner.blocks;
         let floor = |scheme: &Scheme| {
-            if under_the_floor {
+            if setting.may_go_under {
                 size * three_word_noise(2 * additions(scheme))
             } else {
                 u * u * NOISE_FLOOR.get()
@@ -164,8 +229,14 @@ impl<T: Scalar> Planner<T> {
                 }
             }
         }
+        if let Some(cut) = cut.filter(|cut| cut.one_sided && inners.contains(&cut.inner)) {
+            let mut same_cut = (2..MAX_SLICES + 1).map(|slices| Scheme { slices, ..*cut });
+            best =
+                same_cut.find(enough).filter(|scheme| time(scheme) < time(&best)).unwrap_or(best);
+        }
         let in_two_words = real::<T>(additions(&best)) * u * u * frobenius_norm;
-        let three_words = under_the_floor || !(in_two_words <= noise(&best) * TWO_WORD_SHARE.get());
+        let three_words =
+            setting.must_go_under || !(in_two_words <= noise(&best) * TWO_WORD_SHARE.get());
         Plan { scheme: best, three_words, balanced, noise: noise(&best) }
     }
 }

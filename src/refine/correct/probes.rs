@@ -1,11 +1,13 @@
 //! Residuals and the defect of a large basis, seen through a few random vectors.
 
 use super::corrector::Survey;
+use super::products::by_gemm;
+use crate::base::entry::Entry;
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::probes::Probe;
 use crate::base::scalar::{Scalar, ratio, real};
 use crate::base::scratch::{ScratchLen, larger, smaller};
-use crate::gemm::{self, Left};
+use crate::gemm::{self, Form};
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::ozaki::{Factor, Scheme};
 use crate::refine::estimate::ALONE;
@@ -16,7 +18,7 @@ use crate::refine::tuning::SURVEY_WIDTH;
 /// The random vectors that residuals are measured against.
 pub(crate) const PROBES: usize = 16;
 /// Those of them that measure the defect.
-const DEFECT_PROBES: usize = PROBES / 2;
+pub(super) const DEFECT_PROBES: usize = PROBES / 2;
 /// What a probed norm is multiplied by, if it stands alone. Sixteen probes see under a third of a
 /// norm about once in 10⁵ times, by the χ² distribution.
 pub(crate) const SAFETY: usize = 3;
@@ -37,7 +39,7 @@ pub(super) const fn scratch_len(n: usize) -> ScratchLen {
         .and(gemm::contiguous_len(larger(n, 2 * PROBES), n))
 }
 
-/// Fixed random vectors P, with AP. Each method adds its multiply-adds to `spent`.
+/// Fixed random vectors P, with AP, as parts. Each method adds its multiply-adds to `spent`.
 pub(super) struct Probes<'a, T> {
     engine: Engine,
     /// P, then AP.
@@ -67,7 +69,7 @@ impl<'a, T: Scalar> Probes<'a, T> {
     /// For a probe p, pᵀr = (Ap)ᵀx̂ − λ̂·pᵀx̂ costs O(n), and its mean square is ‖r‖².
     pub fn survey(&self, survey: Survey<'_, '_, T>, spent: &mut u64, scratch: &mut [T]) {
         let Survey { x, place, fit, spectrum, residuals } = survey;
-        let both = Factor::Dense(Left::general(self.both.transposed()));
+        let both = Factor::general(Form::Real(self.both.transposed()));
         for block in steps(0..x.columns(), SURVEY_WIDTH) {
             let (x, mut scratch) = (x.some_columns(block.clone()), &mut *scratch);
             let mut seen = MatMut::take(&mut scratch, 2 * PROBES, block.len());
@@ -89,16 +91,20 @@ impl<'a, T: Scalar> Probes<'a, T> {
     }
 
     /// Estimates ‖I − XXᵀ‖ from above, in the Frobenius norm.
-    pub fn defect(&self, x: MatRef<'_, T>, spent: &mut u64, mut scratch: &mut [T]) -> T {
-        let (n, p) = (x.rows(), self.both.some_columns(0..DEFECT_PROBES));
-        let [mut there, mut back] = [(); 2].map(|()| MatMut::take(&mut scratch, n, p.columns()));
-        let (one, zero) = (T::one(), T::zero());
-        gemm::multiply(self.engine, one, x.transposed(), p, zero, there.as_mut(), scratch);
-        gemm::multiply(self.engine, one, x, there.as_ref(), zero, back.as_mut(), scratch);
-        *spent += 2 * super::corrector::cost(x, p.columns());
+    pub fn defect<E: Entry<Real = T>>(
+        &self,
+        x: MatRef<'_, T>,
+        spent: &mut u64,
+        mut scratch: &mut [T],
+    ) -> T {
+        let (p, zero) = (self.both.some_columns(0..DEFECT_PROBES), T::zero());
+        let [mut there, mut back] =
+            [(); 2].map(|()| MatMut::take(&mut scratch, p.rows(), p.columns()));
+        *spent += by_gemm::<E>(self.engine, (x.transposed(), p), there.as_mut(), scratch);
+        *spent += by_gemm::<E>(self.engine, (x, there.as_ref()), back.as_mut(), scratch);
         let differences = (0..p.columns()).flat_map(|c| back.column(c).iter().zip(p.column(c)));
         let squares = differences.fold(zero, |sum, (&back, &p)| sum + (back - p).powi(2));
-        (squares / real(p.columns())).sqrt() * real(SAFETY)
+        (squares / real(p.columns() * E::PARTS)).sqrt() * real(SAFETY)
     }
 }
 

@@ -17,17 +17,18 @@ const RESIDUAL_ROUNDING: Ratio = Ratio(4, 1);
 /// What moves the eigenvalue was part of the residual when that rounded, and rounds again.
 const SHIFT_ROUNDING: Ratio = Ratio(2, 1);
 
-/// Sets R to AY − YΛ̂, as the corrector has planned.
+/// Sets R to AY − BYΛ̂, as the corrector has planned.
 ///
-/// Each eigenvalue moves to the two-sided quotient x̂ᵀAy / x̂ᵀy, and its residual with it.
+/// Each eigenvalue moves to the two-sided quotient x̂ᵀAy / x̂ᵀBy, and its residual with it.
 #[inline(always)]
 pub(crate) fn find_residuals<T: Scalar>(
     corrector: &mut dyn Corrector<T>,
     state: &mut State<'_, T>,
     block: &mut Block<'_, T>,
-) {
+) -> Quality<T> {
     let quality = corrector.residuals(state, block);
     take_quotients(corrector.kernel(), state, block, quality);
+    quality
 }
 
 #[inline(never)]
@@ -38,20 +39,22 @@ fn take_quotients<T: Scalar>(
     quality: Quality<T>,
 ) {
     let slots = block.slots.clone();
-    let Parts { mut r, y, .. } = block.parts(state.order());
+    let (scales, reach) = (&state.scales, state.scales.mass().map_or(T::one(), |mass| mass.reach));
+    let Parts { mut r, y, duals, .. } = block.parts(state.height());
     dispatch!(kernel, T, |simd| for (at, slot) in slots.clone().enumerate() {
         let j = state.work.column(slot);
         let (x, y, r) = (state.basis.high.column(j), y.column(at), r.column_mut(at));
-        let shift = dot(simd, x, r) / dot(simd, x, y);
-        add_multiple(simd, r, -shift, y);
+        let dual = duals.of(at, (y, None)).0;
+        let shift = dot(simd, x, r) / dot(simd, x, dual);
+        add_multiple(simd, r, -shift, dual);
         state.spectrum.set(j, state.spectrum.get(j) + shift);
 
-        let cut = if quality.whole { T::zero() } else { distance(simd, x, y) };
-        let length = state.scales.weighted_length(j, r).unwrap_or_else(|| dot(simd, r, r).sqrt());
-        let rounded = length * RESIDUAL_ROUNDING.get() + shift.abs() * SHIFT_ROUNDING.get();
-        let computed = quality.noise * state.scales.of(j..j + 1);
+        let cut = if quality.whole { T::zero() } else { distance(simd, x, y) * scales.stretch() };
+        let length = scales.weighted_length(j, r).unwrap_or_else(|| dot(simd, r, r).sqrt());
+        let rounded = T::UNIT_ROUNDOFF * length * reach * RESIDUAL_ROUNDING.get()
+            + scales.roundoff() * shift.abs() * SHIFT_ROUNDING.get();
         // The last term is for all that underflows.
-        let noise = computed + T::UNIT_ROUNDOFF * rounded + T::min_positive_value();
+        let noise = quality.noise * scales.of(j..j + 1) + rounded + T::min_positive_value();
         state.estimate.note_product(j, cut, noise);
     });
 }

@@ -2,7 +2,7 @@
 
 use super::adopt::{Changes, adopt};
 use super::aim::Aim;
-use super::block::{Block, Parts};
+use super::block::{Block, Duals, Parts};
 use super::corrector::Corrector;
 use super::residual::find_residuals;
 use crate::base::guarded::{Entries, Parts as _};
@@ -35,10 +35,11 @@ pub(crate) fn correct_columns<T: Scalar>(
     while done < count {
         journal.announce(done, count)?;
         let defect = first_defect + changes.added_defect();
-        let mut block = Block { slots: done..count.min(done + width), room: scratch };
-        corrector.plan_step(state, &mut block.slots, aim, defect);
-        find_residuals(corrector, state, &mut block);
-        find_corrections(corrector, state, &mut block, aim, defect);
+        let mut slots = done..count.min(done + width);
+        corrector.plan_step(state, &mut slots, aim, defect);
+        let mut block = Block::new(state, slots, scratch);
+        let dual_noise = find_residuals(corrector, state, &mut block).dual_noise;
+        find_corrections(corrector, state, &mut block, aim, (defect, dual_noise));
         adopt(corrector, state, &mut block, aim.goal, &mut changes);
         done = block.slots.end;
         // The rounding of a column that has been replaced is gone, but has no share of its own.
@@ -55,7 +56,7 @@ pub(crate) fn defect<T: Scalar>(
     state: &State<'_, T>,
     scratch: &mut [T],
 ) -> T {
-    let hidden = T::UNIT_ROUNDOFF * real::<T>(state.order()).sqrt();
+    let hidden = state.scales.roundoff() * real::<T>(state.height()).sqrt();
     corrector.defect(state.basis.high.as_ref(), scratch) + hidden
 }
 
@@ -66,17 +67,19 @@ fn find_corrections<T: Scalar>(
     state: &mut State<'_, T>,
     block: &mut Block<'_, T>,
     aim: &Aim<'_, T>,
-    defect: T,
+    (defect, dual_noise): (T, T),
 ) {
     let (slots, kernel) = (block.slots.clone(), corrector.kernel());
-    let Parts { r, spare: mut w, scratch, .. } = block.parts(state.order());
+    let Parts { mut r, spare: mut w, scratch, duals, .. } = block.parts(state.height());
     corrector.multiply(state.basis.high.as_ref().transposed(), r.as_ref(), w.as_mut(), scratch);
 
     // All are read before any is forecast, so that neighbours profit from each other.
     let mut longest = T::zero();
     for (at, slot) in slots.clone().enumerate() {
         let j = state.work.column(slot);
-        find_coefficients(corrector, state, j, w.column_mut(at), aim);
+        // The residual has served, and is room for the while.
+        let columns = [w.column_mut(at), r.column_mut(at)];
+        find_coefficients(corrector, state, (j, (&duals, at)), columns, aim);
         longest = max(longest, state.estimate.corrections().at(j));
     }
     // Small corrections need few digits. Their rounding acts as more defect.
@@ -84,9 +87,11 @@ fn find_corrections<T: Scalar>(
     let (x, allowed) = (basis.high.as_ref(), (aim.target * ROUGH_SHARE.get(), longest));
     let defect = defect + corrector.multiply_roughly((x, w.as_ref()), r, allowed, scratch);
     for j in slots.map(|slot| work.column(slot)) {
-        let error =
-            error_after_step(kernel, estimate, (spectrum, scales), (j, ties.around(j)), defect);
-        estimate.set_error(j, error);
+        let tie = ties.around(j);
+        // Its length, and its angles within its tie, come from its dual.
+        let of_dual = dual_noise * real::<T>(tie.len()).sqrt();
+        let error = error_after_step(kernel, estimate, (spectrum, scales), (j, tie), defect);
+        estimate.set_error(j, error + of_dual);
     }
 }
 
@@ -98,24 +103,36 @@ fn find_corrections<T: Scalar>(
 fn find_coefficients<T: Scalar>(
     corrector: &mut dyn Corrector<T>,
     state: &mut State<'_, T>,
-    j: usize,
-    w: &mut [T],
+    (j, (duals, at)): (usize, (&Duals<'_, T>, usize)),
+    [w, spare]: [&mut [T]; 2],
     aim: &Aim<'_, T>,
 ) {
     let tie = state.ties.around(j);
     let limits = aim.limits(state, tie.clone());
     let (columns, place) = ((&state.spectrum, &state.scales), (j, tie.clone()));
-    if let Some(link) = read_components(&mut state.estimate, columns, place, w, &limits) {
+    let (phases, parts) = (state.basis.phases(), state.basis.parts());
+    let link = if let Some(phases) = phases {
+        let moduli = spare.part_mut(0..state.spectrum.len());
+        phases.split(w, moduli);
+        let link = read_components(&mut state.estimate, columns, place, moduli, &limits);
+        phases.join(w, moduli);
+        link
+    } else {
+        read_components(&mut state.estimate, columns, place, w, &limits)
+    };
+    if let Some(link) = link {
         return state.links.add(link);
     }
-    let earlier = w.part_mut(tie.start..j);
-    for (i, coefficient) in (tie.start..).zip(&mut *earlier) {
+    let (earlier, dual) =
+        (w.part_mut(parts * tie.start..parts * j), duals.of(at, state.basis.words(j)));
+    for (i, coefficient) in (tie.start..).zip(earlier.chunks_exact_mut(parts)) {
         // One that the step has set already turns the columns, and makes them orthogonal too.
-        if coefficient.is_zero() {
-            *coefficient = -state.basis.defect(corrector.kernel(), i, j);
+        if coefficient.iter().all(T::is_zero) {
+            let defect = state.basis.defect(corrector.kernel(), (i, j), dual);
+            coefficient.iter_mut().zip(defect).for_each(|(part, defect)| *part = -defect);
         }
     }
-    corrector.spent().multiply_adds += 2 * earlier.len() as u64 * state.order() as u64;
+    corrector.spent().multiply_adds += 2 * earlier.len() as u64 * state.height() as u64;
     let length = sum_of_squares(earlier).sqrt();
     if length < limits.angle {
         state.estimate.lengthen_correction(j, length);

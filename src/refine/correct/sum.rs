@@ -4,17 +4,14 @@ use super::balance::Balance;
 use super::block::{Block, Parts};
 use super::plan::Plan;
 use super::residual::{subtract_multiple, subtract_multiple_in_three};
-use crate::base::guarded::{Entries, Parts as _, steps};
+use crate::base::guarded::Entries;
 use crate::base::scalar::Scalar;
 use crate::matrix::{Engine, MatMut, Share};
-use crate::ozaki::{Factor, Scheme};
+use crate::ozaki::Factor;
 use crate::refine::state::State;
 use crate::simd::dispatch;
 use crate::simd::vector::add_multiple;
 
-/// This many cuts leave less than u of a line, so the low words of a column can go without them.
-/// From analysis.
-const CUTS_IN_A_WORD: usize = 2;
 /// About the operations for each entry of a column before it meets A.
 const LOADING_WORK: usize = 32;
 
@@ -31,13 +28,11 @@ impl<T: Scalar> Sum<'_, T> {
     /// Sets Y and R as [`Corrector::residuals`](super::Corrector::residuals) says, and returns the
     /// multiply-adds.
     pub fn run(&self, state: &State<'_, T>, block: &mut Block<'_, T>) -> u64 {
-        let scheme = self.plan.scheme;
         self.begin(state, block);
-        let mut multiply_adds = self.add_product(state.order(), block, &scheme);
+        let mut multiply_adds = self.add_product(state.height(), block, self.plan);
         if let Some(low) = &state.basis.low {
             self.load(state, block, low, self.balance);
-            let slices = scheme.slices.saturating_sub(CUTS_IN_A_WORD).max(1);
-            multiply_adds += self.add_product(state.order(), block, &Scheme { slices, ..scheme });
+            multiply_adds += self.add_product(state.height(), block, &self.plan.for_low_words());
         }
         self.end(state, block);
         if self.balance.is_some() || state.basis.low.is_some() {
@@ -50,21 +45,21 @@ impl<T: Scalar> Sum<'_, T> {
     #[inline(always)]
     fn words<'b>(
         &self,
-        n: usize,
+        height: usize,
         block: &'b mut Block<'_, T>,
     ) -> ([MatMut<'b, T>; 4], &'b mut [T]) {
-        let Parts { r, y, spare, mut scratch } = block.parts(n);
+        let Parts { r, y, spare, mut scratch, .. } = block.parts(height);
         let last =
-            MatMut::take(&mut scratch, if self.plan.three_words { n } else { 0 }, y.columns());
+            MatMut::take(&mut scratch, if self.plan.three_words { height } else { 0 }, y.columns());
         ([y, r, spare, last], scratch)
     }
 
     /// Sets Y to what is to meet A, and the words to −YΛ̂, with the low words of the columns.
     #[inline(never)]
     fn begin(&self, state: &State<'_, T>, block: &mut Block<'_, T>) {
-        let (n, first, scheme) = (state.order(), block.slots.start, &self.plan.scheme);
+        let (height, first) = (state.height(), block.slots.start);
         let (outputs, share) =
-            (self.words(n, block).0, Share { scratch: 0, work: LOADING_WORK * n });
+            (self.words(height, block).0, Share { scratch: 0, work: LOADING_WORK * height });
         self.engine.share_columns(outputs, &mut [], share, |part, mut outputs, _| {
             dispatch!(self.engine.kernel, T, |simd| for (at, place) in part.clone().enumerate() {
                 let j = state.work.column(first + place);
@@ -72,11 +67,7 @@ impl<T: Scalar> Sum<'_, T> {
                 let (value, mut words) = (state.spectrum.get(j), [high, middle, low]);
                 words.iter_mut().for_each(|word| word.fill(T::zero()));
                 y.assign(state.basis.high.column(j));
-                if scheme.one_sided {
-                    for part in steps(0..n, scheme.inner.depth) {
-                        scheme.right.shorten(simd, y.part_mut(part));
-                    }
-                }
+                self.plan.shorten(simd, y);
                 if self.plan.three_words {
                     let low = state.basis.low.as_ref().map(|low| low.column(j));
                     for y in [&*y].into_iter().chain(low) {
@@ -104,7 +95,7 @@ impl<T: Scalar> Sum<'_, T> {
         source: &MatMut<'_, T>,
         balance: Option<&Balance<'_, T>>,
     ) {
-        let (slots, mut y) = (block.slots.clone(), block.parts(state.order()).y);
+        let (slots, mut y) = (block.slots.clone(), block.parts(state.height()).y);
         for (at, j) in slots.map(|slot| state.work.column(slot)).enumerate() {
             y.column_mut(at).assign(source.column(j));
             if let Some(balance) = balance {
@@ -114,21 +105,17 @@ impl<T: Scalar> Sum<'_, T> {
     }
 
     #[inline(never)]
-    fn add_product(&self, n: usize, block: &mut Block<'_, T>, scheme: &Scheme) -> u64 {
+    fn add_product(&self, height: usize, block: &mut Block<'_, T>, plan: &Plan<T>) -> u64 {
         let a = self.balance.map_or(self.a, |balance| &balance.h);
-        let ([y, high, middle, low], scratch) = self.words(n, block);
-        if self.plan.three_words {
-            a.accumulate(self.engine, y.as_ref(), scheme, [high, middle, low], scratch)
-        } else {
-            a.accumulate(self.engine, y.as_ref(), scheme, [high, middle], scratch)
-        }
+        let ([y, high, middle, low], scratch) = self.words(height, block);
+        plan.add((self.engine, a), y.as_ref(), [high, middle, low], scratch)
     }
 
     /// Adds up the words, into the first.
     #[inline(never)]
     fn end(&self, state: &State<'_, T>, block: &mut Block<'_, T>) {
         let (slots, [_, mut r, middle, low]) =
-            (block.slots.clone(), self.words(state.order(), block).0);
+            (block.slots.clone(), self.words(state.height(), block).0);
         dispatch!(self.engine.kernel, T, |simd| for (at, slot) in slots.clone().enumerate() {
             let r = r.column_mut(at);
             add_multiple(simd, r, T::one(), middle.column(at));

@@ -6,7 +6,7 @@ use super::sound::{departure, sound};
 use crate::base::guarded::{Parts as _, steps};
 use crate::base::scalar::{Scalar, real};
 use crate::base::scratch::block_width;
-use crate::gemm::{Left, even_step};
+use crate::gemm::{Form, even_step};
 use crate::matrix::MatMut;
 use crate::ozaki::Factor;
 use crate::refine::correct::{Accurate, Block, Changes, PARTS, Parts, adopt, defect};
@@ -23,6 +23,7 @@ use crate::simd::vector::add_multiple;
 /// of Gram and Schmidt follows, whose coefficients are now too small to leave a second order.
 pub(super) fn complete<T: Scalar>(
     solve: &mut Solve<'_, '_, '_, '_, T>,
+    a: Factor<'_, T>,
     tie: &Range<usize>,
     (allowed, others): (T, T),
 ) {
@@ -39,7 +40,7 @@ pub(super) fn complete<T: Scalar>(
         let estimate = &mut solve.state.estimate;
         estimate.set_rounding_squared(estimate.rounding().powi(2) + changes.rounded);
     }
-    let within = sound(solve, tie);
+    let within = sound(solve, a, tie);
     note_complement(&mut solve.state.estimate, tie.clone(), (own, others), within);
 }
 
@@ -60,21 +61,25 @@ fn subtract_overlaps<T: Scalar>(
 ) -> (Changes<T>, T) {
     let Solve { task, corrector, state, scratch, .. } = solve;
     let (n, mut changes, mut noisiest) = (state.order(), Changes::none(), T::zero());
-    let per_column = n * (PARTS + Accurate::<T>::WORDS);
+    let (height, parts) = (state.height(), state.basis.parts());
+    let per_column = height * (PARTS + Accurate::<T>::WORDS);
     let fit = block_width(scratch.len(), per_column, COMPLEMENT_BLOCK, corrector.room().products);
     let width = even_step(tie.len(), fit);
     for slots in steps(0..tie.len(), width) {
         let own = tie.start + slots.start..tie.start + slots.end;
-        let mut block = Block { slots, room: scratch };
-        let Parts { mut r, mut y, mut spare, scratch } = block.parts(n);
+        let mut block = Block::new(state, slots, scratch);
+        let Parts { mut r, mut y, mut spare, scratch, .. } = block.parts(height);
         let x = state.basis.high.as_ref();
         let sides = [0..if noise.is_some() { own.end } else { tie.start }, tie.end..n];
         r.fill(T::zero());
         for side in sides.into_iter().filter(|side| !side.is_empty()) {
             let (left, z) = (x.some_columns(side.clone()), x.some_columns(own.clone()));
-            let mut overlaps = y.part(0..side.len(), 0..own.len());
+            let mut overlaps = y.part(0..parts * side.len(), 0..own.len());
             if let Some(noise) = noise {
-                let factor = (Factor::Dense(Left::general(left.transposed())), real::<T>(n).sqrt());
+                let factor = (
+                    Factor::general(Form::of_parts(left, parts).adjoint()),
+                    real::<T>(height).sqrt(),
+                );
                 let product = Accurate::new(task.engine, factor, noise, state);
                 corrector.spent().multiply_adds +=
                     product.multiply(z, None, overlaps.as_mut(), scratch);
@@ -83,7 +88,7 @@ fn subtract_overlaps<T: Scalar>(
                 corrector.multiply(left.transposed(), z, overlaps.as_mut(), scratch);
             }
             if side.end == own.end {
-                keep_earlier(overlaps.as_mut(), own.start);
+                keep_earlier(overlaps.as_mut(), own.start, parts);
             }
             corrector.multiply(left, overlaps.as_ref(), spare.as_mut(), scratch);
             dispatch!(task.engine.kernel, T, |simd| for at in 0..own.len() {
@@ -97,7 +102,7 @@ fn subtract_overlaps<T: Scalar>(
 }
 
 /// Clears the overlaps of each column with itself and with later ones. The `first` has that row.
-fn keep_earlier<T: Scalar>(mut overlaps: MatMut<'_, T>, first: usize) {
+fn keep_earlier<T: Scalar>(mut overlaps: MatMut<'_, T>, first: usize, parts: usize) {
     (0..overlaps.columns())
-        .for_each(|at| overlaps.column_mut(at).after_mut(first + at).fill(T::zero()));
+        .for_each(|at| overlaps.column_mut(at).after_mut(parts * (first + at)).fill(T::zero()));
 }

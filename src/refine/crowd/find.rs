@@ -12,7 +12,7 @@ pub(super) fn next_blur<T: Scalar>(
     state: &State<'_, T>,
     columns: Range<usize>,
 ) -> Option<Range<usize>> {
-    let blur = T::UNIT_ROUNDOFF * BLUR.get() * state.scales.norm();
+    let blur = state.scales.roundoff() * BLUR.get() * state.scales.norm();
     let is_near = |j: usize| state.spectrum.gap(j - 1, j) < blur;
     let second = (columns.start + 1..columns.end).find(|&j| is_near(j))?;
     Some(second - 1..(second..columns.end).find(|&j| !is_near(j)).unwrap_or(columns.end))

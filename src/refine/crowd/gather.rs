@@ -23,7 +23,10 @@ pub(super) fn rotate_crowds<T: Scalar>(
     let Solve { task, corrector, state, scratch, .. } = solve;
     let (n, u, room, mut any) = (state.order(), T::UNIT_ROUNDOFF, corrector.room(), false);
     let spare = scratch.len().saturating_sub(room.block).saturating_sub(room.products.least());
-    let fits = |range: &Range<usize>| ScratchLen::matrix(range.len(), range.len()).least() <= spare;
+    let parts = state.basis.parts();
+    let fits = |range: &Range<usize>| {
+        ScratchLen::matrix(parts * range.len(), range.len()).least() <= spare
+    };
     while let Some(crowd) = next_blur(state, columns.clone()) {
         columns.start = crowd.end;
         if crowd.len() <= SMALL_TIE || !fits(&crowd) {

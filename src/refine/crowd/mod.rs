@@ -21,22 +21,25 @@ use super::pace::Pace;
 use super::sweep::{Solve, Swept};
 use super::tuning::DIRECT_ORDER;
 use crate::base::scalar::Scalar;
+use crate::ozaki::Factor;
 
 /// How far the shortcut has got in one solve.
-pub(crate) struct Crowds {
+pub(crate) struct Crowds<'a, T> {
+    /// A, for soundings. Without it, as for a pencil, no tie rests.
+    a: Option<Factor<'a, T>>,
     /// Whether it has yet to see the start.
     fresh: bool,
     rest: Rest,
 }
 
-impl Crowds {
-    pub fn new() -> Self {
-        Self { fresh: true, rest: Rest::new() }
+impl<'a, T: Scalar> Crowds<'a, T> {
+    pub fn new(a: Option<Factor<'a, T>>) -> Self {
+        Self { a, fresh: true, rest: Rest::new() }
     }
 
     /// A [`Shortcut`](super::driver::Shortcut).
     #[inline(never)]
-    pub fn iterate<T: Scalar>(
+    pub fn iterate(
         &mut self,
         solve: &mut Solve<'_, '_, '_, '_, T>,
         pace: &Pace<T>,
@@ -46,7 +49,7 @@ impl Crowds {
         if state.order() <= DIRECT_ORDER || state.basis.low.is_some() || state.has_mixed_units() {
             return None;
         }
-        let rotated = fresh && rotate_crowds(solve, judged.clone());
+        let rotated = fresh && self.a.is_some() && rotate_crowds(solve, judged.clone());
         if rotated {
             solve.state.sort();
             // A column just too far from a large tie to join it is the hardest of all to show.
@@ -55,7 +58,10 @@ impl Crowds {
         } else if fresh {
             tie_small_blurs(solve.state, judged.clone());
         }
-        let rested = if pace.thorough { None } else { self.rest.iterate(solve, pace, &judged) };
+        let rested = self
+            .a
+            .filter(|_| !pace.thorough)
+            .and_then(|a| self.rest.iterate((solve, a), pace, &judged));
         rested.or_else(|| rotated.then(|| solve.sweep_all(pace, judged, true)))
     }
 }

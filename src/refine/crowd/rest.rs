@@ -8,6 +8,7 @@ use super::sound::{ROW_LEN, sound};
 use crate::base::guarded::Entries;
 use crate::base::scalar::{Scalar, max, min};
 use crate::base::scratch::ScratchLen;
+use crate::ozaki::Factor;
 use crate::refine::estimate::{
     check_distances, distance_to_tie, is_sounded, tie_energy, tie_value_error,
 };
@@ -34,17 +35,19 @@ impl Rest {
     #[inline(never)]
     pub fn iterate<T: Scalar>(
         &mut self,
-        solve: &mut Solve<'_, '_, '_, '_, T>,
+        (solve, a): (&mut Solve<'_, '_, '_, '_, T>, Factor<'_, T>),
         pace: &Pace<T>,
         judged: &Range<usize>,
     ) -> Option<Swept> {
         let (n, goal) = (solve.state.order(), &solve.task.goal);
-        let needed = ScratchLen::matrix(n, ROW_LEN).and(solve.corrector.room().products).least();
+        let needed = ScratchLen::matrix(solve.state.height(), ROW_LEN)
+            .and(solve.corrector.room().products)
+            .least();
         let tie = large_tie(solve.state, judged).filter(|_| needed <= solve.scratch.len())?;
         self.sweeps = self.sweeps.checked_sub(1)?;
         let value_budget = solve.state.value_budget(goal, tie.start);
         if !is_sounded(&solve.state.estimate, tie.clone())
-            && !(tie_value_error(sound(solve, &tie), T::zero()) <= value_budget)
+            && !(tie_value_error(sound(solve, a, &tie), T::zero()) <= value_budget)
         {
             // It needs steps, or another rotation, to show that it is a tie.
             tie.for_each(|j| solve.state.estimate.forget(j));
@@ -60,7 +63,7 @@ impl Rest {
         }
         // A link may also have rotated part of the tie.
         if swept.corrected.is_ok() && is_sounded(&solve.state.estimate, tie.clone()) {
-            swept.chosen += self.tend(solve, &tie, budget);
+            swept.chosen += self.tend((solve, a), &tie, budget);
         }
         Some(swept)
     }
@@ -69,7 +72,7 @@ impl Rest {
     /// many columns that changed.
     fn tend<T: Scalar>(
         &mut self,
-        solve: &mut Solve<'_, '_, '_, '_, T>,
+        (solve, a): (&mut Solve<'_, '_, '_, '_, T>, Factor<'_, T>),
         tie: &Range<usize>,
         budget: T,
     ) -> usize {
@@ -81,7 +84,7 @@ impl Rest {
         if is_ready && others <= budget * OTHERS_SHARE.get() {
             let left = (budget * budget - others * others).sqrt();
             let others = others + state.rounding(goal, state.order() - tie.len());
-            complete(solve, tie, (max(left - others, budget * OWN_SHARE.get()), others));
+            complete(solve, a, tie, (max(left - others, budget * OWN_SHARE.get()), others));
             self.sweeps = 0;
             return tie.len();
         }
@@ -91,7 +94,7 @@ impl Rest {
         }
         self.projections -= 1;
         project(solve, tie);
-        sound(solve, tie);
+        sound(solve, a, tie);
         tie.len()
     }
 }

@@ -10,6 +10,7 @@ use crate::base::probes::Probe;
 use crate::base::scalar::{Ratio, Scalar, ratio, real, sum_of_squares};
 use crate::base::scratch::{take, take_each};
 use crate::matrix::{MatMut, MatRef};
+use crate::ozaki::Factor;
 use crate::refine::correct::{Accurate, PROBES, SAFETY};
 use crate::refine::estimate::{ALONE, distance_to_tie, note_sounding};
 use crate::refine::sweep::Solve;
@@ -24,11 +25,15 @@ pub(super) const ROW_LEN: usize = 2 + PROBES * (2 + Accurate::<f32>::WORDS);
 
 /// Records how the residuals of a `tie` lie along it, and along the other columns. Returns the
 /// Frobenius norm of Zᵀ(AZ − ZΛ̂), from above.
-pub(super) fn sound<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range<usize>) -> T {
+pub(super) fn sound<T: Scalar>(
+    solve: &mut Solve<'_, '_, '_, '_, T>,
+    a: Factor<'_, T>,
+    tie: &Range<usize>,
+) -> T {
     let (mut solve, lists) = solve.holding(2 * tie.len());
     let [inner, outer] = take_each(&mut &mut *lists, tie.len());
-    components(&mut solve, tie, Along::Tie, inner);
-    components(&mut solve, tie, Along::Others, outer);
+    components(&mut solve, a, tie, Along::Tie, inner);
+    components(&mut solve, a, tie, Along::Others, outer);
     for (j, (&inner, &outer)) in tie.clone().zip(inner.iter().zip(&*outer)) {
         note_sounding(&mut solve.state.estimate, j, inner, outer * outer);
     }
@@ -38,9 +43,11 @@ pub(super) fn sound<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range
 /// The distance of Z from an orthonormal basis of the complement of the other columns Y, from
 /// above: the Frobenius norm of YᵀZ and (ZᵀZ − I)/2.
 pub(super) fn departure<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &Range<usize>) -> T {
-    let (n, mut scratch) = (solve.state.order(), &mut *solve.scratch);
-    let [mut g, mut p, mut back] = [(); 3].map(|()| MatMut::take(&mut scratch, n, PROBES));
-    draw(g.as_mut(), |i| if tie.contains(&i) { T::one() } else { T::zero() });
+    let (height, parts, mut scratch) =
+        (solve.state.height(), solve.state.basis.parts(), &mut *solve.scratch);
+    let tie = parts * tie.start..parts * tie.end;
+    let [mut g, mut p, mut back] = [(); 3].map(|()| MatMut::take(&mut scratch, height, PROBES));
+    draw(g.as_mut(), 1, |i| if tie.contains(&i) { T::one() } else { T::zero() });
     let x = solve.state.basis.high.as_ref();
     solve.corrector.multiply(x, g.as_ref(), p.as_mut(), scratch);
     solve.corrector.multiply(x.transposed(), p.as_ref(), back.as_mut(), scratch);
@@ -48,9 +55,9 @@ pub(super) fn departure<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &R
         ((back.at(i, c) - g.at(i, c)) * ratio(1, 1 + usize::from(tie.contains(&i)))).powi(2)
     };
     let squares =
-        (0..PROBES).flat_map(|c| (0..n).map(move |i| square(i, c))).fold(T::zero(), T::add);
-    let hidden = T::UNIT_ROUNDOFF * real::<T>(n).sqrt();
-    (squares / real(PROBES)).sqrt() * real(SAFETY) + hidden
+        (0..PROBES).flat_map(|c| (0..height).map(move |i| square(i, c))).fold(T::zero(), T::add);
+    let hidden = T::UNIT_ROUNDOFF * real::<T>(height).sqrt();
+    (squares / real(PROBES * parts)).sqrt() * real(SAFETY) + hidden
 }
 
 /// The columns that the components of a residual are taken along.
@@ -64,18 +71,20 @@ enum Along {
 /// Writes the length of the components of each residual of a `tie`, from above.
 fn components<T: Scalar>(
     solve: &mut Solve<'_, '_, '_, '_, T>,
+    a: Factor<'_, T>,
     tie: &Range<usize>,
     along: Along,
     lengths: &mut [T],
 ) {
     let Solve { task, corrector, state, scratch, .. } = solve;
-    let (n, size, norm, mut scratch) =
-        (state.order(), tie.len(), state.scales.norm(), &mut **scratch);
+    let parts = state.basis.parts();
+    let (height, size, norm, mut scratch) =
+        (state.height(), tie.len(), state.scales.norm(), &mut **scratch);
     let (x, spectrum, middle) = (state.basis.high.as_ref(), &state.spectrum, tie.start + size / 2);
-    let probes = take(&mut scratch, n * 2 * PROBES);
-    let (mut p, mut image) = MatMut::packed(probes, n, 2 * PROBES).split_columns(PROBES);
+    let probes = take(&mut scratch, height * 2 * PROBES);
+    let (mut p, mut image) = MatMut::packed(probes, height, 2 * PROBES).split_columns(PROBES);
 
-    draw(image.as_mut(), |i| match (along, tie.contains(&i)) {
+    draw(image.as_mut(), parts, |i| match (along, tie.contains(&i)) {
         (Along::Tie, true) => T::one(),
         (Along::Others, false) => distance_to_tie(spectrum, tie, i).sqrt().recip(),
         _ => T::zero(),
@@ -84,34 +93,35 @@ fn components<T: Scalar>(
 
     let wanted =
         state.value_budget(&task.goal, tie.start) / norm * SOUNDING_NOISE.get() / real(size);
-    let frobenius_norm = spectrum.frobenius_norm() / norm;
-    let a =
-        Accurate::new(task.engine, (task.problem.factor(scratch), frobenius_norm), wanted, state);
+    let frobenius_norm = spectrum.frobenius_norm() * real::<T>(parts).sqrt() / norm;
+    let a = Accurate::new(task.engine, (a, frobenius_norm), wanted, state);
     let shift = Some(spectrum.get(middle));
     corrector.spent().multiply_adds += a.multiply(p.as_ref(), shift, image, scratch);
 
     let length = |half: usize| {
-        (sum_of_squares(probes.part(half * n * PROBES..(half + 1) * n * PROBES)) / real(PROBES))
-            .sqrt()
+        (sum_of_squares(probes.part(half * height * PROBES..(half + 1) * height * PROBES))
+            / real(PROBES))
+        .sqrt()
     };
-    let rounded = (length(1) + length(0) * spectrum.width(tie.clone())) / real::<T>(n).sqrt();
+    let rounded = (length(1) + length(0) * spectrum.width(tie.clone())) / real::<T>(height).sqrt();
     let hidden = a.noise() * norm * length(0) + T::UNIT_ROUNDOFF * ROUNDING.get() * rounded;
-    let mut seen = MatMut::take(&mut scratch, 2 * PROBES, size);
-    let both = MatRef::packed(probes, n, 2 * PROBES).transposed();
+    let mut seen = MatMut::take(&mut scratch, parts * 2 * PROBES, size);
+    let both = MatRef::packed(probes, height, 2 * PROBES).transposed();
     corrector.multiply(both, x.some_columns(tie.clone()), seen.as_mut(), scratch);
     for (at, j) in tie.clone().enumerate() {
         let (seen, offset) = (seen.column(at), spectrum.gap(middle, j));
-        let square = |c: usize| (seen.at(PROBES + c) - offset * seen.at(c)).powi(2);
+        let square =
+            |c: usize| (seen.at(parts * (PROBES + c)) - offset * seen.at(parts * c)).powi(2);
         let mean_square = (0..PROBES).map(square).fold(T::zero(), T::add) / real(PROBES);
         lengths.set(at, mean_square.sqrt() * ratio(SAFETY, ALONE) + hidden);
     }
 }
 
-/// Fills `g` with random numbers, whose deviation in each row is its `weight`.
-fn draw<T: Scalar>(mut g: MatMut<'_, T>, weight: impl Fn(usize) -> T) {
+/// Fills `g` with random numbers, whose deviation in the `parts` of each row is its `weight`.
+fn draw<T: Scalar>(mut g: MatMut<'_, T>, parts: usize, weight: impl Fn(usize) -> T) {
     let mut probe = Probe::new();
     for i in 0..g.rows() {
-        let weight = weight(i);
+        let weight = weight(i / parts.max(1));
         (0..g.columns()).for_each(|c| g.set(i, c, probe.next::<T>() * weight));
     }
 }

@@ -65,6 +65,8 @@ impl Hull {
 /// Turns w = X̂ᵀrⱼ into the coefficients of the correction, wᵢ / (λ̂ⱼ − λ̂ᵢ), and records what w shows.
 /// Within the column's `tie` they are zero, but for those too fine for a rotation.
 ///
+/// Complex components come as their moduli.
+///
 /// A component beyond the `limits` links its column to this one. Then it returns the range of the
 /// link, which gets no correction either, and the error is unknown. Otherwise it leaves an error of
 /// zero, for [the forecast](super::error_after_step) to replace, or of 1 if the tie is in doubt.
@@ -76,7 +78,7 @@ pub(crate) fn read_components<T: Scalar>(
     w: &mut [T],
     limits: &Limits<T>,
 ) -> Option<Range<usize>> {
-    let (u, residual, cut) = (T::UNIT_ROUNDOFF, estimate.residual.at(j), estimate.cut.at(j));
+    let (u, residual, cut) = (scales.roundoff(), estimate.residual.at(j), estimate.cut.at(j));
     let (scale, negligible) = (limits.scale, u * u * NEGLIGIBLE.get());
     let mut link = Hull(j..j + 1);
 

@@ -104,7 +104,7 @@ fn add_terms<T: Scalar, S: Simd<T>>(
     let (uncut_squared, over_root) = (uncut * uncut, simd.splat(scales.root(j).recip()));
     let (value, noise) = (spectrum.get(j), simd.splat(estimate.noise.at(j)));
     let own_inner = simd.splat(estimate.inner_residual.at(j));
-    let own_energy = simd.splat(estimate.energy.at(j));
+    let (own_energy, roundoff) = (simd.splat(estimate.energy.at(j)), simd.splat(scales.roundoff()));
     let mut lanes = Sums::all(simd.zero());
     while others.len() >= S::WIDTH {
         let i = others.start;
@@ -118,7 +118,7 @@ fn add_terms<T: Scalar, S: Simd<T>>(
         // Two bounds on (rᵢᵀe / gap)² for the uncut column: by norms, and by energies, which is
         // the better when rᵢ and e lie along different eigenvectors.
         let root = scales.roots_from(simd, i);
-        let rounding = simd.splat(T::UNIT_ROUNDOFF) * root;
+        let rounding = roundoff * root;
         let (by_norm, energy) =
             (of!(residual) * inverse, (of!(energy) + rounding * rounding) * inverse);
         let (squared, inside) = (by_norm * by_norm, of!(inner_residual) * inverse);
@@ -136,7 +136,7 @@ fn add_terms<T: Scalar, S: Simd<T>>(
         lanes.contraction = lanes.contraction + simd.min(sure, both + both) + own * own;
         // The error of x̂ᵢ, before or after its correction, picks up the part of the residual
         // that no step removes.
-        let error = simd.max(simd.max(of!(error), of!(correction)), simd.splat(T::UNIT_ROUNDOFF));
+        let error = simd.max(simd.max(of!(error), of!(correction)), roundoff);
         let noise = noise * simd.max(simd.splat(T::one()), root * over_root);
         let picked_up = (noise + simd.min(by_norm, error) * own_inner) * inverse;
         lanes.first_order = lanes.first_order + picked_up * picked_up;

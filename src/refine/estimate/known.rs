@@ -82,6 +82,11 @@ impl<'a, T: Scalar> Estimate<'a, T> {
         self.correction
     }
 
+    #[inline]
+    pub fn cuts(&self) -> &[T] {
+        self.cut
+    }
+
     /// The estimate of the Frobenius norm of the errors of some columns.
     pub fn total(&self, columns: Range<usize>) -> T {
         let errors = self.error.part(columns);

@@ -33,7 +33,7 @@ impl Columns {
         let n = values.len();
         let zeros = |lists: usize| vec![0.0; lists * n].leak();
         let sizes: Vec<f64> = roots.iter().map(|root| root / (n as f64).sqrt()).collect();
-        let mut scales = Scales::new(Some(sizes.leak()), zeros(1));
+        let mut scales = Scales::new(Some(sizes.leak()), None, zeros(1));
         scales.set_norm(1e6);
         for j in 0..n {
             scales.measure(j, &(0..n).map(|i| f64::from(i == j)).collect::<Vec<_>>());
@@ -133,7 +133,7 @@ fn residuals_bound_a_column_only_if_they_show_its_rank() {
             Columns::plain(&[0.0, 2.0, 6.0, 7.0]);
         estimate.residual.copy_from_slice(&residuals);
         ties.set(2, tied);
-        bound_by_residuals(&mut estimate, &spectrum, &ties, defect);
+        bound_by_residuals(&mut estimate, &spectrum, &ties, (defect, 0.0));
         for (j, residual) in residuals.into_iter().enumerate() {
             assert_near(estimate.energy[j], residual * estimate.error[j]);
             assert_eq!(estimate.value_error[j], 2.0 * residual);
@@ -159,7 +159,7 @@ fn an_unknown_column_leaves_its_eigenvalue_to_all_residuals() {
         let Columns { mut estimate, spectrum, .. } = Columns::plain(&[-1.5, 0.0, 1.0]);
         estimate.residual.copy_from_slice(&[0.0, 0.3, 0.4]);
         estimate.doubt(0..1);
-        bound_unknown_values(&mut estimate, &spectrum, defect);
+        bound_unknown_values(&mut estimate, &spectrum, (defect, 6.0));
         assert_near(estimate.value_error[0], expected);
         assert_eq!(estimate.value_error[1..], [0.0; 2]);
     }

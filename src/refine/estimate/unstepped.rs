@@ -3,7 +3,7 @@
 
 use super::known::{ALONE, Estimate};
 use crate::base::guarded::Entries;
-use crate::base::scalar::{Ratio, Scalar, min, real, sum_of_squares};
+use crate::base::scalar::{Ratio, Scalar, min, sum_of_squares};
 use crate::refine::columns::{Spectrum, Ties};
 
 /// With ‖I − X̂X̂ᵀ‖ under this, no singular value of X̂ is under √½.
@@ -17,7 +17,7 @@ const SLIGHT_CROWDING: Ratio = Ratio(1, 256);
 const VALUE_REACH: Ratio = Ratio(3 * ALONE, 2);
 
 /// Bounds the error of each column that is not tied by its residual over its gap, as Davis and Kahan
-/// do. `defect` is ‖I − X̂X̂ᵀ‖.
+/// do. `defect` is ‖I − X̂X̂ᵀ‖, and no column is further than `stretched` from unit length.
 ///
 /// The gap is to the true eigenvalues, and the eigenvector must be that of the column's rank. Both
 /// are shown at once: (A − z)X̂ = (X̂ + R(Λ̂ − z)⁻¹)(Λ̂ − z) stays regular as R grows from zero, if
@@ -26,7 +26,7 @@ pub(crate) fn bound_by_residuals<T: Scalar>(
     estimate: &mut Estimate<'_, T>,
     spectrum: &Spectrum<'_, T>,
     ties: &Ties<'_, T>,
-    defect: T,
+    (defect, stretched): (T, T),
 ) {
     let (n, all) = (spectrum.len(), sum_of_squares(estimate.residual).sqrt());
     for j in 0..n {
@@ -43,25 +43,25 @@ pub(crate) fn bound_by_residuals<T: Scalar>(
         let (residual, clear) =
             (estimate.residual.at(j), nearest * (T::one() - crowding / SHARE.get()));
         if residual < clear * SHARE.get() {
-            estimate.error.set(j, residual / clear);
+            estimate.error.set(j, residual / clear + stretched);
             estimate.energy.set(j, residual * (residual / clear));
         }
     }
 }
 
-/// Bounds the error of each eigenvalue whose column is unknown. Its own residual shows only that
+/// Bounds the error of each eigenvalue whose column is unknown, given that none reaches `most`.
+/// Its own residual shows only that
 /// some eigenvalue is near, where all of them together also show its rank.
 pub(crate) fn bound_unknown_values<T: Scalar>(
     estimate: &mut Estimate<'_, T>,
     spectrum: &Spectrum<'_, T>,
-    defect: T,
+    (defect, most): (T, T),
 ) {
     let (n, all) = (spectrum.len(), sum_of_squares(estimate.residual).sqrt());
     let reach = if defect < LARGEST_DEFECT.get() { all * VALUE_REACH.get() } else { T::infinity() };
     for j in 0..n {
         if !estimate.is_known(j) {
-            // No entry of the scaled matrix reaches 2.
-            let any = real::<T>(2 * n) + spectrum.get(j).high().abs();
+            let any = most + spectrum.get(j).high().abs();
             estimate.value_error.set(j, min(any, reach));
         }
     }

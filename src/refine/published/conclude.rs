@@ -6,6 +6,7 @@ use crate::base::guarded::Entries;
 use crate::base::scalar::{Ratio, Scalar, largest_or_nan, min, real, sum_of_squares};
 use crate::base::scratch::ScratchLen;
 use crate::matrix::MatMut;
+use crate::problem::Problem;
 use crate::refine::begin::begin;
 use crate::refine::correct::{Aim, Corrector, Sliced, correct_columns, survey};
 use crate::refine::estimate::{NORM_STEPS, spectral_norm};
@@ -30,14 +31,14 @@ pub(crate) const fn scratch_len(n: usize) -> ScratchLen {
 
 /// Iterates with `slices` slices of A: by a `rule`, or with none by the symmetric product.
 pub(crate) fn refine<T: Scalar>(
-    task: &Task<'_, T>,
+    (task, problem): (&Task<'_, T>, &Problem<'_, T>),
     (slices, rule): (usize, Option<Rule>),
     state: &mut State<'_, T>,
     journal: &mut Journal<'_, T>,
     mut scratch: &mut [T],
 ) -> Outcome {
     let n = state.order();
-    let mut sliced = Sliced::new(task.engine, &task.problem, &mut scratch);
+    let mut sliced = Sliced::new(task.engine, problem, &mut scratch);
     begin(task, &mut sliced, state, scratch);
     journal.summary.restarted = task.start == Start::Hopeless;
     state.estimate.doubt(0..n);
@@ -48,7 +49,7 @@ pub(crate) fn refine<T: Scalar>(
     let stopped = method.iterate(slices, rule);
     let reached = method.conclude(stopped);
     settle_values(&mut method.sliced, method.state, method.scratch);
-    method.journal.charge(method.sliced.spent(), n);
+    method.journal.charge(method.sliced.spent(), method.state);
     Outcome { reached, judged: 0..n }
 }
 

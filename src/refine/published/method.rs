@@ -79,7 +79,7 @@ impl<T: Scalar> Published<'_, '_, '_, T> {
         (0..n).for_each(|j| state.scales.measure(j, state.basis.high.column(j)));
         for columns in steps(0..n, sliced.unblocked_width(scratch.len())) {
             journal.announce(columns.start, n)?;
-            let mut block = Block { slots: columns.clone(), room: scratch };
+            let mut block = Block::new(state, columns.clone(), scratch);
             find_residuals(sliced, state, &mut block);
             let (r, scratch) = block.residuals(n);
             for (at, j) in columns.clone().enumerate() {

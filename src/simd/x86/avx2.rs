@@ -72,6 +72,18 @@ token_and_register! {
     }
 
     #[inline(always)]
+    fn swap_neighbours(self, v: Register<T>) -> Register<T> {
+        // SAFETY: `self` proves the features.
+        Register::of_singles(unsafe {
+            if Register::<T>::DOUBLE {
+                _mm256_permute_ps::<0x4E>(v.singles())
+            } else {
+                _mm256_permute_ps::<0xB1>(v.singles())
+            }
+        })
+    }
+
+    #[inline(always)]
     fn abs(self, v: Register<T>) -> Register<T> {
         let sign = self.splat(T::neg_zero());
         lanewise!(_mm256_andnot_pd, _mm256_andnot_ps, sign, v)

@@ -83,6 +83,18 @@ token_and_register! {
     }
 
     #[inline(always)]
+    fn swap_neighbours(self, v: Register<T>) -> Register<T> {
+        // SAFETY: `self` proves the features.
+        Register::of_singles(unsafe {
+            if Register::<T>::DOUBLE {
+                _mm512_permute_ps::<0x4E>(v.singles())
+            } else {
+                _mm512_permute_ps::<0xB1>(v.singles())
+            }
+        })
+    }
+
+    #[inline(always)]
     fn abs(self, v: Register<T>) -> Register<T> {
         lanewise!(_mm512_abs_pd, _mm512_abs_ps, v)
     }

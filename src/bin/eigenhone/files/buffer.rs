@@ -25,16 +25,27 @@ impl<T: Pod> Buffer<T> {
         Ok(Self { pages, numbers: PhantomData })
     }
 
-    /// Converts each number, in place if the types have one size.
-    pub fn map<U: Pod>(mut self, convert: impl Fn(T) -> U) -> Result<Buffer<U>> {
-        if size_of::<U>() == size_of::<T>() {
-            self.iter_mut().for_each(|x| *x = bytemuck::cast(convert(*x)));
-            return Ok(Buffer { pages: self.pages, numbers: PhantomData });
-        }
-        let mut converted = Buffer::zeros(self.len())?;
-        converted.iter_mut().zip(self.iter()).for_each(|(to, &from)| *to = convert(from));
-        Ok(converted)
+    /// The same bytes, as other numbers.
+    pub fn cast<U: Pod>(self) -> Buffer<U> {
+        Buffer { pages: self.pages, numbers: PhantomData }
     }
+}
+
+/// Makes room for `more` items. A refusal is an error, where `Vec` would abort.
+#[inline]
+pub fn reserve<V>(list: &mut Vec<V>, more: usize) -> Result<()> {
+    list.try_reserve(more).context("there is not enough memory for the entries")
+}
+
+/// [`Iterator::collect`], likewise.
+pub fn collect<V>(items: impl Iterator<Item = V>) -> Result<Vec<V>> {
+    let mut list = Vec::new();
+    reserve(&mut list, items.size_hint().0)?;
+    for item in items {
+        reserve(&mut list, 1)?;
+        list.push(item);
+    }
+    Ok(list)
 }
 
 impl<T: Pod> Deref for Buffer<T> {

@@ -1,210 +1,305 @@
-//! From the numbers in a file, of either format, to the matrix that they mean.
+//! A matrix as its file has it, whatever the format.
 
 use anyhow::{Result, bail, ensure};
 use eigenhone::Triangle;
 
-use super::matrix::{Dense, Matrix, Real};
+use super::buffer::{Buffer, reserve};
+use super::matrix::{Dense, Number, Real, Wide};
+use super::request::{Request, is_read};
 
-/// A list of entries stays sparse if it fills less than one part in this many. Dense products are
-/// the faster from there on.
-const SPARSE_SHARE: usize = 8;
-
-/// What the caller will accept.
-pub struct Request<'a> {
-    triangle: Option<Triangle>,
-    admit: &'a dyn Fn(usize, usize) -> Result<()>,
-    /// Whether a list of numbers may stand for one column.
-    pub may_be_a_vector: bool,
-    precision: &'static str,
-    /// The least magnitude that rounds to infinity.
-    overflow: f64,
+pub enum Contents {
+    Array(Array),
+    List(List),
 }
 
-impl<'a> Request<'a> {
-    pub fn new<T: Real>(
-        triangle: Option<Triangle>,
-        admit: &'a dyn Fn(usize, usize) -> Result<()>,
-    ) -> Self {
-        let half_step = T::power_of_two(T::MAX_EXPONENT - T::PRECISION).widen();
-        Self {
-            triangle,
-            admit,
-            may_be_a_vector: false,
-            precision: T::NAME,
-            overflow: T::max_value().widen() + half_step,
-        }
-    }
+/// Every entry.
+pub struct Array {
+    /// One number for each entry, or two if it is `complex`.
+    pub parts: Buffer<f64>,
+    pub shape: (usize, usize),
+    pub row_major: bool,
+    pub complex: bool,
+}
 
-    pub fn check_size(&self, rows: usize, columns: usize) -> Result<()> {
-        (self.admit)(rows, columns)
+impl Array {
+    pub fn zeros(shape: (usize, usize), row_major: bool, complex: bool) -> Result<Self> {
+        let len = shape.0.saturating_mul(shape.1).saturating_mul(1 + usize::from(complex));
+        Ok(Self { parts: Buffer::zeros(len)?, shape, row_major, complex })
     }
 
     #[inline]
-    pub fn is_finite(&self, value: f64) -> bool {
-        value.abs() < self.overflow
+    fn offset(&self, (i, j): (usize, usize)) -> usize {
+        let at = if self.row_major { i * self.shape.1 + j } else { i + j * self.shape.0 };
+        at << usize::from(self.complex)
     }
 
-    /// Checks that entry (i, j) is finite, unless it is in a triangle that will not be read.
-    pub fn check_entry(&self, (i, j): (usize, usize), value: f64, mirrored: bool) -> Result<()> {
-        if self.is_finite(value) || (!mirrored && !is_read(self.triangle, i, j)) {
-            return Ok(());
+    /// The row and the column of part number `at`.
+    pub fn place(&self, at: usize) -> (usize, usize) {
+        let (at, (rows, columns)) = (at >> usize::from(self.complex), self.shape);
+        if self.row_major { (at / columns, at % columns) } else { (at % rows, at / rows) }
+    }
+
+    #[inline]
+    pub fn at(&self, place: (usize, usize)) -> Wide {
+        let at = self.offset(place);
+        Wide::new(self.parts[at], if self.complex { self.parts[at + 1] } else { 0.0 })
+    }
+
+    #[inline]
+    pub fn set(&mut self, place: (usize, usize), value: Wide) {
+        let at = self.offset(place);
+        self.parts[at] = value.re;
+        if self.complex {
+            self.parts[at + 1] = value.im;
         }
-        let (i, j, precision) = (i + 1, j + 1, self.precision);
-        ensure!(value.is_finite(), "entry ({i}, {j}) is {value}, and must be finite");
-        bail!("entry ({i}, {j}) is {value:e}, which overflows {precision}")
+    }
+
+    /// Checks every entry that will be read.
+    pub fn checked(self, request: &Request<'_>) -> Result<Contents> {
+        if !self.parts.iter().fold(true, |all, &part| all & request.is_finite(part)) {
+            for (at, &part) in self.parts.iter().enumerate() {
+                request.check_entry(self.place(at), part.into(), false)?;
+            }
+        }
+        Ok(Contents::Array(self))
+    }
+
+    /// Rounds it to the working type, which is complex if this is.
+    pub fn into_dense<E: Number>(self) -> Result<Dense<E>> {
+        let Self { parts, shape: (rows, columns), row_major, complex } = self;
+        let data = if size_of::<E>() == size_of::<f64>() << usize::from(complex)
+            && E::IS_COMPLEX == complex
+        {
+            parts.cast()
+        } else {
+            let mut data = Buffer::zeros(rows * columns)?;
+            for (to, from) in data.iter_mut().zip(parts.chunks_exact(1 + usize::from(complex))) {
+                *to = E::from_wide(Wide::new(from[0], from.get(1).copied().unwrap_or(0.0)));
+            }
+            data
+        };
+        Ok(Dense { data, rows, columns: Some(columns), row_major })
     }
 }
 
-fn is_read(triangle: Option<Triangle>, i: usize, j: usize) -> bool {
-    triangle.is_none_or(|triangle| if triangle == Triangle::Lower { i >= j } else { i <= j })
+/// What a listed entry stands for across the diagonal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mirror {
+    Nothing,
+    Itself,
+    Conjugate,
+    Negative,
 }
 
-/// A row and a column, from 0, and a value.
-pub type Entry = (usize, usize, f64);
+impl Mirror {
+    /// The entry across from one with this `value`.
+    pub fn image(self, value: Wide) -> Option<Wide> {
+        match self {
+            Self::Nothing => None,
+            Self::Itself => Some(value),
+            Self::Conjugate => Some(value.conj()),
+            Self::Negative => Some(-value),
+        }
+    }
+}
 
-/// A matrix as its file has it.
-pub enum Contents {
-    Array(Dense<f64>),
-    /// If `mirrored`, each entry stands for its mirror image too.
-    List {
+#[derive(Clone, Copy)]
+pub struct Entry {
+    row: u32,
+    column: u32,
+    /// Its place in the file, as duplicates are added in that order.
+    turn: u64,
+    pub value: Wide,
+}
+
+impl Entry {
+    #[inline]
+    pub fn new((row, column): (usize, usize), value: Wide) -> Self {
+        Self { row: row as u32, column: column as u32, turn: 0, value }
+    }
+
+    #[inline]
+    pub fn place(&self) -> (usize, usize) {
+        (self.row as usize, self.column as usize)
+    }
+
+    /// Its place, or that of its image, in the lower triangle.
+    #[inline]
+    pub fn lower_place(&self) -> (usize, usize) {
+        (self.row.max(self.column) as usize, self.row.min(self.column) as usize)
+    }
+}
+
+/// The entries that are not zero, in any order. Duplicates are added up.
+pub struct List {
+    pub shape: (usize, usize),
+    pub entries: Vec<Entry>,
+    /// Whether each entry stands for its conjugate across the diagonal too.
+    pub mirrored: bool,
+    pub complex: bool,
+    mirror: Mirror,
+    listed: u64,
+}
+
+impl List {
+    /// Checks the size, and so must come before anything that grows with it.
+    pub fn new(
+        request: &Request<'_>,
         shape: (usize, usize),
-        entries: Vec<Entry>,
-        mirrored: bool,
-    },
+        complex: bool,
+        mirror: Mirror,
+    ) -> Result<Self> {
+        request.check_size(shape, complex)?;
+        ensure!(
+            shape.0 == shape.1 || mirror == Mirror::Nothing,
+            "a matrix of {} × {} can have no symmetry",
+            shape.0,
+            shape.1
+        );
+        let mirrored = mirror == Mirror::Conjugate || (mirror == Mirror::Itself && !complex);
+        Ok(Self { shape, entries: Vec::new(), mirrored, complex, mirror, listed: 0 })
+    }
+
+    pub fn push(
+        &mut self,
+        request: &Request<'_>,
+        (i, j): (usize, usize),
+        value: Wide,
+    ) -> Result<()> {
+        for (what, index, len) in [("row", i, self.shape.0), ("column", j, self.shape.1)] {
+            ensure!(
+                index < len,
+                "{what} {} is out of the range from 1 to {len}",
+                index.wrapping_add(1)
+            );
+        }
+        request.check_entry((i, j), value, self.mirror != Mirror::Nothing)?;
+        ensure!(
+            self.mirror != Mirror::Negative || i != j || value == Wide::ZERO,
+            "a skew-symmetric matrix has a zero diagonal"
+        );
+        self.listed += 1;
+        request.earn(u64::from(self.listed <= request.most_listed(self.shape)));
+        // However many duplicates there are, the list stays within a few times the matrix.
+        let len = self.entries.len();
+        if len + 2 > self.entries.capacity() && len / 2 > self.shape.0.saturating_mul(self.shape.1)
+        {
+            self.merge();
+        }
+        reserve(&mut self.entries, 2)?;
+        let image = self.mirror.image(value).filter(|_| !self.mirrored && i != j);
+        for (place, value) in [((i, j), Some(value)), ((j, i), image)] {
+            self.entries
+                .extend(value.map(|value| Entry { turn: self.listed, ..Entry::new(place, value) }));
+        }
+        Ok(())
+    }
+
+    /// Adds the entries of compressed lines: line k has those from `offsets[k]` to the next. The lines
+    /// are columns, or rows if `by_rows`. `entry` gives the index and the value of each, and there are
+    /// `count`.
+    pub fn extend(
+        &mut self,
+        request: &Request<'_>,
+        (offsets, by_rows): (&[usize], bool),
+        (count, entry): (usize, impl Fn(usize) -> (usize, Wide)),
+    ) -> Result<()> {
+        let lines = if by_rows { self.shape.0 } else { self.shape.1 };
+        let is_sound = offsets.len() == lines + 1
+            && offsets[0] == 0
+            && offsets.is_sorted()
+            && offsets[lines] <= count;
+        ensure!(is_sound, "the offsets of the sparse matrix do not fit its entries");
+        for (line, ends) in offsets.windows(2).enumerate() {
+            for (index, value) in (ends[0]..ends[1]).map(&entry) {
+                self.push(request, if by_rows { (line, index) } else { (index, line) }, value)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sorts by the rows of the lower triangle, each entry before its image, and adds up duplicates.
+    pub fn merge(&mut self) {
+        self.entries.sort_unstable_by_key(|entry| (entry.lower_place(), entry.column, entry.turn));
+        self.entries.dedup_by(|later, first| {
+            let is_duplicate = later.place() == first.place();
+            if is_duplicate {
+                first.value += later.value;
+            }
+            is_duplicate
+        });
+    }
 }
 
 impl Contents {
-    pub fn into_dense<T: Real>(self) -> Result<Dense<T>> {
-        let Dense { data, rows, columns, row_major } = match self {
-            Self::Array(dense) => dense,
-            Self::List { shape: (n, columns), entries, mirrored } => {
-                let mut dense = Dense::zeros(n, columns)?;
-                for (i, j, value) in entries {
-                    dense.data[i + j * n] += value;
-                    if mirrored && i != j {
-                        dense.data[j + i * n] += value;
-                    }
-                }
-                dense
-            }
-        };
-        Ok(Dense { data: data.map(T::narrow)?, rows, columns, row_major })
+    pub fn is_complex(&self) -> bool {
+        let (Self::Array(Array { complex, .. }) | Self::List(List { complex, .. })) = self;
+        *complex
     }
 
-    /// For a square matrix.
-    pub fn into_symmetric<T: Real>(self, triangle: Option<Triangle>) -> Result<Matrix<T>> {
+    pub fn shape(&self) -> (usize, usize) {
+        let (Self::Array(Array { shape, .. }) | Self::List(List { shape, .. })) = self;
+        *shape
+    }
+
+    pub fn into_array(self) -> Result<Array> {
+        let mut list = match self {
+            Self::Array(array) => return Ok(array),
+            Self::List(list) => list,
+        };
+        list.merge();
+        let mut array = Array::zeros(list.shape, false, list.complex)?;
+        for entry in &list.entries {
+            let (i, j) = entry.place();
+            if list.mirrored {
+                array.set((j, i), entry.value.conj());
+            }
+            array.set((i, j), entry.value);
+        }
+        Ok(array)
+    }
+
+    /// Refuses a matrix that underflow has taken, and gives a notice if it has taken some entries: on
+    /// reading, or in rounding to `T`.
+    pub fn check_underflow<T: Real>(
+        &self,
+        triangle: Option<Triangle>,
+        on_reading: bool,
+    ) -> Result<Option<String>> {
+        if size_of::<T>() == size_of::<f64>() && !on_reading {
+            return Ok(None);
+        }
+        let (least, name) = (T::min_positive_value().widen(), T::NAME);
+        let (mut largest, mut lost) = (0.0_f64, on_reading);
+        let mut look_at = |part: f64| {
+            largest = largest.max(part.abs());
+            lost |= part.abs() < least && T::narrow(part).widen() != part;
+        };
         match self {
-            Self::Array(mut dense) => {
-                if triangle.is_none() {
-                    check_array(&dense)?;
-                    // It is its own transpose, and columns are the faster to read.
-                    dense.row_major = false;
-                }
-                Ok(Matrix::Dense(Self::Array(dense).into_dense()?, triangle.unwrap_or_default()))
+            Self::Array(array) => {
+                let is_read = |at: usize| triangle.is_none() || is_read(triangle, array.place(at));
+                array
+                    .parts
+                    .iter()
+                    .enumerate()
+                    .filter(|part| is_read(part.0))
+                    .for_each(|part| look_at(*part.1));
             }
-            Self::List { shape: (n, _), entries, mirrored } => {
-                let entries = lower_triangle(entries, mirrored, triangle)?;
-                if let Some((i, j, _)) =
-                    entries.iter().find(|entry| !T::narrow(entry.2).is_finite())
-                {
-                    bail!("the values listed for entry ({}, {}) have no finite sum", i + 1, j + 1);
-                }
-                if 2 * entries.len() >= n.saturating_mul(n) / SPARSE_SHARE {
-                    let lower = Self::List { shape: (n, n), entries, mirrored: false };
-                    return Ok(Matrix::Dense(lower.into_dense()?, Triangle::Lower));
-                }
-                Ok(Matrix::Sparse {
-                    offsets: (0..=n)
-                        .map(|row| entries.partition_point(|entry| entry.0 < row))
-                        .collect(),
-                    columns: entries.iter().map(|entry| entry.1).collect(),
-                    values: entries.iter().map(|entry| T::narrow(entry.2)).collect(),
-                })
+            Self::List(list) => {
+                let read = list
+                    .entries
+                    .iter()
+                    .filter(|entry| list.mirrored || is_read(triangle, entry.place()));
+                read.flat_map(|entry| [entry.value.re, entry.value.im]).for_each(look_at);
             }
         }
-    }
-}
-
-/// The two mirror entries that differ most.
-#[derive(Default)]
-struct Asymmetry {
-    difference: f64,
-    place: (usize, usize),
-    values: (f64, f64),
-}
-
-impl Asymmetry {
-    #[inline]
-    fn compare(&mut self, place: (usize, usize), values: (f64, f64)) {
-        let difference = (values.0 - values.1).abs();
-        if difference > self.difference {
-            *self = Self { difference, place, values };
+        if lost && largest < least {
+            bail!(
+                "every entry underflows {name}, whose normal numbers end at {least:.1e}; scale the matrix up"
+            );
         }
+        Ok(lost.then(|| {
+            format!("some entries underflow {name}, and were rounded to zero or to fewer digits")
+        }))
     }
-
-    fn check(self) -> Result<()> {
-        let Self { difference, place: (i, j), values: (here, there) } = self;
-        let (i, j) = (i + 1, j + 1);
-        ensure!(
-            difference == 0.0,
-            "the matrix is not symmetric: at worst, entry ({i}, {j}) is {here:e} and entry ({j}, {i}) is \
-             {there:e}; --triangle lower or --triangle upper reads one half only"
-        );
-        Ok(())
-    }
-}
-
-fn check_array(dense: &Dense<f64>) -> Result<()> {
-    /// Columns are compared with rows this many at a time, for the sake of the cache.
-    const TILE: usize = 32;
-    let (n, data, mut worst) = (dense.rows, &*dense.data, Asymmetry::default());
-    for first in (0..n).step_by(TILE) {
-        for i in first..n {
-            for j in first..i.min(first + TILE) {
-                let (down, across) = (data[i + j * n], data[j + i * n]);
-                worst
-                    .compare((i, j), if dense.row_major { (across, down) } else { (down, across) });
-            }
-        }
-    }
-    worst.check()
-}
-
-/// The nonzeros of the lower triangle, by rows, with duplicates summed in the order of the file.
-fn lower_triangle(
-    mut entries: Vec<Entry>,
-    mirrored: bool,
-    triangle: Option<Triangle>,
-) -> Result<Vec<Entry>> {
-    let place = |&(i, j, _): &Entry| (i.max(j), i.min(j));
-    entries.sort_by_key(place);
-    let (mut lower, mut worst) = (Vec::new(), Asymmetry::default());
-    for same in entries.chunk_by(|a, b| place(a) == place(b)) {
-        let (i, j) = place(&same[0]);
-        let sum = |row: usize| {
-            same.iter().filter(|entry| entry.0 == row).map(|entry| entry.2).reduce(|a, b| a + b)
-        };
-        let value = match (sum(i), sum(j), triangle) {
-            (Some(value), None, _) | (None, Some(value), _) if mirrored => value,
-            (_, above, Some(Triangle::Upper)) => above.unwrap_or_default(),
-            (below, _, Some(Triangle::Lower)) => below.unwrap_or_default(),
-            (below, above, None) => {
-                // Some readers would add the two, and some would take one.
-                ensure!(
-                    !mirrored || i == j,
-                    "the banner says symmetric, but both ({0}, {1}) and ({1}, {0}) are listed; \
-                     say with --triangle which to read",
-                    i + 1,
-                    j + 1
-                );
-                worst.compare((i, j), (below.unwrap_or_default(), above.unwrap_or_default()));
-                below.unwrap_or_default()
-            }
-        };
-        if value != 0.0 {
-            lower.push((i, j, value));
-        }
-    }
-    worst.check()?;
-    Ok(lower)
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{BufRead, BufReader, Read};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
@@ -37,6 +37,24 @@ impl<'a> Lines<'a> {
         }
     }
 
+    /// The lines of the `start` of a file, to tell its format by. The last may be cut short.
+    pub fn first(start: &[u8]) -> Vec<String> {
+        let mut bytes = start;
+        let mut lines = Lines::new(start, &mut bytes);
+        std::iter::from_fn(|| lines.advance().unwrap_or(false).then(|| lines.text().into_owned()))
+            .collect()
+    }
+
+    /// Runs `read` on the lines of a file, and says in any error where that had got to.
+    pub fn read<R>(
+        start: &[u8],
+        source: &mut dyn Read,
+        read: impl FnOnce(&mut Lines<'_>) -> Result<R>,
+    ) -> Result<R> {
+        let mut lines = Lines::new(start, source);
+        read(&mut lines).with_context(|| format!("line {}", lines.number.max(1)))
+    }
+
     /// The number of the last line read.
     pub fn number(&self) -> usize {
         self.number
@@ -68,8 +86,9 @@ impl<'a> Lines<'a> {
         }
     }
 
-    /// The line. Bytes that are not UTF-8, as in a comment in some code page, are replaced.
+    /// The line. Bytes that are not UTF-8, as in a comment in some code page, are replaced. Old DOS programs
+    /// end a file with Ctrl-Z, which is dropped.
     pub fn text(&self) -> Cow<'_, str> {
-        String::from_utf8_lossy(&self.line)
+        String::from_utf8_lossy(self.line.strip_suffix(&[0x1A]).unwrap_or(&self.line))
     }
 }

@@ -1,14 +1,17 @@
-//! Matrices in memory.
+//! Matrices in memory, of the working type.
 
 use std::fmt::{Display, LowerExp};
 
 use anyhow::Result;
-use eigenhone::{Csr, MatMut, MatRef, Scalar, Symmetric, Triangle};
+use eigenhone::{Complex, Csr, Entry, MatMut, MatRef, Scalar, Symmetric, Triangle};
 
 use super::Buffer;
 
+/// A number as a file has it.
+pub type Wide = Complex<f64>;
+
 /// A working precision.
-pub trait Real: Scalar + Display + LowerExp + npyz::AutoSerialize {
+pub trait Real: Scalar + Display + LowerExp {
     const NAME: &'static str;
 
     fn narrow(x: f64) -> Self;
@@ -39,16 +42,36 @@ impl Real for f32 {
     }
 }
 
+/// An entry of that precision, real or complex.
+pub trait Number: Entry<Real: Real> {
+    const IS_COMPLEX: bool = size_of::<Self>() > size_of::<Self::Real>();
+
+    /// A real one drops the imaginary part.
+    #[inline]
+    fn from_wide(wide: Wide) -> Self {
+        let parts = [wide.re, wide.im].map(<Self::Real as Real>::narrow);
+        bytemuck::cast_slice(&parts)[0]
+    }
+
+    #[inline]
+    fn to_wide(self) -> Wide {
+        let parts: &[Self::Real] = bytemuck::cast_slice(std::slice::from_ref(&self));
+        Wide::new(parts[0].widen(), parts.get(1).map_or(0.0, |part| part.widen()))
+    }
+}
+
+impl<E: Entry<Real: Real>> Number for E {}
+
 #[derive(Debug)]
-pub struct Dense<T> {
-    pub data: Buffer<T>,
+pub struct Dense<E> {
+    pub data: Buffer<E>,
     pub rows: usize,
     /// `None` for a list of numbers.
     pub columns: Option<usize>,
     pub row_major: bool,
 }
 
-impl<T: Real> Dense<T> {
+impl<E: Number> Dense<E> {
     pub fn zeros(rows: usize, columns: usize) -> Result<Self> {
         Ok(Self {
             data: Buffer::zeros(rows.saturating_mul(columns))?,
@@ -77,35 +100,42 @@ impl<T: Real> Dense<T> {
         Ok(picked)
     }
 
-    fn layout(&self) -> ((usize, usize), (usize, usize)) {
-        let columns = self.columns.unwrap_or(1);
-        ((self.rows, columns), if self.row_major { (columns, 1) } else { (1, self.rows) })
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows, self.columns.unwrap_or(1))
     }
 
-    pub fn view(&self) -> Result<MatRef<'_, T>> {
-        let (shape, strides) = self.layout();
-        Ok(MatRef::strided(&self.data, shape, strides)?)
+    fn strides(&self) -> (usize, usize) {
+        if self.row_major { (self.shape().1, 1) } else { (1, self.rows) }
     }
 
-    pub fn view_mut(&mut self) -> Result<MatMut<'_, T>> {
-        let (shape, strides) = self.layout();
+    #[inline]
+    pub fn at(&self, i: usize, j: usize) -> Wide {
+        self.data[i * self.strides().0 + j * self.strides().1].to_wide()
+    }
+
+    pub fn view(&self) -> Result<MatRef<'_, E>> {
+        Ok(MatRef::strided(&self.data, self.shape(), self.strides())?)
+    }
+
+    pub fn view_mut(&mut self) -> Result<MatMut<'_, E>> {
+        let (shape, strides) = (self.shape(), self.strides());
         Ok(MatMut::strided(&mut self.data, shape, strides)?)
     }
 }
 
-/// A symmetric matrix.
+/// A symmetric or Hermitian matrix.
 #[derive(Debug)]
-pub enum Matrix<T> {
-    Dense(Dense<T>, Triangle),
+pub enum Matrix<E> {
+    Dense(Dense<E>, Triangle),
     /// The lower triangle, by rows.
     Sparse {
         offsets: Vec<usize>,
         columns: Vec<usize>,
-        values: Vec<T>,
+        values: Vec<E>,
     },
 }
 
-impl<T: Real> Matrix<T> {
+impl<E: Number> Matrix<E> {
     pub fn order(&self) -> usize {
         match self {
             Self::Dense(dense, _) => dense.rows,
@@ -117,7 +147,7 @@ impl<T: Real> Matrix<T> {
         matches!(self, Self::Sparse { .. })
     }
 
-    pub fn view(&self) -> Result<Symmetric<'_, T>> {
+    pub fn view(&self) -> Result<Symmetric<'_, E>> {
         Ok(match self {
             Self::Dense(dense, triangle) => Symmetric::dense(dense.view()?, *triangle)?,
             Self::Sparse { offsets, columns, values } => {

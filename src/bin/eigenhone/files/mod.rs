@@ -1,108 +1,112 @@
-//! Matrix Market and `.npy` files. This folder needs nothing else of the program, so that the
-//! examples and the fuzzers can share it.
+//! Reading and writing matrices. This folder needs nothing else of the program, so that the examples
+//! and the fuzzers can share it.
 //!
-//! Messages count rows, columns and lines from 1, as Matrix Market does.
+//! A file goes from one of the [`formats`] to its [`Contents`], in `f64`, and from there to a
+//! [`Matrix`] or to vectors of the working type. Messages count rows, columns and lines from 1.
 
+mod archive;
+mod binary;
 mod buffer;
 mod contents;
+mod formats;
 mod lines;
-mod market;
 mod matrix;
-mod npy;
+mod request;
+mod source;
+mod symmetric;
+mod words;
 
-use std::fs::File;
-use std::io::{Read, Write};
-use std::path::Path;
+use std::io::Read;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 pub use buffer::Buffer;
-use contents::{Contents, Request};
-use eigenhone::{Scalar, Triangle};
-pub use matrix::{Dense, Matrix, Real};
+use contents::Contents;
+use eigenhone::Triangle;
+pub use formats::Format;
+pub use matrix::{Dense, Matrix, Number, Real, Wide};
+use request::Request;
+pub use request::{Admit, Role, Rules};
+pub use source::Source;
+pub use symmetric::Asymmetry;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    MatrixMarket,
-    Npy,
+/// What a file holds, before the type of the problem is known.
+pub struct Loaded {
+    /// For messages.
+    name: String,
+    contents: Contents,
+    triangle: Option<Triangle>,
+    /// The unit roundoff of the file's numbers.
+    roundoff: f64,
+    /// Whether some number was too small for `f64`.
+    underflowed: bool,
+    notices: Vec<String>,
 }
 
-impl Format {
-    /// Writes a matrix so that it reads back bit for bit.
-    pub fn write<T: Real>(self, matrix: &Dense<T>, writer: &mut dyn Write) -> Result<()> {
-        match self {
-            Self::MatrixMarket => market::write(matrix, writer),
-            Self::Npy => npy::write(matrix, writer),
-        }
+/// A matrix or vectors of the working type, and what their reader should be told.
+pub struct Converted<V, M> {
+    pub value: V,
+    /// A matrix's [`Asymmetry`], or the Frobenius norm of what rounding took off vectors.
+    pub change: M,
+    pub notices: Vec<String>,
+}
+
+impl Loaded {
+    pub fn read(source: &Source, rules: Rules<'_>) -> Result<Self> {
+        let parse = || Self::parse(&mut source.open()?, source.member(), rules);
+        Ok(Self { name: source.to_string(), ..parse().with_context(|| source.to_string())? })
+    }
+
+    /// From any bytes. `member` picks a matrix, if they hold several.
+    pub fn parse(bytes: &mut dyn Read, member: Option<&str>, rules: Rules<'_>) -> Result<Self> {
+        let request = Request::new(rules, member);
+        let contents = formats::read(bytes, &request)?;
+        ensure!(request.take_member().is_none(), "the file holds one matrix, which has no name");
+        let (roundoff, underflowed, notices) = request.findings();
+        Ok(Self {
+            name: String::new(),
+            contents,
+            triangle: rules.triangle,
+            roundoff,
+            underflowed,
+            notices,
+        })
+    }
+
+    pub fn is_complex(&self) -> bool {
+        self.contents.is_complex()
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        self.contents.shape()
+    }
+
+    /// The matrix of one triangle, or else of the lower one if the two agree to rounding.
+    pub fn into_matrix<E: Number>(self) -> Result<Converted<Matrix<E>, Option<Asymmetry>>> {
+        let Self { name, contents, triangle, roundoff, underflowed, mut notices } = self;
+        let convert = || {
+            notices.extend(contents.check_underflow::<E::Real>(triangle, underflowed)?);
+            let roundoff = roundoff.max(<E::Real as eigenhone::Scalar>::UNIT_ROUNDOFF.widen());
+            symmetric::matrix_of(contents, triangle, roundoff)
+        };
+        let (value, change) = convert().with_context(|| name.clone())?;
+        notices.extend(change.as_ref().map(Asymmetry::to_string));
+        Ok(Converted { value, change, notices: named(&name, notices) })
+    }
+
+    /// The vectors, as columns.
+    pub fn into_vectors<E: Number>(self) -> Result<Converted<Dense<E>, f64>> {
+        let Self { name, contents, notices, .. } = self;
+        let convert = || {
+            let exact = contents.into_array()?;
+            let lost = |sum: f64, &x: &f64| sum.hypot(x - <E::Real as Real>::narrow(x).widen());
+            let rounded = exact.parts.iter().filter(|_| size_of::<E::Real>() < size_of::<f64>());
+            anyhow::Ok((rounded.fold(0.0, lost), exact.into_dense()?))
+        };
+        let (change, value) = convert().with_context(|| name.clone())?;
+        Ok(Converted { value, change, notices: named(&name, notices) })
     }
 }
 
-/// Reads a symmetric matrix: from one `triangle`, or else from both, which must agree.
-/// `admit` sees its order before anything is allocated.
-pub fn read_matrix<T: Real>(
-    path: &Path,
-    triangle: Option<Triangle>,
-    admit: &dyn Fn(usize) -> Result<()>,
-) -> Result<Matrix<T>> {
-    let read = || parse_matrix(&mut File::open(path)?, triangle, admit);
-    read().with_context(|| path.display().to_string())
-}
-
-/// [`read_matrix`] from any source.
-pub fn parse_matrix<T: Real>(
-    source: &mut dyn Read,
-    triangle: Option<Triangle>,
-    admit: &dyn Fn(usize) -> Result<()>,
-) -> Result<Matrix<T>> {
-    let admit = |rows: usize, columns: usize| {
-        ensure!(rows == columns, "the matrix is {rows} × {columns}, and must be square");
-        admit(rows)
-    };
-    parse(source, &Request::new::<T>(triangle, &admit))?.into_symmetric(triangle)
-}
-
-/// How many vectors a file must hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Count {
-    All,
-    /// From one to all.
-    Some,
-}
-
-/// Reads vectors of length n, as columns. Also gives what rounding them to `T` changed, in the
-/// Frobenius norm.
-pub fn read_vectors<T: Real>(path: &Path, n: usize, count: Count) -> Result<(Dense<T>, f64)> {
-    let admit = |rows: usize, columns: usize| {
-        let shapes = format!("the vectors are {rows} × {columns}, but the matrix is {n} × {n}");
-        ensure!(columns != n || rows >= n, "{shapes}; the vectors must be columns");
-        ensure!(rows == n && columns <= n && (columns > 0 || n == 0), "{shapes}");
-        ensure!(
-            columns == n || count == Count::Some,
-            "{shapes}; a proof needs all {n}, though --columns may pick a few"
-        );
-        Ok(())
-    };
-    let read = || {
-        let mut request = Request::new::<T>(None, &admit);
-        request.may_be_a_vector = true;
-        let contents = parse(&mut File::open(path)?, &request)?;
-        let exact = contents.into_dense::<f64>()?;
-        let rounded = exact.data.iter().filter(|_| T::PRECISION < f64::PRECISION);
-        let lost = rounded.fold(0.0, |sum, &x| sum + (x - T::narrow(x).widen()).powi(2));
-        anyhow::Ok((Contents::Array(exact).into_dense()?, lost.sqrt()))
-    };
-    read().with_context(|| path.display().to_string())
-}
-
-/// Tells the formats apart by their first bytes.
-fn parse(source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
-    let mut start = Vec::new();
-    source.take(12).read_to_end(&mut start)?;
-    let whole = &mut start.as_slice().chain(source);
-    match start.as_slice() {
-        [] => bail!("the file is empty"),
-        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::read(&start, whole, request),
-        [0x1F, 0x8B, ..] => bail!("the file is compressed with gzip; unpack it first"),
-        [b'P', b'K', 3, 4, ..] => bail!("the file is a zip or .npz archive; unpack it first"),
-        _ => market::read(&mut lines::Lines::new(&start, whole), request),
-    }
+fn named(name: &str, notices: Vec<String>) -> Vec<String> {
+    notices.into_iter().map(|notice| format!("{name}: {notice}")).collect()
 }

@@ -1,0 +1,191 @@
+//! A zip archive: NumPy's `.npz` of dense arrays, SciPy's of one sparse matrix, or any other files.
+
+use std::io::{Cursor, Read};
+
+use anyhow::{Context, Result, bail, ensure};
+use zip::ZipArchive;
+
+use super::super::archive::Chooser;
+use super::super::binary::indices;
+use super::super::buffer::reserve;
+use super::super::contents::{Contents, List, Mirror};
+use super::super::matrix::Wide;
+use super::super::request::Request;
+use super::Reader;
+use super::npy::Header;
+use super::tar::offer_file;
+
+type Archive = ZipArchive<Cursor<Vec<u8>>>;
+
+pub struct Npz;
+
+impl Reader for Npz {
+    fn recognises(&self, start: &[u8]) -> bool {
+        start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06")
+    }
+
+    fn read(&self, _: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
+        let mut archive = ZipArchive::new(Cursor::new(read_whole(source)?))?;
+        let has = |name: &str| archive.index_for_name(name).is_some();
+        ensure!(
+            !has("[Content_Types].xml") && !has("content.xml"),
+            "the file is a spreadsheet; save it as CSV"
+        );
+        if ["format.npy", "shape.npy", "data.npy"].into_iter().all(has) {
+            return Sparse { archive, request, most: 2 }.read();
+        }
+        let mut chooser = Chooser::new(request);
+        for index in 0..archive.len() {
+            let member = archive.by_index(index)?;
+            if member.is_file() {
+                // NumPy names each array's file after it.
+                let name = member.name()?.into_owned();
+                let mut bytes = request.limited(member);
+                offer_file(&mut chooser, name.strip_suffix(".npy").unwrap_or(&name), &mut bytes);
+            }
+        }
+        chooser.finish()
+    }
+}
+
+/// The list of a zip's members is at its end, and a pipe cannot go there and back.
+fn read_whole(source: &mut dyn Read) -> Result<Vec<u8>> {
+    const CHUNK: usize = 1 << 20;
+    let mut bytes = Vec::new();
+    loop {
+        reserve(&mut bytes, CHUNK)?;
+        if source.take(CHUNK as u64).read_to_end(&mut bytes)? < CHUNK {
+            return Ok(bytes);
+        }
+    }
+}
+
+/// What `scipy.sparse.save_npz` writes.
+struct Sparse<'r, 'a> {
+    archive: Archive,
+    request: &'r Request<'a>,
+    /// The most entries in any of its arrays.
+    most: u64,
+}
+
+/// One of its arrays, in row order.
+struct Numbers {
+    parts: Vec<f64>,
+    shape: Vec<usize>,
+    complex: bool,
+}
+
+impl Numbers {
+    fn len(&self) -> usize {
+        self.parts.len() >> usize::from(self.complex)
+    }
+
+    fn at(&self, at: usize) -> Wide {
+        if self.complex {
+            Wide::new(self.parts[2 * at], self.parts[2 * at + 1])
+        } else {
+            self.parts[at].into()
+        }
+    }
+}
+
+impl Sparse<'_, '_> {
+    fn open(&mut self, name: &str) -> Result<(Header, impl Read)> {
+        let mut bytes = self.request.limited(self.archive.by_name(&format!("{name}.npy"))?);
+        Ok((Header::read(&mut bytes)?, bytes))
+    }
+
+    fn numbers(&mut self, name: &str) -> Result<Numbers> {
+        let (request, most) = (self.request, self.most);
+        let mut read = || {
+            let (header, mut bytes) = self.open(name)?;
+            let (encoding, complex) = header.encoding()?;
+            ensure!(header.len() as u64 <= most, "it has far more entries than its matrix");
+            ensure!(header.row_major || header.shape.len() < 2, "it is not in row order");
+            request.earn(header.len() as u64);
+            request.note_roundoff(encoding.roundoff());
+            let parts = encoding.read_list(&mut bytes, header.len() << usize::from(complex))?;
+            std::io::copy(&mut bytes, &mut std::io::sink())?;
+            Ok(Numbers { parts, shape: header.shape, complex })
+        };
+        read().with_context(|| name.to_owned())
+    }
+
+    fn indices(&mut self, name: &str) -> Result<Vec<usize>> {
+        indices(self.numbers(name)?.parts)
+    }
+
+    fn read(mut self) -> Result<Contents> {
+        let mut format = Vec::new();
+        self.open("format")?.1.take(64).read_to_end(&mut format)?;
+        format.retain(u8::is_ascii_lowercase);
+        let (request, shape) = (self.request, self.indices("shape")?);
+        let [rows, columns] = shape[..] else {
+            bail!("the sparse array has {} dimensions, and a matrix has 2", shape.len())
+        };
+        let complex = self.open("data")?.0.encoding()?.1;
+        let mut list = List::new(request, (rows, columns), complex, Mirror::Nothing)?;
+        self.most = request.most_listed(list.shape).saturating_add(1 << 20);
+        match &format[..] {
+            b"csr" | b"csc" => {
+                let (offsets, indices, data) =
+                    (self.indices("indptr")?, self.indices("indices")?, self.numbers("data")?);
+                let entries =
+                    (indices.len().min(data.len()), |at: usize| (indices[at], data.at(at)));
+                list.extend(request, (&offsets, format == b"csr"), entries)?;
+            }
+            b"coo" => {
+                let (rows, columns, data) =
+                    (self.indices("row")?, self.indices("col")?, self.numbers("data")?);
+                ensure!(
+                    [rows.len(), columns.len()] == [data.len(); 2],
+                    "its arrays differ in length"
+                );
+                (0..data.len())
+                    .try_for_each(|at| list.push(request, (rows[at], columns[at]), data.at(at)))?;
+            }
+            b"dia" => self.read_diagonals(&mut list)?,
+            b"bsr" => self.read_blocks(&mut list)?,
+            _ => bail!("unknown sparse format; save it as csr, csc, coo, dia or bsr"),
+        }
+        Ok(Contents::List(list))
+    }
+
+    /// Row k of the data is the diagonal at offset k, with each entry in its column.
+    fn read_diagonals(&mut self, list: &mut List) -> Result<()> {
+        let (offsets, data) = (self.numbers("offsets")?.parts, self.numbers("data")?);
+        let width = data.shape.last().copied().unwrap_or(0);
+        ensure!(data.shape == [offsets.len(), width], "its diagonals do not fit their offsets");
+        for at in 0..data.len() {
+            let (row, j) = ((at % width) as f64 - offsets[at / width], at % width);
+            if (0.0..list.shape.0 as f64).contains(&row) && j < list.shape.1 {
+                list.push(self.request, (row as usize, j), data.at(at))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Compressed rows of dense blocks.
+    fn read_blocks(&mut self, list: &mut List) -> Result<()> {
+        let (offsets, indices, data) =
+            (self.indices("indptr")?, self.indices("indices")?, self.numbers("data")?);
+        let [count, height, width] = data.shape[..] else { bail!("its blocks are no matrices") };
+        let is_sound = count == indices.len()
+            && offsets.first() == Some(&0)
+            && offsets.is_sorted()
+            && offsets.last() <= Some(&count);
+        ensure!(is_sound, "its blocks do not fit their offsets");
+        for (block_row, ends) in offsets.windows(2).enumerate() {
+            for at in ends[0] * height * width..ends[1] * height * width {
+                let column =
+                    indices[at / (height * width)].saturating_mul(width).saturating_add(at % width);
+                list.push(
+                    self.request,
+                    (block_row.saturating_mul(height).saturating_add(at / width % height), column),
+                    data.at(at),
+                )?;
+            }
+        }
+        Ok(())
+    }
+}

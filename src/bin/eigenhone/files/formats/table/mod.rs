@@ -1,0 +1,255 @@
+//! Rows of numbers as text: CSV, and what `numpy.savetxt`, MATLAB, R and spreadsheets write.
+//!
+//! Around the numbers there may be titles, comments, empty rows, and labels of rows and columns.
+
+mod dialect;
+
+use std::io::{Read, Write};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use self::dialect::{Cell, Dialect, Splitter};
+use super::super::buffer::reserve;
+use super::super::contents::{Array, Contents};
+use super::super::lines::Lines;
+use super::super::matrix::{Dense, Number, Wide};
+use super::super::request::{Request, Role};
+use super::super::words::quoted;
+use super::Reader;
+
+/// The dialect is told by this many lines, or by this many bytes if that is sooner.
+const SAMPLE: (usize, usize) = (64, 1 << 18);
+
+pub struct Table;
+
+impl Reader for Table {
+    fn recognises(&self, start: &[u8]) -> bool {
+        !Lines::first(start).iter().any(|line| line.contains('\0'))
+    }
+
+    fn read(&self, start: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
+        let mut lines = Lines::new(start, source);
+        let mut next = || {
+            while lines.advance().with_context(|| format!("line {}", lines.number() + 1))? {
+                let text = lines.text();
+                // Its sparse matrices are lists of entries, which could pass for a table.
+                ensure!(
+                    !text.starts_with("# type: sparse"),
+                    "this is Octave's own format; save the matrix with -v7"
+                );
+                if !(text.trim().is_empty() || text.trim_start().starts_with(['#', '%'])) {
+                    return Ok(Some((lines.number(), text.into_owned())));
+                }
+            }
+            Ok(None)
+        };
+        let (mut sample, mut bytes) = (Vec::new(), 0);
+        while sample.len() < SAMPLE.0 && (bytes < SAMPLE.1 || sample.len() < 4) {
+            let Some(line) = next()? else { break };
+            bytes += line.1.len();
+            sample.push(line);
+        }
+        let splitter = Splitter::new(Dialect::of(sample.iter().map(|line| line.1.as_str())));
+        let mut rows = Rows {
+            splitter,
+            request,
+            real: Vec::new(),
+            imaginary: Vec::new(),
+            found: Vec::new(),
+            heading: None,
+            footer: None,
+        };
+        let mut sample = sample.into_iter();
+        while let Some((number, line)) =
+            sample.next().map_or_else(&mut next, |line| Ok(Some(line)))?
+        {
+            rows.add(number, &line).with_context(|| format!("line {number}"))?;
+        }
+        rows.splitter.check_marks()?;
+        rows.into_contents()
+    }
+}
+
+/// A line that ends in numbers.
+#[derive(Clone, Copy)]
+struct Row {
+    line: usize,
+    /// Where its numbers are among all, and how many they are.
+    first: usize,
+    len: usize,
+    /// Whether any text comes before them, and whether any cell does.
+    labelled: bool,
+    indented: bool,
+}
+
+struct Rows<'r, 'a> {
+    splitter: Splitter,
+    request: &'r Request<'a>,
+    /// The imaginary parts are kept only once there is one.
+    real: Vec<f64>,
+    imaginary: Vec<f64>,
+    found: Vec<Row>,
+    /// The last line of text before any rows, and the first after some.
+    heading: Option<usize>,
+    footer: Option<(usize, String)>,
+}
+
+impl Rows<'_, '_> {
+    fn add(&mut self, line: usize, text: &str) -> Result<()> {
+        let cells = self.splitter.cells(text, Some(self.request))?;
+        let len = cells.iter().rev().take_while(|cell| matches!(cell, Cell::Number(..))).count();
+        let (before, numbers) = cells.split_at(cells.len() - len);
+        let last_text = before
+            .iter()
+            .rev()
+            .find_map(|cell| if let Cell::Text(word) = cell { Some(word) } else { None });
+        // A title may have a number or two, but rows come one after another.
+        let are_begun = matches!(self.found[..], [.., a, b] if a.len == b.len)
+            || self.found.iter().any(|row| !row.indented);
+        if before.iter().any(|cell| matches!(cell, Cell::Number(..))) && (are_begun || len > 1) {
+            match before.last() {
+                Some(Cell::Text(word)) => bail!("{} is not a number", quoted(word)),
+                _ => bail!("cell {} is empty", before.len()),
+            }
+        }
+        match last_text {
+            Some(word) if len == 0 && are_begun => {
+                _ = self.footer.get_or_insert((line, word.clone()))
+            }
+            Some(_) if len == 0 => {
+                self.found.clear();
+                self.heading = Some(line);
+            }
+            _ => {}
+        }
+        if len == 0 {
+            return Ok(());
+        }
+        if let Some((line, word)) = &self.footer {
+            bail!("there are more numbers, after {} on line {line}", quoted(word));
+        }
+        self.request.check_limit(len.max(self.found.len() + 1).saturating_sub(1))?;
+        self.request.earn(len as u64);
+        reserve(&mut self.found, 1)?;
+        let first = self.real.len();
+        self.found.push(Row {
+            line,
+            first,
+            len,
+            labelled: last_text.is_some(),
+            indented: !before.is_empty(),
+        });
+        reserve(&mut self.real, len)?;
+        for cell in numbers {
+            let &Cell::Number(value, complex) = cell else { continue };
+            self.real.push(value.re);
+            if complex {
+                let missing = self.real.len() - self.imaginary.len();
+                reserve(&mut self.imaginary, missing)?;
+                self.imaginary.resize(self.real.len() - 1, 0.0);
+                self.imaginary.push(value.im);
+            }
+        }
+        Ok(())
+    }
+
+    fn at(&self, row: Row, j: usize) -> Wide {
+        Wide::new(
+            self.real[row.first + j],
+            self.imaginary.get(row.first + j).copied().unwrap_or(0.0),
+        )
+    }
+
+    /// The rows of the matrix, and how many numbers of each are a label. Numbers are labels only if
+    /// the shape calls for that, and they count up from 0 or 1 or are the same on both sides.
+    fn body(&self) -> Result<(&[Row], usize)> {
+        let width = self
+            .found
+            .last()
+            .context("there are no rows of numbers, and the file is of no other known format")?
+            .len;
+        let is_title = |row: &&Row| {
+            row.labelled && row.len + 1 < width.max(2) || row.labelled && row.len > width
+        };
+        let rows =
+            &self.found[self.found.iter().take_while(is_title).count().min(self.found.len() - 1)..];
+        let counts_up = |numbers: Vec<Wide>| {
+            [0.0, 1.0].iter().any(|first| {
+                numbers.iter().enumerate().all(|(k, &number)| number == (first + k as f64).into())
+            })
+        };
+        let across = |row: Row| (0..row.len).map(|j| self.at(row, j)).collect::<Vec<_>>();
+        let down = |rows: &[Row]| rows.iter().map(|&row| self.at(row, 0)).collect::<Vec<_>>();
+        let (top, rest) = (rows[0], &rows[1..]);
+        let n = match self.request.rules.role {
+            Role::Start(n) => n,
+            _ => width,
+        };
+        let is_start = matches!(self.request.rules.role, Role::Start(_));
+        if top.len + 1 == width
+            && !rest.is_empty()
+            && (across(top) == down(rest) || counts_up(down(rest)))
+            && (is_start || rest.len() == top.len)
+        {
+            return Ok((rest, 1));
+        }
+        let has_numbered_columns = top.len == width
+            && (top.indented == rest.first().is_some_and(|row| row.indented))
+            && counts_up(across(top));
+        if rest.len() == n
+            && !rest.is_empty()
+            && (has_numbered_columns || (top.labelled && top.len != width))
+        {
+            return Ok((rest, 0));
+        }
+        let may_be_numbered = if is_start {
+            self.heading.is_some() && rows.len() > 2 && width > 1
+        } else {
+            rows.len() + 1 == width
+        };
+        Ok((rows, usize::from(may_be_numbered && !top.labelled && counts_up(down(rows)))))
+    }
+
+    fn into_contents(self) -> Result<Contents> {
+        let (rows, labels) = self.body()?;
+        if let Some(row) = rows.iter().find(|row| row.len != rows[0].len) {
+            bail!(
+                "line {}: the row has {} numbers, but that on line {} has {}",
+                row.line,
+                row.len,
+                rows[0].line,
+                rows[0].len
+            );
+        }
+        let (shape, complex) = ((rows.len(), rows[0].len - labels), !self.imaginary.is_empty());
+        let (first, last) = (rows[0].line, rows[rows.len() - 1].line);
+        self.request
+            .check_size(shape, complex)
+            .with_context(|| format!("lines {first} to {last}"))?;
+        let mut array = Array::zeros(shape, true, complex)?;
+        for (i, &row) in rows.iter().enumerate() {
+            for j in 0..shape.1 {
+                let value = self.at(row, labels + j);
+                self.request
+                    .check_entry((i, j), value, false)
+                    .with_context(|| format!("line {}", row.line))?;
+                array.set((i, j), value);
+            }
+        }
+        Ok(Contents::Array(array))
+    }
+}
+
+/// A complex number is written as Python reads it. A list of numbers is one column.
+pub fn write<E: Number>(matrix: &Dense<E>, between: char, writer: &mut dyn Write) -> Result<()> {
+    let (rows, columns) = matrix.shape();
+    for (i, j) in (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j))) {
+        let (value, after) = (matrix.at(i, j), if j + 1 < columns { between } else { '\n' });
+        if E::IS_COMPLEX {
+            write!(writer, "{:e}{:+e}j{after}", value.re, value.im)?;
+        } else {
+            write!(writer, "{:e}{after}", value.re)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,252 @@
+//! What the caller will accept of a file, and what readers note on the way.
+
+use std::cell::{Cell, RefCell};
+use std::io::{self, Read};
+
+use anyhow::{Result, bail, ensure};
+use eigenhone::Triangle;
+
+use super::matrix::{Real, Wide};
+
+/// Compressed input may expand to this many bytes,
+const FREE_BYTES: u64 = 64 << 20;
+/// and this many more for each entry of a matrix in it. A complex entry in full digits takes 65.
+const BYTES_PER_ENTRY: u64 = 256;
+/// Only this many entries of a list count for each place of its matrix. Assembled elements give some
+/// dozens, but on a few places only.
+const LISTED_PER_PLACE: u64 = 16;
+
+/// What a file is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Matrix,
+    /// B, of this order.
+    Mass(usize),
+    /// From one to all vectors of this length.
+    Start(usize),
+    /// All of them.
+    Basis(usize),
+}
+
+/// Sees the order of a matrix, and whether it is complex, before anything is allocated.
+pub type Admit<'a> = &'a dyn Fn(usize, bool) -> Result<()>;
+
+#[derive(Clone, Copy)]
+pub struct Rules<'a> {
+    pub role: Role,
+    /// The one half that is to be read.
+    pub triangle: Option<Triangle>,
+    pub max_n: usize,
+    pub admit: Admit<'a>,
+    precision: &'static str,
+    /// The least magnitude that rounds to infinity.
+    overflow: f64,
+}
+
+impl Rules<'_> {
+    /// For any file of a `role` whose numbers fit `T`.
+    pub fn new<T: Real>(role: Role) -> Self {
+        let half_step = T::power_of_two(T::MAX_EXPONENT - T::PRECISION).widen();
+        let overflow = T::max_value().widen() + half_step;
+        Self {
+            role,
+            triangle: None,
+            max_n: usize::MAX,
+            admit: &|_, _| Ok(()),
+            precision: T::NAME,
+            overflow,
+        }
+    }
+}
+
+/// Decides, from its shape, whether a member of an archive is to be read on.
+pub(super) type Sieve<'a> = &'a dyn Fn((usize, usize)) -> Result<()>;
+
+/// What all the members of one file share.
+#[derive(Default)]
+struct Shared {
+    member: RefCell<Option<String>>,
+    /// The bytes that decompression has given, and those that entries have earned.
+    expanded: Cell<u64>,
+    earned: Cell<u64>,
+}
+
+#[derive(Clone, Default)]
+struct Findings {
+    roundoff: f64,
+    underflowed: bool,
+    notices: Vec<String>,
+}
+
+/// The reading of one matrix.
+pub struct Request<'a> {
+    pub rules: Rules<'a>,
+    /// How many archives and compressions it lies within.
+    pub depth: usize,
+    sieve: Option<Sieve<'a>>,
+    shared: std::rc::Rc<Shared>,
+    findings: RefCell<Findings>,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(rules: Rules<'a>, member: Option<&str>) -> Self {
+        let shared = Shared { member: member.map(String::from).into(), ..Shared::default() };
+        Self { rules, depth: 0, sieve: None, shared: shared.into(), findings: RefCell::default() }
+    }
+
+    /// The request for something inside this file. With a `sieve`, it is one of several.
+    pub fn inner<'b>(&'b self, sieve: Option<Sieve<'b>>) -> Request<'b> {
+        let (rules, shared) = (self.rules, self.shared.clone());
+        Request {
+            rules,
+            depth: self.depth + 1,
+            sieve: sieve.or(self.sieve),
+            shared,
+            findings: RefCell::default(),
+        }
+    }
+
+    /// Takes over what was noted of something inside, which is to be the result.
+    pub fn adopt(&self, inner: Request<'_>) {
+        self.findings.swap(&inner.findings);
+    }
+
+    /// The name that was asked for. Only one archive gets it.
+    pub fn take_member(&self) -> Option<String> {
+        self.shared.member.take()
+    }
+
+    /// The unit roundoff of the numbers, whether any underflowed, and the notices.
+    pub fn findings(&self) -> (f64, bool, Vec<String>) {
+        let Findings { roundoff, underflowed, notices } = self.findings.take();
+        (roundoff, underflowed, notices)
+    }
+
+    pub fn note_roundoff(&self, roundoff: f64) {
+        self.findings.borrow_mut().roundoff = roundoff;
+    }
+
+    pub fn note_underflow(&self) {
+        self.findings.borrow_mut().underflowed = true;
+    }
+
+    /// Adds a notice, unless there is one already of that `kind`, with which it starts.
+    pub fn notify(&self, kind: &str, rest: impl FnOnce() -> String) {
+        let notices = &mut self.findings.borrow_mut().notices;
+        if !notices.iter().any(|notice| notice.starts_with(kind)) {
+            notices.push(format!("{kind}{}", rest()));
+        }
+    }
+
+    /// Whether a list of numbers may stand for one column.
+    pub fn wants_vectors(&self) -> bool {
+        matches!(self.rules.role, Role::Start(_) | Role::Basis(_))
+    }
+
+    /// Checks a shape against the role alone.
+    pub fn check_shape(&self, (rows, columns): (usize, usize)) -> Result<()> {
+        let (Role::Start(n) | Role::Basis(n)) = self.rules.role else {
+            ensure!(rows == columns, "the matrix is {rows} × {columns}, and must be square");
+            if let Role::Mass(n) = self.rules.role {
+                ensure!(
+                    rows == n,
+                    "the mass matrix is {rows} × {rows}, but the matrix is {n} × {n}"
+                );
+            }
+            return Ok(());
+        };
+        let shapes = format!("the vectors are {rows} × {columns}, but the matrix is {n} × {n}");
+        ensure!(columns != n || rows >= n, "{shapes}; the vectors must be columns");
+        ensure!(rows == n && columns <= n && (columns > 0 || n == 0), "{shapes}");
+        ensure!(
+            columns == n || self.rules.role == Role::Start(n),
+            "{shapes}; a proof needs all {n}, though --columns may pick a few"
+        );
+        Ok(())
+    }
+
+    /// Checks a number of rows or columns against `--max-n`.
+    pub fn check_limit(&self, n: usize) -> Result<()> {
+        let limit = self.rules.max_n.min(u32::MAX as usize);
+        ensure!(n <= limit, "{n} rows are more than the limit of {limit}; --max-n raises it");
+        Ok(())
+    }
+
+    /// A reader calls this before it allocates a matrix.
+    pub fn check_size(&self, shape: (usize, usize), complex: bool) -> Result<()> {
+        if let Some(sieve) = self.sieve {
+            // A member that is passed over must still be decompressed.
+            sieve(shape).inspect_err(|_| self.earn(self.places(shape)))?;
+        }
+        self.check_shape(shape)?;
+        self.check_limit(shape.0)?;
+        (self.rules.admit)(shape.0, complex)
+    }
+
+    fn places(&self, (rows, columns): (usize, usize)) -> u64 {
+        let most = self.rules.max_n as u64;
+        (rows as u64).saturating_mul(columns as u64).min(most.saturating_mul(most))
+    }
+
+    /// The most entries of a list that earn room to expand.
+    pub fn most_listed(&self, shape: (usize, usize)) -> u64 {
+        self.places(shape).saturating_mul(LISTED_PER_PLACE)
+    }
+
+    /// Lets compressed input expand further, for some `entries` of a matrix.
+    #[inline]
+    pub fn earn(&self, entries: u64) {
+        let earned = &self.shared.earned;
+        earned.set(earned.get().saturating_add(entries.saturating_mul(BYTES_PER_ENTRY)));
+    }
+
+    /// Holds a decompressor to what has been earned.
+    pub fn limited<R: Read>(&self, reader: R) -> impl Read + use<R> {
+        Limited { reader, shared: self.shared.clone() }
+    }
+
+    #[inline]
+    pub fn is_finite(&self, part: f64) -> bool {
+        part.abs() < self.rules.overflow
+    }
+
+    /// Checks that entry (i, j) is finite, unless it is in a triangle that will not be read.
+    #[inline]
+    pub fn check_entry(&self, (i, j): (usize, usize), value: Wide, mirrored: bool) -> Result<()> {
+        let Some(part) = [value.re, value.im].into_iter().find(|&part| !self.is_finite(part))
+        else {
+            return Ok(());
+        };
+        if !mirrored && !is_read(self.rules.triangle, (i, j)) {
+            return Ok(());
+        }
+        let (i, j, precision) = (i + 1, j + 1, self.rules.precision);
+        ensure!(part.is_finite(), "entry ({i}, {j}) is {part}, and must be finite");
+        bail!("entry ({i}, {j}) is {part:e}, which overflows {precision}")
+    }
+}
+
+pub(super) fn is_read(triangle: Option<Triangle>, (i, j): (usize, usize)) -> bool {
+    triangle.is_none_or(|triangle| if triangle == Triangle::Lower { i >= j } else { i <= j })
+}
+
+struct Limited<R> {
+    reader: R,
+    shared: std::rc::Rc<Shared>,
+}
+
+impl<R: Read> Read for Limited<R> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let Shared { expanded, earned, .. } = &*self.shared;
+        if expanded.get() > earned.get().saturating_add(FREE_BYTES) {
+            return Err(io::Error::other(format!(
+                "the compressed data expand to over {} MiB and {BYTES_PER_ENTRY} bytes for each entry, \
+                 which no matrix needs; if the file is sound, unpack it first",
+                FREE_BYTES >> 20
+            )));
+        }
+        let len = self.reader.read(into)?;
+        expanded.set(expanded.get() + len as u64);
+        Ok(len)
+    }
+}

@@ -1,0 +1,91 @@
+//! The files that a command reads. If any is complex, so is the problem.
+
+use anyhow::{Result, ensure};
+use eigenhone::Symmetric;
+
+use crate::arguments::Common;
+use crate::files::{Admit, Asymmetry, Dense, Loaded, Matrix, Number, Real, Role, Rules, Source};
+
+pub struct Inputs {
+    matrix: Loaded,
+    mass: Option<Loaded>,
+    vectors: Option<Loaded>,
+}
+
+/// The same, in the working type.
+pub struct Problem<E> {
+    pub matrix: Matrix<E>,
+    pub mass: Option<Matrix<E>>,
+    /// Those of A and of B.
+    pub asymmetries: [Option<Asymmetry>; 2],
+    pub notices: Vec<String>,
+}
+
+/// Vectors, with the Frobenius norm of what rounding took off them.
+pub type Vectors<E> = Option<(Dense<E>, f64)>;
+
+impl Inputs {
+    /// `role` is that of the `vectors`, given the order. `admit` sees that as soon as it is known.
+    pub fn read<T: Real>(
+        common: &Common,
+        vectors: Option<&Source>,
+        role: fn(usize) -> Role,
+        admit: Admit<'_>,
+    ) -> Result<Self> {
+        let sources = [Some(&common.matrix), common.mass.as_ref(), vectors];
+        let piped = sources.into_iter().flatten().filter(|source| source.path().is_none());
+        ensure!(piped.count() <= 1, "only one file can be standard input");
+        let rules = |role: Role, triangle| {
+            let mut rules = Rules::new::<T>(role);
+            (rules.triangle, rules.max_n, rules.admit) = (triangle, common.max_n, admit);
+            rules
+        };
+        let matrix = Loaded::read(&common.matrix, rules(Role::Matrix, common.triangle()))?;
+        let n = matrix.shape().0;
+        let mass = common
+            .mass
+            .as_ref()
+            .map(|mass| Loaded::read(mass, rules(Role::Mass(n), common.triangle())))
+            .transpose()?;
+        let vectors =
+            vectors.map(|vectors| Loaded::read(vectors, rules(role(n), None))).transpose()?;
+        Ok(Self { matrix, mass, vectors })
+    }
+
+    pub fn is_complex(&self) -> bool {
+        [Some(&self.matrix), self.mass.as_ref(), self.vectors.as_ref()]
+            .into_iter()
+            .flatten()
+            .any(Loaded::is_complex)
+    }
+
+    pub fn convert<E: Number>(self) -> Result<(Problem<E>, Vectors<E>)> {
+        let a = self.matrix.into_matrix()?;
+        let mut problem = Problem {
+            matrix: a.value,
+            mass: None,
+            asymmetries: [a.change, None],
+            notices: a.notices,
+        };
+        if let Some(b) = self.mass.map(Loaded::into_matrix).transpose()? {
+            (problem.mass, problem.asymmetries[1]) = (Some(b.value), b.change);
+            problem.notices.extend(b.notices);
+        }
+        let vectors = self.vectors.map(Loaded::into_vectors).transpose()?.map(|vectors| {
+            problem.notices.extend(vectors.notices);
+            (vectors.value, vectors.change)
+        });
+        Ok((problem, vectors))
+    }
+}
+
+impl<E: Number> Problem<E> {
+    pub fn order(&self) -> usize {
+        self.matrix.order()
+    }
+
+    /// A, and B if there is one.
+    pub fn views(&self) -> Result<(Symmetric<'_, E>, Option<Symmetric<'_, E>>)> {
+        Ok((self.matrix.view()?, self.mass.as_ref().map(Matrix::view).transpose()?))
+    }
+}

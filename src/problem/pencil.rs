@@ -1,0 +1,132 @@
+//! The generalized problem, A x = λ B x: both matrices, checked and scaled.
+//!
+//! With F diagonal, the work is on s·F·A·F and t·F·B·F. All three scales are powers of two, so that
+//! is the caller's pencil exactly, in other units. B's diagonal comes into (1/4, 1], and the largest
+//! part of an entry of A into [1, 2). As |aᵢⱼ| ≤ max|λ|·√(bᵢᵢbⱼⱼ), some eigenvalue is then at least 1
+//! in magnitude, unless A is zero: just as in the standard problem.
+
+use super::scaled::Scaled;
+use crate::base::entry::Entry;
+use crate::base::error::{Error, check_option, check_shape};
+use crate::base::guarded::Entries;
+use crate::base::scalar::{Scalar, Scale, largest_or_nan};
+use crate::base::scratch::take_each;
+use crate::gemm::Scaling;
+use crate::matrix::{MatMut, Symmetric};
+
+/// How many lists of n entries a [`Pencil`] keeps.
+pub(crate) const PENCIL_LISTS: usize = 2;
+
+const MASS: &str = "the mass matrix";
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pencil<'a, T, E> {
+    pub a: Scaled<'a, T, E>,
+    pub b: Scaled<'a, T, E>,
+    /// Whether B is diagonal. It is then stored so, however it was given.
+    pub is_diagonal: bool,
+    /// What takes the caller's eigenvalues to those of the scaled pencil.
+    pub scale: Scale<T>,
+    /// F, for each part of a column. None is above 1.
+    pub units: &'a [T],
+    /// √t. The caller's vectors are √t·F times those of the scaled pencil.
+    pub length_scale: Scale<T>,
+}
+
+impl<'a, T: Scalar, E: Entry<Real = T>> Pencil<'a, T, E> {
+    /// Checks the entries, and of B's definiteness only that its diagonal is positive. It keeps the
+    /// `lists`.
+    #[inline(never)]
+    pub fn new(
+        a: Symmetric<'a, E>,
+        b: Symmetric<'a, E>,
+        mut lists: &'a mut [E],
+    ) -> Result<Self, Error> {
+        let n = a.order();
+        check_shape(MASS, (b.order(), b.order()), (n, n))?;
+        a.largest_entry("the matrix")?;
+        b.largest_entry(MASS)?;
+        let [diagonal, units] = take_each(&mut lists, n);
+        diagonal.iter_mut().enumerate().for_each(|(k, entry)| *entry = b.at(k, k));
+        if let Some(row) = diagonal.iter().position(|entry| !(entry.real_part() > T::zero())) {
+            return Err(Error::NotDefinite { row });
+        }
+
+        // ⌈log₂√bₖₖ⌉.
+        let exponent = |k: usize| (diagonal.at(k).real_part().ceil_log2() + 1) >> 1;
+        let least = (0..n).map(exponent).min().unwrap_or(0);
+        let span = (0..n).map(exponent).max().unwrap_or(0) - least;
+        check_option(
+            2 * span <= T::MAX_EXPONENT - T::PRECISION,
+            "the diagonal of the mass matrix spans too many orders of magnitude for this precision",
+        )?;
+        for (k, unit) in units.iter_mut().enumerate() {
+            let factor = T::power_of_two(least - exponent(k));
+            *unit = E::of_parts(factor, factor);
+        }
+        let units = E::parts(units);
+
+        let mut largest = None;
+        a.for_each(|i, j, value| {
+            if !value.is_zero() {
+                let factor = units.at(i * E::PARTS) * units.at(j * E::PARTS);
+                largest =
+                    largest.max(Some(value.largest_part().floor_log2() + factor.floor_log2()));
+            }
+        });
+        let mut is_diagonal = true;
+        b.for_each(|i, j, value| is_diagonal &= i == j || value.is_zero());
+        let b = if is_diagonal { Symmetric::diagonal(diagonal) } else { b };
+
+        let scaled = |matrix, exponent| Scaled {
+            matrix,
+            scaling: Scaling::Both(Scale::new(exponent), units),
+        };
+        let (of_a, of_b) = (-largest.unwrap_or(2 * least), -2 * least);
+        // Beyond this every eigenvalue overflows, or underflows to zero, all the same.
+        let farthest = 2 * T::MAX_EXPONENT;
+        Ok(Self {
+            a: scaled(a, of_a),
+            b: scaled(b, of_b),
+            is_diagonal,
+            scale: Scale::new((of_a - of_b).min(farthest).max(-farthest)),
+            units,
+            length_scale: Scale::new(-least),
+        })
+    }
+
+    #[inline]
+    pub fn order(&self) -> usize {
+        self.a.matrix.order()
+    }
+
+    /// X ← F⁻¹X.
+    pub(super) fn divide_by_units(&self, x: &mut MatMut<'_, E>) {
+        for j in 0..x.columns() {
+            E::parts_mut(x.column_mut(j))
+                .iter_mut()
+                .zip(self.units)
+                .for_each(|(x, &unit)| *x = *x / unit);
+        }
+    }
+
+    /// Takes a caller's vectors of any lengths to those of the scaled pencil, but for powers of two.
+    pub fn scale_directions(&self, x: &mut MatMut<'_, E>) {
+        for j in 0..x.columns() {
+            let parts = E::parts_mut(x.column_mut(j));
+            let scale = Scale::normalising(largest_or_nan(parts));
+            parts.iter_mut().for_each(|part| *part = scale.apply(*part));
+        }
+        self.divide_by_units(x);
+    }
+
+    /// Takes the parts of a caller's vector to those of the scaled pencil. Only underflow loses anything.
+    pub fn scale_exactly(&self, x: &mut [T]) {
+        x.iter_mut().zip(self.units).for_each(|(x, &unit)| *x = *x / self.length_scale.apply(unit));
+    }
+
+    /// Takes the parts of a vector of the scaled pencil to the caller's units.
+    pub fn unscale(&self, x: &mut [T]) {
+        x.iter_mut().zip(self.units).for_each(|(x, &unit)| *x *= self.length_scale.apply(unit));
+    }
+}

@@ -1,0 +1,194 @@
+//! Cholesky's factorization, and work with its lower triangular factor L.
+//!
+//! Only the lower triangle of L is read. Its diagonal is real, and all columns are contiguous.
+
+use core::ops::Range;
+
+use crate::base::entry::{Entry, multiple};
+use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::scalar::Scalar;
+use crate::gemm;
+use crate::matrix::{Engine, MatMut, MatRef, Taken};
+use crate::simd::vector::{add_multiple, dot, rescale};
+use crate::simd::{Kernel, dispatch};
+
+/// The columns that are eliminated one by one, between two matrix products.
+const LEAF: usize = 16;
+
+/// C ← C − AB.
+type Update<E> = fn(Engine, MatRef<'_, E>, Taken<'_, E>, MatMut<'_, E>, &mut [E]);
+
+/// How whole matrices are worked on. It holds a pointer, so that small firmware links no GEMM.
+#[derive(Clone, Copy)]
+pub(crate) struct Blocking<E> {
+    pub engine: Engine,
+    update: Option<Update<E>>,
+}
+
+impl<E: Entry> Blocking<E> {
+    /// By columns, with no scratch.
+    #[inline]
+    pub fn none(engine: Engine) -> Self {
+        Self { engine, update: None }
+    }
+
+    /// By matrix products, with the scratch of [`gemm::scratch_len`].
+    #[inline]
+    pub fn by_products(engine: Engine) -> Self {
+        let update: Update<E> = |engine, a, b, c, scratch| {
+            gemm::multiply(engine, -E::one(), a, b, E::one(), c, scratch);
+        };
+        Self { engine, update: Some(update) }
+    }
+}
+
+/// What [`eliminate`] makes of a square X.
+#[derive(Clone, Copy)]
+pub(super) enum Elimination<'a, E> {
+    /// L, from the lower triangle of X = LLᴴ.
+    Factor,
+    /// X·L⁻ᴴ, or only the lower triangle of that.
+    ByAdjoint { l: MatRef<'a, E>, lower_only: bool },
+    /// X·L⁻¹, which goes from the last column to the first.
+    ByFactor { l: MatRef<'a, E> },
+}
+
+impl<E: Entry> Elimination<'_, E> {
+    /// The multiples of the `sources`, which are the columns of `done`, that the `targets` lose.
+    fn coefficients<'s>(
+        &'s self,
+        done: MatRef<'s, E>,
+        sources: Range<usize>,
+        targets: Range<usize>,
+    ) -> Taken<'s, E> {
+        match *self {
+            Self::Factor => done.part(targets, 0..sources.len()).adjoint(),
+            Self::ByAdjoint { l, .. } => l.part(targets, sources).adjoint(),
+            Self::ByFactor { l } => l.part(sources, targets).into(),
+        }
+    }
+
+    /// The rows of `n` that count in some columns.
+    fn rows(&self, columns: &Range<usize>, n: usize) -> Range<usize> {
+        let is_lower = matches!(self, Self::Factor | Self::ByAdjoint { lower_only: true, .. });
+        if is_lower { columns.start..n } else { 0..n }
+    }
+
+    /// The columns of `n` that come in these `turns`.
+    fn columns(&self, turns: Range<usize>, n: usize) -> Range<usize> {
+        if matches!(self, Self::ByFactor { .. }) { n - turns.end..n - turns.start } else { turns }
+    }
+
+    /// Hands `subtract` the finished `sources` of `x`, their coefficients and the `targets`.
+    #[inline(always)]
+    fn between(
+        &self,
+        x: &mut MatMut<'_, E>,
+        [sources, targets]: [Range<usize>; 2],
+        subtract: impl FnOnce(MatRef<'_, E>, Taken<'_, E>, MatMut<'_, E>),
+    ) {
+        let n = x.rows();
+        let [sources, targets] = [sources, targets].map(|turns| self.columns(turns, n));
+        let (rows, is_forward) = (self.rows(&targets, n), sources.end <= targets.start);
+        let (mut front, mut back) =
+            x.as_mut().split_columns(if is_forward { targets.start } else { targets.end });
+        let (a, c) = if is_forward {
+            (
+                front.as_ref().some_columns(sources.clone()),
+                back.part(rows.clone(), 0..targets.len()),
+            )
+        } else {
+            (
+                back.as_ref().some_columns(0..sources.len()),
+                front.part(rows.clone(), targets.clone()),
+            )
+        };
+        subtract(a.part(rows, 0..sources.len()), self.coefficients(a, sources, targets), c);
+    }
+}
+
+/// Each column loses its multiples of those before it, and is divided by its pivot.
+///
+/// After leaf number t, the last 2ᵏ leaves update the next 2ᵏ, with 2ᵏ the largest power of two in t.
+/// That is the recursion by halves, whose products are large, with no stack.
+///
+/// # Errors
+///
+/// The row of a pivot that is not positive.
+pub(super) fn eliminate<T: Scalar, E: Entry<Real = T>>(
+    Blocking { engine, update }: Blocking<E>,
+    how: Elimination<'_, E>,
+    x: &mut MatMut<'_, E>,
+    scratch: &mut [E],
+) -> Result<(), usize> {
+    let n = x.rows();
+    for (number, leaf) in (1_usize..).zip(steps(0..n, if update.is_some() { LEAF } else { n })) {
+        for turn in leaf.clone() {
+            how.between(x, [leaf.start..turn, turn..turn + 1], |a, b, mut c| {
+                dispatch!(engine.kernel, T, |simd| for k in 0..a.columns() {
+                    add_multiple(simd, c.column_mut(0), -b.at(k, 0), a.column(k));
+                });
+            });
+            let j = how.columns(turn..turn + 1, n).start;
+            let pivot = match how {
+                Elimination::Factor => x.at(j, j).real_part().sqrt(),
+                Elimination::ByAdjoint { l, .. } | Elimination::ByFactor { l } => {
+                    l.at(j, j).real_part()
+                }
+            };
+            if !(pivot > T::zero()) {
+                return Err(j);
+            }
+            rescale(
+                E::parts_mut(x.column_mut(j).part_mut(how.rows(&(j..j + 1), n))),
+                pivot.recip(),
+            );
+        }
+        let span = LEAF << number.trailing_zeros();
+        if let Some(update) = update.filter(|_| leaf.end < n) {
+            let turns = [leaf.end - span..leaf.end, leaf.end..n.min(leaf.end + span)];
+            how.between(x, turns, |a, b, c| update(engine, a, b, c, scratch));
+        }
+    }
+    Ok(())
+}
+
+/// What [`apply`] multiplies by.
+#[derive(Clone, Copy)]
+pub(super) enum Operator {
+    Factor,
+    Adjoint,
+    Inverse,
+    InverseAdjoint,
+}
+
+/// Multiplies a few columns `x` by L or one of its kin, in place, in one pass over L.
+#[inline(never)]
+pub(super) fn apply<T: Scalar, E: Entry<Real = T>>(
+    kernel: Kernel,
+    (l, operator): (MatRef<'_, E>, Operator),
+    x: &mut MatMut<'_, E>,
+) {
+    let (n, downward) = (l.rows(), matches!(operator, Operator::Adjoint | Operator::Inverse));
+    dispatch!(kernel, T, |simd| for k in
+        (0..n).map(|turn| if downward { turn } else { n - 1 - turn })
+    {
+        let (pivot, under) = (l.at(k, k).real_part(), l.column(k).after(k + 1));
+        for c in 0..x.columns() {
+            let (own, (top, rest)) = (x.at(k, c), x.column_mut(c).cut(k + 1));
+            let new = match operator {
+                Operator::Factor => {
+                    add_multiple(simd, rest, own, under);
+                    multiple(pivot, own)
+                }
+                Operator::Inverse => {
+                    add_multiple(simd, rest, multiple(-pivot.recip(), own), under);
+                    multiple(pivot.recip(), own)
+                }
+                Operator::Adjoint => multiple(pivot, own) + dot(simd, under, rest),
+                Operator::InverseAdjoint => multiple(pivot.recip(), own - dot(simd, under, rest)),
+            };
+            top.set(k, new);
+        }
+    });
+}

@@ -1,0 +1,151 @@
+//! One call for a pencil whose size is known at compile time.
+
+use core::ops::ControlFlow;
+
+use super::call::{Call, Request};
+use super::fixed::FixedEigen;
+use super::pairs::Eigenpairs;
+use super::report::Report;
+use crate::base::entry::Entry;
+use crate::base::error::Error;
+
+use crate::base::scalar::Scalar;
+use crate::matrix::MatMut;
+use crate::problem::{Blocking, DefinitePencil, PENCIL_LISTS, Pencil};
+use crate::refine::{
+    Compensated, Event, Findings, Generalized, Journal, PhaseRule, SMALL_COLUMNS, SMALL_SQUARES,
+    STATE_LISTS,
+};
+
+/// [`Fixed`](crate::Fixed) for A x = λ B x: 9N² + 29N elements.
+///
+/// ```
+/// let mut storage = eigenhone::FixedGeneralized::<f32, 2>::new();
+/// let (stiffness, mass) = ([[6.0, -2.0], [-2.0, 4.0]], [[2.0, 0.0], [0.0, 1.0]]);
+/// let eigen = storage.solve(&stiffness, &mass, 1e-5)?;
+///
+/// assert!(eigen.report.is_met() && (eigen.values[0] - 2.0).abs() <= 2e-5);
+/// assert!((eigen.vectors[0][1] - 3.0_f32.sqrt().recip()).abs() <= 1e-5);
+/// # Ok::<(), eigenhone::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct FixedGeneralized<T, const N: usize, E = T> {
+    values: [T; N],
+    vectors: [[E; N]; N],
+    lists: [[T; N]; STATE_LISTS],
+    pencil: [[E; N]; PENCIL_LISTS],
+    /// The root of B.
+    roots: [E; N],
+    factor: [[E; N]; N],
+    /// Copies of A and B, their products with the probes, and the dual of a column.
+    copies: [[[E; N]; N]; 2],
+    probes: [[[E; N]; N]; 2],
+    dual: [[E; N]; 2],
+    /// Room to work in. The larger of the two is used, as no type has the length of their sum.
+    squares: [[[E; N]; N]; SMALL_SQUARES],
+    columns: [[E; N]; SMALL_COLUMNS],
+    /// Whether `vectors` holds a result.
+    solved: bool,
+}
+
+impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
+    /// Storage that is all zeros, so that a `static` takes no flash.
+    pub const fn new() -> Self {
+        let (reals, list) = ([bytemuck::zeroed::<T>(); N], [bytemuck::zeroed::<E>(); N]);
+        let square = [list; N];
+        Self {
+            values: reals,
+            vectors: square,
+            lists: [reals; STATE_LISTS],
+            pencil: [list; PENCIL_LISTS],
+            roots: list,
+            factor: square,
+            copies: [square; 2],
+            probes: [square; 2],
+            dual: [list; 2],
+            squares: [square; SMALL_SQUARES],
+            columns: [list; SMALL_COLUMNS],
+            solved: false,
+        }
+    }
+
+    /// Solves the problem of the lower triangles of the rows `a` and `b` to the tolerance δ, as
+    /// [`Solver::solve_generalized`](crate::Solver::solve_generalized) does.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Fixed::solve`](crate::Fixed::solve), and those of B.
+    pub fn solve(
+        &mut self,
+        a: &[[E; N]; N],
+        b: &[[E; N]; N],
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        self.run([a, b], tolerance, false)
+    }
+
+    /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
+    /// its signs.
+    ///
+    /// # Errors
+    ///
+    /// As [`solve`](Self::solve). The last result stays for the next call.
+    pub fn track(
+        &mut self,
+        a: &[[E; N]; N],
+        b: &[[E; N]; N],
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        self.run([a, b], tolerance, self.solved)
+    }
+
+    fn run(
+        &mut self,
+        [a, b]: [&[[E; N]; N]; 2],
+        tolerance: T,
+        warm: bool,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        let request = Request { given_start: warm, keep_signs: warm, ..Request::new(tolerance, N) };
+        let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
+        let (mut pairs, lists) =
+            (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());
+        let scratch = if SMALL_SQUARES * N > SMALL_COLUMNS {
+            flat(&mut self.squares)
+        } else {
+            self.columns.as_flattened_mut()
+        };
+
+        let goal = request.goal(N, &pairs)?;
+        let pencil = Pencil::new(a.into(), b.into(), self.pencil.as_flattened_mut())?;
+        let room = [&mut self.roots, self.factor.as_flattened_mut()];
+        let problem = &DefinitePencil::new(Blocking::none(request.engine), pencil, room, scratch)?;
+        let task = &mut request.check_pencil((goal, problem), &pairs, scratch)?;
+
+        let (scratch, held) =
+            (E::parts_mut(scratch), [flat(&mut self.probes), self.dual.as_flattened_mut()]);
+        let means = Compensated::new(problem, flat(&mut self.copies), scratch);
+        let mut corrector = Generalized::new((request.engine, problem), means, held, scratch);
+        let rule = PhaseRule::new(Some(pencil.units), warm);
+        let mut observer = |_: &Event<T>| ControlFlow::Continue(());
+        let mut call = Call::new((task, Journal::new(&mut observer)), (&mut pairs, &rule), lists);
+        call.in_units_of((problem, tolerance), |call| {
+            call.automatic(&mut corrector, None, scratch)
+        });
+        self.solved = true;
+        let (summary, condition) = (call.journal.summary, problem.conditioning.condition);
+        let report =
+            Report { summary, findings: Findings::new(lists, N), certificate: None, condition };
+        Ok(FixedEigen { values: &self.values, vectors: &self.vectors, report })
+    }
+}
+
+#[inline(always)]
+fn flat<E, const N: usize>(squares: &mut [[[E; N]; N]]) -> &mut [E] {
+    squares.as_flattened_mut().as_flattened_mut()
+}
+
+impl<T: Scalar, const N: usize, E: Entry<Real = T>> Default for FixedGeneralized<T, N, E> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
