@@ -8,6 +8,7 @@ mod support;
 
 use anyhow::{Result, ensure};
 use eigenhone::{MatRef, Triangle};
+use input::files;
 use support::matrices::symmetric;
 use support::oracle::norm;
 use support::problem::{Problem, errors};

@@ -10,6 +10,7 @@ mod reference;
 
 use anyhow::{Context, Result, anyhow};
 use eigenhone::{Eigenpairs, MatMut, Method, Rule, Solver, Symmetric};
+use input::files;
 use input::files::{Buffer, Dense, Matrix, Real};
 use input::read_matrix;
 use reference::{Reference, ordinary, threads};

@@ -18,6 +18,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use eigenhone::{Event, MatRef, Method, Rule, Solver, Symmetric, Triangle};
+use input::files;
 use reference::{Reference, ordinary, threads};
 
 const MAX_ITERATIONS: usize = 8;

@@ -1,12 +1,7 @@
-//! The Matrix Market reader gives an error or a valid matrix, for any bytes.
+//! Any bytes give an error or a valid matrix. Its seeds are Matrix Market files.
 
 #![no_main]
 
-use eigenhone::Triangle;
 use eigenhone_fuzz::check_file;
-use eigenhone_fuzz::files::Format;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    check_file::<f64>(bytes, None, Format::MatrixMarket);
-    check_file::<f32>(bytes, Some(Triangle::Upper), Format::MatrixMarket);
-});
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| check_file(bytes));

@@ -6,6 +6,8 @@
 pub mod case;
 #[path = "../../tests/support/claim.rs"]
 pub mod claim;
+#[path = "../../tests/support/entries.rs"]
+pub mod entries;
 #[path = "../../tests/support/exact.rs"]
 pub mod exact;
 #[path = "../../src/bin/eigenhone/files/mod.rs"]
@@ -14,13 +16,15 @@ pub mod files;
 pub mod matrices;
 #[path = "../../tests/support/oracle.rs"]
 pub mod oracle;
+#[path = "../../tests/support/pencils.rs"]
+pub mod pencils;
 #[path = "../../tests/support/problem.rs"]
 pub mod problem;
 #[path = "../../tests/support/starts.rs"]
 pub mod starts;
 
-use eigenhone::{Kernel, Scalar, Triangle};
-use files::{Dense, Format, Matrix, Real};
+use eigenhone::{Complex, Kernel, Scalar, Triangle};
+use files::{Dense, Format, Loaded, Number, Role, Rules};
 
 /// The fuzzer's bytes as a stream of choices. It gives zeros once they run out.
 pub struct Choices<'a>(pub &'a [u8]);
@@ -45,21 +49,37 @@ impl Choices<'_> {
     }
 }
 
-/// Reads a file. What is accepted must be finite and symmetric, and survive being written.
-pub fn check_file<T: Real>(bytes: &[u8], triangle: Option<Triangle>, format: Format) {
-    let admit = |n: usize| if n <= 40 { Ok(()) } else { Err(anyhow::anyhow!("too large")) };
-    let Ok(matrix) = files::parse_matrix::<T>(&mut &*bytes, triangle, &admit) else { return };
-    let entries = |matrix: &Matrix<T>| {
-        let (view, n) = (matrix.view().unwrap(), matrix.order());
-        (0..n * n).map(|at| view.get(at % n, at / n).unwrap()).collect::<Vec<T>>()
-    };
-    let mut dense = Dense::zeros(matrix.order(), matrix.order()).unwrap();
-    dense.data.copy_from_slice(&entries(&matrix));
-    assert!(dense.data.iter().all(|x| x.is_finite()));
-    let mut written = Vec::new();
+/// Reads a file in several ways. What is accepted must be finite, and survive being written.
+pub fn check_file(bytes: &[u8]) {
+    let format = [Format::Npy, Format::MatrixMarket, Format::Table(',')][bytes.len() % 3];
+    check_as::<f64>(bytes, None, format);
+    check_as::<Complex<f32>>(bytes, Some(Triangle::Upper), format);
+    let start = Loaded::parse(&mut &*bytes, Some("A"), rules::<f64>(Role::Start(3), None));
+    if let Ok(vectors) = start.and_then(Loaded::into_vectors::<Complex<f64>>) {
+        assert!(vectors.value.data.iter().all(|x| x.is_finite()));
+    }
+}
+
+fn rules<E: Number>(role: Role, triangle: Option<Triangle>) -> Rules<'static> {
+    let mut rules = Rules::new::<E::Real>(role);
+    (rules.max_n, rules.triangle) = (40, triangle);
+    rules
+}
+
+/// The entries of the matrix, column after column.
+fn read<E: Number>(mut bytes: &[u8], triangle: Option<Triangle>) -> Option<Vec<E>> {
+    let loaded = Loaded::parse(&mut bytes, None, rules::<E>(Role::Matrix, triangle)).ok()?;
+    let matrix = Some(loaded).filter(|it| E::IS_COMPLEX || !it.is_complex())?.into_matrix().ok()?.value;
+    let (view, n) = (matrix.view().unwrap(), matrix.order());
+    Some((0..n * n).map(|at| view.get(at % n, at / n).unwrap()).collect())
+}
+
+fn check_as<E: Number>(bytes: &[u8], triangle: Option<Triangle>, format: Format) {
+    let Some(entries) = read::<E>(bytes, triangle).filter(|it| !it.is_empty()) else { return };
+    assert!(entries.iter().all(|x| x.to_wide().is_finite()));
+    let (mut dense, mut written) =
+        (Dense::zeros(entries.len().isqrt(), entries.len().isqrt()).unwrap(), Vec::new());
+    dense.data.copy_from_slice(&entries);
     format.write(&dense, &mut written).unwrap();
-    assert_eq!(
-        entries(&files::parse_matrix(&mut written.as_slice(), None, &admit).unwrap()),
-        *dense.data
-    );
+    assert_eq!(read::<E>(&written, triangle), Some(entries));
 }

@@ -10,7 +10,6 @@ use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::lists::{indices, runs};
 use crate::base::scalar::{Ratio, Scalar, max, sum_of_squares};
 use crate::base::scratch::take;
-
 use crate::matrix::MatMut;
 use crate::ozaki::{Factor, absolute_error};
 use crate::simd::vector::{add_multiple, dot, fold};

@@ -11,10 +11,9 @@ use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::lists::{indices, run_around};
 use crate::base::scalar::{Ratio, Scalar, real};
 use crate::base::scratch::take;
-use crate::simd::complex::turn_in_place;
-
 use crate::matrix::MatMut;
 use crate::ozaki::{Factor, gamma};
+use crate::simd::complex::turn_in_place;
 use crate::simd::dispatch;
 use crate::simd::vector::{add_multiple, dot};
 

@@ -2,7 +2,6 @@
 
 use crate::base::entry::Entry;
 use crate::base::guarded::{Entries, Parts};
-
 use crate::base::scalar::{Scalar, real};
 use crate::gemm::Scaling;
 use crate::matrix::{MatMut, Symmetric};

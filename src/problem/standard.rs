@@ -5,9 +5,7 @@ use super::scaled::Scaled;
 use super::sizes::find_sizes;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
-
 use crate::base::scalar::{Scalar, Scale, real};
-
 use crate::gemm::Scaling;
 use crate::matrix::Symmetric;
 use crate::ozaki::Factor;

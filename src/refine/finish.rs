@@ -9,7 +9,6 @@ use super::goal::Goal;
 use super::report::{Reason, Status, Summary, no_estimate};
 use super::state::State;
 use super::task::Task;
-
 use crate::base::guarded::{Entries, Parts, has_slipped};
 use crate::base::lists::{runs, typed};
 use crate::base::scalar::{Ratio, Scalar, largest_or_nan, max, min, real, worse};
@@ -88,7 +87,6 @@ pub(super) fn settle_values<T: Scalar>(
 }
 
 /// Fixes the signs, takes the eigenvalues back to the caller's scale, and completes the `summary`.
-
 #[inline(never)]
 pub(crate) fn finish<T: Scalar>(
     task: &Task<'_, T>,
@@ -131,7 +129,6 @@ pub(crate) fn finish<T: Scalar>(
         estimate.set_value_error(j, stated + if stated.is_normal() { T::zero() } else { least });
         if outcome.judged.contains(&j) {
             value_error = worse(value_error, error / norm);
-
             if lost > floor * norm {
                 cause = if high.abs() > T::one() { Reason::Overflow } else { Reason::Underflow };
             }
@@ -166,7 +163,8 @@ fn settle_pivots<T: Scalar>(
     judged: &Range<usize>,
     room: T,
 ) -> T {
-    let (State { basis, estimate, scales, .. }, mut squares) = (state, T::zero());
+    let (State { basis, estimate, scales, ties, .. }, mut squares) = (state, T::zero());
+    let (mut first, mut in_tie) = (0, T::zero());
     for j in 0..basis.high.columns() {
         let (x, mut moved) = (basis.high.column_mut(j), T::zero());
         // A column that was rotated in the last iteration has had no phase yet.
@@ -184,8 +182,14 @@ fn settle_pivots<T: Scalar>(
                 moved += raised;
             }
         }
-        estimate.set_error(j, estimate.errors().at(j) + moved);
         squares += if judged.contains(&j) { moved * moved } else { T::zero() };
+        // A move within a tie turns its nearest true basis, so all its columns share in it.
+        in_tie += moved * moved;
+        if !ties.joins(j) {
+            (first..j + 1)
+                .for_each(|i| estimate.set_error(i, estimate.errors().at(i) + in_tie.sqrt()));
+            (first, in_tie) = (j + 1, T::zero());
+        }
     }
     squares.sqrt()
 }

@@ -8,7 +8,6 @@ use super::pairs::Eigenpairs;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
-
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
 use crate::problem::{Blocking, DefinitePencil, PENCIL_LISTS, Pencil};

@@ -6,7 +6,6 @@ use super::partial::Beginning;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
-
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
 use crate::certify::{self, Claim, Proved, Prover};

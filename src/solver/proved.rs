@@ -4,12 +4,11 @@ use core::ops::Range;
 
 use super::call::Call;
 use super::posed::Posed;
-use crate::gemm::Form;
-
 use crate::base::guarded::{Entries, Parts};
 use crate::base::scalar::{Ratio, Scalar, largest_or_nan};
 use crate::base::scratch::{ScratchLen, take};
 use crate::certify::{self, Certificate, Claim, Proved, Verdict, resolved_gap};
+use crate::gemm::Form;
 use crate::matrix::MatMut;
 use crate::refine::{Findings, Reason, Start, Status, Summary, Task};
 

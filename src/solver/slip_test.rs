@@ -8,7 +8,7 @@ use super::call::{Call, Request};
 use crate::base::guarded::{Entries, Parts, guard, has_slipped};
 use crate::certify::{self, Certifier};
 use crate::refine::{Direct, Journal, Observer, PhaseRule, SQUARES, STATE_LISTS};
-use crate::{Eigenpairs, Fixed, Reason, Status};
+use crate::{Eigenpairs, Fixed, MatMut, MatRef, Reason, Status};
 
 /// Names the slip that a child process is to make.
 const VARIABLE: &str = "EIGENHONE_TEST_SLIP";
@@ -46,7 +46,7 @@ fn slip_during_a_solve(slip: fn(&mut [f64])) {
     // The status, whether there is an estimate, and whether there is a proof.
     let solve = |observer: Observer<'_, f64>| {
         let (mut values, mut x, lists) = ([0.0; 2], [[0.0; 2]; 2], &mut [0.0; 2 * STATE_LISTS]);
-        let mut pairs = Eigenpairs::new(&mut values, (&mut x).into());
+        let mut pairs = Eigenpairs::new(&mut values, MatMut::from(&mut x).transposed());
         let (sizes, rule) = (&mut [0.0; 2], PhaseRule::new(None, false));
         let (problem, task) =
             &mut Request::new(5e-16, 2).check((&a).into(), &pairs, (lists, sizes)).unwrap();
@@ -57,7 +57,7 @@ fn slip_during_a_solve(slip: fn(&mut [f64])) {
         let summary = call.journal.summary;
 
         let scratch = &mut [0.0; certify::scratch_len(2).least()];
-        let proof = Certifier::new(1e-6).certify((&a).into(), (&x).into(), scratch).unwrap();
+        let proof = Certifier::new(1e-6).certify((&a).into(), MatRef::from(&x).transposed(), scratch).unwrap();
         (summary.status, summary.estimate < 1.0, proof.bound().is_some())
     };
     assert_eq!(solve(&mut |_| ControlFlow::Continue(())), (Status::Met, true, true));

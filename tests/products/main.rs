@@ -4,5 +4,7 @@
 mod support;
 
 mod accurate;
+#[cfg(feature = "complex")]
+mod complex;
 mod gemm;
 mod splitting;

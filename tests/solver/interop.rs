@@ -3,7 +3,7 @@
 #![cfg(all(feature = "faer-0_24", feature = "nalgebra-0_35", feature = "ndarray-0_17"))]
 
 use eigenhone::{
-    Eigenpairs, Error, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len,
+    Complex, Eigenpairs, Error, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len,
 };
 use faer_0_24 as faer;
 use nalgebra_0_35 as nalgebra;
@@ -79,6 +79,18 @@ fn a_solve_reads_faer_and_writes_nalgebra() {
         assert!(
             places((n, n))
                 .all(|(i, j)| (x[(i, j)] - expected.vector(j).unwrap()[i]).abs() <= 2e-14)
+        );
+    }
+}
+
+#[test]
+fn complex_matrices_are_viewed_too() {
+    let (shape @ (m, n), at) = ((3, 5), |i, j| Complex::new(entry(i, j), entry(j, i)));
+    let (ours, theirs) = (nalgebra::DMatrix::from_fn(m, n, at), faer::Mat::from_fn(m, n, at));
+    let array = ndarray::Array2::from_shape_fn(shape, |(i, j)| at(i, j));
+    for view in [MatRef::from(&ours), (&theirs).into(), array.view().try_into().unwrap()] {
+        assert!(
+            view.shape() == shape && places(shape).all(|(i, j)| view.get(i, j) == Some(at(i, j)))
         );
     }
 }

@@ -1,9 +1,11 @@
 //! One problem, solved through each entry point.
 
-use eigenhone::{Fixed, FixedEigen, Scalar};
+use eigenhone::{Entry, Fixed, FixedEigen, Scalar};
 
 use crate::support::case::{Case, Solved};
 use crate::support::claim::{Claim, wide};
+use crate::support::entries::{Wide, narrowed};
+use crate::support::pencils::complex;
 use crate::support::problem::Problem;
 
 pub fn unit_roundoff<T: Scalar>() -> f64 {
@@ -13,6 +15,11 @@ pub fn unit_roundoff<T: Scalar>() -> f64 {
 /// The first for `f32`, and the second for `f64`.
 pub fn by_precision<T: Scalar, V>(single: V, double: V) -> V {
     if T::PRECISION == 24 { single } else { double }
+}
+
+/// The rows of a matrix that is given column after column.
+pub fn rows<E: Entry, const N: usize>(a: &[Wide]) -> [[E; N]; N] {
+    std::array::from_fn(|i| std::array::from_fn(|j| narrowed(a[j * N + i])))
 }
 
 /// Solves from dense and from sparse input, and asserts that both keep every promise.
@@ -35,9 +42,7 @@ pub fn fixed<T: Scalar, const N: usize>(
     a: &[f64],
     delta: f64,
 ) -> Solved<T> {
-    let rows = |a: &[f64]| -> [[T; N]; N] {
-        std::array::from_fn(|i| std::array::from_fn(|j| T::from(a[i * N + j]).unwrap()))
-    };
+    let rows = |a: &[f64]| rows::<T, N>(&complex(a));
     let (mut storage, delta) = (Box::new(Fixed::<T, N>::new()), T::from(delta).unwrap());
     if let Some(before) = before {
         assert!(storage.solve(&rows(before), delta).unwrap().report.is_met());

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use eigenhone::{MatMut, MatRef, Scalar};
+use super::entries::{nan, widened};
+use eigenhone::{Entry, MatMut, MatRef, Scalar};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rand::Rng;
@@ -72,17 +73,17 @@ pub fn two_finite<T: Scalar>() -> BoxedStrategy<(T, T)> {
 
 /// A matrix in a random layout, with NaN in the gaps.
 #[derive(Clone, Debug)]
-pub struct Stored<T> {
-    data: Vec<T>,
+pub struct Stored<E> {
+    data: Vec<E>,
     shape: (usize, usize),
     strides: (usize, usize),
 }
 
-impl<T: Scalar> Stored<T> {
+impl<E: Entry> Stored<E> {
     pub fn new(
         shape: (usize, usize),
         rng: &mut SmallRng,
-        mut entry: impl FnMut(&mut SmallRng, usize, usize) -> T,
+        mut entry: impl FnMut(&mut SmallRng, usize, usize) -> E,
     ) -> Self {
         let (step, gap) = (if rng.random_bool(0.15) { 2 } else { 1 }, rng.random_range(0..3));
         let strides = if rng.random_bool(0.6) {
@@ -91,35 +92,35 @@ impl<T: Scalar> Stored<T> {
             (shape.1 * step + gap, step)
         };
         let last = |len: usize, stride: usize| len.saturating_sub(1) * stride;
-        let mut data = vec![T::nan(); last(shape.0, strides.0) + last(shape.1, strides.1) + 1];
+        let mut data = vec![nan(); last(shape.0, strides.0) + last(shape.1, strides.1) + 1];
         for (i, j) in places(shape) {
             data[i * strides.0 + j * strides.1] = entry(rng, i, j);
         }
         Self { data, shape, strides }
     }
 
-    pub fn at(&self, i: usize, j: usize) -> T {
+    pub fn at(&self, i: usize, j: usize) -> E {
         self.data[i * self.strides.0 + j * self.strides.1]
     }
 
-    pub fn view(&self) -> MatRef<'_, T> {
+    pub fn view(&self) -> MatRef<'_, E> {
         MatRef::strided(&self.data, self.shape, self.strides).unwrap()
     }
 
-    pub fn view_mut(&mut self) -> MatMut<'_, T> {
+    pub fn view_mut(&mut self) -> MatMut<'_, E> {
         MatMut::strided(&mut self.data, self.shape, self.strides).unwrap()
     }
 
     /// The entries, row by row.
-    pub fn entries(&self) -> Vec<T> {
+    pub fn entries(&self) -> Vec<E> {
         places(self.shape).map(|(i, j)| self.at(i, j)).collect()
     }
 
     /// Whether the gaps are as they were, and no entry is NaN.
     pub fn has_nan_in_the_gaps_only(&self) -> bool {
         let entries = self.entries();
-        !entries.iter().any(|x| x.is_nan())
-            && self.data.iter().filter(|x| !x.is_nan()).count() == entries.len()
+        !entries.iter().any(|x| widened(*x).is_nan())
+            && self.data.iter().filter(|x| !widened(**x).is_nan()).count() == entries.len()
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::hint::black_box;
 
-use eigenhone::Scalar;
+use eigenhone::{Complex, Entry, Scalar};
+use faer::traits::ComplexField;
+use num_traits::Num;
 use eigenhone::gemm::Gemm;
 
 use eigenhone_peers::Product;
@@ -25,7 +27,7 @@ type Raw<T> = unsafe fn(
     isize,
 );
 
-trait Real: Scalar + faer::traits::ComplexField {
+trait Real: Scalar + ComplexField {
     const MATRIXMULTIPLY: Raw<Self>;
 }
 
@@ -37,7 +39,7 @@ impl Real for f64 {
     const MATRIXMULTIPLY: Raw<f64> = matrixmultiply::dgemm;
 }
 
-fn faer<T: Real>(p: &mut Product<T>) {
+fn faer<T: Entry + Num + ComplexField>(p: &mut Product<T>) {
     let n = black_box(p.n);
     let view = |factor: usize| {
         let view = faer::MatRef::from_column_major_slice(&p.factors[factor], n, n);
@@ -98,4 +100,24 @@ pub fn large() {
 pub fn small() {
     let plain = [4, 7, 8, 16, 23, 32, 59, 64].map(|n| (n, "NN"));
     rows("Small GEMM", &[&plain[..], &[(8, "NT"), (23, "TN"), (64, "TT")]].concat());
+}
+
+fn complex_row<T: Scalar>(n: usize, layout: &str)
+where
+    Complex<T>: Entry + ComplexField,
+{
+    let [mut p, mut q] = [(); 2].map(|()| Product::<Complex<T>>::new(n, layout));
+    let times = race([&mut || p.ours(Gemm::new()), &mut || faer(&mut q)]);
+    let tolerance = T::UNIT_ROUNDOFF * T::from(4 * n * n).unwrap();
+    assert!(p.c.iter().zip(&q.c).all(|(&x, &y)| (x - y).norm_sqr().sqrt() <= tolerance));
+    let [ours, faer] = times.map(|seconds| 8e-9 * (n as f64).powi(3) / seconds);
+    let name = std::any::type_name::<T>();
+    println!("| {name} | {n} | {layout} | {ours:.1} | {faer:.1} | {:.2} |", ours / faer);
+}
+
+pub fn complex() {
+    table("Complex GEMM, GFLOP/s", &["parts", "n", "layout", "ours", "faer", "ours / faer"]);
+    let cases = [(256, "NN"), (1000, "NN"), (1000, "TN"), (1000, "NT")];
+    cases.iter().for_each(|&(n, layout)| complex_row::<f64>(n, layout));
+    cases.iter().for_each(|&(n, layout)| complex_row::<f32>(n, layout));
 }

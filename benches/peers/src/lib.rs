@@ -4,8 +4,9 @@ pub mod timing;
 
 use std::hint::black_box;
 
+use num_traits::Num;
 use eigenhone::gemm::{Gemm, scratch_len};
-use eigenhone::{MatMut, MatRef, Scalar};
+use eigenhone::{Entry, MatMut, MatRef, Scalar};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
@@ -24,13 +25,15 @@ pub struct Product<T> {
     scratch: Vec<T>,
 }
 
-impl<T: Scalar> Product<T> {
+impl<T: Entry + Num> Product<T> {
     pub fn new(n: usize, layout: &str) -> Self {
+let parts = size_of::<T>() / size_of::<T::Real>();
+let random = |seed: u64| bytemuck::cast_slice(&random::<T::Real>(parts * n * n, seed)).to_vec();
         Self {
             n,
             transposed: [layout.starts_with('T'), layout.ends_with('T')],
-            factors: [random(n * n, 1), random(n * n, 2)],
-            c: random(n * n, 3),
+            factors: [random(1), random(2)],
+            c: random(3),
             scratch: vec![T::zero(); scratch_len(n, n, n).for_threads(2)],
         }
     }

@@ -11,7 +11,8 @@ mod scaling;
 const TABLES: &[(&str, fn())] = &[
     ("gemm", gemm::large),
     ("small-gemm", gemm::small),
-    ("products", products::products),
+    ("complex-gemm", gemm::complex),
+("products", products::products),
     ("start", eigen::start),
     ("small", eigen::small),
     ("whole", eigen::whole),

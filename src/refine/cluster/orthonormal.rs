@@ -3,7 +3,6 @@
 use core::ops::Range;
 
 use super::transform::{Use, transform};
-
 use crate::base::scalar::{Ratio, Scalar, real, sum_of_squares};
 use crate::base::scratch::{ScratchLen, take};
 use crate::matrix::{MatMut, MatRef};

@@ -25,7 +25,8 @@ pub(crate) struct Quality<T> {
     pub noise: T,
     /// Whether Y is the columns as they are.
     pub whole: bool,
-    /// The error of an inner product with one of the [duals](super::block::Duals).
+    /// The error of an inner product with one of the [duals](super::block::Duals). A residual has it
+    /// too, times its eigenvalue.
     pub dual_noise: T,
 }
 

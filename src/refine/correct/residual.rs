@@ -53,8 +53,10 @@ fn take_quotients<T: Scalar>(
         let length = scales.weighted_length(j, r).unwrap_or_else(|| dot(simd, r, r).sqrt());
         let rounded = T::UNIT_ROUNDOFF * length * reach * RESIDUAL_ROUNDING.get()
             + scales.roundoff() * shift.abs() * SHIFT_ROUNDING.get();
+        let of_products = quality.noise * scales.of(j..j + 1)
+            + quality.dual_noise * state.spectrum.get(j).high().abs();
         // The last term is for all that underflows.
-        let noise = quality.noise * scales.of(j..j + 1) + rounded + T::min_positive_value();
+        let noise = of_products + rounded + T::min_positive_value();
         state.estimate.note_product(j, cut, noise);
     });
 }

@@ -13,7 +13,6 @@ use super::probes::{self, Probes};
 use super::products::{bearable_error, by_gemm, roughly};
 use super::sum::Sum;
 use crate::base::entry::Entry;
-
 use crate::base::scalar::{Scalar, largest_or_nan, min};
 use crate::base::scratch::{ScratchLen, block_width, smaller, take};
 use crate::gemm::DEPTH;

@@ -1,5 +1,5 @@
 //! Reading and writing matrices. This folder needs nothing else of the program, so that the examples
-//! and the fuzzers can share it.
+//! and the fuzzers can share it, as `crate::files`.
 //!
 //! A file goes from one of the [`formats`] to its [`Contents`], in `f64`, and from there to a
 //! [`Matrix`] or to vectors of the working type. Messages count rows, columns and lines from 1.

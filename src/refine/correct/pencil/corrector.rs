@@ -257,12 +257,10 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
         self.current = 0..0;
         self.spent.multiply_adds +=
             Sums { engine: self.engine, means: &self.means }.residuals(state, block);
-        let value = |slot: usize| state.spectrum.get(state.work.column(slot)).high().abs();
-        let (planned, largest) =
-            (self.means.planned(), block.slots.clone().map(value).fold(T::zero(), max));
+        let planned = self.means.planned();
         let [of_a, of_b] = planned.noise;
         let whole = planned.scheme.is_none_or(|scheme| !scheme.one_sided);
-        Quality { noise: (of_a + of_b * largest) / state.scales.norm(), whole, dual_noise: of_b }
+        Quality { noise: of_a / state.scales.norm(), whole, dual_noise: of_b }
     }
 
     fn multiply(

@@ -3,10 +3,12 @@
 #![no_std]
 #![no_main]
 
+use core::array::from_fn;
+
 use eigenhone::gemm::Gemm;
 use eigenhone::ozaki::{Accuracy, Product};
 use eigenhone::{
-    Eigenpairs, Error, Fixed, Kernel, MatMut, MatRef, Scalar, Solver, Symmetric, Triangle, eft,
+    Complex, Eigenpairs, Error, Fixed, FixedGeneralized, Kernel, MatMut, MatRef, Scalar, Solver, Symmetric, Triangle, eft,
 };
 use eigenhone_firmware::matrices::{Integers, real, reflected};
 use eigenhone_firmware::{once, say};
@@ -19,6 +21,8 @@ struct Buffers<T> {
     values: [T; N],
     scratch: [T; SCRATCH],
     fixed: Fixed<T, 8>,
+    hermitian: Fixed<T, 8, Complex<T>>,
+    pencil: FixedGeneralized<T, 8>,
 }
 
 #[derive(Default)]
@@ -42,7 +46,7 @@ impl Tally {
 fn firmware() -> bool {
     macro_rules! buffers {
         ($float:ty) => {
-            once!(Buffers<$float> = Buffers { matrices: [[0.0; N * N]; 3], values: [0.0; N], scratch: [0.0; SCRATCH], fixed: Fixed::new() })
+            once!(Buffers<$float> = Buffers { matrices: [[0.0; N * N]; 3], values: [0.0; N], scratch: [0.0; SCRATCH], fixed: Fixed::new(), hermitian: Fixed::new(), pencil: FixedGeneralized::new() })
         };
     }
     let mut tally = Tally::default();
@@ -74,6 +78,8 @@ fn check_all<T: Scalar>(tally: &mut Tally, buffers: &mut Buffers<T>) {
         small_solve(buffers, |i| [-5, 1, 1, 1, 2, 900, 901, 901][i]),
     );
     tally.record::<T>("large, with a certificate", large_solve(buffers));
+    tally.record::<T>("Hermitian", hermitian_solve(buffers));
+    tally.record::<T>("generalized", generalized_solve(buffers));
     let mut bad = [[T::one(); 8]; 8];
     bad[5][2] = T::nan();
     let refused = buffers.fixed.solve(&bad, T::one()).err();
@@ -172,6 +178,35 @@ fn small_solve<T: Scalar>(
     Ok(eigen.report.is_met()
         && reported.count() == repeats
         && is_right(eigen.values, eigen.vectors.as_flattened(), value))
+}
+
+fn spaced(i: usize) -> i64 {
+    [1, 2, 3, 50, 51, 900, 901, 4000][i]
+}
+
+/// Row k of a [`reflected`] matrix is turned by iᵏ, and column k back. So is each vector.
+fn hermitian_solve<T: Scalar>(buffers: &mut Buffers<T>) -> Result<bool, Error> {
+    let (mut a, turn) = ([[T::zero(); 8]; 8], |k: usize| Complex::<T>::i().powu(k as u32));
+    reflected(a.as_flattened_mut(), 8, spaced);
+    let a = from_fn(|i| from_fn(|j| turn(i) * turn(j).conj() * a[i][j]));
+    let eigen = buffers.hermitian.solve(&a, tolerance())?;
+    // Component j is the largest of vector j, and so is real.
+    let x: [[T; 8]; 8] =
+        from_fn(|j| from_fn(|i| (eigen.vectors[j][i] * turn(i).conj() * turn(j)).re));
+    Ok(eigen.report.is_met() && is_right(eigen.values, x.as_flattened(), spaced))
+}
+
+/// WᵀCW and WᵀW, for a [`reflected`] C and the W that adds to each component half of the next.
+fn generalized_solve<T: Scalar>(buffers: &mut Buffers<T>) -> Result<bool, Error> {
+    let mut c = [[T::zero(); 8]; 8];
+    reflected(c.as_flattened_mut(), 8, spaced);
+    let w = |i: usize, j: usize| real::<T>(2 * i64::from(i == j) + i64::from(i + 1 == j)) / real(2);
+    let sum = |term: &dyn Fn(usize) -> T| (0..8).fold(T::zero(), |sum, k| sum + term(k));
+    let a = from_fn(|i| from_fn(|j| sum(&|k| w(k, i) * sum(&|l| c[k][l] * w(l, j)))));
+    let b = from_fn(|i| from_fn(|j| sum(&|k| w(k, i) * w(k, j))));
+    let eigen = buffers.pencil.solve(&a, &b, tolerance())?;
+    let x: [[T; 8]; 8] = from_fn(|j| from_fn(|i| sum(&|k| w(i, k) * eigen.vectors[j][k])));
+    Ok(eigen.report.is_met() && is_right(eigen.values, x.as_flattened(), spaced))
 }
 
 /// Large enough for divide and conquer, slices and probes.

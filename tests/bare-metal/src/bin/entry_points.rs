@@ -11,7 +11,7 @@ use eigenhone::gemm::Gemm;
 use eigenhone::ozaki::{self, Accuracy, Operand, Product};
 use eigenhone::start::Ordinary;
 use eigenhone::{
-    Csr, Eigenpairs, Fixed, MatMut, MatRef, Method, Pair, Report, Scalar, Solver, Symmetric,
+    Complex, Csr, Eigenpairs, Entry, Fixed, FixedGeneralized, MatMut, MatRef, Method, Pair, Report, Scalar, Solver, Symmetric,
     compensated, eft,
 };
 use eigenhone_firmware as _;
@@ -33,8 +33,12 @@ macro_rules! call {
 
 #[unsafe(no_mangle)]
 fn firmware() -> bool {
-    entry_points::<f32>();
-    entry_points::<f64>();
+    arithmetic::<f32>();
+    arithmetic::<f64>();
+    matrices::<f32, f32>();
+    matrices::<f64, f64>();
+    matrices::<f32, Complex<f32>>();
+    matrices::<f64, Complex<f64>>();
     call! {
         Ordinary::new().solve_in_f32(any(), any(), any(), any());
         eigenhone::solve_scratch_len(any(), any());
@@ -42,27 +46,38 @@ fn firmware() -> bool {
     true
 }
 
-fn entry_points<T: Scalar>() {
+fn arithmetic<T: Scalar>() {
     let (x, pair) = (any::<T>, any::<Pair<T>>);
     call! {
         eigenhone::self_test::<T>();
         (eft::two_sum(x(), x()), eft::fast_two_sum(x(), x()), eft::two_product(x(), x()), eft::split(x()));
         (pair() + pair() - x(), pair() * pair() / pair(), pair().sqrt() / x());
         (compensated::sum::<T>(any()), compensated::dot::<T>(any(), any()), compensated::norm::<T>(any()));
-        MatRef::<T>::strided(any(), any(), any()).and_then(|view| view.block(any(), any())).map(|view| view.get(any(), any()));
-        MatMut::<T>::strided(any(), any(), any()).and_then(|view| view.block(any(), any())?.copy_from(any()));
-        (Csr::<T>::new(any(), any(), any()), Symmetric::<T>::dense(any(), any()).map(|a| a.get(any(), any())));
-        any::<Gemm>().multiply(x(), any(), any(), x(), any(), any());
         (ozaki::split_rows::<T>(any(), any(), any()), ozaki::split_columns::<T>(any(), any(), any()));
-        Product::new(any::<Accuracy>()).multiply(any::<Operand<'_, T>>(), any(), any(), any());
-        any::<Product>().multiply_pair(any::<Operand<'_, T>>(), any(), any(), any());
-        any::<Product>().residual(any::<Operand<'_, T>>(), any(), any(), any(), any());
-        any::<Ordinary>().solve::<T>(any(), any(), any(), any());
-        any::<Certifier<T>>().certify(any(), any(), any()).map(|proof| (proof.groups().count(), proof.group_width(any()), proof.verdict()));
-        Solver::new(x()).columns(any()).solve(any(), any::<Eigenpairs<'_, T>>(), any()).map(read);
-        Solver::new(x()).method(any::<Method>()).certify().refine(any(), any(), any()).map(read);
-        any::<&mut Fixed<T, 5>>().solve(any(), x()).is_ok();
-        any::<&mut Fixed<T, 5>>().track(any(), x()).is_ok();
+    }
+}
+
+fn matrices<T: Scalar, E: Entry<Real = T>>() {
+    let (x, a, pairs) = (any::<T>, any::<Operand<'_, E>>, any::<Eigenpairs<'_, T, E>>);
+    call! {
+        MatRef::<E>::strided(any(), any(), any()).and_then(|view| view.block(any(), any())).map(|view| view.get(any(), any()));
+        MatMut::<E>::strided(any(), any(), any()).and_then(|view| view.block(any(), any())?.copy_from(any()));
+        (Csr::<E>::new(any(), any(), any()), Symmetric::<E>::dense(any(), any()).map(|a| a.get(any(), any())));
+        any::<Gemm>().multiply::<E>(any(), any(), any(), any(), any(), any());
+        Product::new(any::<Accuracy>()).multiply(a(), any(), any(), any());
+        any::<Product>().multiply_pair(a(), any(), any(), any());
+        any::<Product>().residual(a(), any(), any(), any(), any());
+        any::<Ordinary>().solve::<E>(any(), any(), any(), any());
+        any::<Certifier<T>>().certify::<E>(any(), any(), any()).map(|proof| (proof.groups().count(), proof.group_width(any()), proof.verdict()));
+        any::<Certifier<T>>().certify_generalized::<E>(any(), any(), any(), any()).is_ok();
+        Solver::new(x()).columns(any()).solve(any(), pairs(), any()).map(read);
+        Solver::new(x()).method(any::<Method>()).certify().refine(any(), pairs(), any()).map(read);
+        Solver::new(x()).refine_some(any(), any(), any(), pairs(), any()).map(read);
+        Solver::new(x()).certify().refine_generalized(any(), any(), pairs(), any()).map(read);
+        Solver::new(x()).refine_some_generalized(any(), any(), any(), any(), pairs(), any()).map(read);
+        any::<&mut Fixed<T, 5, E>>().solve(any(), x()).is_ok();
+        any::<&mut Fixed<T, 5, E>>().track(any(), x()).is_ok();
+        any::<&mut FixedGeneralized<T, 5, E>>().track(any(), any(), x()).is_ok();
     }
 }
 

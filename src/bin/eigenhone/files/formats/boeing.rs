@@ -5,13 +5,13 @@ use std::io::Read;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::super::buffer::reserve;
-use super::super::contents::{Contents, List, Mirror};
-use super::super::lines::Lines;
-use super::super::matrix::Wide;
-use super::super::request::Request;
-use super::super::words::{count, number, quoted, real};
 use super::Reader;
+use crate::files::buffer::reserve;
+use crate::files::contents::{Contents, List, Mirror};
+use crate::files::lines::Lines;
+use crate::files::matrix::Wide;
+use crate::files::request::Request;
+use crate::files::words::{count, number, quoted, real};
 
 pub struct Boeing;
 

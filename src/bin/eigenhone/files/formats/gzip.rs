@@ -5,9 +5,9 @@ use std::io::Read;
 use anyhow::Result;
 use flate2::read::MultiGzDecoder;
 
-use super::super::contents::Contents;
-use super::super::request::Request;
 use super::Reader;
+use crate::files::contents::Contents;
+use crate::files::request::Request;
 
 pub struct Gzip;
 

@@ -4,12 +4,12 @@ use std::io::{Read, Write};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::super::contents::{Array, Contents, List, Mirror};
-use super::super::lines::Lines;
-use super::super::matrix::{Dense, Number, Wide};
-use super::super::request::Request;
-use super::super::words::{count, entry, quoted};
 use super::Reader;
+use crate::files::contents::{Array, Contents, List, Mirror};
+use crate::files::lines::Lines;
+use crate::files::matrix::{Dense, Number, Wide};
+use crate::files::request::Request;
+use crate::files::words::{count, entry, quoted};
 
 pub struct Market;
 

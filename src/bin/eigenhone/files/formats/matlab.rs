@@ -8,12 +8,12 @@ use std::io::{self, Read, Take};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use flate2::read::ZlibDecoder;
 
-use super::super::archive::Chooser;
-use super::super::binary::{Class, Encoding, indices, unless_the_end};
-use super::super::contents::{Array, Contents, List, Mirror};
-use super::super::matrix::Wide;
-use super::super::request::Request;
 use super::Reader;
+use crate::files::archive::Chooser;
+use crate::files::binary::{Class, Encoding, indices, unless_the_end};
+use crate::files::contents::{Array, Contents, List, Mirror};
+use crate::files::matrix::Wide;
+use crate::files::request::Request;
 
 const HEADER: usize = 128;
 /// The version in the header of an HDF5 file.

@@ -5,11 +5,11 @@ use std::io::{Read, Write};
 use anyhow::{Result, anyhow, bail, ensure};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 
-use super::super::binary::{Class, Encoding, unless_the_end};
-use super::super::contents::{Array, Contents};
-use super::super::matrix::{Dense, Number};
-use super::super::request::Request;
 use super::Reader;
+use crate::files::binary::{Class, Encoding, unless_the_end};
+use crate::files::contents::{Array, Contents};
+use crate::files::matrix::{Dense, Number};
+use crate::files::request::Request;
 
 /// The longest header. That of a plain matrix is under 200 bytes.
 const LONGEST_HEADER: usize = 4096;

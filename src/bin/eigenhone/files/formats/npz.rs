@@ -5,15 +5,15 @@ use std::io::{Cursor, Read};
 use anyhow::{Context, Result, bail, ensure};
 use zip::ZipArchive;
 
-use super::super::archive::Chooser;
-use super::super::binary::indices;
-use super::super::buffer::reserve;
-use super::super::contents::{Contents, List, Mirror};
-use super::super::matrix::Wide;
-use super::super::request::Request;
 use super::Reader;
 use super::npy::Header;
 use super::tar::offer_file;
+use crate::files::archive::Chooser;
+use crate::files::binary::indices;
+use crate::files::buffer::reserve;
+use crate::files::contents::{Contents, List, Mirror};
+use crate::files::matrix::Wide;
+use crate::files::request::Request;
 
 type Archive = ZipArchive<Cursor<Vec<u8>>>;
 

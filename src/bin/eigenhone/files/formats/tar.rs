@@ -6,10 +6,10 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::super::archive::Chooser;
-use super::super::contents::Contents;
-use super::super::request::Request;
 use super::Reader;
+use crate::files::archive::Chooser;
+use crate::files::contents::Contents;
+use crate::files::request::Request;
 
 /// Where a header says "ustar".
 const MAGIC_AT: usize = 257;

@@ -3,9 +3,9 @@
 use anyhow::{Result, ensure};
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
-use super::super::super::matrix::Wide;
-use super::super::super::request::Request;
-use super::super::super::words::{complex_parts, number, quoted, real};
+use crate::files::matrix::Wide;
+use crate::files::request::Request;
+use crate::files::words::{complex_parts, number, quoted, real};
 
 /// A separator, or `None` for any run of spaces.
 #[derive(Clone, Copy, PartialEq)]

@@ -9,13 +9,13 @@ use std::io::{Read, Write};
 use anyhow::{Context, Result, bail, ensure};
 
 use self::dialect::{Cell, Dialect, Splitter};
-use super::super::buffer::reserve;
-use super::super::contents::{Array, Contents};
-use super::super::lines::Lines;
-use super::super::matrix::{Dense, Number, Wide};
-use super::super::request::{Request, Role};
-use super::super::words::quoted;
 use super::Reader;
+use crate::files::buffer::reserve;
+use crate::files::contents::{Array, Contents};
+use crate::files::lines::Lines;
+use crate::files::matrix::{Dense, Number, Wide};
+use crate::files::request::{Request, Role};
+use crate::files::words::quoted;
 
 /// The dialect is told by this many lines, or by this many bytes if that is sooner.
 const SAMPLE: (usize, usize) = (64, 1 << 18);
@@ -36,6 +36,11 @@ impl Reader for Table {
                 ensure!(
                     !text.starts_with("# type: sparse"),
                     "this is Octave's own format; save the matrix with -v7"
+                );
+                ensure!(
+                    !text.contains("%%MatrixMarket"),
+                    "line {}: a Matrix Market file must start with its banner",
+                    lines.number()
                 );
                 if !(text.trim().is_empty() || text.trim_start().starts_with(['#', '%'])) {
                     return Ok(Some((lines.number(), text.into_owned())));
@@ -58,6 +63,7 @@ impl Reader for Table {
             found: Vec::new(),
             heading: None,
             footer: None,
+            doubt: None,
         };
         let mut sample = sample.into_iter();
         while let Some((number, line)) =
@@ -66,7 +72,10 @@ impl Reader for Table {
             rows.add(number, &line).with_context(|| format!("line {number}"))?;
         }
         rows.splitter.check_marks()?;
-        rows.into_contents()
+        rows.contents().map_err(|error| match rows.doubt {
+            Some(doubt) => error.context(doubt),
+            None => error,
+        })
     }
 }
 
@@ -92,6 +101,8 @@ struct Rows<'r, 'a> {
     /// The last line of text before any rows, and the first after some.
     heading: Option<usize>,
     footer: Option<(usize, String)>,
+    /// What is wrong with the first line that passed for a title, but may be a damaged row.
+    doubt: Option<String>,
 }
 
 impl Rows<'_, '_> {
@@ -106,10 +117,15 @@ impl Rows<'_, '_> {
         // A title may have a number or two, but rows come one after another.
         let are_begun = matches!(self.found[..], [.., a, b] if a.len == b.len)
             || self.found.iter().any(|row| !row.indented);
-        if before.iter().any(|cell| matches!(cell, Cell::Number(..))) && (are_begun || len > 1) {
-            match before.last() {
-                Some(Cell::Text(word)) => bail!("{} is not a number", quoted(word)),
-                _ => bail!("cell {} is empty", before.len()),
+        let others = before.iter().filter(|cell| matches!(cell, Cell::Number(..))).count();
+        if others > 0 {
+            let fault = match before.last() {
+                Some(Cell::Text(word)) => format!("{} is not a number", quoted(word)),
+                _ => format!("cell {} is empty", before.len()),
+            };
+            ensure!(!are_begun && len <= 1, fault);
+            if others + len > 1 {
+                self.doubt.get_or_insert(format!("line {line} is taken for a title, as {fault}"));
             }
         }
         match last_text {
@@ -161,7 +177,7 @@ impl Rows<'_, '_> {
     }
 
     /// The rows of the matrix, and how many numbers of each are a label. Numbers are labels only if
-    /// the shape calls for that, and they count up from 0 or 1 or are the same on both sides.
+    /// the shape calls for that, and they count up from 0 or 1, or are in order and the same on both sides.
     fn body(&self) -> Result<(&[Row], usize)> {
         let width = self
             .found
@@ -186,11 +202,20 @@ impl Rows<'_, '_> {
             _ => width,
         };
         let is_start = matches!(self.request.rules.role, Role::Start(_));
-        if top.len + 1 == width
-            && !rest.is_empty()
-            && (across(top) == down(rest) || counts_up(down(rest)))
-            && (is_start || rest.len() == top.len)
-        {
+        if top.len + 1 == width && !rest.is_empty() && (is_start || rest.len() == top.len) {
+            if counts_up(down(rest)) && (is_start || counts_up(across(top))) {
+                return Ok((rest, 1));
+            }
+            // So is the border of a symmetric matrix whose first entry is damaged.
+            let labels = down(rest);
+            let in_order =
+                labels.is_sorted_by(|a, b| a.re < b.re) || labels.is_sorted_by(|a, b| a.re > b.re);
+            ensure!(
+                in_order && (across(top) == labels || counts_up(labels)),
+                "line {}: the row has one number less than the next, and they are no labels; is its first cell damaged?",
+                top.line
+            );
+            self.request.notify("labels", || format!(" are taken from line {} and from the first column, as that line starts with no number", top.line));
             return Ok((rest, 1));
         }
         let has_numbered_columns = top.len == width
@@ -210,7 +235,7 @@ impl Rows<'_, '_> {
         Ok((rows, usize::from(may_be_numbered && !top.labelled && counts_up(down(rows)))))
     }
 
-    fn into_contents(self) -> Result<Contents> {
+    fn contents(&self) -> Result<Contents> {
         let (rows, labels) = self.body()?;
         if let Some(row) = rows.iter().find(|row| row.len != rows[0].len) {
             bail!(
