@@ -57,7 +57,9 @@ fn slip_during_a_solve(slip: fn(&mut [f64])) {
         let summary = call.journal.summary;
 
         let scratch = &mut [0.0; certify::scratch_len(2).least()];
-        let proof = Certifier::new(1e-6).certify((&a).into(), MatRef::from(&x).transposed(), scratch).unwrap();
+        let proof = Certifier::new(1e-6)
+            .certify((&a).into(), MatRef::from(&x).transposed(), scratch)
+            .unwrap();
         (summary.status, summary.estimate < 1.0, proof.bound().is_some())
     };
     assert_eq!(solve(&mut |_| ControlFlow::Continue(())), (Status::Met, true, true));

@@ -72,7 +72,7 @@ fn bad_files_are_refused_with_cause_and_line() {
         (CLEAN.replace("3 2", "4 2"), "line 7: row 4 is out of the range"),
         (CLEAN.replace("3 2", "3 0"), "line 7: column 0 is out of the range"),
         (CLEAN.replace("3 2", "1 2"), "both (2, 1) and (1, 2) are listed"),
-        (CLEAN.replace("real", "integer"), "line 4: the banner says integer"),
+        (CLEAN.replace("real", "integer"), "line 4: the file says integer"),
         (
             CLEAN.replace("symmetric", "general"),
             "at worst, entry (3, 2) is 1e-1 and entry (2, 3) is 0e0",
@@ -113,8 +113,8 @@ fn every_format_gives_the_same_result_in_every_role() {
             for arguments in ["FILE", "plain --mass FILE", "plain --start FILE"] {
                 let [found, expected] = ["a", "plain"].map(|name| {
                     let arguments = arguments.replace("FILE", name);
-                    let report = folder.json(&format!("solve {arguments} --vectors x.npy"));
-                    (report["complex"].clone(), report["notices"].clone(), folder.read("x.npy"))
+                    let report = folder.json(&format!("solve {arguments} --vectors x.mtx"));
+                    (report["complex"].clone(), report["notices"].clone(), String::from_utf8(folder.read("x.mtx")))
                 });
                 assert_eq!(found, expected, "{arguments} for {path:?}");
                 assert_eq!(found.0, is_complex);
@@ -147,7 +147,7 @@ fn standard_input_is_read() {
 fn what_could_be_misread_is_refused() {
     let symmetric = ARRAY.replace("general", "symmetric");
     for (text, flags, expected) in [
-        ("9007199254740993 0\n0 1\n".into(), "", "9007199254740993"),
+        (format!("{}1 1\n9007199254740993\n", ARRAY.replace("real", "integer")), "", "9007199254740993"),
         ("1e-50 0\n0 2e-50\n".into(), "--precision f32", "underflow"),
         (format!("{symmetric}3 3\n1\n2 3\n4 5 6\n"), "", "rows"),
         ("1,000\t2\n2\t3\n".into(), "", "decimals or thousands"),
@@ -170,7 +170,7 @@ fn asymmetry_from_rounding_gets_a_notice() {
     assert!(notices("1.00000001").contains("do not fix"));
 }
 
-/// Members of a gzip file follow each other, so this is 200 MiB of blank lines after a matrix.
+/// Members of a gzip file follow each other, so this is 200 MiB of comments after a matrix.
 #[test]
 fn compressed_input_may_expand_only_so_far() {
     use std::io::Write;
@@ -183,6 +183,6 @@ fn compressed_input_may_expand_only_so_far() {
     assert_refused(
         [packed(CLEAN.as_bytes()), packed(&comment).repeat(200)].concat(),
         "",
-        "expands",
+        "expand to over",
     );
 }

@@ -134,8 +134,8 @@ fn a_range_of_columns_can_be_proved() {
 fn with_no_output_the_eigenvalues_are_shown() {
     let folder = Folder::with("41 -12\n-12 34\n");
     let text = folder.run("solve a").out;
-    assert!(text.contains(" 2.500000000") && text.contains(" 5.000000000"), "{text}");
-    assert!(!folder.run("solve a --values d.txt").out.contains(" 2.500000000"));
+    assert!(text.contains("error at most") && text.contains(" 5.000000000"), "{text}");
+    assert!(!folder.run("solve a --values d.txt").out.contains("error at most"));
 }
 
 #[test]

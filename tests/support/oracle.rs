@@ -123,11 +123,11 @@ fn cholesky<const D: usize>(b: &Square<Fixed<D>>) -> Option<(Square<Fixed<D>>, S
         for i in j..n {
             l[i][j] = (b[i][j] - dot(&l[i][..j], &l[j][..j])) * over_root;
         }
-        for c in 0..=j {
-            let sum =
-                (0..j).fold(Fixed::new(f64::from(c == j)), |sum, k| sum - l[j][k] * inverse[k][c]);
-            inverse[j][c] = sum * over_root;
-        }
+        let entry = |c: usize| {
+            (0..j).fold(Fixed::new(f64::from(c == j)), |sum, k| sum - l[j][k] * inverse[k][c])
+        };
+        let row: Vec<_> = (0..=j).map(|c| entry(c) * over_root).collect();
+        inverse[j][..=j].copy_from_slice(&row);
     }
     Some((l, inverse))
 }

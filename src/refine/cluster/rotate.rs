@@ -177,6 +177,7 @@ fn rotate<T: Scalar>(
     let least =
         range.clone().fold(range.start, |k, j| if magnitude(j) < magnitude(k) { j } else { k });
     let (size, parts, centre) = (range.len(), state.basis.parts(), state.spectrum.get(least));
+    let width = state.spectrum.width(range.clone());
     let mut t = MatMut::packed(square, parts * size, size);
     for j in 0..size {
         t.set(parts * j, j, t.at(parts * j, j) + state.spectrum.gap(least, range.start + j));
@@ -196,5 +197,10 @@ fn rotate<T: Scalar>(
     }
     transform(corrector, &mut state.basis, range.clone(), (turn.as_ref(), Use::Replace), scratch);
     survey(corrector, state, range.clone(), false, scratch);
+    for j in (0..state.order()).filter(|j| !range.contains(j)) {
+        let farthest = (state.spectrum.get(j) - centre).high().abs() + width;
+        let nearest = range.clone().map(|i| state.spectrum.gap(i, j).abs()).fold(farthest, min);
+        state.estimate.note_nearer(j, farthest / nearest);
+    }
     range.for_each(|j| state.estimate.forget(j));
 }

@@ -192,6 +192,15 @@ impl<'a, T: Scalar> Estimate<'a, T> {
         self.energy.set(j, min(self.error.at(j) * residual, kept));
     }
 
+    /// Other eigenvalues have come nearer to column `j`, by up to this `factor`. Its energy was measured
+    /// over the old gaps, which only a known column had been shown to have.
+    #[inline]
+    pub fn note_nearer(&mut self, j: usize, factor: T) {
+        if !self.is_known(j) {
+            self.energy.set(j, min(self.residual.at(j), self.energy.at(j) * factor));
+        }
+    }
+
     /// Swaps what is known of columns j and k, but for what is about this iteration alone.
     pub fn exchange(&mut self, j: usize, k: usize) {
         let Self { error, value_error, residual, inner_residual, energy, .. } = self;

@@ -127,6 +127,16 @@ fn a_step_raises_the_energy_no_more_than_the_residual() {
 }
 
 #[test]
+fn nearer_eigenvalues_raise_the_energy_of_an_unknown_column() {
+    for (error, factor, expected) in [(0.5, 7.0, 0.01), (1.0, 7.0, 0.07), (1.0, f64::NAN, 3.0)] {
+        let mut estimate = Columns::plain(&[0.0]).estimate;
+        (estimate.residual[0], estimate.energy[0], estimate.error[0]) = (3.0, 0.01, error);
+        estimate.note_nearer(0, factor);
+        assert_near(estimate.energy[0], expected);
+    }
+}
+
+#[test]
 fn residuals_bound_a_column_only_if_they_show_its_rank() {
     let errors = |residuals: [f64; 4], tied: bool, defect: f64| {
         let Columns { mut estimate, spectrum, mut ties, .. } =

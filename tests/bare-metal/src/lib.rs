@@ -2,6 +2,7 @@
 
 #![no_std]
 
+pub mod jacobi;
 pub mod matrices;
 
 #[cfg_attr(target_arch = "x86_64", path = "platform/x86.rs")]

@@ -185,7 +185,7 @@ impl Rows<'_, '_> {
             .context("there are no rows of numbers, and the file is of no other known format")?
             .len;
         let is_title = |row: &&Row| {
-            row.labelled && row.len + 1 < width.max(2) || row.labelled && row.len > width
+            row.labelled && (row.len + 1 < width.max(2) || row.len > width)
         };
         let rows =
             &self.found[self.found.iter().take_while(is_title).count().min(self.found.len() - 1)..];
