@@ -2,9 +2,12 @@
 
 pub(crate) mod entry;
 pub(crate) mod error;
+#[cfg(not(hardware_fma))]
+mod fused;
 pub(crate) mod guarded;
 pub(crate) mod lists;
 pub(crate) mod probes;
+pub(crate) mod rare;
 pub(crate) mod scalar;
 pub(crate) mod scratch;
 #[cfg(test)]

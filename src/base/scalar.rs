@@ -64,7 +64,7 @@ pub trait Scalar: Float + Pod + Debug + Send + Sync + AddAssign + SubAssign + Mu
 }
 
 macro_rules! ieee {
-    ($float:ident, $bits:ident, $vector:ident) => {
+    ($float:ident, $bits:ident, $vector:ident, { $($own:item)* }) => {
         impl Scalar for $float {
             const PRECISION: i32 = $float::MANTISSA_DIGITS as i32;
             const MIN_EXPONENT: i32 = $float::MIN_EXP - 1;
@@ -94,12 +94,19 @@ macro_rules! ieee {
                 let [a, b, c] = [self, b, c].map(wide::$vector::splat);
                 a.mul_add(b, c).to_array()[0]
             }
+
+            $($own)*
         }
     };
 }
 
-ieee!(f32, u32, f32x4);
-ieee!(f64, u64, f64x2);
+ieee!(f64, u64, f64x2, {});
+ieee!(f32, u32, f32x4, {
+    #[cfg(not(hardware_fma))]
+    fn fused_mul_add(self, b: Self, c: Self) -> Self {
+        super::fused::mul_add(self, b, c)
+    }
+});
 
 /// A count as a scalar. It is exact up to 2ᵖ.
 #[inline]

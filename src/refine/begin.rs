@@ -6,6 +6,7 @@ use super::given::Start;
 use super::signs::Sketch;
 use super::state::State;
 use super::task::Task;
+use crate::base::rare::Rare;
 use crate::base::scalar::Scalar;
 
 /// Finds or adopts the first vectors, at unit length and in ascending order, with their eigenvalues,
@@ -17,11 +18,11 @@ pub(super) fn begin<T: Scalar>(
     state: &mut State<'_, T>,
     scratch: &mut [T],
 ) {
-    if task.start != Start::Own {
+    if task.start() != Start::Own {
         state.basis.bring_near_unit_length(task.engine.kernel);
         corrector.normalise(&mut state.basis, false, scratch);
     }
-    if task.start == Start::Given {
+    if task.start() == Start::Given {
         survey(corrector, state, 0..state.order(), true, scratch);
         state.sort();
     } else {
@@ -37,7 +38,7 @@ pub(super) fn start_afresh<T: Scalar>(
     scratch: &mut [T],
 ) {
     let (n, mut rest) = (state.order(), &mut *scratch);
-    let old = task.keep_signs.then(|| {
+    let old = (task.keep_signs && task.start() != Start::Own).then(|| {
         corrector.reduce(&mut state.basis.high);
         Sketch::of(&state.basis, corrector.room().start, &mut rest)
     });
@@ -45,7 +46,7 @@ pub(super) fn start_afresh<T: Scalar>(
     corrector.start(state.spectrum.in_one_word(0..n), &mut state.basis.high, rest);
     if let Some(old) = old {
         // The low words are yet to be written.
-        let high = &mut Basis { low: None, ..state.basis.as_mut() };
+        let high = &mut Basis { low: Rare::NONE, ..state.basis.as_mut() };
         old.restore_signs(task.engine.kernel, high, rest);
     }
     corrector.normalise(&mut state.basis, true, rest);

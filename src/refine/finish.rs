@@ -11,6 +11,7 @@ use super::state::State;
 use super::task::Task;
 use crate::base::guarded::{Entries, Parts, has_slipped};
 use crate::base::lists::{runs, typed};
+use crate::base::rare::{LOW_WORDS, Rare};
 use crate::base::scalar::{Ratio, Scalar, largest_or_nan, max, min, real, worse};
 use crate::problem::fix_sign;
 
@@ -92,7 +93,7 @@ pub(crate) fn finish<T: Scalar>(
     task: &Task<'_, T>,
     state: &mut State<'_, T>,
     outcome: Outcome,
-    mut values_low: Option<&mut [T]>,
+    mut values_low: Rare<&mut [T], LOW_WORDS>,
     summary: &mut Summary<T>,
 ) {
     let (norm, floor, scale) = (state.spectrum.norm(), task.goal.least_rounding(), task.scale);
@@ -113,7 +114,7 @@ pub(crate) fn finish<T: Scalar>(
         let value = spectrum.get(j);
         let high = max(min(inverse.apply(value.high()), T::max_value()), T::min_value());
         let mut low = T::zero();
-        if let Some(values_low) = &mut values_low {
+        if let Some(values_low) = values_low.as_mut() {
             low = inverse.apply(value.low());
             values_low.set(j, low);
         }
@@ -170,7 +171,7 @@ fn settle_pivots<T: Scalar>(
         // A column that was rotated in the last iteration has had no phase yet.
         if phases.pivot(x).is_none() {
             phases.orient_roughly(x);
-            basis.low.iter_mut().for_each(|low| low.column_mut(j).fill(T::zero()));
+            basis.low.as_mut().into_iter().for_each(|low| low.column_mut(j).fill(T::zero()));
             moved = scales.roundoff() * ROUGH_PHASE.get();
         }
         if let Some((place, needed)) = phases.pivot(x).filter(|_| basis.low.is_none()) {

@@ -6,6 +6,7 @@
 use super::report::{Reason, Status};
 use super::tuning::{CHEAP_ROUNDING, LEAST_BUDGET, TIE_GAP, USUAL_ROUNDING};
 use crate::base::error::Error;
+use crate::base::rare::{LOW_WORDS, Rare};
 use crate::base::scalar::{Ratio, Scalar, max, min, real};
 use crate::problem::Conditioning;
 
@@ -76,7 +77,7 @@ pub(crate) struct Goal<T> {
     root: T,
     /// u, or what [stands for it](super::columns::Scales::roundoff) in a pencil.
     roundoff: T,
-    two_words: bool,
+    two_words: Rare<(), LOW_WORDS>,
 }
 
 impl<T: Scalar> Goal<T> {
@@ -86,7 +87,7 @@ impl<T: Scalar> Goal<T> {
     ///
     /// [`Error::Tolerance`].
     #[inline]
-    pub fn new(tolerance: T, order: usize, two_words: bool) -> Result<Self, Error> {
+    pub fn new(tolerance: T, order: usize, two_words: Rare<(), LOW_WORDS>) -> Result<Self, Error> {
         let (root, roundoff) = (real::<T>(order).sqrt(), T::UNIT_ROUNDOFF);
         let goal = Self { tolerance: min(tolerance, T::one()), root, roundoff, two_words };
         if !(tolerance >= goal.floor()) {
@@ -99,7 +100,7 @@ impl<T: Scalar> Goal<T> {
     #[inline]
     fn floor(&self) -> T {
         let u = self.roundoff;
-        if self.two_words {
+        if self.two_words.is_some() {
             u * u * TWO_WORD_ROUNDING.get() * LEAST_TWO_WORD_TOLERANCE.get()
         } else {
             u * ROUNDING.get() * LEAST_TOLERANCE.get()
@@ -160,7 +161,7 @@ impl<T: Scalar> Goal<T> {
     #[inline]
     pub(super) fn least_rounding(&self) -> T {
         let u = self.roundoff;
-        if self.two_words {
+        if self.two_words.is_some() {
             u * u * max(TWO_WORD_ROUNDING.get(), self.root * ROUNDING.get())
         } else {
             u * ROUNDING.get()
@@ -176,7 +177,7 @@ impl<T: Scalar> Goal<T> {
     /// What plans let the errors of the columns add up to, in the Frobenius norm, when `rounding`
     /// has been measured so far.
     pub(super) fn budget(&self, rounding: T) -> T {
-        let usual = if self.two_words { T::zero() } else { self.root * self.roundoff };
+        let usual = if self.two_words.is_some() { T::zero() } else { self.root * self.roundoff };
         let expected = min(self.cheap_rounding(), usual * USUAL_ROUNDING.get());
         let left = self.largest_estimate() - max(max(self.least_rounding(), expected), rounding);
         max(left, self.largest_estimate() * LEAST_BUDGET.get())
@@ -222,7 +223,7 @@ impl<T: Scalar> Goal<T> {
     /// The largest relative coupling x̂ᵢᵀrⱼ that any two of `size` tied columns may keep.
     pub(super) fn tie_coupling(&self, size: usize) -> T {
         let mut all = self.tie_unit() * TIE_COUPLING.get();
-        if self.two_words {
+        if self.two_words.is_some() {
             all = min(all, self.tolerance * TWO_WORD_TIE_COUPLING.get());
         }
         all / real::<T>(size).sqrt()

@@ -9,6 +9,7 @@ use super::report::no_estimate;
 use super::tuning::{CLEAR_OF_THE_REST, MIXED_UNITS};
 use crate::base::guarded::Entries;
 use crate::base::lists::typed_mut;
+use crate::base::rare::{MASS, Rare};
 use crate::base::scalar::{Scalar, max, min, real};
 use crate::base::scratch::take;
 use crate::problem::Conditioning;
@@ -35,7 +36,7 @@ impl<'a, T: Scalar> State<'a, T> {
     pub fn new(
         basis: Basis<'a, T>,
         values: &'a mut [T],
-        (sizes, mass): (Option<&'a [T]>, Option<&'a Conditioning<T>>),
+        (sizes, mass): (Option<&'a [T]>, Rare<&'a Conditioning<T>, MASS>),
         mut lists: &'a mut [T],
     ) -> Self {
         lists.fill(T::zero());

@@ -4,6 +4,7 @@ use core::ops::Range;
 
 use super::given::Start;
 use super::goal::Goal;
+use crate::base::rare::{MASS, Rare, START};
 use crate::base::scalar::Scale;
 use crate::matrix::Engine;
 use crate::problem::Conditioning;
@@ -16,13 +17,21 @@ pub(crate) struct Task<'a, T> {
     /// D, if the matrix has mixed units.
     pub sizes: Option<&'a [T]>,
     /// What B's condition does to rounding, if there is a B.
-    pub mass: Option<&'a Conditioning<T>>,
+    pub mass: Rare<&'a Conditioning<T>, MASS>,
     pub goal: Goal<T>,
-    pub start: Start,
+    /// What has been found of the caller's start, if there is one.
+    pub given: Rare<Start, START>,
     /// The columns that the goal is about.
     pub wanted: Range<usize>,
     pub max_iterations: usize,
     pub keep_signs: bool,
     /// Whether to take every column to full accuracy once, whatever the tolerance.
     pub polish: bool,
+}
+
+impl<T> Task<'_, T> {
+    #[inline(always)]
+    pub fn start(&self) -> Start {
+        self.given.get().unwrap_or(Start::Own)
+    }
 }

@@ -5,6 +5,7 @@ use core::ops::Range;
 use super::pairs::Eigenpairs;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
+use crate::base::rare::{LOW_WORDS, MASS, Rare, START};
 use crate::base::scalar::{Scalar, Scale};
 use crate::matrix::{Engine, Symmetric};
 use crate::problem::{
@@ -29,7 +30,7 @@ pub(super) struct Request<T> {
     pub max_iterations: usize,
     pub wanted: Range<usize>,
     /// Whether the outputs hold a start.
-    pub given_start: bool,
+    pub given_start: Rare<(), START>,
     pub keep_signs: bool,
 }
 
@@ -42,7 +43,7 @@ impl<T: Scalar> Request<T> {
             tolerance,
             max_iterations: MAX_ITERATIONS,
             wanted: 0..n,
-            given_start: false,
+            given_start: Rare::NONE,
             keep_signs: false,
         }
     }
@@ -55,10 +56,10 @@ impl<T: Scalar> Request<T> {
         pairs: &Eigenpairs<'_, T, E>,
     ) -> Result<Goal<T>, Error> {
         check_outputs(n, pairs.values, &pairs.vectors)?;
-        if let Some((values, vectors)) = &pairs.low {
+        if let Some((values, vectors)) = pairs.low.as_ref() {
             check_outputs(n, values, vectors)?;
         }
-        let goal = Goal::new(self.tolerance, n, pairs.low.is_some())?;
+        let goal = Goal::new(self.tolerance, n, pairs.low.map(|_| ()))?;
         check_columns(&self.wanted, n)?;
         Ok(goal)
     }
@@ -76,7 +77,7 @@ impl<T: Scalar> Request<T> {
         let mut problem = Problem::new(a, scratch)?;
         problem.find_sizes(sizes);
         let start = self.start(pairs, &problem, scratch)?;
-        Ok((problem, self.task((goal, start), problem.scale(), (problem.sizes(), None))))
+        Ok((problem, self.task((goal, start), problem.scale(), (problem.sizes(), Rare::NONE))))
     }
 
     /// The rest of that for a pencil, once its [`goal`](Self::goal) and its matrices are checked.
@@ -88,7 +89,7 @@ impl<T: Scalar> Request<T> {
         scratch: &mut [E],
     ) -> Result<Task<'a, T>, Error> {
         let (start, mass) = (self.start(pairs, problem, scratch)?, &problem.conditioning);
-        Ok(self.task((goal.with_mass(mass), start), problem.pencil.scale, (None, Some(mass))))
+        Ok(self.task((goal.with_mass(mass), start), problem.pencil.scale, (None, Rare::some(mass))))
     }
 
     #[inline]
@@ -98,7 +99,7 @@ impl<T: Scalar> Request<T> {
         metric: &impl Metric<T, E>,
         scratch: &mut [E],
     ) -> Result<Start, Error> {
-        if !self.given_start {
+        if self.given_start.is_none() {
             return Ok(Start::Own);
         }
         let start = examine_start(self.engine.kernel, (pairs.vectors.as_ref(), metric), scratch)?;
@@ -111,17 +112,17 @@ impl<T: Scalar> Request<T> {
         &self,
         (goal, start): (Goal<T>, Start),
         scale: Scale<T>,
-        (sizes, mass): (Option<&'a [T]>, Option<&'a Conditioning<T>>),
+        (sizes, mass): (Option<&'a [T]>, Rare<&'a Conditioning<T>, MASS>),
     ) -> Task<'a, T> {
         let (&Self { engine, max_iterations, .. }, wanted) = (self, self.wanted.clone());
-        let keep_signs = self.keep_signs && self.given_start;
+        let keep_signs = self.keep_signs && self.given_start.is_some();
         Task {
             engine,
             scale,
             sizes,
             mass,
             goal,
-            start,
+            given: self.given_start.map(|()| start),
             wanted,
             max_iterations,
             keep_signs,
@@ -135,7 +136,7 @@ pub(super) struct Call<'a, 'p, T> {
     pub task: &'a mut Task<'p, T>,
     pub journal: Journal<'a, T>,
     pub values: &'a mut [T],
-    pub values_low: Option<&'a mut [T]>,
+    pub values_low: Rare<&'a mut [T], LOW_WORDS>,
     pub basis: Basis<'a, T>,
     /// The storage of the [`State`].
     pub lists: &'a mut [T],
@@ -150,7 +151,7 @@ impl<'a, 'p, T: Scalar> Call<'a, 'p, T> {
         lists: &'a mut [T],
     ) -> Self {
         let (values_low, low) =
-            pairs.low.as_mut().map(|(values, low)| (&mut **values, low.parts())).unzip();
+            pairs.low.map_mut(|(values, low)| (&mut **values, low.parts())).unzip();
         let basis = Basis { high: pairs.vectors.parts(), low, phases: rule.phases() };
         Self { task, journal, values: pairs.values, values_low, basis, lists }
     }
@@ -177,7 +178,13 @@ impl<'a, 'p, T: Scalar> Call<'a, 'p, T> {
         let Self { task, journal, values, values_low, basis, lists } = self;
         let mut state = State::new(basis.as_mut(), values, (task.sizes, task.mass), lists);
         let outcome = method(task, &mut state, journal);
-        finish(task, &mut state, outcome, values_low.as_deref_mut(), &mut journal.summary);
+        finish(
+            task,
+            &mut state,
+            outcome,
+            values_low.map_mut(|low| &mut **low),
+            &mut journal.summary,
+        );
     }
 
     /// Runs `work` with the vectors in the units of a scaled pencil, for a caller who `asked` for
@@ -188,14 +195,18 @@ impl<'a, 'p, T: Scalar> Call<'a, 'p, T> {
         (problem, asked): (&DefinitePencil<'_, T, E>, T),
         work: impl FnOnce(&mut Self),
     ) {
-        if self.task.start != Start::Own {
+        if self.task.start() != Start::Own {
             problem.pencil.scale_directions(&mut self.basis.high.as_mut().recast());
         }
         work(self);
         let Self { task, journal, basis, .. } = self;
         for j in 0..basis.high.columns() {
             problem.pencil.unscale(basis.high.column_mut(j));
-            basis.low.iter_mut().for_each(|low| problem.pencil.unscale(low.column_mut(j)));
+            basis
+                .low
+                .as_mut()
+                .into_iter()
+                .for_each(|low| problem.pencil.unscale(low.column_mut(j)));
             // Another component may be the largest now. Phases have had the units all along.
             if E::PARTS == 1 && !task.keep_signs && fix_sign(basis.high.column_mut(j)) {
                 basis.negate_low(j);

@@ -7,6 +7,7 @@ use super::pairs::Eigenpairs;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
+use crate::base::rare::{Rare, START};
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
 use crate::refine::{Direct, Event, Findings, Journal, PhaseRule, SQUARES, STATE_LISTS};
@@ -77,7 +78,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         rows: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run(rows, tolerance, false)
+        self.run(rows, tolerance, Rare::NONE)
     }
 
     /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
@@ -102,7 +103,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         rows: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run(rows, tolerance, self.solved)
+        self.run(rows, tolerance, Rare::when(self.solved))
     }
 
     #[inline]
@@ -110,9 +111,10 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         &mut self,
         rows: &[[E; N]; N],
         tolerance: T,
-        warm: bool,
+        given_start: Rare<(), START>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        let request = Request { given_start: warm, keep_signs: warm, ..Request::new(tolerance, N) };
+        let warm = given_start.is_some();
+        let request = Request { given_start, keep_signs: warm, ..Request::new(tolerance, N) };
         let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
         let (mut pairs, lists) =
             (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());

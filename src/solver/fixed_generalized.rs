@@ -8,6 +8,7 @@ use super::pairs::Eigenpairs;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
+use crate::base::rare::{Rare, START};
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
 use crate::problem::{Blocking, DefinitePencil, PENCIL_LISTS, Pencil};
@@ -80,7 +81,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         b: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run([a, b], tolerance, false)
+        self.run([a, b], tolerance, Rare::NONE)
     }
 
     /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
@@ -95,16 +96,17 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         b: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run([a, b], tolerance, self.solved)
+        self.run([a, b], tolerance, Rare::when(self.solved))
     }
 
     fn run(
         &mut self,
         [a, b]: [&[[E; N]; N]; 2],
         tolerance: T,
-        warm: bool,
+        given_start: Rare<(), START>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        let request = Request { given_start: warm, keep_signs: warm, ..Request::new(tolerance, N) };
+        let warm = given_start.is_some();
+        let request = Request { given_start, keep_signs: warm, ..Request::new(tolerance, N) };
         let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
         let (mut pairs, lists) =
             (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());

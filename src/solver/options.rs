@@ -11,6 +11,7 @@ use super::proved::{kept_len, refine_until_proved};
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_option};
+use crate::base::rare::Rare;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
 use crate::certify::{self, CERTIFICATE_LISTS, Certificate, Proved};
@@ -260,7 +261,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run(a, (pairs, false), scratch, &mut |_| {})
+        self.run(a, (pairs, Rare::NONE), scratch, &mut |_| {})
     }
 
     /// Refines the vectors in `pairs`, in place. They may have any order, signs and lengths, and
@@ -289,7 +290,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run(a, (pairs, true), scratch, &mut |_| {})
+        self.run(a, (pairs, Rare::some(())), scratch, &mut |_| {})
     }
 
     /// Solves A x = λ B x, for a positive definite B. The vectors are B-orthonormal, and δ is on
@@ -326,7 +327,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run([a, b], (pairs, false), scratch, &mut |_| {})
+        self.run([a, b], (pairs, Rare::NONE), scratch, &mut |_| {})
     }
 
     /// As [`refine`](Self::refine), for the problem of [`solve_generalized`](Self::solve_generalized).
@@ -341,7 +342,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run([a, b], (pairs, true), scratch, &mut |_| {})
+        self.run([a, b], (pairs, Rare::some(())), scratch, &mut |_| {})
     }
 
     /// Every way in comes here.
@@ -364,7 +365,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             tolerance: self.tolerance,
             max_iterations: self.max_iterations,
             wanted: self.wanted.map_or(0..n, |(start, end)| start..end),
-            given_start: beginning.is_in_the_outputs(),
+            given_start: beginning.in_the_outputs(),
             keep_signs: self.keep_signs,
         };
         matrices.solve(
@@ -397,12 +398,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
         beginning.check(&task, metric, E::entries_mut(scratch))?;
 
         let (n, condition) =
-            (pairs.values.len(), task.mass.map_or(T::one(), |mass| mass.condition));
+            (pairs.values.len(), task.mass.get().map_or(T::one(), |mass| mass.condition));
         let mut observer = |event: &Event<T>| {
             listener(event);
             self.observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
         };
-        let (summary, proved) = pairs.by_columns(request.given_start, |pairs| {
+        let (summary, proved) = pairs.by_columns(request.given_start.is_some(), |pairs| {
             let rules = [task.keep_signs, true].map(|keep| PhaseRule::new(units, keep));
             let mut call =
                 Call::new((&mut task, Journal::new(&mut observer)), (pairs, &rules[0]), lists);

@@ -1,5 +1,6 @@
 //! One call that allocates what it needs.
 
+use crate::base::rare::Rare;
 use alloc::vec::Vec;
 
 use super::options::Solver;
@@ -215,7 +216,12 @@ impl<T: Scalar> Solver<'_, T> {
                 &mut scratch,
                 &mut listener,
             ),
-            None => self.run(matrices, (pairs, whole.is_some()), &mut scratch, &mut listener),
+            None => self.run(
+                matrices,
+                (pairs, Rare::when(whole.is_some())),
+                &mut scratch,
+                &mut listener,
+            ),
         }?;
         let (summary, findings) = (report.summary, report.findings.lists().to_vec());
         let (proved, proof) = report.certificate.map(|proof| proof.parts()).unzip();

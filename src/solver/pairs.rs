@@ -1,6 +1,7 @@
 //! Where a solve puts its results.
 
 use crate::base::entry::Entry;
+use crate::base::rare::{LOW_WORDS, Rare};
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
 use crate::problem::{turn_back, turn_to_columns};
@@ -11,14 +12,14 @@ use crate::problem::{turn_back, turn_to_columns};
 pub struct Eigenpairs<'a, T, E = T> {
     pub(super) values: &'a mut [T],
     pub(super) vectors: MatMut<'a, E>,
-    pub(super) low: Option<(&'a mut [T], MatMut<'a, E>)>,
+    pub(super) low: Rare<(&'a mut [T], MatMut<'a, E>), LOW_WORDS>,
 }
 
 impl<'a, T: Scalar, E: Entry<Real = T>> Eigenpairs<'a, T, E> {
     /// Results in working precision.
     #[inline]
     pub fn new(values: &'a mut [T], vectors: MatMut<'a, E>) -> Self {
-        Self { values, vectors, low: None }
+        Self { values, vectors, low: Rare::NONE }
     }
 
     /// Results in two words: each is the sum of its entry here and its entry in the first place.
@@ -41,7 +42,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Eigenpairs<'a, T, E> {
     /// ```
     #[must_use]
     pub fn with_low_words(self, values: &'a mut [T], vectors: MatMut<'a, E>) -> Self {
-        Self { low: Some((values, vectors)), ..self }
+        Self { low: Rare::some((values, vectors)), ..self }
     }
 
     /// Runs `work` with the vectors turned to contiguous columns. They are kept if they are to be `read`.
@@ -51,7 +52,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Eigenpairs<'a, T, E> {
         let low_turned = self.low.as_mut().is_some_and(|(_, low)| turn_to_columns(low, false));
         let result = work(self);
         turn_back(&mut self.vectors, turned);
-        if let Some((_, low)) = &mut self.low {
+        if let Some((_, low)) = self.low.as_mut() {
             turn_back(low, low_turned);
         }
         result
@@ -64,7 +65,7 @@ impl<T: Scalar, E: Entry> core::fmt::Debug for Eigenpairs<'_, T, E> {
         f.debug_struct("Eigenpairs")
             .field("values", values)
             .field("vectors", vectors)
-            .field("low", low)
+            .field("low", &low.as_ref())
             .finish()
     }
 }

@@ -8,6 +8,7 @@ use crate::base::entry::{Entry, modulus};
 use crate::base::error::{Error, check_option, check_shape};
 use crate::base::guarded::{Element, Entries, Parts};
 use crate::base::lists::{Flag, typed_mut};
+use crate::base::rare::{Rare, START};
 use crate::base::scalar::{Scalar, Scale, largest_or_nan};
 use crate::base::scratch::{take, take_each};
 use crate::matrix::{MatMut, MatRef, Symmetric, times};
@@ -17,7 +18,7 @@ use crate::simd::dispatch;
 
 /// What a solve begins with. A `bool` says whether that is a whole start, in the outputs.
 pub(super) trait Beginning<T, E> {
-    fn is_in_the_outputs(&self) -> bool;
+    fn in_the_outputs(&self) -> Rare<(), START>;
 
     /// Checks it, before the outputs are touched.
     fn check(
@@ -41,8 +42,8 @@ pub(super) trait Beginning<T, E> {
     }
 }
 
-impl<T, E> Beginning<T, E> for bool {
-    fn is_in_the_outputs(&self) -> bool {
+impl<T, E> Beginning<T, E> for Rare<(), START> {
+    fn in_the_outputs(&self) -> Rare<(), START> {
         *self
     }
 }
@@ -111,8 +112,8 @@ pub(super) struct Partial<'a, E> {
 }
 
 impl<T: Scalar, E: Entry<Real = T>> Beginning<T, E> for Partial<'_, E> {
-    fn is_in_the_outputs(&self) -> bool {
-        false
+    fn in_the_outputs(&self) -> Rare<(), START> {
+        Rare::NONE
     }
 
     fn check(

@@ -5,6 +5,7 @@ use core::ops::Range;
 use super::call::Call;
 use super::posed::Posed;
 use crate::base::guarded::{Entries, Parts};
+use crate::base::rare::Rare;
 use crate::base::scalar::{Ratio, Scalar, largest_or_nan};
 use crate::base::scratch::{ScratchLen, take};
 use crate::certify::{self, Certificate, Claim, Proved, Verdict, resolved_gap};
@@ -32,7 +33,7 @@ pub(super) fn refine_until_proved<T: Scalar>(
     scratch: &mut [T],
 ) -> Proved<T> {
     let Task { engine, goal, max_iterations, mass, .. } = *call.task;
-    let coarseness = mass.map_or(T::one(), |mass| mass.condition.sqrt());
+    let coarseness = mass.get().map_or(T::one(), |mass| mass.condition.sqrt());
     let prove = |call: &Call<'_, '_, T>, proof: &mut [T], scratch: &mut [T]| {
         let (x, values) =
             (Form::of_parts(call.basis.high.as_ref(), call.basis.parts()), Some(&*call.values));
@@ -82,7 +83,7 @@ fn polish<T: Scalar>(
     values.assign(call.values);
     findings.assign(call.lists.part(0..findings.len()));
 
-    (call.task.polish, call.task.start) = (true, Start::Given);
+    (call.task.polish, call.task.given) = (true, Rare::some(Start::Given));
     posed.refine(call, scratch);
     let Summary { status, iterations, products, .. } = call.journal.summary;
     if matches!(status, Status::Met | Status::NotMet(Reason::InternalFault)) {

@@ -114,7 +114,11 @@ fn every_format_gives_the_same_result_in_every_role() {
                 let [found, expected] = ["a", "plain"].map(|name| {
                     let arguments = arguments.replace("FILE", name);
                     let report = folder.json(&format!("solve {arguments} --vectors x.mtx"));
-                    (report["complex"].clone(), report["notices"].clone(), String::from_utf8(folder.read("x.mtx")))
+                    (
+                        report["complex"].clone(),
+                        report["notices"].clone(),
+                        String::from_utf8(folder.read("x.mtx")),
+                    )
                 });
                 assert_eq!(found, expected, "{arguments} for {path:?}");
                 assert_eq!(found.0, is_complex);
@@ -147,7 +151,11 @@ fn standard_input_is_read() {
 fn what_could_be_misread_is_refused() {
     let symmetric = ARRAY.replace("general", "symmetric");
     for (text, flags, expected) in [
-        (format!("{}1 1\n9007199254740993\n", ARRAY.replace("real", "integer")), "", "9007199254740993"),
+        (
+            format!("{}1 1\n9007199254740993\n", ARRAY.replace("real", "integer")),
+            "",
+            "9007199254740993",
+        ),
         ("1e-50 0\n0 2e-50\n".into(), "--precision f32", "underflow"),
         (format!("{symmetric}3 3\n1\n2 3\n4 5 6\n"), "", "rows"),
         ("1,000\t2\n2\t3\n".into(), "", "decimals or thousands"),

@@ -1,5 +1,8 @@
 //! The approximate eigenvectors.
 
+use crate::base::rare::{LOW_WORDS, PHASES, Rare};
+use core::ops::Range;
+
 use super::phases::Phases;
 use crate::arith::compensated::dot_on;
 use crate::arith::eft::lanewise::{two_product, two_sum};
@@ -9,7 +12,6 @@ use crate::base::scalar::{Ratio, Scalar, Scale, ratio, real};
 use crate::matrix::MatMut;
 use crate::simd::vector::{dot, largest};
 use crate::simd::{Kernel, Simd, dispatch, shared};
-use core::ops::Range;
 
 /// Within this many u of 1, two terms of a series give 1/√x to u². From analysis.
 const NEAR_ONE: Ratio = Ratio(16, 1);
@@ -21,9 +23,9 @@ pub(crate) type Words<'a, T> = (&'a [T], Option<&'a [T]>);
 pub(crate) struct Basis<'a, T> {
     pub high: MatMut<'a, T>,
     /// The low words, for output in two. Products with the basis use the high words alone.
-    pub low: Option<MatMut<'a, T>>,
+    pub low: Rare<MatMut<'a, T>, LOW_WORDS>,
     /// For complex entries.
-    pub phases: Option<&'a dyn Phases<T>>,
+    pub phases: Rare<&'a dyn Phases<T>, PHASES>,
 }
 
 impl<'a, T: Scalar> Basis<'a, T> {
@@ -31,7 +33,7 @@ impl<'a, T: Scalar> Basis<'a, T> {
     /// has not.
     #[inline(always)]
     pub fn phases(&self) -> Option<&'a dyn Phases<T>> {
-        self.phases.filter(|_| cfg!(feature = "complex"))
+        self.phases.get().filter(|_| cfg!(feature = "complex"))
     }
 
     /// The scalars in an entry.
@@ -43,9 +45,9 @@ impl<'a, T: Scalar> Basis<'a, T> {
     #[inline(always)]
     pub fn as_mut(&mut self) -> Basis<'_, T> {
         Basis {
-            phases: self.phases(),
+            phases: self.phases,
             high: self.high.as_mut(),
-            low: self.low.as_mut().map(MatMut::as_mut),
+            low: self.low.map_mut(MatMut::as_mut),
         }
     }
 
@@ -154,7 +156,7 @@ impl<'a, T: Scalar> Basis<'a, T> {
     }
 
     pub fn negate_low(&mut self, j: usize) {
-        if let Some(low) = &mut self.low {
+        if let Some(low) = self.low.as_mut() {
             low.column_mut(j).iter_mut().for_each(|x| *x = -*x);
         }
     }
@@ -162,7 +164,7 @@ impl<'a, T: Scalar> Basis<'a, T> {
     /// Swaps columns j and k, for j < k.
     pub fn exchange(&mut self, j: usize, k: usize) {
         self.high.exchange_columns(j, k);
-        if let Some(low) = &mut self.low {
+        if let Some(low) = self.low.as_mut() {
             low.exchange_columns(j, k);
         }
     }

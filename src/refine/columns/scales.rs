@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use crate::base::guarded::{Entries, Parts};
+use crate::base::rare::{MASS, Rare};
 use crate::base::scalar::{Scalar, max, min, real};
 use crate::problem::Conditioning;
 use crate::simd::Simd;
@@ -17,14 +18,14 @@ pub(crate) struct Scales<'a, T> {
     /// √‖A‖₂.
     largest_root: T,
     /// For a pencil.
-    mass: Option<&'a Conditioning<T>>,
+    mass: Rare<&'a Conditioning<T>, MASS>,
 }
 
 impl<'a, T: Scalar> Scales<'a, T> {
     #[inline]
     pub fn new(
         sizes: Option<&'a [T]>,
-        mass: Option<&'a Conditioning<T>>,
+        mass: Rare<&'a Conditioning<T>, MASS>,
         roots: &'a mut [T],
     ) -> Self {
         roots.fill(T::infinity());
@@ -34,20 +35,20 @@ impl<'a, T: Scalar> Scales<'a, T> {
     /// What B's condition does to rounding, if there is a B.
     #[inline]
     pub fn mass(&self) -> Option<&'a Conditioning<T>> {
-        self.mass
+        self.mass.get()
     }
 
     /// What rounding its entries may take off a column: u, or for a pencil u·√κ. That stands for u
     /// in all that is said of columns, with max|λ| for ‖A‖₂.
     #[inline]
     pub fn roundoff(&self) -> T {
-        self.mass.map_or(T::UNIT_ROUNDOFF, |mass| mass.roundoff)
+        self.mass().map_or(T::UNIT_ROUNDOFF, |mass| mass.roundoff)
     }
 
     /// The most length, in the norm of the problem, of a vector whose 2-norm is 1.
     #[inline]
     pub fn stretch(&self) -> T {
-        self.mass.map_or(T::one(), |mass| mass.stretch)
+        self.mass().map_or(T::one(), |mass| mass.stretch)
     }
 
     #[inline]

@@ -66,7 +66,7 @@ fn replace_columns<T: Scalar>(
         let (squares, most) = corrector.corrected_length(state, &parts, (j, at)).unzip();
         let (basis, y, correction) =
             (&mut state.basis, parts.y.column_mut(at), parts.r.column_mut(at));
-        if let Some(low) = &basis.low {
+        if let Some(low) = basis.low.as_ref() {
             add_multiple(simd, correction, T::one(), low.column(j));
         }
         normalise(simd, y, correction, squares);
@@ -79,7 +79,7 @@ fn replace_columns<T: Scalar>(
             phases.orient(kernel, y, correction);
             change += state.scales.roundoff();
         }
-        if let Some(low) = &mut basis.low {
+        if let Some(low) = basis.low.as_mut() {
             low.column_mut(j).assign(correction);
         }
         basis.high.column_mut(j).assign(y);

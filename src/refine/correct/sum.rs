@@ -30,7 +30,7 @@ impl<T: Scalar> Sum<'_, T> {
     pub fn run(&self, state: &State<'_, T>, block: &mut Block<'_, T>) -> u64 {
         self.begin(state, block);
         let mut multiply_adds = self.add_product(state.height(), block, self.plan);
-        if let Some(low) = &state.basis.low {
+        if let Some(low) = state.basis.low.as_ref() {
             self.load(state, block, low, self.balance);
             multiply_adds += self.add_product(state.height(), block, &self.plan.for_low_words());
         }

@@ -2,6 +2,7 @@
 
 use super::{Goal, Readiness};
 use crate::base::error::Error;
+use crate::base::rare::Rare;
 use crate::base::scalar::Scalar;
 use crate::base::testing::assert_near;
 
@@ -10,7 +11,7 @@ const U: f64 = f64::UNIT_ROUNDOFF;
 const NOISE: f64 = 3.0 * U * U;
 
 fn goal(tolerance: f64, two_words: bool) -> Goal<f64> {
-    Goal::new(tolerance, 9, two_words).unwrap()
+    Goal::new(tolerance, 9, Rare::when(two_words)).unwrap()
 }
 
 #[test]
@@ -19,7 +20,7 @@ fn the_tolerance_has_a_floor_and_a_ceiling() {
         assert_eq!(goal(floor, two_words).tolerance(), floor);
         for refused in [floor * (1.0 - 2.0 * U), -1.0, f64::NAN] {
             assert_eq!(
-                Goal::new(refused, 9, two_words).err(),
+                Goal::new(refused, 9, Rare::when(two_words)).err(),
                 Some(Error::Tolerance { floor_log2 })
             );
         }
@@ -30,7 +31,9 @@ fn the_tolerance_has_a_floor_and_a_ceiling() {
 
 #[test]
 fn rounding_is_taken_off_the_budget() {
-    let large = |tolerance: f64, two_words: bool| Goal::new(tolerance, 10_000, two_words).unwrap();
+    let large = |tolerance: f64, two_words: bool| {
+        Goal::new(tolerance, 10_000, Rare::when(two_words)).unwrap()
+    };
     assert_eq!(large(1e-9, false).least_rounding(), 2.0 * U);
     assert_eq!(goal(1e-9, true).least_rounding(), 128.0 * U * U);
     assert_eq!(large(1e-9, true).least_rounding(), 200.0 * U * U);

@@ -40,7 +40,7 @@ pub(crate) fn refine<T: Scalar>(
     let n = state.order();
     let mut sliced = Sliced::new(task.engine, problem, &mut scratch);
     begin(task, &mut sliced, state, scratch);
-    journal.summary.restarted = task.start == Start::Hopeless;
+    journal.summary.restarted = task.start() == Start::Hopeless;
     state.estimate.doubt(0..n);
 
     let [e, mut other] = [(); 2].map(|()| MatMut::take(&mut scratch, n, n));

@@ -362,7 +362,7 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
         if fresh {
             self.problem.expand_all(&mut basis.high.as_mut().recast(), E::entries_mut(scratch));
         }
-        basis.low.iter_mut().for_each(|low| low.fill(T::zero()));
+        basis.low.as_mut().into_iter().for_each(|low| low.fill(T::zero()));
         self.current = 0..0;
         for j in 0..basis.high.columns() {
             let squares = if fresh {

@@ -62,7 +62,7 @@ impl<M> Sums<'_, M> {
         load(&mut y, &state.basis.high);
         (0..width).for_each(|at| self.means.shorten(kernel, y.column_mut(at)));
         let mut count = self.add(Side::B, (y.as_ref(), false), &mut of_b, scratch);
-        if let Some(low) = &state.basis.low {
+        if let Some(low) = state.basis.low.as_ref() {
             load(&mut y, low);
             count += self.add(Side::B, (y.as_ref(), true), &mut of_b, scratch);
         }

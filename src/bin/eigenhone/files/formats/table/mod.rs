@@ -184,9 +184,7 @@ impl Rows<'_, '_> {
             .last()
             .context("there are no rows of numbers, and the file is of no other known format")?
             .len;
-        let is_title = |row: &&Row| {
-            row.labelled && (row.len + 1 < width.max(2) || row.len > width)
-        };
+        let is_title = |row: &&Row| row.labelled && (row.len + 1 < width.max(2) || row.len > width);
         let rows =
             &self.found[self.found.iter().take_while(is_title).count().min(self.found.len() - 1)..];
         let counts_up = |numbers: Vec<Wide>| {
