@@ -53,8 +53,7 @@
 //! The minimum Rust version is 1.90.
 
 #![no_std]
-#![cfg_attr(x86_dispatch, deny(unsafe_code))]
-#![cfg_attr(not(x86_dispatch), forbid(unsafe_code))]
+#![deny(unsafe_code)]
 // The tables above link to items of `alloc`.
 #![cfg_attr(not(feature = "alloc"), allow(rustdoc::broken_intra_doc_links))]
 
@@ -87,7 +86,7 @@ mod refine;
 
 mod solver;
 
-pub use arith::pair::Pair;
+pub use arith::pair::{Pair, ParsePairError};
 pub use arith::self_test::self_test;
 pub use arith::{compensated, eft};
 #[cfg(feature = "complex")]
@@ -104,9 +103,12 @@ pub use simd::Kernel;
 #[cfg(feature = "alloc")]
 pub use solver::{Eigen, solve, solve_generalized};
 pub use solver::{
-    Eigenpairs, Fixed, FixedEigen, FixedGeneralized, Method, Report, Solver,
-    generalized_scratch_len, solve_scratch_len,
+    Eigenpairs, Fixed, FixedEigen, FixedGeneralized, Method, Options, Report, Solver,
+    generalized_scratch_len, small_scratch_len, solve_scratch_len,
 };
+
+// An outside `Scalar` implements traits of these two.
+pub use {bytemuck, num_traits};
 
 #[cfg(test)]
 extern crate std;

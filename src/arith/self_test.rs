@@ -31,8 +31,13 @@ pub fn self_test<T: Scalar>() -> Result<(), Error> {
     let exact_product = two_product(next, next).1 == (u + u) * (u + u);
     require((one + u) - one == T::zero() && exact_product, "keeps excess precision")?;
 
-    // Compared as normal numbers, since a flushing unit compares subnormals as zero.
+    require(keeps_subnormals::<T>(), "flushes subnormal numbers to zero")
+}
+
+/// Compares normal numbers, since a flushing unit compares subnormals as zero.
+#[inline]
+pub(crate) fn keeps_subnormals<T: Scalar>() -> bool {
     let least = black_box(T::min_positive_value());
     let half = black_box(least * ratio(1, 2));
-    require(half + half == least, "flushes subnormal numbers to zero")
+    half + half == least
 }

@@ -122,7 +122,8 @@ pub enum Error {
     /// matrix, mostly in two or three sweeps an eigenvalue, and the cap is 60. It is there so that
     /// faulty arithmetic cannot make an endless loop.
     NoConvergence,
-    /// The processor does not follow IEEE 754's defaults: see [`self_test`](crate::self_test).
+    /// The processor does not follow IEEE 754's defaults: see [`self_test`](crate::self_test). A solver
+    /// gives this if the processor flushes subnormal numbers to zero, and the matrix comes near them.
     #[non_exhaustive]
     Environment {
         /// What it does.
@@ -181,6 +182,13 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
+
+/// For conversions that cannot fail, where one that can is taken.
+impl From<core::convert::Infallible> for Error {
+    fn from(never: core::convert::Infallible) -> Self {
+        match never {}
+    }
+}
 
 /// Prints 2 to a power in three digits, rounded up. It works in integers: firmware should not link
 /// float printing.

@@ -34,6 +34,9 @@ pub enum Verdict {
     },
     /// There is no bound: the vectors are too far from orthonormal.
     NothingProved,
+    /// There is no bound: the processor fails [`self_test`](crate::self_test), as one that flushes subnormal
+    /// numbers to zero does.
+    Environment,
 }
 
 impl fmt::Display for Verdict {
@@ -46,6 +49,7 @@ impl fmt::Display for Verdict {
                  {rank} on"
             ),
             Self::NothingProved => f.write_str("the vectors are too far from orthonormal"),
+            Self::Environment => f.write_str("the floating-point unit is not in its default modes"),
         }
     }
 }

@@ -47,7 +47,7 @@ use crate::base::guarded::Parts;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
 use crate::gemm::{self, Form};
-use crate::matrix::{Engine, MatRef, Symmetric};
+use crate::matrix::{Choice, MatRef, Symmetric};
 use crate::problem::{
     Blocking, DefinitePencil, PENCIL_LISTS, Pencil, Problem, check_columns, check_order,
 };
@@ -70,7 +70,7 @@ pub const fn generalized_scratch_len(n: usize) -> ScratchLen {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Certifier<T> {
-    engine: Engine,
+    choice: Choice,
     tolerance: T,
     wanted: Option<(usize, usize)>,
 }
@@ -78,8 +78,8 @@ pub struct Certifier<T> {
 impl<T: Scalar> Certifier<T> {
     /// Aims to be sharp enough to show an error of `tolerance`, if the vectors are that good.
     /// The tolerance only sets the effort: the bounds hold whatever it is.
-    pub fn new(tolerance: T) -> Self {
-        Self { engine: Engine::new(), tolerance, wanted: None }
+    pub const fn new(tolerance: T) -> Self {
+        Self { choice: Choice::USUAL, tolerance, wanted: None }
     }
 
     /// Proves these ranks only: `0..k` is the lowest k eigenvalues, whichever columns they have.
@@ -96,19 +96,19 @@ impl<T: Scalar> Certifier<T> {
     /// assert!(proof.ranks() == (0..1) && proof.bound().is_some_and(|bound| bound < 1e-12));
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
-    pub fn columns(self, ranks: Range<usize>) -> Self {
+    pub const fn columns(self, ranks: Range<usize>) -> Self {
         Self { wanted: Some((ranks.start, ranks.end)), ..self }
     }
 
     /// Forces a kernel.
-    pub fn kernel(self, kernel: Kernel) -> Self {
-        Self { engine: Engine { kernel, ..self.engine }, ..self }
+    pub const fn kernel(self, kernel: Kernel) -> Self {
+        Self { choice: Choice { kernel: Some(kernel), ..self.choice }, ..self }
     }
 
     /// Uses up to this many threads of the current `rayon` pool. The bounds keep their bits.
     #[cfg(feature = "rayon")]
-    pub fn threads(self, threads: usize) -> Self {
-        Self { engine: Engine { threads, ..self.engine }, ..self }
+    pub const fn threads(self, threads: usize) -> Self {
+        Self { choice: Choice { threads, ..self.choice }, ..self }
     }
 
     /// Bounds the errors of the columns of `vectors`, in any order and with any signs.
@@ -133,7 +133,8 @@ impl<T: Scalar> Certifier<T> {
         let claim = self.claim(n, vectors, (scratch.len(), scratch_len(n)))?;
         let problem = Problem::new(a, scratch)?;
         let (lists, scratch) = E::parts_mut(scratch).cut(n * CERTIFICATE_LISTS);
-        let proved = prove(self.engine, operands(&problem, scratch), claim, lists, scratch);
+        let proved =
+            prove(self.choice.engine(), operands(&problem, scratch), claim, lists, scratch);
         Ok(Certificate::new(proved, lists))
     }
 
@@ -171,9 +172,14 @@ impl<T: Scalar> Certifier<T> {
         // The factor only makes an error of an indefinite B. The proof does not rest on it.
         let mut rest = &mut *scratch;
         let room = [n, n * n].map(|len| take(&mut rest, len));
-        DefinitePencil::new(Blocking::by_products(self.engine), pencil, room, rest)?;
-        let proved =
-            prove_pencil((prove, self.engine), &pencil, claim, lists, E::parts_mut(scratch));
+        DefinitePencil::new(Blocking::by_products(self.choice.engine()), pencil, room, rest)?;
+        let proved = prove_pencil(
+            (prove, self.choice.engine()),
+            &pencil,
+            claim,
+            lists,
+            E::parts_mut(scratch),
+        );
         Ok(Certificate::new(proved, lists))
     }
 

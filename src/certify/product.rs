@@ -91,7 +91,7 @@ mod tests {
                     (Product { scheme, words }, &mut vec![0.0; 3 * n * width][..]);
                 let mut sum = [(); 3].map(|()| MatMut::take(&mut room, n, width));
                 let count = product.add(
-                    (Engine::new(), &factor),
+                    (crate::matrix::Choice::USUAL.engine(), &factor),
                     MatRef::packed(&y, n, width),
                     &mut sum,
                     scratch,

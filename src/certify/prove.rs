@@ -4,6 +4,7 @@ use super::certificate::{Proved, Verdict};
 use super::mass::MassMatrix;
 use super::proof::{Claim, Operands, Proof};
 use super::upper::Upper;
+use crate::arith::self_test::self_test;
 use crate::base::entry::Entry;
 use crate::base::guarded::{Element, Entries, has_slipped};
 use crate::base::lists::Flag;
@@ -71,6 +72,16 @@ pub(crate) fn prove<T: Scalar>(
     mut lists: &mut [T],
     mut scratch: &mut [T],
 ) -> Proved<T> {
+    if self_test::<T>().is_err() {
+        let verdict = Verdict::Environment;
+        return Proved {
+            bound: None,
+            ranks: (0, 0),
+            verdict,
+            transposed: false,
+            products: T::zero(),
+        };
+    }
     let (n, &Claim { values, tolerance, .. }) = (claim.x.shape().0 / claim.x.parts(), &claim);
     let [order, joined, lower, upper, vector_bound] = take_each(&mut lists, n);
     let mut proof =

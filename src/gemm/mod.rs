@@ -39,7 +39,7 @@ pub(crate) use tile::multiply_panels;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_shape};
 use crate::base::scratch::{ScratchLen, larger};
-use crate::matrix::{Engine, MatMut, MatRef, Taken};
+use crate::matrix::{Choice, Engine, MatMut, MatRef, Taken};
 use crate::simd::Kernel;
 
 /// The scratch that [`Gemm::multiply`] wants for an m×k matrix times a k×n one.
@@ -52,7 +52,7 @@ pub const fn scratch_len(m: usize, n: usize, k: usize) -> ScratchLen {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Gemm {
-    engine: Engine,
+    choice: Choice,
     /// Whether to conjugate A, and B.
     conjugated: [bool; 2],
 }
@@ -67,20 +67,20 @@ impl Default for Gemm {
 impl Gemm {
     /// The fastest kernel, on one thread.
     #[inline]
-    pub fn new() -> Self {
-        Self { engine: Engine::new(), conjugated: [false; 2] }
+    pub const fn new() -> Self {
+        Self { choice: Choice::USUAL, conjugated: [false; 2] }
     }
 
     /// Forces a kernel.
     #[inline]
-    pub fn kernel(self, kernel: Kernel) -> Self {
-        Self { engine: Engine { kernel, ..self.engine }, ..self }
+    pub const fn kernel(self, kernel: Kernel) -> Self {
+        Self { choice: Choice { kernel: Some(kernel), ..self.choice }, ..self }
     }
 
     /// Uses up to this many threads of the current `rayon` pool. The result keeps its bits.
     #[cfg(feature = "rayon")]
-    pub fn threads(self, threads: usize) -> Self {
-        Self { engine: Engine { threads, ..self.engine }, ..self }
+    pub const fn threads(self, threads: usize) -> Self {
+        Self { choice: Choice { threads, ..self.choice }, ..self }
     }
 
     /// Conjugates the entries of A as they are read. With a transposed view, that gives AᴴB.
@@ -97,13 +97,13 @@ impl Gemm {
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
     #[cfg(feature = "complex")]
-    pub fn conjugate_a(self) -> Self {
+    pub const fn conjugate_a(self) -> Self {
         Self { conjugated: [true, self.conjugated[1]], ..self }
     }
 
     /// Conjugates the entries of B as they are read.
     #[cfg(feature = "complex")]
-    pub fn conjugate_b(self) -> Self {
+    pub const fn conjugate_b(self) -> Self {
         Self { conjugated: [self.conjugated[0], true], ..self }
     }
 
@@ -134,7 +134,7 @@ impl Gemm {
         check_shape("the right factor", b.shape(), (k, n))?;
         check_shape("the product", c.shape(), (m, n))?;
         check_len("the scratch", scratch.len(), scratch_len(m, n, k).least())?;
-        let Self { engine, conjugated } = self;
+        let (engine, conjugated) = (self.choice.engine(), self.conjugated);
         let a = Taken { view: a, conjugated: conjugated[0] };
         let b = Taken { view: b, conjugated: conjugated[1] };
         if c.is_by_columns() {

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use crate::base::entry::Entry;
-use crate::base::error::{Error, check_len};
+use crate::base::error::Error;
 use crate::base::guarded::{Entries, or_slip};
 
 /// A validated view of a square matrix in compressed sparse row form.
@@ -37,7 +37,7 @@ enum Indices<'a> {
 
 impl Indices<'_> {
     #[inline]
-    fn len(self) -> usize {
+    const fn len(self) -> usize {
         match self {
             Self::Narrow(indices) => indices.len(),
             Self::Native(indices) => indices.len(),
@@ -46,12 +46,18 @@ impl Indices<'_> {
     }
 
     #[inline(always)]
+    const fn get(self, i: usize) -> Option<usize> {
+        match self {
+            Self::Narrow(indices) if i < indices.len() => Some(indices[i] as usize),
+            Self::Native(indices) if i < indices.len() => Some(indices[i]),
+            Self::Counting(len) if i < len => Some(i),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
     fn at(self, i: usize) -> usize {
-        or_slip(match self {
-            Self::Narrow(indices) => indices.get(i).map(|&index| index as usize),
-            Self::Native(indices) => indices.get(i).copied(),
-            Self::Counting(_) => Some(i),
-        })
+        or_slip(self.get(i))
     }
 }
 
@@ -61,7 +67,11 @@ impl<'a, E: Entry> Csr<'a, E> {
     /// # Errors
     ///
     /// [`Error::Csr`] with the first row at fault, or [`Error::TooShort`] for empty `offsets`.
-    pub fn new(offsets: &'a [usize], columns: &'a [usize], values: &'a [E]) -> Result<Self, Error> {
+    pub const fn new(
+        offsets: &'a [usize],
+        columns: &'a [usize],
+        values: &'a [E],
+    ) -> Result<Self, Error> {
         Self { offsets: Indices::Native(offsets), columns: Indices::Native(columns), values }
             .validated()
     }
@@ -71,7 +81,11 @@ impl<'a, E: Entry> Csr<'a, E> {
     /// # Errors
     ///
     /// As [`new`](Self::new).
-    pub fn new_u32(offsets: &'a [u32], columns: &'a [u32], values: &'a [E]) -> Result<Self, Error> {
+    pub const fn new_u32(
+        offsets: &'a [u32],
+        columns: &'a [u32],
+        values: &'a [E],
+    ) -> Result<Self, Error> {
         Self { offsets: Indices::Narrow(offsets), columns: Indices::Narrow(columns), values }
             .validated()
     }
@@ -92,30 +106,37 @@ impl<'a, E: Entry> Csr<'a, E> {
 
     /// The number of rows, and of columns.
     #[inline]
-    pub fn order(self) -> usize {
+    pub const fn order(self) -> usize {
         self.offsets.len().saturating_sub(1)
     }
 
-    fn validated(self) -> Result<Self, Error> {
-        check_len("the array of row offsets", self.offsets.len(), 1)?;
+    const fn validated(self) -> Result<Self, Error> {
         let (n, len) = (self.order(), self.values.len());
-        let require =
-            |holds: bool, row, fault| holds.then_some(()).ok_or(Error::Csr { row, fault });
-        require(self.columns.len() == len, 0, "there must be as many column indices as values")?;
-        require(self.offsets.at(0) == 0, 0, "the first offset must be 0")?;
-        for i in 0..n {
-            let row = self.span(i);
-            require(row.start <= row.end, i, "the offsets decrease")?;
-            require(row.end <= len, i, "the row ends after the last value")?;
-            let mut least = 0;
-            for column in row.map(|entry| self.columns.at(entry)) {
-                require(column < n, i, "a column index is out of range")?;
-                require(column >= least, i, "the column indices must strictly increase")?;
-                least = column + 1;
-            }
+        macro_rules! require {
+            ($holds:expr, $row:expr, $fault:literal) => {
+                if !$holds {
+                    return Err(Error::Csr { row: $row, fault: $fault });
+                }
+            };
         }
-        let last = n.saturating_sub(1);
-        require(self.offsets.at(n) == len, last, "the last offset must be the number of values")?;
+        let Some(mut entry) = self.offsets.get(0) else {
+            return Err(Error::TooShort { what: "the array of row offsets", needed: 1, found: 0 });
+        };
+        require!(self.columns.len() == len, 0, "there must be as many column indices as values");
+        require!(entry == 0, 0, "the first offset must be 0");
+        let mut i = 0;
+        while let Some(end) = self.offsets.get(i + 1) {
+            require!(entry <= end, i, "the offsets decrease");
+            require!(end <= len, i, "the row ends after the last value");
+            let mut least = 0;
+            while let (true, Some(column)) = (entry < end, self.columns.get(entry)) {
+                require!(column < n, i, "a column index is out of range");
+                require!(column >= least, i, "the column indices must strictly increase");
+                (least, entry) = (column + 1, entry + 1);
+            }
+            i += 1;
+        }
+        require!(entry == len, n.saturating_sub(1), "the last offset must be the number of values");
         Ok(self)
     }
 

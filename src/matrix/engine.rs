@@ -12,6 +12,23 @@ pub(crate) struct Engine {
     pub threads: usize,
 }
 
+/// What a caller has said of the engine. It can be made at compile time, when no kernel is known.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Choice {
+    pub kernel: Option<Kernel>,
+    pub threads: usize,
+}
+
+impl Choice {
+    /// The fastest kernel, on one thread.
+    pub const USUAL: Self = Self { kernel: None, threads: 1 };
+
+    #[inline]
+    pub fn engine(self) -> Engine {
+        Engine { kernel: self.kernel.unwrap_or_default(), threads: self.threads }
+    }
+}
+
 /// What a job on columns asks of each thread that shares it.
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "rayon"), allow(dead_code))]
@@ -23,12 +40,6 @@ pub(crate) struct Share {
 }
 
 impl Engine {
-    /// The fastest kernel, on one thread.
-    #[inline]
-    pub fn new() -> Self {
-        Self { kernel: Kernel::detect(), threads: 1 }
-    }
-
     /// Runs `work` on a thread of the pool, if it has threads. From there a short job is shared at
     /// once, where a thread outside must sleep and be woken for each.
     #[inline]

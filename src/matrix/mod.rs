@@ -1,5 +1,6 @@
 //! Borrowed matrices: strided, sparse, and symmetric ones of either kind.
 
+mod access;
 mod csr;
 mod engine;
 mod interop;
@@ -10,7 +11,7 @@ mod view;
 mod view_mut;
 
 pub use csr::Csr;
-pub(crate) use engine::{Engine, Share};
+pub(crate) use engine::{Choice, Engine, Share};
 #[cfg(feature = "complex")]
 pub use symmetric::Hermitian;
 pub(crate) use symmetric::Storage;

@@ -79,7 +79,7 @@ impl<'a, E: Entry> Symmetric<'a, E> {
 
     /// The matrix that one triangle of `matrix` describes. If both are stored, name either.
     #[inline]
-    pub fn sparse(matrix: Csr<'a, E>, triangle: Triangle) -> Self {
+    pub const fn sparse(matrix: Csr<'a, E>, triangle: Triangle) -> Self {
         Self { storage: Storage::Sparse(matrix), triangle }
     }
 
@@ -262,6 +262,16 @@ impl<'a, E: Entry, const N: usize> From<&'a [[E; N]; N]> for Symmetric<'a, E> {
     #[inline]
     fn from(rows: &'a [[E; N]; N]) -> Self {
         Self { storage: Storage::Dense(rows.into()), triangle: Triangle::Lower }
+    }
+}
+
+/// The lower triangle of a square view.
+impl<'a, E: Entry> TryFrom<MatRef<'a, E>> for Symmetric<'a, E> {
+    type Error = Error;
+
+    #[inline]
+    fn try_from(matrix: MatRef<'a, E>) -> Result<Self, Error> {
+        Self::dense(matrix, Triangle::Lower)
     }
 }
 

@@ -78,7 +78,8 @@ fn by_four_lines<T: Scalar>((mut a, strides): (&[T], (usize, usize)), x: &[T], y
         for sums in y.chunks_mut(4) {
             let (mut f, mut g, mut h, mut k) = (zero, zero, zero, zero);
             for (&x, (((&p, &q), &r), &s)) in x.iter().zip(across(sums.len())) {
-                (f, g, h, k) = (mul_add(p, x, f), mul_add(q, x, g), mul_add(r, x, h), mul_add(s, x, k));
+                (f, g, h, k) =
+                    (mul_add(p, x, f), mul_add(q, x, g), mul_add(r, x, h), mul_add(s, x, k));
             }
             let mut set = |at: usize, sum: T| sums.get_mut(at).map(|to| *to = sum);
             let _ = (set(0, f), set(1, g), set(2, h), set(3, k));

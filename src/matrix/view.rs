@@ -190,6 +190,11 @@ impl<'a, E: Entry> MatRef<'a, E> {
         self.run(self.layout.offset(i, j)).at(0)
     }
 
+    #[inline]
+    pub(super) fn find(self, (i, j): (usize, usize)) -> Option<&'a E> {
+        self.layout.contains(i, j).then(|| self.run(self.layout.offset(i, j)).first())?
+    }
+
     /// [`block`](Self::block), for ranges known to be in bounds.
     #[inline(always)]
     pub(crate) fn part(self, rows: Range<usize>, columns: Range<usize>) -> Self {

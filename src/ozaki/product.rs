@@ -6,7 +6,7 @@ use super::recipe::{Accuracy, Recipe};
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_shape};
 use crate::base::scratch::ScratchLen;
-use crate::matrix::{Engine, MatMut, MatRef};
+use crate::matrix::{Choice, MatMut, MatRef};
 use crate::simd::Kernel;
 
 /// The scratch that a [`Product`] wants for an m×k matrix times a k×n one.
@@ -27,7 +27,7 @@ pub const fn scratch_len(m: usize, n: usize, k: usize) -> ScratchLen {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Product {
-    engine: Engine,
+    choice: Choice,
     recipe: Recipe,
     /// Whether to conjugate the left factor, and the right one.
     conjugated: [bool; 2],
@@ -35,7 +35,7 @@ pub struct Product {
 
 impl Product {
     /// A product of the named accuracy.
-    pub fn new(accuracy: Accuracy) -> Self {
+    pub const fn new(accuracy: Accuracy) -> Self {
         Self::by(Recipe::Accuracy(accuracy))
     }
 
@@ -57,7 +57,7 @@ impl Product {
     /// assert_eq!(c, [[0.25]]);
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
-    pub fn symmetric(slices: usize) -> Self {
+    pub const fn symmetric(slices: usize) -> Self {
         Self::by(Recipe::Symmetric { slices })
     }
 
@@ -79,35 +79,35 @@ impl Product {
     /// assert_eq!(c, [[1.625]]);
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
-    pub fn one_sided(slices: usize, shift: u32) -> Self {
+    pub const fn one_sided(slices: usize, shift: u32) -> Self {
         Self::by(Recipe::OneSided { slices, shift })
     }
 
-    fn by(recipe: Recipe) -> Self {
-        Self { engine: Engine::new(), recipe, conjugated: [false; 2] }
+    const fn by(recipe: Recipe) -> Self {
+        Self { choice: Choice::USUAL, recipe, conjugated: [false; 2] }
     }
 
     /// Conjugates the entries of the left factor. With a transposed view, that gives AᴴB.
     #[cfg(feature = "complex")]
-    pub fn conjugate_a(self) -> Self {
+    pub const fn conjugate_a(self) -> Self {
         Self { conjugated: [true, self.conjugated[1]], ..self }
     }
 
     /// Conjugates the entries of the right factor.
     #[cfg(feature = "complex")]
-    pub fn conjugate_b(self) -> Self {
+    pub const fn conjugate_b(self) -> Self {
         Self { conjugated: [self.conjugated[0], true], ..self }
     }
 
     /// Forces a kernel.
-    pub fn kernel(self, kernel: Kernel) -> Self {
-        Self { engine: Engine { kernel, ..self.engine }, ..self }
+    pub const fn kernel(self, kernel: Kernel) -> Self {
+        Self { choice: Choice { kernel: Some(kernel), ..self.choice }, ..self }
     }
 
     /// Uses up to this many threads of the current `rayon` pool. The result keeps its bits.
     #[cfg(feature = "rayon")]
-    pub fn threads(self, threads: usize) -> Self {
-        Self { engine: Engine { threads, ..self.engine }, ..self }
+    pub const fn threads(self, threads: usize) -> Self {
+        Self { choice: Choice { threads, ..self.choice }, ..self }
     }
 
     /// C ← AB.
@@ -123,7 +123,7 @@ impl Product {
         scratch: &mut [E],
     ) -> Result<(), Error> {
         Job::new((a.into(), b), self.conjugated, None).run(
-            self.engine,
+            self.choice.engine(),
             self.recipe,
             c,
             None,
@@ -157,7 +157,7 @@ impl Product {
     ) -> Result<(), Error> {
         check_shape("the low word", low.shape(), high.shape())?;
         Job::new((a.into(), b), self.conjugated, None).run(
-            self.engine,
+            self.choice.engine(),
             self.recipe,
             high,
             Some(low),
@@ -193,7 +193,7 @@ impl Product {
         check_shape("the right-hand side", b.shape(), r.shape())?;
         b.check_finite("the right-hand side")?;
         Job::new((a.into(), x), self.conjugated, Some(b)).run(
-            self.engine,
+            self.choice.engine(),
             self.recipe,
             r,
             None,

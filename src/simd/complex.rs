@@ -24,7 +24,7 @@ pub(crate) fn load_turned<T: Scalar, S: Simd<T>>(simd: S, x: &[T], i: usize) -> 
     if S::WIDTH > 1 {
         turn(simd, simd.load_at(x, i))
     } else {
-        simd.load_at(x, i ^ 1) * simd.splat(if i % 2 == 0 { -T::one() } else { T::one() })
+        simd.load_at(x, i ^ 1) * simd.splat(if i.is_multiple_of(2) { -T::one() } else { T::one() })
     }
 }
 

@@ -2,19 +2,21 @@
 
 use core::ops::Range;
 
+use super::flushing::check_flushing;
 use super::pairs::Eigenpairs;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
+use crate::base::guarded::Parts;
 use crate::base::rare::{LOW_WORDS, MASS, Rare, START};
 use crate::base::scalar::{Scalar, Scale};
-use crate::matrix::{Engine, Symmetric};
+use crate::matrix::{Choice, Engine, Symmetric};
 use crate::problem::{
-    Conditioning, DefinitePencil, Metric, Problem, check_columns, check_outputs, fix_sign,
+    Conditioning, DefinitePencil, Metric, Pencil, Problem, check_columns, check_outputs, fix_sign,
 };
 use crate::refine::driver::Shortcut;
 use crate::refine::{
-    Basis, Corrector, Goal, Journal, Outcome, PhaseRule, STATE_LISTS, Solve, Start, State, Task,
-    driver, examine_start, finish,
+    Basis, Corrector, Findings, Goal, Journal, Outcome, PhaseRule, STATE_LISTS, Solve, Start,
+    State, Task, driver, examine_start, finish,
 };
 
 /// The default limit on iterations. Few problems take more than five.
@@ -39,7 +41,7 @@ impl<T: Scalar> Request<T> {
     #[inline]
     pub fn new(tolerance: T, n: usize) -> Self {
         Self {
-            engine: Engine::new(),
+            engine: Choice::USUAL.engine(),
             tolerance,
             max_iterations: MAX_ITERATIONS,
             wanted: 0..n,
@@ -65,7 +67,7 @@ impl<T: Scalar> Request<T> {
     }
 
     /// Checks all but the length of the scratch, and leaves the outputs alone. It keeps `sizes`, a
-    /// column's worth, and uses the `lists` of the state for the while.
+    /// column's worth, and uses the `lists` of the state for the while, but for those of the last report.
     #[inline(never)]
     pub fn check<'a, E: Entry<Real = T>>(
         &self,
@@ -73,9 +75,13 @@ impl<T: Scalar> Request<T> {
         pairs: &Eigenpairs<'_, T, E>,
         (lists, sizes): (&mut [T], &'a mut [T]),
     ) -> Result<(Problem<'a, T, E>, Task<'a, T>), Error> {
-        let (goal, scratch) = (self.goal(a.order(), pairs)?, E::entries_mut(lists));
+        let (goal, scratch) = (
+            self.goal(a.order(), pairs)?,
+            E::entries_mut(lists.after_mut(Findings::<T>::LISTS * a.order())),
+        );
         let mut problem = Problem::new(a, scratch)?;
         problem.find_sizes(sizes);
+        check_flushing(&[a], problem.scale(), problem.sizes())?;
         let start = self.start(pairs, &problem, scratch)?;
         Ok((problem, self.task((goal, start), problem.scale(), (problem.sizes(), Rare::NONE))))
     }
@@ -88,8 +94,10 @@ impl<T: Scalar> Request<T> {
         pairs: &Eigenpairs<'_, T, E>,
         scratch: &mut [E],
     ) -> Result<Task<'a, T>, Error> {
+        let Pencil { a, b, scale, .. } = problem.pencil;
+        check_flushing(&[a.matrix, b.matrix], scale, None)?;
         let (start, mass) = (self.start(pairs, problem, scratch)?, &problem.conditioning);
-        Ok(self.task((goal.with_mass(mass), start), problem.pencil.scale, (None, Rare::some(mass))))
+        Ok(self.task((goal.with_mass(mass), start), scale, (None, Rare::some(mass))))
     }
 
     #[inline]

@@ -2,17 +2,20 @@
 
 use core::ops::ControlFlow;
 
-use super::call::{Call, Request};
+use super::memory::Memory;
 use super::pairs::Eigenpairs;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::rare::{Rare, START};
 use crate::base::scalar::Scalar;
-use crate::matrix::MatMut;
-use crate::refine::{Direct, Event, Findings, Journal, PhaseRule, SQUARES, STATE_LISTS};
+use crate::certify::{Certificate, Certifier};
+use crate::matrix::{MatMut, MatRef};
+use crate::refine::{Event, SQUARES, STATE_LISTS};
 
 /// All the storage for solving N×N problems: 5N² + 15N elements, fit for a `static`.
+///
+/// The eigenvectors come as the **rows** of an array: `vectors[j]` is the vector of `values[j]`.
 ///
 /// `E` is the type of the entries: `Fixed<f32, 4, Complex<f32>>` is for Hermitian matrices.
 ///
@@ -35,8 +38,7 @@ pub struct Fixed<T, const N: usize, E = T> {
     lists: [[T; N]; STATE_LISTS],
     sizes: [E; N],
     squares: [[[E; N]; N]; SQUARES],
-    /// Whether `vectors` holds a result.
-    solved: bool,
+    memory: Memory<T>,
 }
 
 /// The result of a [`Fixed`] solve, borrowed from its storage.
@@ -46,7 +48,8 @@ pub struct Fixed<T, const N: usize, E = T> {
 pub struct FixedEigen<'a, T, const N: usize, E = T> {
     /// The eigenvalues, ascending.
     pub values: &'a [T; N],
-    /// The eigenvectors: `vectors[j]` belongs to `values[j]`.
+    /// The eigenvectors, as **rows**: `vectors[j]` belongs to `values[j]`, and `vectors[j][i]` is its
+    /// component i. Elsewhere in this crate, and in LAPACK, they are columns.
     pub vectors: &'a [[E; N]; N],
     /// Whether the tolerance was met, and more.
     pub report: Report<'a, T>,
@@ -63,7 +66,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
             lists: [[zero; N]; STATE_LISTS],
             sizes: list,
             squares: [square; SQUARES],
-            solved: false,
+            memory: Memory::new(),
         }
     }
 
@@ -103,7 +106,48 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         rows: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run(rows, tolerance, Rare::when(self.solved))
+        self.run(rows, tolerance, self.memory.start())
+    }
+
+    /// Limits the iterations of later calls, and with them their time; the default is 40. A call that
+    /// reaches the limit is not met, and [`track`](Self::track) goes on from its result.
+    ///
+    /// This is no option of [`new`](Self::new), as a `static` would then no longer be all zeros.
+    pub fn set_max_iterations(&mut self, max_iterations: usize) {
+        self.memory.limit(max_iterations);
+    }
+
+    /// The result of the last call that gave no error, if there was one.
+    pub fn last(&self) -> Option<FixedEigen<'_, T, N, E>> {
+        self.memory.is_solved().then(|| self.result())
+    }
+
+    /// Proves bounds for the [`last`](Self::last) result, as that of the matrix of `rows`. The proof aims
+    /// to be sharp enough to show an error of `tolerance`. Only a program that calls this links it.
+    ///
+    /// ```
+    /// use eigenhone::certify::{Verdict, scratch_len};
+    ///
+    /// let (mut storage, a) = (eigenhone::Fixed::<f32, 2>::new(), [[2.0, 1.0], [1.0, 3.0]]);
+    /// assert!(storage.solve(&a, 1e-6)?.report.is_met());
+    /// let mut scratch = [0.0; scratch_len(2).least()];
+    /// let proof = storage.certify(&a, 1e-6, &mut scratch)?;
+    /// assert!(proof.verdict() == Verdict::Holds && proof.bound() < Some(1e-6));
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Certifier::certify`], and [`Error::Option`] if there is no result yet.
+    pub fn certify<'s>(
+        &self,
+        rows: &[[E; N]; N],
+        tolerance: T,
+        scratch: &'s mut [E],
+    ) -> Result<Certificate<'s, T>, Error> {
+        self.memory.check_solved()?;
+        let columns = MatRef::from(&self.vectors).transposed();
+        Certifier::new(tolerance).certify(rows.into(), columns, scratch)
     }
 
     #[inline]
@@ -113,29 +157,22 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         tolerance: T,
         given_start: Rare<(), START>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        let warm = given_start.is_some();
-        let request = Request { given_start, keep_signs: warm, ..Request::new(tolerance, N) };
+        let request = self.memory.request((tolerance, N), given_start);
         let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
-        let (mut pairs, lists) =
-            (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());
-        let (problem, task) =
-            &mut request.check(rows.into(), &pairs, (lists, E::parts_mut(&mut self.sizes)))?;
+        let pairs = &mut Eigenpairs::new(&mut self.values, vectors);
+        let room = [&mut self.sizes[..], self.squares.as_flattened_mut().as_flattened_mut()]
+            .map(E::parts_mut);
+        let (observer, lists) =
+            (&mut |_: &Event<T>| ControlFlow::Continue(()), self.lists.as_flattened_mut());
+        let summary = request.solve_directly((rows.into(), pairs), observer, (lists, room))?;
+        self.memory.keep(summary, T::one());
+        Ok(self.result())
+    }
 
-        let mut scratch = E::parts_mut(self.squares.as_flattened_mut().as_flattened_mut());
-        let mut corrector = Direct::new(task.engine.kernel, problem, &mut scratch);
-        let (rule, mut observer) =
-            (PhaseRule::new(None, warm), |_: &Event<T>| ControlFlow::Continue(()));
-        let mut call = Call::new((task, Journal::new(&mut observer)), (&mut pairs, &rule), lists);
-        call.automatic(&mut corrector, None, scratch);
-        self.solved = true;
-        let summary = call.journal.summary;
-        let report = Report {
-            summary,
-            findings: Findings::new(lists, N),
-            certificate: None,
-            condition: T::one(),
-        };
-        Ok(FixedEigen { values: &self.values, vectors: &self.vectors, report })
+    #[inline]
+    fn result(&self) -> FixedEigen<'_, T, N, E> {
+        let report = self.memory.report(self.lists.as_flattened(), N);
+        FixedEigen { values: &self.values, vectors: &self.vectors, report }
     }
 }
 

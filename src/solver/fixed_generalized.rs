@@ -2,19 +2,19 @@
 
 use core::ops::ControlFlow;
 
-use super::call::{Call, Request};
+use super::call::Call;
 use super::fixed::FixedEigen;
+use super::memory::Memory;
 use super::pairs::Eigenpairs;
-use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::rare::{Rare, START};
 use crate::base::scalar::Scalar;
-use crate::matrix::MatMut;
+use crate::certify::{Certificate, Certifier};
+use crate::matrix::{MatMut, MatRef};
 use crate::problem::{Blocking, DefinitePencil, PENCIL_LISTS, Pencil};
 use crate::refine::{
-    Compensated, Event, Findings, Generalized, Journal, PhaseRule, SMALL_COLUMNS, SMALL_SQUARES,
-    STATE_LISTS,
+    Compensated, Event, Generalized, Journal, PhaseRule, SMALL_COLUMNS, SMALL_SQUARES, STATE_LISTS,
 };
 
 /// [`Fixed`](crate::Fixed) for A x = λ B x: 9N² + 29N elements.
@@ -44,8 +44,7 @@ pub struct FixedGeneralized<T, const N: usize, E = T> {
     /// Room to work in. The larger of the two is used, as no type has the length of their sum.
     squares: [[[E; N]; N]; SMALL_SQUARES],
     columns: [[E; N]; SMALL_COLUMNS],
-    /// Whether `vectors` holds a result.
-    solved: bool,
+    memory: Memory<T>,
 }
 
 impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
@@ -65,7 +64,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
             dual: [list; 2],
             squares: [square; SMALL_SQUARES],
             columns: [list; SMALL_COLUMNS],
-            solved: false,
+            memory: Memory::new(),
         }
     }
 
@@ -96,7 +95,35 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         b: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run([a, b], tolerance, Rare::when(self.solved))
+        self.run([a, b], tolerance, self.memory.start())
+    }
+
+    /// As [`Fixed::set_max_iterations`](crate::Fixed::set_max_iterations).
+    pub fn set_max_iterations(&mut self, max_iterations: usize) {
+        self.memory.limit(max_iterations);
+    }
+
+    /// The result of the last call that gave no error, if there was one.
+    pub fn last(&self) -> Option<FixedEigen<'_, T, N, E>> {
+        self.memory.is_solved().then(|| self.result())
+    }
+
+    /// As [`Fixed::certify`](crate::Fixed::certify), with the scratch of
+    /// [`certify::generalized_scratch_len`](crate::certify::generalized_scratch_len).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Certifier::certify_generalized`], and [`Error::Option`] if there is no result yet.
+    pub fn certify<'s>(
+        &self,
+        a: &[[E; N]; N],
+        b: &[[E; N]; N],
+        tolerance: T,
+        scratch: &'s mut [E],
+    ) -> Result<Certificate<'s, T>, Error> {
+        self.memory.check_solved()?;
+        let columns = MatRef::from(&self.vectors).transposed();
+        Certifier::new(tolerance).certify_generalized(a.into(), b.into(), columns, scratch)
     }
 
     fn run(
@@ -105,8 +132,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         tolerance: T,
         given_start: Rare<(), START>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        let warm = given_start.is_some();
-        let request = Request { given_start, keep_signs: warm, ..Request::new(tolerance, N) };
+        let request = self.memory.request((tolerance, N), given_start);
         let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
         let (mut pairs, lists) =
             (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());
@@ -126,17 +152,21 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
             (E::parts_mut(scratch), [flat(&mut self.probes), self.dual.as_flattened_mut()]);
         let means = Compensated::new(problem, flat(&mut self.copies), scratch);
         let mut corrector = Generalized::new((request.engine, problem), means, held, scratch);
-        let rule = PhaseRule::new(Some(pencil.units), warm);
+        let rule = PhaseRule::new(Some(pencil.units), request.keep_signs);
         let mut observer = |_: &Event<T>| ControlFlow::Continue(());
         let mut call = Call::new((task, Journal::new(&mut observer)), (&mut pairs, &rule), lists);
         call.in_units_of((problem, tolerance), |call| {
             call.automatic(&mut corrector, None, scratch)
         });
-        self.solved = true;
-        let (summary, condition) = (call.journal.summary, problem.conditioning.condition);
-        let report =
-            Report { summary, findings: Findings::new(lists, N), certificate: None, condition };
-        Ok(FixedEigen { values: &self.values, vectors: &self.vectors, report })
+        let summary = call.journal.summary;
+        self.memory.keep(summary, problem.conditioning.condition);
+        Ok(self.result())
+    }
+
+    #[inline]
+    fn result(&self) -> FixedEigen<'_, T, N, E> {
+        let report = self.memory.report(self.lists.as_flattened(), N);
+        FixedEigen { values: &self.values, vectors: &self.vectors, report }
     }
 }
 

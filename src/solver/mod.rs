@@ -3,6 +3,8 @@
 mod call;
 mod fixed;
 mod fixed_generalized;
+mod flushing;
+mod memory;
 mod options;
 #[cfg(feature = "alloc")]
 mod owned;
@@ -11,13 +13,16 @@ mod partial;
 mod posed;
 mod proved;
 mod report;
+mod run;
 #[cfg(test)]
 mod slip_test;
+mod small;
 
 pub use fixed::{Fixed, FixedEigen};
 pub use fixed_generalized::FixedGeneralized;
-pub use options::{Method, Solver, generalized_scratch_len, solve_scratch_len};
+pub use options::{Method, Options, Solver, generalized_scratch_len, solve_scratch_len};
 #[cfg(feature = "alloc")]
 pub use owned::{Eigen, solve, solve_generalized};
 pub use pairs::Eigenpairs;
 pub use report::Report;
+pub use small::small_scratch_len;

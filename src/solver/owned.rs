@@ -1,6 +1,5 @@
 //! One call that allocates what it needs.
 
-use crate::base::rare::Rare;
 use alloc::vec::Vec;
 
 use super::options::Solver;
@@ -10,6 +9,7 @@ use super::posed::Matrices;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_shape};
+use crate::base::rare::Rare;
 use crate::base::scalar::Scalar;
 use crate::certify::{Certificate, Proved};
 use crate::matrix::{MatMut, MatRef, Symmetric};
@@ -17,6 +17,9 @@ use crate::problem::check_order;
 use crate::refine::{Event, Findings, Iteration, Summary};
 
 /// Solves the eigenproblem of `a`, real or complex, to the tolerance δ, with the default [`Solver`].
+///
+/// `a` is a [`Symmetric`], or else its lower triangle is read: a [`MatRef`], a reference to an array of
+/// rows, or with their features a reference to a matrix of `nalgebra`, `ndarray` or `faer`.
 ///
 /// ```
 /// let eigen = eigenhone::solve(&[[2.0_f64, 1.0], [1.0, 2.0]], 1e-15)?;
@@ -29,10 +32,10 @@ use crate::refine::{Event, Findings, Iteration, Summary};
 ///
 /// As [`Solver::solve_owned`].
 pub fn solve<'a, E: Entry>(
-    a: impl Into<Symmetric<'a, E>>,
+    a: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
     tolerance: E::Real,
 ) -> Result<Eigen<E::Real, E>, Error> {
-    Solver::new(tolerance).solve_owned(a.into())
+    Solver::new(tolerance).solve_owned(a.try_into().map_err(Into::into)?)
 }
 
 /// Solves A x = λ B x to the tolerance δ, with the default [`Solver`]: see
@@ -50,11 +53,12 @@ pub fn solve<'a, E: Entry>(
 ///
 /// As [`Solver::solve_generalized_owned`].
 pub fn solve_generalized<'a, E: Entry>(
-    a: impl Into<Symmetric<'a, E>>,
-    b: impl Into<Symmetric<'a, E>>,
+    a: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
+    b: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
     tolerance: E::Real,
 ) -> Result<Eigen<E::Real, E>, Error> {
-    Solver::new(tolerance).solve_generalized_owned(a.into(), b.into())
+    let (a, b) = (a.try_into().map_err(Into::into)?, b.try_into().map_err(Into::into)?);
+    Solver::new(tolerance).solve_generalized_owned(a, b)
 }
 
 /// Eigenvalues and eigenvectors, with their report. The vectors have the entries `E` of the matrix.
@@ -194,7 +198,8 @@ impl<T: Scalar> Solver<'_, T> {
         }
         check_order::<E>(n)?;
         let (mut values, mut vectors) = (zeros(n)?, zeros(n.saturating_mul(n))?);
-        let mut scratch = zeros(M::scratch_len(self, n, n).for_threads(self.threads.min(n)))?;
+        let mut scratch =
+            zeros(M::scratch_len(self, n, n).for_threads(self.options.choice.threads.min(n)))?;
         let mut x = MatMut::packed(&mut vectors, n, n);
         let (whole, partial) =
             (start.filter(|x| x.columns() == n), start.filter(|x| x.columns() < n));

@@ -1,9 +1,10 @@
 //! The two kinds of problem, as a [`Solver`] takes them and once it has checked them.
 
 use super::call::Call;
-use super::options::{Arguments, Solver};
+use super::options::Solver;
 use super::partial::Beginning;
 use super::report::Report;
+use super::run::Arguments;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::scalar::Scalar;

@@ -26,7 +26,7 @@ use crate::base::error::{Error, check_len};
 use crate::base::guarded::{Entries, Parts};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take, take_each};
-use crate::matrix::{Engine, MatMut, Symmetric};
+use crate::matrix::{Choice, Engine, MatMut, Symmetric};
 use crate::problem::{
     Problem, check_order, check_outputs, fix_sign, turn_back, turn_to_columns, unscale_values,
 };
@@ -63,7 +63,7 @@ const fn blocked_len(n: usize) -> ScratchLen {
 /// Householder tridiagonalization, then divide and conquer or implicit QL.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
-pub struct Ordinary(Engine);
+pub struct Ordinary(Choice);
 
 impl Default for Ordinary {
     fn default() -> Self {
@@ -74,19 +74,19 @@ impl Default for Ordinary {
 impl Ordinary {
     /// The fastest kernel, on one thread.
     #[inline]
-    pub fn new() -> Self {
-        Self(Engine::new())
+    pub const fn new() -> Self {
+        Self(Choice::USUAL)
     }
 
     /// Forces a kernel.
-    pub fn kernel(self, kernel: Kernel) -> Self {
-        Self(Engine { kernel, ..self.0 })
+    pub const fn kernel(self, kernel: Kernel) -> Self {
+        Self(Choice { kernel: Some(kernel), ..self.0 })
     }
 
     /// Uses up to this many threads of the current `rayon` pool. The result keeps its bits.
     #[cfg(feature = "rayon")]
-    pub fn threads(self, threads: usize) -> Self {
-        Self(Engine { threads, ..self.0 })
+    pub const fn threads(self, threads: usize) -> Self {
+        Self(Choice { threads, ..self.0 })
     }
 
     /// Writes the eigenvalues in ascending order, and the eigenvectors as columns, each with its
@@ -110,7 +110,7 @@ impl Ordinary {
         let problem = Problem::new(a, scratch)?;
         let turned = turn_to_columns(&mut vectors, false);
         problem.scaled().write_lower(&mut vectors, |_, value| value);
-        let converged = decompose(self.0, values, &mut vectors, scratch);
+        let converged = decompose(self.0.engine(), values, &mut vectors, scratch);
         (0..a.order()).for_each(|j| _ = fix_sign(vectors.column_mut(j)));
         turn_back(&mut vectors, turned);
         unscale_values(problem.scale(), values)?;
@@ -174,7 +174,7 @@ impl Ordinary {
         problem.scaled().write_lower(&mut narrow, |_, value| {
             F::of_parts(value.real_part() as f32, value.imaginary_part() as f32)
         });
-        let converged = decompose(self.0, narrow_values, &mut narrow, scratch);
+        let converged = decompose(self.0.engine(), narrow_values, &mut narrow, scratch);
 
         let widen = |to: &mut [f64], from: &[f32]| {
             to.iter_mut().zip(from).for_each(|(to, &from)| *to = from.into());

@@ -4,5 +4,6 @@
 mod support;
 
 mod compensated;
+mod decimal;
 mod eft;
 mod pair;

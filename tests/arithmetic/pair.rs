@@ -12,10 +12,11 @@ crate::support::in_both_precisions!(
     products_and_quotients_keep_their_bounds,
     roots_keep_their_bound,
     order_is_exact,
+    remainders_are_exact_but_for_their_rounding,
     traits_agree
 );
 
-fn pairs<T: Scalar>(low: i32, high: i32) -> BoxedStrategy<Pair<T>> {
+pub fn pairs<T: Scalar>(low: i32, high: i32) -> BoxedStrategy<Pair<T>> {
     let rest = prop_oneof![3 => within::<T>(-T::PRECISION - 2..=-T::PRECISION), 1 => within(-3 * T::PRECISION..=-T::PRECISION)];
     (within::<T>(low..=high), rest)
         .prop_map(|(high, rest)| Pair::from_sum(high, high.ufp() * rest))
@@ -87,6 +88,8 @@ fn order_is_exact<T: Scalar>() {
         for b in [b, -b, a] {
             assert_eq!(a.partial_cmp(&b), exact_pair(a).partial_cmp(&exact_pair(b)));
             assert_eq!(a == b, exact_pair(a) == exact_pair(b));
+            assert_eq!(a.partial_cmp(&b.high()), exact_pair(a).partial_cmp(&exact(b.high())));
+            assert_eq!(a == b.high(), exact_pair(a) == exact(b.high()));
         }
         assert_eq!(a.to_f64(), exact_pair(a).rounded::<f64>());
     });
@@ -107,6 +110,8 @@ fn traits_agree<T: Scalar>() {
         c /= x;
         assert_eq!(c, ((a + x) * x - x) / x);
         assert_eq!(([a, b].into_iter().sum(), [a, b].into_iter().product()), (a + b, a * b));
+        assert_eq!(([a, b].iter().sum(), [a, b].iter().product()), (a + b, a * b));
+        assert_eq!(a + Pair::default(), Pair::new(a.high(), a.low()));
         assert_eq!(a.inv(), Pair::one() / a);
         assert_eq!((<[T; 2]>::from(a).into(), bytemuck::cast(a)), (a, [a.high(), a.low()]));
         assert!(a.is_finite() && !a.is_zero() && Pair::min_value() < a && a < Pair::max_value());
@@ -154,4 +159,49 @@ fn a_scalar_may_come_first() {
             [a + x, -(a - x), a * x, Pair::from_sum(x, 0.0) / a]
         );
     });
+}
+
+#[test]
+fn wide_integers_and_pairs_convert() {
+    check(2000, (any::<u128>(), 0..23_u32), |(n, shift)| {
+        let n = n >> 22 << shift;
+        assert_eq!(Pair::<f64>::from_u128(n).unwrap().to_u128(), Some(n));
+        assert_eq!(num_traits::cast::<_, Pair<f64>>(n), Pair::from_u128(n));
+    });
+    for n in [(1 << 70) + 1, u128::MAX, 1 << 127, 0] {
+        assert_eq!(Pair::<f64>::from_u128(n).unwrap().to_u128(), Some(n));
+    }
+    for n in [i128::MIN, i128::MAX, -1] {
+        assert_eq!(Pair::<f64>::from_i128(n).unwrap().to_i128(), Some(n));
+    }
+    assert_eq!(
+        [-0.5, -1.0, 1e39].map(|x| Pair::<f64>::from_f64(x).to_u128()),
+        [Some(0), None, None]
+    );
+    assert_eq!(Pair::<f32>::from_u128(u128::MAX), None);
+
+    check(2000, (pairs::<f64>(-40, 40), pairs::<f32>(-40, 40)), |(wide, narrow)| {
+        assert_eq!((num_traits::cast(wide), num_traits::cast(narrow)), (Some(wide), Some(narrow)));
+        assert_eq!(exact_pair::<f64>(num_traits::cast(narrow).unwrap()), exact_pair(narrow));
+        assert_within::<f32>(
+            num_traits::cast(wide).unwrap(),
+            exact(1.0),
+            exact_pair(wide),
+            (1.0, 0.0),
+        );
+    });
+}
+
+fn remainders_are_exact_but_for_their_rounding<T: Scalar>() {
+    check(200, two_pairs::<T>(-40, 40), |(a, b)| {
+        let (mut rest, divisor) = (exact_pair(a).abs(), exact_pair(b).abs());
+        for multiple in (0..200).rev().map(|shift| divisor.clone() * two_to(shift)) {
+            rest = if multiple <= rest { rest - multiple } else { rest };
+        }
+        if rest < divisor {
+            assert_within(a % b, exact(a.high().signum()), rest, (1.0, 0.0));
+        }
+    });
+    let one = Pair::<T>::one();
+    assert!(!(one % T::zero()).is_finite() && one % T::infinity() == one);
 }

@@ -1,4 +1,4 @@
-# Finds a compiler and QEMU for the bare-metal targets; sourced by ./run.
+# Finds a compiler and QEMU for the bare-metal targets; sourced by ./run and by bindings/c/test.
 #
 # Installed rustup targets and an installed QEMU come first. Whatever is missing is unpacked from
 # Debian's packages into a cache, and nothing is installed: Debian's compiler then builds `core`.
@@ -29,12 +29,12 @@ unpacked() {
   env LD_LIBRARY_PATH="$root/usr/lib/$machine:$root/lib/$machine:$root/usr/lib" "$@"
 }
 
-# cross build|clippy TARGET CARGO_ARGUMENT...
+# [profile=PROFILE] cross build|rustc|clippy TARGET CARGO_ARGUMENT...
 cross() {
   local command=$1 target=$2
   shift 2
   if rustup target list --installed 2>/dev/null | grep -qx "$target"; then
-    cargo "$command" --quiet --release --target "$target" "$@"
+    cargo "$command" --quiet --profile "${profile:-release}" --target "$target" "$@"
     return
   fi
   unpack rust rustc-web cargo-web rust-web-src
@@ -48,7 +48,7 @@ cross() {
   # The linker, rust-lld, is the installed toolchain's.
   unpacked PATH="$PATH:$(dirname "$(rustc --print target-libdir)")/bin" RUSTC_BOOTSTRAP=1 \
     RUSTC="$cache/rustc" CARGO="$root/usr/bin/cargo" SYSROOT="$root/usr" \
-    "$root/usr/bin/$program" "$command" --quiet --release -Zbuild-std=core --target "$target" "$@"
+    "$root/usr/bin/$program" "$command" --quiet --profile "${profile:-release}" -Zbuild-std=core --target "$target" "$@"
 }
 
 build() { cross build "$@"; }

@@ -94,3 +94,31 @@ fn complex_matrices_are_viewed_too() {
         );
     }
 }
+
+#[test]
+fn one_call_takes_each_as_it_is() {
+    let at = |i: usize, j: usize| if i >= j { entry(i, j) } else { f64::NAN };
+    let expected =
+        eigenhone::solve(&[0, 1, 2].map(|i| [0, 1, 2].map(|j| at(i, j))), 1e-14).unwrap();
+    let (array, theirs) =
+        (ndarray::Array2::from_shape_fn((3, 3), |(i, j)| at(i, j)), faer::Mat::from_fn(3, 3, at));
+    for eigen in [
+        eigenhone::solve(&nalgebra::DMatrix::from_fn(3, 3, at), 1e-14),
+        eigenhone::solve(&nalgebra::Matrix3::from_fn(at), 1e-14),
+        eigenhone::solve(&array, 1e-14),
+        eigenhone::solve(&array.view(), 1e-14),
+        eigenhone::solve(&*array, 1e-14),
+        eigenhone::solve(&theirs, 1e-14),
+        eigenhone::solve(&theirs.as_ref(), 1e-14),
+        eigenhone::solve(MatRef::from(&theirs), 1e-14),
+    ] {
+        assert_eq!(eigen.as_ref(), Ok(&expected));
+    }
+    let pencil =
+        eigenhone::solve_generalized(&array, &nalgebra::Matrix3::identity(), 1e-13).unwrap();
+    assert!((pencil.values()[2] - expected.values()[2]).abs() < 1e-11);
+    assert!(matches!(
+        eigenhone::solve(&faer::Mat::from_fn(2, 3, entry), 1e-9),
+        Err(Error::Shape { .. })
+    ));
+}

@@ -6,6 +6,7 @@ mod support;
 mod certificate;
 mod contract;
 mod crowds;
+mod firmware;
 mod hermitian;
 mod honesty;
 mod interop;

@@ -53,3 +53,18 @@ fn malformed_csr_names_its_row() {
     assert_eq!(fault(&[0, 1, 3], &[0, 1, 1]), "1: the column indices must strictly increase");
     assert_eq!(fault(&[0, 1, 2], &[0, 0, 1]), "1: the last offset must be the number of values");
 }
+
+#[test]
+fn entries_and_columns_are_reached() {
+    let mut data = [1.0, 2.0, 9.0, 3.0, 4.0];
+    let mut view = eigenhone::MatMut::strided(&mut data, (2, 2), (1, 3)).unwrap();
+    view[(1, 1)] += view[(0, 1)];
+    let a = view.as_ref();
+    assert_eq!(
+        (a[(1, 1)], a.column_slice(1), a.transposed().column_slice(0)),
+        (7.0, Some(&[3.0, 7.0][..]), None)
+    );
+    assert!(a.transposed().get_column(1).unwrap().eq([2.0, 7.0]) && a.get_column(2).is_none());
+    assert!(a.iter_columns().flatten().eq([1.0, 2.0, 3.0, 7.0]));
+    assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| a[(2, 0)])).is_err());
+}

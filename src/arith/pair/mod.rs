@@ -1,6 +1,11 @@
 //! Double-word arithmetic.
 
+mod convert;
+mod decimal;
+mod long;
 mod num;
+
+pub use decimal::ParsePairError;
 
 use core::cmp::Ordering;
 use core::ops::{Add, Div, Mul, Neg, Sub};
@@ -22,6 +27,7 @@ use crate::base::scalar::{Scalar, max};
 /// | pair ÷ scalar | 3.5u² | DWDivFP2 |
 /// | pair ÷ pair | 16u² + 56u³ | DWDivDW2, on DWTimesFP2 |
 /// | [`sqrt`](Self::sqrt) | 3.125u² | SQRTDWtoDW |
+/// | pair % pair, and parsing | u² | in long integers, which takes far longer |
 ///
 /// The algorithms are those of Joldes, Muller and Popescu (2017), and for the square root of
 /// Lefèvre, Louvet, Muller, Picot and Rideau (2023). They give the same bits with and without a
@@ -40,13 +46,32 @@ use crate::base::scalar::{Scalar, max};
 /// assert!((root * root - 2.0).abs() < Pair::from(1e-13));
 /// ```
 ///
+/// `{}` prints both words. `{:e}` prints the value in decimal, correctly rounded to any precision, and
+/// `parse` reads either.
+///
 /// A pair is [`Pod`](bytemuck::Pod), laid out as `[high, low]`. A cast checks nothing: build a
 /// pair from two arbitrary words with [`from_sum`](Self::from_sum).
-#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
 pub struct Pair<T>([T; 2]);
 
 impl<T: Scalar> Pair<T> {
+    /// A pair of these words, for constants. `high` must be their sum, rounded; nothing checks that, and
+    /// otherwise the bounds do not hold. [`from_sum`](Self::from_sum) takes any two.
+    ///
+    /// ```
+    /// use eigenhone::Pair;
+    ///
+    /// const PI: Pair<f64> = Pair::new(core::f64::consts::PI, 1.2246467991473532e-16);
+    /// assert_eq!(format!("{PI:.30e}"), "3.141592653589793238462643383280e0");
+    /// assert_eq!("3.14159265358979323846264338327950288".parse(), Ok(PI));
+    /// assert!(PI > core::f64::consts::PI);
+    /// ```
+    #[inline]
+    pub const fn new(high: T, low: T) -> Self {
+        Self([high, low])
+    }
+
     /// a + b, exactly, in the range of [`two_sum`].
     #[inline]
     pub fn from_sum(a: T, b: T) -> Self {
@@ -61,13 +86,13 @@ impl<T: Scalar> Pair<T> {
 
     /// The value, rounded to a scalar.
     #[inline]
-    pub fn high(self) -> T {
+    pub const fn high(self) -> T {
         self.0[0]
     }
 
     /// The value less the high word.
     #[inline]
-    pub fn low(self) -> T {
+    pub const fn low(self) -> T {
         self.0[1]
     }
 
@@ -151,6 +176,30 @@ impl<T: Scalar> PartialOrd for Pair<T> {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         (self.high(), self.low()).partial_cmp(&(other.high(), other.low()))
+    }
+}
+
+/// Exact.
+impl<T: Scalar> PartialEq<T> for Pair<T> {
+    #[inline]
+    fn eq(&self, other: &T) -> bool {
+        *self == Self::from(*other)
+    }
+}
+
+/// Exact.
+impl<T: Scalar> PartialOrd<T> for Pair<T> {
+    #[inline]
+    fn partial_cmp(&self, other: &T) -> Option<Ordering> {
+        self.partial_cmp(&Self::from(*other))
+    }
+}
+
+/// Zero.
+impl<T: bytemuck::Zeroable> Default for Pair<T> {
+    #[inline]
+    fn default() -> Self {
+        bytemuck::zeroed()
     }
 }
 

@@ -1,12 +1,12 @@
 //! The traits of `core` and `num-traits` that follow from the arithmetic.
 
-use core::fmt;
 use core::iter::{Product, Sum};
-use core::ops::{AddAssign, DivAssign, MulAssign, SubAssign};
+use core::ops::{AddAssign, DivAssign, MulAssign, Rem, RemAssign, SubAssign};
 
-use num_traits::{Bounded, FromPrimitive, Inv, NumCast, One, ToPrimitive, Zero};
+use num_traits::{Bounded, Inv, One, Zero};
 
 use super::Pair;
+use super::long::Long;
 use crate::base::scalar::Scalar;
 
 macro_rules! assignments {
@@ -27,7 +27,30 @@ macro_rules! assignments {
     )*};
 }
 
-assignments!(AddAssign add_assign +, SubAssign sub_assign -, MulAssign mul_assign *, DivAssign div_assign /);
+assignments!(AddAssign add_assign +, SubAssign sub_assign -, MulAssign mul_assign *, DivAssign div_assign /, RemAssign rem_assign %);
+
+/// What is left of a whole quotient, which has the sign of the dividend, as for scalars.
+impl<T: Scalar> Rem for Pair<T> {
+    type Output = Self;
+
+    fn rem(self, b: Self) -> Self {
+        match (Long::of(self), Long::of(b)) {
+            (Some(a), Some(b)) if !b.is_zero() => {
+                a.remainder(&b).rounded(self.high().is_sign_negative())
+            }
+            (Some(_), None) if b.high().is_infinite() => self,
+            _ => T::nan().into(),
+        }
+    }
+}
+
+impl<T: Scalar> Rem<T> for Pair<T> {
+    type Output = Self;
+
+    fn rem(self, b: T) -> Self {
+        self % Self::from(b)
+    }
+}
 
 /// The operators with the scalar on the left, which can only be written type by type.
 macro_rules! scalar_first {
@@ -100,68 +123,14 @@ impl<T: Scalar> Product for Pair<T> {
     }
 }
 
-/// Conversions to integers round toward zero, as `as` does.
-impl<T: Scalar> ToPrimitive for Pair<T> {
-    fn to_i128(&self) -> Option<i128> {
-        // The low word matters only to a high word that is an integer.
-        let low = if self.high().fract() != T::zero() {
-            T::zero()
-        } else if self.high() > T::zero() {
-            self.low().floor()
-        } else {
-            self.low().ceil()
-        };
-        self.high().to_i128()?.checked_add(low.to_i128()?)
-    }
-
-    fn to_i64(&self) -> Option<i64> {
-        self.to_i128()?.try_into().ok()
-    }
-
-    fn to_u64(&self) -> Option<u64> {
-        self.to_i128()?.try_into().ok()
-    }
-
-    fn to_f64(&self) -> Option<f64> {
-        Some(Pair::to_f64(*self))
+impl<'a, T: Scalar> Sum<&'a Self> for Pair<T> {
+    fn sum<I: Iterator<Item = &'a Self>>(terms: I) -> Self {
+        terms.copied().sum()
     }
 }
 
-/// Integers of up to 2p bits convert exactly.
-impl<T: Scalar> FromPrimitive for Pair<T> {
-    fn from_i128(n: i128) -> Option<Self> {
-        let high = T::from(n)?;
-        let low = T::from(n.checked_sub(high.to_i128()?)?)?;
-        Some(Self::renormalised(high, low))
-    }
-
-    fn from_i64(n: i64) -> Option<Self> {
-        Self::from_i128(n.into())
-    }
-
-    fn from_u64(n: u64) -> Option<Self> {
-        Self::from_i128(n.into())
-    }
-
-    fn from_f64(x: f64) -> Option<Self> {
-        Some(Pair::from_f64(x))
-    }
-}
-
-impl<T: Scalar> NumCast for Pair<T> {
-    fn from<N: ToPrimitive>(n: N) -> Option<Self> {
-        let rounded = n.to_f64()?;
-        let beyond_f64 = rounded.abs() >= f64::power_of_two(f64::PRECISION);
-        let integer = n.to_i128().filter(|_| beyond_f64).and_then(Self::from_i128);
-        integer.or(Some(Pair::from_f64(rounded)))
-    }
-}
-
-/// Both words, as in `1e0 + 1e-20`.
-impl<T: Scalar + fmt::LowerExp> fmt::Display for Pair<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::LowerExp::fmt(&self.high(), f)?;
-        f.write_str(if self.low() < T::zero() { " - " } else { " + " })?;
-        fmt::LowerExp::fmt(&self.low().abs(), f)
+impl<'a, T: Scalar> Product<&'a Self> for Pair<T> {
+    fn product<I: Iterator<Item = &'a Self>>(factors: I) -> Self {
+        factors.copied().product()
     }
 }

@@ -76,7 +76,7 @@ fn bad_arguments_are_refused() {
 #[test]
 fn the_options_reach_the_engine() {
     let certifier = Certifier::new(0.5).kernel(Kernel::SCALAR);
-    assert_eq!((certifier.engine.kernel, certifier.tolerance), (Kernel::SCALAR, 0.5));
+    assert_eq!((certifier.choice.engine().kernel, certifier.tolerance), (Kernel::SCALAR, 0.5));
     #[cfg(feature = "rayon")]
-    assert_eq!(certifier.threads(3).engine.threads, 3);
+    assert_eq!(certifier.threads(3).choice.threads, 3);
 }

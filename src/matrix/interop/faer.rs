@@ -7,6 +7,7 @@ use faer_0_24::Mat;
 
 use crate::base::entry::Entry;
 use crate::base::error::Error;
+use crate::matrix::symmetric::Symmetric;
 use crate::matrix::view::{Columns, MatRef};
 
 type FaerRef<'a, E> = faer_0_24::MatRef<'a, E>;
@@ -48,5 +49,23 @@ impl<'a, E: Entry> TryFrom<&'a FaerRef<'_, E>> for MatRef<'a, E> {
             (_, 1) => Ok(Self::of_columns(matrix, (matrix.ncols(), matrix.nrows())).transposed()),
             _ => Err(Error::Layout { needed: "a faer view must have contiguous rows or columns" }),
         }
+    }
+}
+
+/// The lower triangle of a square `faer` matrix.
+impl<'a, E: Entry> TryFrom<&'a Mat<E>> for Symmetric<'a, E> {
+    type Error = Error;
+
+    fn try_from(matrix: &'a Mat<E>) -> Result<Self, Error> {
+        MatRef::from(matrix).try_into()
+    }
+}
+
+/// The same of a view.
+impl<'a, E: Entry> TryFrom<&'a FaerRef<'_, E>> for Symmetric<'a, E> {
+    type Error = Error;
+
+    fn try_from(matrix: &'a FaerRef<'_, E>) -> Result<Self, Error> {
+        MatRef::try_from(matrix)?.try_into()
     }
 }

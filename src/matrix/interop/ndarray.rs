@@ -1,9 +1,10 @@
 //! `ndarray`, in either order.
 
-use ndarray_0_17::{ArrayView2, ArrayViewMut2};
+use ndarray_0_17::{ArrayBase, ArrayRef2, ArrayView2, ArrayViewMut2, Data, Ix2};
 
 use crate::base::entry::Entry;
 use crate::base::error::Error;
+use crate::matrix::symmetric::Symmetric;
 use crate::matrix::view::MatRef;
 use crate::matrix::view_mut::MatMut;
 
@@ -37,5 +38,23 @@ impl<'a, E: Entry> TryFrom<ArrayViewMut2<'a, E>> for MatMut<'a, E> {
         } else {
             Self::column_major(array.reversed_axes().into_slice().ok_or(GAPS)?, rows, columns)
         }
+    }
+}
+
+/// The lower triangle of a square `ndarray` array or view, in row or column order with no gaps.
+impl<'a, E: Entry, S: Data<Elem = E>> TryFrom<&'a ArrayBase<S, Ix2>> for Symmetric<'a, E> {
+    type Error = Error;
+
+    fn try_from(matrix: &'a ArrayBase<S, Ix2>) -> Result<Self, Error> {
+        MatRef::try_from(matrix.view())?.try_into()
+    }
+}
+
+/// The same of a reference to either.
+impl<'a, E: Entry> TryFrom<&'a ArrayRef2<E>> for Symmetric<'a, E> {
+    type Error = Error;
+
+    fn try_from(matrix: &'a ArrayRef2<E>) -> Result<Self, Error> {
+        MatRef::try_from(matrix.view())?.try_into()
     }
 }

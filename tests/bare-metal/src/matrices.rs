@@ -58,9 +58,11 @@ pub fn covariance<const N: usize>(a: &mut [[f32; N]; N], seed: u64, more: usize)
     let mut random = Integers(seed);
     *a = [[0.0; N]; N];
     for count in 1..=2 * N + more {
-        let (weight, common) = (if count > 2 * N { 0.01 } else { 1.0 / count as f32 }, random.fraction::<f32>());
+        let (weight, common) =
+            (if count > 2 * N { 0.01 } else { 1.0 / count as f32 }, random.fraction::<f32>());
         let unit = |k: usize| [1.0, 1e-2, 1e-4, 1e-1, 1e-3][if N > 3 { k / 3 % 5 } else { k }];
-        let sample: [f32; N] = core::array::from_fn(|k| (random.fraction::<f32>() + common) * unit(k));
+        let sample: [f32; N] =
+            core::array::from_fn(|k| (random.fraction::<f32>() + common) * unit(k));
         for (i, j) in (0..N * N).map(|at| (at / N, at % N)) {
             a[i][j] += (sample[i] * sample[j] - a[i][j]) * weight;
         }

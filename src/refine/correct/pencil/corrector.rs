@@ -181,7 +181,7 @@ fn squared_length<T: Scalar>(
         for (x, y) in
             [dual.1.map(|low| (y, low)), y_low.map(|low| (low, dual.0))].into_iter().flatten()
         {
-            squares = squares + dot(simd, x, y);
+            squares += dot(simd, x, y);
         }
         squares
     })

@@ -11,8 +11,8 @@ use eigenhone::gemm::Gemm;
 use eigenhone::ozaki::{self, Accuracy, Operand, Product};
 use eigenhone::start::Ordinary;
 use eigenhone::{
-    Complex, Csr, Eigenpairs, Entry, Fixed, FixedGeneralized, MatMut, MatRef, Method, Pair, Report, Scalar, Solver, Symmetric,
-    compensated, eft,
+    Complex, Csr, Eigenpairs, Entry, Fixed, FixedGeneralized, MatMut, MatRef, Method, Pair, Report,
+    Scalar, Solver, Symmetric, compensated, eft,
 };
 use eigenhone_firmware as _;
 
@@ -51,7 +51,7 @@ fn arithmetic<T: Scalar>() {
     call! {
         eigenhone::self_test::<T>();
         (eft::two_sum(x(), x()), eft::fast_two_sum(x(), x()), eft::two_product(x(), x()), eft::split(x()));
-        (pair() + pair() - x(), pair() * pair() / pair(), pair().sqrt() / x());
+        (pair() + pair() - x(), pair() * pair() / pair(), pair().sqrt() / x(), pair() % pair());
         (compensated::sum::<T>(any()), compensated::dot::<T>(any(), any()), compensated::norm::<T>(any()));
         (ozaki::split_rows::<T>(any(), any(), any()), ozaki::split_columns::<T>(any(), any(), any()));
     }
@@ -77,6 +77,9 @@ fn matrices<T: Scalar, E: Entry<Real = T>>() {
         Solver::new(x()).refine_some_generalized(any(), any(), any(), any(), pairs(), any()).map(read);
         any::<&mut Fixed<T, 5, E>>().solve(any(), x()).is_ok();
         any::<&mut Fixed<T, 5, E>>().track(any(), x()).is_ok();
+        any::<&Fixed<T, 5, E>>().certify(any(), x(), any()).is_ok();
+        any::<&Fixed<T, 5, E>>().last().map(|eigen| read(eigen.report));
+        Solver::new(x()).refine_small(any(), pairs(), any()).map(read);
         any::<&mut FixedGeneralized<T, 5, E>>().track(any(), any(), x()).is_ok();
     }
 }

@@ -14,7 +14,9 @@ const N: usize = 16;
 fn firmware() -> bool {
     let a = black_box(once!([[f32; N]; N] = [[0.0; N]; N]));
     let storage = once!(eigenhone::Fixed<f32, N> = eigenhone::Fixed::new());
-    black_box(storage.solve(a, black_box(1e-6))).is_ok_and(|eigen| eigen.report.is_met())
+    let solve =
+        if cfg!(feature = "track") { eigenhone::Fixed::track } else { eigenhone::Fixed::solve };
+    black_box(solve(storage, a, black_box(1e-6))).is_ok_and(|eigen| eigen.report.is_met())
 }
 
 /// Of any order, dense or sparse.

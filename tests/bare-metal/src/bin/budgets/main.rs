@@ -12,6 +12,9 @@ use eigenhone_firmware::matrices::geometric;
 use eigenhone_firmware::{once, say};
 use nalgebra::SMatrix;
 
+mod against_jacobi;
+mod worst_case;
+
 const DELTA: f32 = 1e-6;
 const MOST_STACK: usize = 2048;
 const MOST_SCRATCH: usize = 6144;
@@ -111,6 +114,8 @@ fn firmware() -> bool {
     say!(
         "| scratch, n = 16 | {scratch} bytes, or {storage} for a whole `Fixed` | {MOST_SCRATCH} |"
     );
+    against_jacobi::table();
+    worst_case::table();
     // Lengths saturate on a 32-bit target too.
     assert_eq!(solve_scratch_len(black_box(70_000), 70_000).least(), usize::MAX);
     eight.0 && sixteen.0 && stack <= MOST_STACK && storage <= MOST_SCRATCH

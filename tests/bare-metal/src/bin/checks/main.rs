@@ -8,10 +8,14 @@ use core::array::from_fn;
 use eigenhone::gemm::Gemm;
 use eigenhone::ozaki::{Accuracy, Product};
 use eigenhone::{
-    Complex, Eigenpairs, Error, Fixed, FixedGeneralized, Kernel, MatMut, MatRef, Scalar, Solver, Symmetric, Triangle, eft,
+    Complex, Eigenpairs, Error, Fixed, FixedGeneralized, Kernel, MatMut, MatRef, Scalar, Solver,
+    Symmetric, Triangle, eft,
 };
 use eigenhone_firmware::matrices::{Integers, real, reflected};
 use eigenhone_firmware::{once, say};
+
+#[cfg(any(target_arch = "aarch64", target_abi = "eabihf"))]
+mod modes;
 
 const N: usize = 64;
 const SCRATCH: usize = Solver::new(1.0).certify().scratch_len(N, N).fastest();
@@ -61,7 +65,8 @@ fn check_all<T: Scalar>(tally: &mut Tally, buffers: &mut Buffers<T>) {
     tally.record::<T>("self-test", eigenhone::self_test::<T>().map(|()| true));
     #[cfg(any(target_arch = "aarch64", target_abi = "eabihf"))]
     if size_of::<T>() == 4 {
-        tally.record::<T>("self-test in other modes", Ok(other_modes_are_detected()));
+        tally.record::<T>("self-test in other modes", Ok(modes::are_detected()));
+        tally.record::<T>("flush to zero", modes::flushing_is_harmless_or_refused(buffers));
     }
     tally.record::<T>("error-free transformations", Ok(transformations::<T>()));
     for kernel in Kernel::available() {
@@ -224,26 +229,4 @@ fn large_solve<T: Scalar>(buffers: &mut Buffers<T>) -> Result<bool, Error> {
         && proved
         && report.clusters().eq(core::iter::once(0..3))
         && is_right(&buffers.values, x, value))
-}
-
-/// Sets flush-to-zero, then each directed rounding, in the control register.
-#[cfg(any(target_arch = "aarch64", target_abi = "eabihf"))]
-fn other_modes_are_detected() -> bool {
-    fn set_mode(bits: usize) {
-        // SAFETY: only the self-test runs in the changed mode, and it hides its operands from the compiler.
-        unsafe {
-            #[cfg(target_arch = "aarch64")]
-            core::arch::asm!("msr fpcr, {}", in(reg) bits);
-            #[cfg(target_arch = "arm")]
-            core::arch::asm!("vmsr fpscr, {}", in(reg) bits);
-        }
-    }
-    [(4, "flushes"), (1, "does not round"), (2, "does not round"), (3, "does not round")]
-        .into_iter()
-        .all(|(mode, expected)| {
-            set_mode(mode << 22);
-            let outcome = core::hint::black_box(eigenhone::self_test::<f32>());
-            set_mode(0);
-            matches!(outcome, Err(Error::Environment { fault, .. }) if fault.starts_with(expected))
-        })
 }

@@ -1,0 +1,199 @@
+//! From a caller's pointers and sizes to slices and views.
+
+use core::ffi::{c_char, c_int};
+use core::mem::MaybeUninit;
+use core::ops::Range;
+use core::slice;
+
+use core_crate::{Entry, MatMut, MatRef, Scalar, ScratchLen, Symmetric, Triangle, bytemuck};
+
+use crate::status::*;
+
+/// Options. A null pointer, or all zeros, gives the defaults.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct eigenhone_options {
+    /// The most iterations of refinement; 0 stands for 40.
+    pub max_iterations: c_int,
+    /// With `count` above 0, the tolerance is asked of that many columns only, from `first` on. Columns
+    /// count from 0, in ascending order of their eigenvalues.
+    pub first: c_int,
+    pub count: c_int,
+    /// If not 0, a refinement keeps the sign or the phase of each starting vector.
+    pub keep_signs: c_int,
+}
+
+impl eigenhone_options {
+    pub fn columns(&self, n: usize) -> Result<Range<usize>, Refusal> {
+        let [first, count] = [self.first, self.count].map(|number| number as usize);
+        require(
+            self.first >= 0 && self.count >= 0 && (count > 0 || first == 0),
+            EIGENHONE_BAD_OPTION,
+        )?;
+        Ok(if count == 0 { 0..n } else { first..first + count })
+    }
+}
+
+/// A matrix by columns, and its leading dimension.
+pub type Strided<E> = (*const E, c_int);
+
+/// What every call has.
+pub struct Arguments<T, E> {
+    pub uplo: c_char,
+    pub n: c_int,
+    pub a: Strided<E>,
+    pub b: Option<Strided<E>>,
+    pub delta: T,
+    pub x: Strided<E>,
+    pub work: (*mut E, isize),
+    pub options: *const eigenhone_options,
+}
+
+/// The most buffers of a call.
+const MOST: usize = 6;
+
+/// The memory that a call has taken so far. It hands out no two references that could alias.
+pub struct Buffers {
+    pub n: usize,
+    /// The addresses of each buffer, and whether it is written.
+    taken: [(usize, usize, bool); MOST],
+    count: usize,
+}
+
+impl Buffers {
+    /// # Safety
+    ///
+    /// Each pointer that is later given to a method must be null, misaligned, or valid for what that
+    /// method makes of it, for as long as the result is used.
+    pub unsafe fn new(n: c_int) -> Result<Self, Refusal> {
+        require(n >= 0, EIGENHONE_BAD_SIZE)?;
+        Ok(Self { n: n as usize, taken: [(0, 0, false); MOST], count: 0 })
+    }
+
+    /// Checks a buffer, and returns a pointer that a slice of that length may have.
+    fn take<V>(
+        &mut self,
+        start: *const V,
+        len: usize,
+        is_written: bool,
+    ) -> Result<*mut V, Refusal> {
+        if len == 0 {
+            return Ok(core::ptr::dangling_mut());
+        }
+        require(start.is_aligned(), EIGENHONE_BAD_POINTER)?;
+        self.take_bytes(start.addr(), len.saturating_mul(size_of::<V>()), is_written)?;
+        Ok(start.cast_mut())
+    }
+
+    fn take_bytes(&mut self, start: usize, len: usize, is_written: bool) -> Result<(), Refusal> {
+        require(start != 0, EIGENHONE_BAD_POINTER)?;
+        let end = start.checked_add(len).filter(|_| isize::try_from(len).is_ok());
+        let end = end.ok_or(Refusal(EIGENHONE_BAD_SIZE))?;
+        let is_clear = |&(from, to, written): &(usize, usize, bool)| {
+            to <= start || end <= from || !(written || is_written)
+        };
+        require(self.taken.iter().all(is_clear), EIGENHONE_OVERLAP)?;
+        *self.taken.get_mut(self.count).ok_or(Refusal(EIGENHONE_OVERLAP))? =
+            (start, end, is_written);
+        self.count += 1;
+        Ok(())
+    }
+
+    pub fn list<'a, V>(&mut self, start: *mut V, len: usize) -> Result<&'a mut [V], Refusal> {
+        // SAFETY: it is valid by the contract of `new`, and `take` has seen that it is apart from the rest.
+        Ok(unsafe { slice::from_raw_parts_mut(self.take(start, len, true)?, len) })
+    }
+
+    /// The entries that a matrix spans, and its strides.
+    fn span(&self, leading: c_int) -> Result<(usize, (usize, usize)), Refusal> {
+        let (n, stride) = (self.n, leading as usize);
+        require(leading >= 0 && stride >= n, EIGENHONE_BAD_SIZE)?;
+        Ok((n.saturating_sub(1).saturating_mul(stride).saturating_add(n), (1, stride)))
+    }
+
+    pub fn input<'a, E: Entry>(
+        &mut self,
+        (start, leading): Strided<E>,
+    ) -> Result<MatRef<'a, E>, Refusal> {
+        let (len, strides) = self.span(leading)?;
+        // SAFETY: it is valid by the contract of `new`, and `take` has seen that nothing writes to it.
+        let entries = unsafe { slice::from_raw_parts(self.take(start, len, false)?, len) };
+        Ok(MatRef::strided(entries, (self.n, self.n), strides)?)
+    }
+
+    pub fn output<'a, E: Entry>(
+        &mut self,
+        (start, leading): Strided<E>,
+    ) -> Result<MatMut<'a, E>, Refusal> {
+        let (len, strides) = self.span(leading)?;
+        Ok(MatMut::strided(self.list(start.cast_mut(), len)?, (self.n, self.n), strides)?)
+    }
+
+    pub fn symmetric<'a, E: Entry>(
+        &mut self,
+        matrix: Strided<E>,
+        uplo: c_char,
+    ) -> Result<Symmetric<'a, E>, Refusal> {
+        let triangle = match uplo as u8 {
+            b'L' | b'l' => Triangle::Lower,
+            b'U' | b'u' => Triangle::Upper,
+            _ => return Err(Refusal(EIGENHONE_BAD_UPLO)),
+        };
+        Ok(Symmetric::dense(self.input(matrix)?, triangle)?)
+    }
+
+    /// A copy, so it may overlap anything.
+    pub fn options(&self, options: *const eigenhone_options) -> Result<eigenhone_options, Refusal> {
+        require(options.is_aligned(), EIGENHONE_BAD_POINTER)?;
+        // SAFETY: it is null or valid, by the contract of `new`. It is read before any buffer is taken.
+        Ok(unsafe { options.as_ref() }.copied().unwrap_or_default())
+    }
+
+    /// A place for a result that the caller need not ask for.
+    pub fn optional<'a, V>(
+        &mut self,
+        place: *mut V,
+    ) -> Result<Option<&'a mut MaybeUninit<V>>, Refusal> {
+        Ok(self.list(place.cast(), usize::from(!place.is_null()))?.first_mut())
+    }
+
+    /// The workspace: first `lists` of n entries, and then the scratch of some `len`. For a query it
+    /// writes the fastest length, and gives nothing.
+    pub fn work<'a, T: Scalar, E: Entry<Real = T>>(
+        &mut self,
+        (start, given): (*mut E, isize),
+        (lists, len): (usize, ScratchLen),
+    ) -> Result<Option<[&'a mut [E]; 2]>, Refusal> {
+        let [least, fastest] = [len.least(), len.fastest()].map(|len| work_len(self.n, lists, len));
+        if given == -1 {
+            // It must not round down.
+            let len = T::from(fastest).unwrap_or_else(T::infinity);
+            let len = if len.to_usize() < Some(fastest) { len + len * T::epsilon() } else { len };
+            let parts: &mut [T] =
+                bytemuck::try_cast_slice_mut(self.list(start, 1)?).unwrap_or_default();
+            parts.iter_mut().zip([len, T::zero()]).for_each(|(part, value)| *part = value);
+            return Ok(None);
+        }
+        require(given >= 0 && given as usize >= least, EIGENHONE_SHORT_WORK)?;
+        let parts = self.list(start, given as usize)?.split_at_mut_checked(lists * self.n);
+        Ok(Some(parts.ok_or(Refusal(EIGENHONE_SHORT_WORK))?.into()))
+    }
+}
+
+pub fn work_len(n: usize, lists: usize, scratch: usize) -> usize {
+    lists.saturating_mul(n).saturating_add(scratch)
+}
+
+/// Writes the first index of the range that each index is in, to a list of the workspace.
+pub fn number_ranges<E: Entry>(
+    list: &mut [E],
+    ranges: impl Iterator<Item = Range<usize>>,
+) -> *const c_int {
+    let numbers: &mut [c_int] = bytemuck::try_cast_slice_mut(list).unwrap_or_default();
+    (0..).zip(&mut *numbers).for_each(|(j, number)| *number = j);
+    for range in ranges {
+        let first = range.start as c_int;
+        numbers.get_mut(range).unwrap_or_default().fill(first);
+    }
+    numbers.as_ptr()
+}

@@ -1,0 +1,138 @@
+/* The checks for one type of entry. Row k of a reflected matrix is multiplied by UNIT^k, and column k
+ * by its conjugate. For a pencil, row and column k are also multiplied by size(k), and B has its square. */
+
+static struct {
+  ENTRY a[LD * N], b[LD * N], x[LD * N], work[EIGENHONE_SOLVE_GENERALIZED_LWORK(N)];
+  REAL w[N];
+} NAME(store);
+#define S NAME(store)
+
+static ENTRY NAME(turn)(int k) { return k % 4 == 0 ? 1 : UNIT * NAME(turn)(k % 4 - 1); }
+static REAL NAME(size)(int k, int has_mass) { return has_mass ? (REAL)(1 << k % 5) : 1; }
+static REAL NAME(square)(ENTRY z) { return __real__ z * __real__ z + __imag__ z * __imag__ z; }
+
+/* All that is not in the triangle is NaN, and must not be read. */
+static void NAME(pose)(char uplo, int n, int has_mass) {
+  for (int at = 0; at < LD * N; at++) {
+    int i = at % LD, j = at / LD;
+    REAL size = NAME(size)(i, has_mass) * NAME(size)(j, has_mass);
+    S.a[at] = S.b[at] = S.x[at] = (REAL)__builtin_nanf("");
+    if (i >= n || j >= n || (uplo == 'L' ? i < j : i > j)) continue;
+    S.a[at] = NAME(turn)(i + 3 * j) * (size * (REAL)reflected(n, i, j) / (REAL)(n * n));
+    S.b[at] = i == j ? size : 0;
+  }
+}
+
+/* Whether the values are right, and the vectors but for those of the cluster. */
+static int NAME(is_right)(int n, int has_mass) {
+  int right = S.x[n] != S.x[n];
+  for (int j = 0; j < n; j++) {
+    REAL squares = 0;
+    ENTRY phase = S.x[j + j * LD] * NAME(turn)(3 * j) * (NAME(size)(j, has_mass) * n / (REAL)(n - 2));
+    for (int i = 0; i < n; i++) {
+      ENTRY truth = phase * NAME(turn)(i) * ((REAL)(i == j) - 2 / (REAL)n);
+      squares += NAME(square)(S.x[i + j * LD] * NAME(size)(i, has_mass) - truth);
+    }
+    REAL length = NAME(square)(phase) - 1;
+    right &= NAME(square)(S.w[j] - value(j)) <= NAME(square)(DELTA * value(j));
+    right &= j < 2 || (squares <= DELTA * DELTA && length * length <= 8 * DELTA * DELTA);
+  }
+  return right;
+}
+
+static void NAME(solves)(char uplo, int n) {
+  const eigenhone_options keep = {.keep_signs = 1}, lowest = {.first = 2, .count = 1};
+  ptrdiff_t lwork = EIGENHONE_SOLVE_LWORK(n);
+  REPORT report;
+  PROOF proof;
+
+  NAME(pose)(uplo, n, 0);
+  CHECK(NAME(solve)(uplo, n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, &report) == 0);
+  CHECK(NAME(is_right)(n, 0) && report.estimate <= DELTA && report.value_errors[3] <= DELTA * value(3));
+  CHECK(report.cluster[0] == 0 && report.cluster[1] == 0 && report.cluster[2] == 2);
+  for (int i = 0; i < n; i++) S.x[i + 3 * LD] *= -3;
+  S.x[5 + 2 * LD] += (REAL)0.01f;
+  CHECK(NAME(refine)(uplo, n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, &keep, &report) == 0);
+  CHECK(NAME(is_right)(n, 0) && __real__ S.x[3 + 3 * LD] < 0 && report.iterations > 0 && !report.restarted);
+
+  lwork = EIGENHONE_CERTIFY_LWORK(n);
+  CHECK(NAME(certify)(uplo, n, S.a, LD, 4 * DELTA, S.x, LD, S.work, lwork, &lowest, &proof) == 0);
+  CHECK(proof.lower[2] <= value(2) && value(2) <= proof.upper[2] && proof.column[2] == 2);
+  S.x[5 + 2 * LD] += (REAL)1e-4f;
+  CHECK(NAME(certify)(uplo, n, S.a, LD, DELTA, S.x, LD, S.work, lwork, 0, &proof) > 0);
+  CHECK(proof.bound >= (REAL)0.9e-4f && proof.group[1] == 0);
+
+  NAME(pose)(uplo, n, 1);
+  lwork = EIGENHONE_SOLVE_GENERALIZED_LWORK(n);
+  CHECK(NAME(solve_generalized)(uplo, n, S.a, LD, S.b, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, 0) == 0);
+  CHECK(NAME(is_right)(n, 1));
+  S.x[5 + 2 * LD] += (REAL)0.01f;
+  CHECK(NAME(refine_generalized)(uplo, n, S.a, LD, S.b, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, 0) == 0);
+  CHECK(NAME(is_right)(n, 1));
+  lwork = EIGENHONE_CERTIFY_GENERALIZED_LWORK(n);
+  CHECK(NAME(certify_generalized)(uplo, n, S.a, LD, S.b, LD, 4 * DELTA, S.x, LD, S.work, lwork, 0, &proof) == 0);
+  CHECK(proof.bound <= 4 * DELTA && proof.lower[3] <= value(3) && value(3) <= proof.upper[3]);
+}
+
+static void NAME(small_solves)(int n) {
+  const eigenhone_options once = {.max_iterations = 1};
+  const ptrdiff_t lwork = EIGENHONE_SMALL_LWORK(n);
+  NAME(pose)('U', n, 0);
+  CHECK(NAME(solve_small)('u', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, 0) == 0);
+  CHECK(NAME(is_right)(n, 0));
+  S.x[5 + 2 * LD] += (REAL)0.1f;
+  CHECK(NAME(refine_small)('U', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, &once, 0) == EIGENHONE_ITERATION_LIMIT);
+  CHECK(NAME(refine_small)('U', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, 0) == 0);
+  CHECK(NAME(is_right)(n, 0));
+}
+
+static void NAME(refusals)(void) {
+  const eigenhone_options beyond = {.first = 7, .count = 2}, negative = {.max_iterations = -1};
+  const ptrdiff_t len = eigenhone_solve_lwork(8), more = eigenhone_solve_generalized_lwork(8);
+  ENTRY *a = S.a, *x = S.x, *work = S.work, *askew = (ENTRY *)((size_t)S.x + 1);
+  REAL *w = S.w;
+  REPORT report = {.iterations = -7};
+  NAME(pose)('L', 8, 0);
+  S.w[0] = -7;
+
+  CHECK(NAME(solve)('L', 8, 0, LD, DELTA, w, x, LD, work, len, 0, &report) == EIGENHONE_BAD_POINTER);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, 0, x, LD, work, len, 0, &report) == EIGENHONE_BAD_POINTER);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, w, 0, LD, work, len, 0, &report) == EIGENHONE_BAD_POINTER);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, w, x, LD, 0, len, 0, &report) == EIGENHONE_BAD_POINTER);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, w, askew, LD, work, len, 0, &report) == EIGENHONE_BAD_POINTER);
+  CHECK(NAME(solve)('L', -1, a, LD, DELTA, w, x, LD, work, len, 0, &report) == EIGENHONE_BAD_SIZE);
+  CHECK(NAME(solve)('L', 8, a, 7, DELTA, w, x, LD, work, len, 0, &report) == EIGENHONE_BAD_SIZE);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, w, x, -LD, work, len, 0, &report) == EIGENHONE_BAD_SIZE);
+  CHECK(NAME(solve)('X', 8, a, LD, DELTA, w, x, LD, work, len, 0, &report) == EIGENHONE_BAD_UPLO);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, w, x, LD, work, len - 1, 0, &report) == EIGENHONE_SHORT_WORK);
+  CHECK(NAME(solve)('L', 0x7FFFFFFF, a, LD, DELTA, w, x, LD, work, len, 0, &report) == EIGENHONE_SHORT_WORK);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, w, a, LD, work, len, 0, &report) == EIGENHONE_OVERLAP);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, w, work + 9, 8, work, len, 0, &report) == EIGENHONE_OVERLAP);
+  CHECK(NAME(solve)('U', 8, a, LD, DELTA, w, x, LD, work, len, 0, &report) == EIGENHONE_NOT_FINITE);
+  CHECK(NAME(solve)('L', 8, a, LD, 0, w, x, LD, work, len, 0, &report) == EIGENHONE_BAD_TOLERANCE);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, w, x, LD, work, len, &beyond, &report) == EIGENHONE_BAD_OPTION);
+  CHECK(NAME(solve)('L', 8, a, LD, DELTA, w, x, LD, work, len, &negative, &report) == EIGENHONE_BAD_OPTION);
+  CHECK(NAME(refine)('L', 8, a, LD, DELTA, w, x, LD, work, len, 0, &report) == EIGENHONE_NOT_FINITE);
+  CHECK(NAME(certify)('L', 8, a, LD, DELTA, 0, LD, work, EIGENHONE_CERTIFY_LWORK(8), 0, 0) == EIGENHONE_BAD_POINTER);
+  CHECK(NAME(solve_generalized)('L', 8, a, LD, 0, LD, DELTA, w, x, LD, work, more, 0, &report) == EIGENHONE_BAD_POINTER);
+  S.b[1] = 2;
+  CHECK(NAME(solve_generalized)('L', 8, a, LD, S.b, LD, DELTA, w, x, LD, work, more, 0, &report) == EIGENHONE_NOT_DEFINITE);
+
+  CHECK(NAME(solve)('L', 0, 0, 0, DELTA, 0, 0, 0, 0, 0, 0, 0) == 0);
+  CHECK(NAME(solve)('L', 5000, 0, 0, DELTA, 0, 0, 0, work, -1, 0, 0) == 0);
+  CHECK(__real__ work[0] >= (REAL)eigenhone_solve_lwork(5000) && __imag__ work[0] == 0);
+  CHECK(S.w[0] == -7 && report.iterations == -7);
+  for (int at = 0; at < LD * N; at++) CHECK(S.x[at] != S.x[at]);
+}
+
+static void NAME(check)(void) {
+  NAME(solves)('L', 8);
+  NAME(solves)('U', N);
+  NAME(small_solves)(16);
+  NAME(refusals)();
+}
+
+#undef S
+#undef ENTRY
+#undef NAME
+#undef UNIT

@@ -1,0 +1,9 @@
+/* The MPS2 board with the AN386 image. */
+ENTRY(reset)
+SECTIONS {
+  .text 0x00000000 : { KEEP(*(.vectors)) *(.text*) *(.rodata*) }
+  .data 0x20000000 : { *(.data*) }
+  .bss : { *(.bss*) *(COMMON) }
+  stack_top = 0x20400000;
+  /DISCARD/ : { *(.ARM.exidx*) *(.ARM.extab*) }
+}
