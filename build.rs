@@ -11,9 +11,14 @@ fn main() {
     let neon = arch == "aarch64" && has("neon");
     let dispatch = env::var_os("CARGO_FEATURE_DISPATCH").is_some();
 
+    let vector_unit = has("sse2") || neon || has("simd128");
+    let for_speed = matches!(env::var("OPT_LEVEL").as_deref(), Ok("2" | "3"));
+
     for (name, holds) in [
         // `wide` is a dependency and has vector registers to work with.
-        ("vector_unit", has("sse2") || neon || has("simd128")),
+        ("vector_unit", vector_unit),
+        // Flash is dearer than time.
+        ("for_size", !vector_unit && !for_speed),
         // `wide`'s `mul_add` is one instruction with one rounding. Elsewhere it rounds twice.
         ("hardware_fma", has("fma") || neon),
         // A target without SSE2 is a kernel, where vector registers are not ours to touch.

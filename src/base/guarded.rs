@@ -6,7 +6,7 @@
 //! maximum could take for "no error". So a slip is also recorded, and whatever makes a claim asks
 //! [`has_slipped`] first.
 //!
-//! Where there is no vector unit, flash is dearer than time, and each access is a call.
+//! In firmware that is optimised for size, each access is a call.
 
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering};
@@ -62,32 +62,32 @@ pub(crate) trait Parts<T> {
 }
 
 impl<T> Parts<T> for [T] {
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn part(&self, range: Range<usize>) -> &[T] {
         or_slip(self.get(range))
     }
 
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn part_mut(&mut self, range: Range<usize>) -> &mut [T] {
         or_slip(self.get_mut(range))
     }
 
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn after(&self, start: usize) -> &[T] {
         or_slip(self.get(start..))
     }
 
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn after_mut(&mut self, start: usize) -> &mut [T] {
         or_slip(self.get_mut(start..))
     }
 
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn cut(&mut self, middle: usize) -> (&mut [T], &mut [T]) {
         or_slip(self.split_at_mut_checked(middle))
     }
@@ -132,8 +132,8 @@ pub(crate) trait Entries<E: Element> {
 }
 
 impl<E: Element> Entries<E> for [E] {
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn at(&self, i: usize) -> E::Value {
         match self.get(i) {
             Some(entry) => entry.read(),
@@ -144,8 +144,8 @@ impl<E: Element> Entries<E> for [E] {
         }
     }
 
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn set(&mut self, i: usize, value: E::Value) {
         match self.get_mut(i) {
             Some(entry) => *entry = E::storing(value),
@@ -153,14 +153,14 @@ impl<E: Element> Entries<E> for [E] {
         }
     }
 
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn exchange(&mut self, i: usize, j: usize) {
         if i < self.len() && j < self.len() { self.swap(i, j) } else { slip() }
     }
 
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn assign(&mut self, source: &[E]) {
         if self.len() == source.len() { self.copy_from_slice(source) } else { slip() }
     }

@@ -82,29 +82,26 @@ pub(crate) fn enumerate<T: Scalar>(list: &mut [Index<T>], first: usize) {
 
 /// Sorts a list by ascending `keys[index]`, and equal keys by index.
 ///
-/// A heapsort: the standard sorts can panic and want kilobytes of stack.
+/// Shell's sort, with Knuth's steps: the standard sorts can panic and want kilobytes of stack.
 pub(crate) fn sort_by_key<T: Scalar>(list: &mut [Index<T>], keys: &[T]) {
-    let less = |a: usize, b: usize| {
-        let (key_a, key_b) = (keys.at(a), keys.at(b));
-        key_a < key_b || (key_a == key_b && a < b)
-    };
-    let len = list.len();
-    for turn in (0..len + len / 2).rev() {
-        let (mut node, end) = if turn >= len {
-            (turn - len, len)
-        } else {
-            list.exchange(0, turn);
-            (0, turn)
-        };
-        while 2 * node + 1 < end {
-            let mut child = 2 * node + 1;
-            child += usize::from(child + 1 < end && less(list.at(child), list.at(child + 1)));
-            if !less(list.at(node), list.at(child)) {
-                break;
+    let mut step = 1;
+    while 9 * step < list.len() {
+        step = 3 * step + 1;
+    }
+    while step > 0 {
+        for mut place in step..list.len() {
+            let index = list.at(place);
+            let key = keys.at(index);
+            while let Some(other) = place.checked_sub(step).map(|before| list.at(before)) {
+                if !((key, index) < (keys.at(other), other)) {
+                    break;
+                }
+                list.set(place, other);
+                place -= step;
             }
-            list.exchange(node, child);
-            node = child;
+            list.set(place, index);
         }
+        step /= 3;
     }
 }
 

@@ -153,16 +153,16 @@ impl<'a, E: Entry> Symmetric<'a, E> {
     /// Visits each stored entry as one (i, j, value) of the lower triangle, in memory order.
     #[inline(always)]
     pub(crate) fn for_each(self, mut visit: impl FnMut(usize, usize, E)) {
-        // Where there is no vector unit, flash is dearer than time, and all callers share the loops.
-        if cfg!(vector_unit) {
+        // In firmware that is optimised for size, all callers share the loops.
+        if !cfg!(for_size) {
             self.walk(visit);
         } else {
             self.walk::<&mut dyn FnMut(usize, usize, E)>(&mut visit);
         }
     }
 
-    #[cfg_attr(vector_unit, inline(always))]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     fn walk<F: FnMut(usize, usize, E)>(self, mut visit: F) {
         let Storage::Dense(lower) = self.storage else { return self.for_each_sparse(visit) };
         let mut visit = |i: usize, j: usize, stored: E| visit(i, j, self.meaning((i, j), stored));

@@ -31,8 +31,8 @@ pub(crate) struct State<'a, T> {
 impl<'a, T: Scalar> State<'a, T> {
     /// `sizes` and `mass` are those of the problem. What [`Findings`](super::Findings) reads comes
     /// first in `lists`.
-    #[cfg_attr(vector_unit, inline)]
-    #[cfg_attr(not(vector_unit), inline(never))]
+    #[cfg_attr(not(for_size), inline)]
+    #[cfg_attr(for_size, inline(never))]
     pub fn new(
         basis: Basis<'a, T>,
         values: &'a mut [T],

@@ -6,7 +6,6 @@ use crate::base::guarded::{Entries, Parts};
 use crate::base::rare::{MASS, Rare};
 use crate::base::scalar::{Scalar, max, min, real};
 use crate::problem::Conditioning;
-use crate::simd::Simd;
 
 /// The *scale* s of each column: ‖A‖₂, or for [mixed units](crate::problem) the smaller of that and
 /// n·‖Dx̂‖². Rounding x̂ᵢ and x̂ⱼ disturbs x̂ᵢᵀAx̂ⱼ by about u²·√(sᵢsⱼ).
@@ -80,10 +79,10 @@ impl<'a, T: Scalar> Scales<'a, T> {
         min(self.largest_root, self.roots.at(j))
     }
 
-    /// √sᵢ, for a whole vector of columns from `i` on.
+    /// √‖A‖₂, and a list. √sᵢ is the smaller of the first and its entry.
     #[inline(always)]
-    pub fn roots_from<S: Simd<T>>(&self, simd: S, i: usize) -> S::Vector {
-        simd.min(simd.splat(self.largest_root), simd.load(self.roots.part(i..i + S::WIDTH)))
+    pub fn roots(&self) -> (T, &[T]) {
+        (self.largest_root, self.roots)
     }
 
     /// The largest s of some columns.

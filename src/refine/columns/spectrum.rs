@@ -5,7 +5,6 @@ use core::ops::Range;
 use crate::arith::pair::Pair;
 use crate::base::guarded::{Entries, Parts};
 use crate::base::scalar::{Scalar, largest_or_nan, max, min, sum_of_squares};
-use crate::simd::Simd;
 
 /// λ̂ⱼ of each column, in two words, for the scaled matrix.
 pub(crate) struct Spectrum<'a, T> {
@@ -49,11 +48,18 @@ impl<'a, T: Scalar> Spectrum<'a, T> {
         (self.high.at(j) - self.high.at(i)) + (self.low.at(j) - self.low.at(i))
     }
 
-    /// `value` − λ̂ᵢ, for a whole vector of columns from `i` on.
+    /// λ̂ⱼ − λ̂ᵢ for each i of some `others`.
     #[inline(always)]
-    pub fn gaps_to<S: Simd<T>>(&self, simd: S, i: usize, value: Pair<T>) -> S::Vector {
-        let high = simd.splat(value.high()) - simd.load(self.high.part(i..i + S::WIDTH));
-        high + (simd.splat(value.low()) - simd.load(self.low.part(i..i + S::WIDTH)))
+    pub fn gaps(&self, others: Range<usize>, j: usize) -> impl Iterator<Item = T> {
+        let (value, [high, low]) = (self.get(j), self.words());
+        let words = high.part(others.clone()).iter().zip(low.part(others));
+        words.map(move |(&high, &low)| (value.high() - high) + (value.low() - low))
+    }
+
+    /// The high words of all, and the low words.
+    #[inline(always)]
+    pub fn words(&self) -> [&[T]; 2] {
+        [self.high, self.low]
     }
 
     /// The distance between the least and the greatest of some columns, in whatever order.

@@ -86,8 +86,9 @@ pub(crate) fn read_components<T: Scalar>(
     let horizon = if cut.is_zero() { T::infinity() } else { residual / cut };
     let (mut squares, mut energy) = (T::zero(), T::zero());
     for others in [0..tie.start, tie.end..w.len()] {
-        for i in others {
-            let (component, gap) = (w.at(i), spectrum.gap(i, j));
+        let gaps = spectrum.gaps(others.clone(), j);
+        for (i, (entry, gap)) in (others.start..).zip(w.part_mut(others).iter_mut().zip(gaps)) {
+            let component = *entry;
             let coefficient = component / gap;
             let angle = coefficient.abs();
             if angle < limits.angle
@@ -96,7 +97,7 @@ pub(crate) fn read_components<T: Scalar>(
                 squares += coefficient * coefficient;
                 let seen = gap.abs() < horizon;
                 energy += if seen { (component * coefficient).abs() } else { T::zero() };
-                w.set(i, coefficient);
+                *entry = coefficient;
             } else {
                 link.include(i);
             }

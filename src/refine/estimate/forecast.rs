@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::known::{ALONE, Estimate};
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Parts, equally_long, slip};
 use crate::base::scalar::{Ratio, Scalar, min, real, sum_of_squares};
 use crate::refine::columns::{Scales, Spectrum};
 use crate::refine::tuning::VECTOR_TERMS;
@@ -106,22 +106,32 @@ fn add_terms<T: Scalar, S: Simd<T>>(
     let own_inner = simd.splat(estimate.inner_residual.at(j));
     let (own_energy, roundoff) = (simd.splat(estimate.energy.at(j)), simd.splat(scales.roundoff()));
     let mut lanes = Sums::all(simd.zero());
+    let ([high, low], (largest_root, roots)) = (spectrum.words(), scales.roots());
+    let Estimate { residual, energy, inner_residual, error, correction, .. } = estimate;
+    let lists =
+        equally_long([high, low, roots, residual, energy, inner_residual, error, correction]);
+    let Some([high, low, roots, residuals, energies, inner_residuals, errors, corrections]) =
+        lists.filter(|_| others.end <= high.len())
+    else {
+        return slip();
+    };
     while others.len() >= S::WIDTH {
         let i = others.start;
         others.start += S::WIDTH;
         macro_rules! of {
             ($list:ident) => {
-                simd.load(estimate.$list.part(i..i + S::WIDTH))
+                simd.load($list.get(i..i + S::WIDTH).unwrap_or_default())
             };
         }
-        let inverse = simd.splat(T::one()) / simd.abs(spectrum.gaps_to(simd, i, value));
+        let gap = (simd.splat(value.high()) - of!(high)) + (simd.splat(value.low()) - of!(low));
+        let inverse = simd.splat(T::one()) / simd.abs(gap);
         // Two bounds on (rᵢᵀe / gap)² for the uncut column: by norms, and by energies, which is
         // the better when rᵢ and e lie along different eigenvectors.
-        let root = scales.roots_from(simd, i);
+        let root = simd.min(simd.splat(largest_root), of!(roots));
         let rounding = roundoff * root;
         let (by_norm, energy) =
-            (of!(residual) * inverse, (of!(energy) + rounding * rounding) * inverse);
-        let (squared, inside) = (by_norm * by_norm, of!(inner_residual) * inverse);
+            (of!(residuals) * inverse, (of!(energies) + rounding * rounding) * inverse);
+        let (squared, inside) = (by_norm * by_norm, of!(inner_residuals) * inverse);
         let inside = inside * inside;
         let by_energy =
             energy * (own_energy * inverse + uncut_squared) * simd.splat(SQUARE_OF_SUM[0].get())
@@ -136,7 +146,7 @@ fn add_terms<T: Scalar, S: Simd<T>>(
         lanes.contraction = lanes.contraction + simd.min(sure, both + both) + own * own;
         // The error of x̂ᵢ, before or after its correction, picks up the part of the residual
         // that no step removes.
-        let error = simd.max(simd.max(of!(error), of!(correction)), roundoff);
+        let error = simd.max(simd.max(of!(errors), of!(corrections)), roundoff);
         let noise = noise * simd.max(simd.splat(T::one()), root * over_root);
         let picked_up = (noise + simd.min(by_norm, error) * own_inner) * inverse;
         lanes.first_order = lanes.first_order + picked_up * picked_up;
