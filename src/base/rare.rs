@@ -1,7 +1,7 @@
 //! Options that most firmware never uses, in a form that lets the linker see so.
 //!
 //! One driver serves every kind of problem, and asks at run time whether there are low words, a mass
-//! matrix, phases or a caller's start. The compiler cannot follow a `None` through the state of a solve.
+//! matrix, phases, a start, doubt of it, or a proof. The compiler cannot follow a `None` through the state of a solve.
 //! But it does see that a `static` is never written. So each kind of option has a flag, which is set
 //! when one is made and read before any is used. In a program that makes none, link-time optimisation
 //! then drops all the code behind it. With a vector unit size matters little, and there are no flags.
@@ -12,6 +12,8 @@ pub(crate) const LOW_WORDS: u8 = 0;
 pub(crate) const MASS: u8 = 1;
 pub(crate) const PHASES: u8 = 2;
 pub(crate) const START: u8 = 3;
+pub(crate) const DOUBT: u8 = 4;
+pub(crate) const PROOF: u8 = 5;
 
 /// An `Option` of one of the kinds above.
 #[derive(Clone, Copy, Debug)]
@@ -83,6 +85,8 @@ impl<V, const KIND: u8> Rare<V, KIND> {
             LOW_WORDS => own_static!(),
             MASS => own_static!(),
             PHASES => own_static!(),
+            START => own_static!(),
+            DOUBT => own_static!(),
             _ => own_static!(),
         }
     }

@@ -151,8 +151,10 @@ fn tile<T: Scalar, S: Simd<T>, const ROWS: bool, const V: usize, const N: usize>
     (starts, lanes): ([usize; V], usize),
 ) -> Option<()> {
     let (last, mut sums) = (factors.terms.checked_sub(1)?, [[simd.zero(); V]; N]);
-    for (p, column) in (0..last).zip(factors.leading.clone()) {
-        let column = load(simd, column, starts, lanes)?;
+    // Not by `zip`, which divides by the stride, and so could panic for all that the compiler knows.
+    let mut leading = factors.leading.clone();
+    for p in 0..last {
+        let column = load(simd, leading.next()?, starts, lanes)?;
         add_outer_product(simd, &mut sums, column, b, factors.offset(p, 0))?;
     }
     let column = load(simd, factors.last, starts, lanes)?;

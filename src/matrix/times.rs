@@ -34,7 +34,10 @@ fn by_lines<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     y: &mut [E],
 ) {
     shared!(simd, {
-        if let Some(memory) = a.parts().memory().filter(|_| S::WIDTH == 1 && E::PARTS == 1) {
+        if S::WIDTH == 1
+            && E::PARTS == 1
+            && let Some(memory) = a.parts().memory()
+        {
             guard(a.shape() == (y.len(), x.len()));
             by_four_lines(memory, E::parts(x), E::parts_mut(y));
         } else if a.has_contiguous_columns() {

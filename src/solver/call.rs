@@ -7,7 +7,7 @@ use super::pairs::Eigenpairs;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::guarded::Parts;
-use crate::base::rare::{LOW_WORDS, MASS, Rare, START};
+use crate::base::rare::{DOUBT, LOW_WORDS, MASS, Rare, START};
 use crate::base::scalar::{Scalar, Scale};
 use crate::matrix::{Choice, Engine, Symmetric};
 use crate::problem::{
@@ -33,6 +33,8 @@ pub(super) struct Request<T> {
     pub wanted: Range<usize>,
     /// Whether the outputs hold a start.
     pub given_start: Rare<(), START>,
+    /// Whether that may be far from orthonormal, or no basis at all.
+    pub doubt: Rare<(), DOUBT>,
     pub keep_signs: bool,
 }
 
@@ -46,6 +48,7 @@ impl<T: Scalar> Request<T> {
             max_iterations: MAX_ITERATIONS,
             wanted: 0..n,
             given_start: Rare::NONE,
+            doubt: Rare::NONE,
             keep_signs: false,
         }
     }
@@ -100,6 +103,7 @@ impl<T: Scalar> Request<T> {
         Ok(self.task((goal.with_mass(mass), start), scale, (None, Rare::some(mass))))
     }
 
+    /// What a given start is worth, if there is one.
     #[inline]
     fn start<E: Entry<Real = T>>(
         &self,
@@ -107,8 +111,8 @@ impl<T: Scalar> Request<T> {
         metric: &impl Metric<T, E>,
         scratch: &mut [E],
     ) -> Result<Start, Error> {
-        if self.given_start.is_none() {
-            return Ok(Start::Own);
+        if self.doubt.is_none() || self.given_start.is_none() {
+            return Ok(Start::Given);
         }
         let start = examine_start(self.engine.kernel, (pairs.vectors.as_ref(), metric), scratch)?;
         // With no iterations a start is only assessed, however poor it is.

@@ -2,7 +2,7 @@
 
 use core::ops::ControlFlow;
 
-use super::call::Call;
+use super::call::{Call, Request};
 use super::fixed::FixedEigen;
 use super::memory::Memory;
 use super::pairs::Eigenpairs;
@@ -132,7 +132,9 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         tolerance: T,
         given_start: Rare<(), START>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        let request = self.memory.request((tolerance, N), given_start);
+        // The last result was orthonormal in another B.
+        let doubt = Rare::when(given_start.is_some());
+        let request = Request { doubt, ..self.memory.request((tolerance, N), given_start) };
         let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
         let (mut pairs, lists) =
             (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());

@@ -112,7 +112,8 @@ impl<T: Scalar> Options<T> {
 }
 
 type Published<T> = fn(&mut Call<'_, '_, T>, &Problem<'_, T>, (usize, Option<Rule>), &mut [T]);
-type Certify<T> = fn(&mut Call<'_, '_, T>, (&dyn Posed<T>, bool), &mut [T], &mut [T]) -> Proved<T>;
+type Certify<T> =
+    fn(&mut Call<'_, '_, T>, (&dyn Posed<T>, bool), &mut [T], &mut [T]) -> Option<Proved<T>>;
 
 impl<'a, T: Scalar> Solver<'a, T> {
     /// A solver for the tolerance δ on ‖X − X̂‖₂. It may be anything from 4u up: 2.4e-7 in `f32`
@@ -260,7 +261,8 @@ impl<T: Scalar> Options<T> {
         let (&Self { tolerance, max_iterations, keep_signs, .. }, engine) =
             (self, self.choice.engine());
         let wanted = self.wanted.map_or(0..n, |(start, end)| start..end);
-        Request { engine, tolerance, max_iterations, wanted, given_start, keep_signs }
+        let doubt = Rare::when(given_start.is_some());
+        Request { engine, tolerance, max_iterations, wanted, given_start, doubt, keep_signs }
     }
 
     fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {

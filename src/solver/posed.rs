@@ -7,6 +7,7 @@ use super::report::Report;
 use super::run::Arguments;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
+use crate::base::rare::{PROOF, Rare};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
 use crate::certify::{self, Claim, Proved, Prover};
@@ -41,11 +42,11 @@ pub(super) trait Posed<T> {
 
     fn prove(
         &self,
-        prover: (Prover<T>, Engine),
+        prover: (Rare<Prover<T>, PROOF>, Engine),
         claim: Claim<'_, T>,
         lists: &mut [T],
         scratch: &mut [T],
-    ) -> Proved<T>;
+    ) -> Option<Proved<T>>;
 }
 
 /// The automatic method, with its shortcut for crowds.
@@ -95,12 +96,12 @@ impl<T: Scalar, E: Entry<Real = T>> Posed<T> for Problem<'_, T, E> {
 
     fn prove(
         &self,
-        (prover, engine): (Prover<T>, Engine),
+        (prover, engine): (Rare<Prover<T>, PROOF>, Engine),
         claim: Claim<'_, T>,
         lists: &mut [T],
         scratch: &mut [T],
-    ) -> Proved<T> {
-        prover(engine, certify::operands(self, scratch), claim, lists, scratch)
+    ) -> Option<Proved<T>> {
+        Some(prover.get()?(engine, certify::operands(self, scratch), claim, lists, scratch))
     }
 }
 
@@ -152,11 +153,11 @@ impl<T: Scalar, E: Entry<Real = T>> Posed<T> for (&DefinitePencil<'_, T, E>, T) 
 
     fn prove(
         &self,
-        prover: (Prover<T>, Engine),
+        (prover, engine): (Rare<Prover<T>, PROOF>, Engine),
         claim: Claim<'_, T>,
         lists: &mut [T],
         scratch: &mut [T],
-    ) -> Proved<T> {
-        certify::prove_pencil(prover, &self.0.pencil, claim, lists, scratch)
+    ) -> Option<Proved<T>> {
+        Some(certify::prove_pencil((prover.get()?, engine), &self.0.pencil, claim, lists, scratch))
     }
 }

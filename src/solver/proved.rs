@@ -31,7 +31,7 @@ pub(super) fn refine_until_proved<T: Scalar>(
     (posed, may_polish): (&dyn Posed<T>, bool),
     proof: &mut [T],
     scratch: &mut [T],
-) -> Proved<T> {
+) -> Option<Proved<T>> {
     let Task { engine, goal, max_iterations, mass, .. } = *call.task;
     let coarseness = mass.get().map_or(T::one(), |mass| mass.condition.sqrt());
     let prove = |call: &Call<'_, '_, T>, proof: &mut [T], scratch: &mut [T]| {
@@ -39,9 +39,9 @@ pub(super) fn refine_until_proved<T: Scalar>(
             (Form::of_parts(call.basis.high.as_ref(), call.basis.parts()), Some(&*call.values));
         let claim =
             Claim { x, values, wanted: call.task.wanted.clone(), tolerance: goal.tolerance() };
-        posed.prove((certify::prove, engine), claim, proof, scratch)
+        posed.prove((Rare::some(certify::prove), engine), claim, proof, scratch)
     };
-    let (mut proved, mut before) = (prove(call, proof, scratch), T::infinity());
+    let (mut proved, mut before) = (prove(call, proof, scratch)?, T::infinity());
     for _ in 0..if may_polish { POLISHES } else { 0 } {
         let (summary, values) = (call.journal.summary, &*call.values);
         let bound = proved.bound.unwrap_or(T::max_value());
@@ -54,10 +54,10 @@ pub(super) fn refine_until_proved<T: Scalar>(
         if is_done || !can_go_on || !polish(call, posed, scratch) {
             break;
         }
-        let next = prove(call, proof, scratch);
+        let next = prove(call, proof, scratch)?;
         (proved, before) = (Proved { products: proved.products + next.products, ..next }, bound);
     }
-    proved
+    Some(proved)
 }
 
 /// Whether no gap in a `group` is so wide that better vectors are sure to split it. Those of a

@@ -197,10 +197,9 @@ impl<T: Scalar> Solver<'_, T> {
             if beginning.finish(&mut call, (metric, request.keep_signs), scratch) {
                 (call.task.keep_signs, call.basis.phases) = (true, rules[1].phases());
             }
-            let proved = self
-                .options
-                .certify
-                .map(|certify| certify(&mut call, (posed, published.is_none()), proof, scratch));
+            let proved = self.options.certify.and_then(|certify| {
+                certify(&mut call, (posed, published.is_none()), proof, scratch)
+            });
             (call.journal.summary, proved)
         });
         let certificate = proved.map(|proved| Certificate::new(proved, proof));

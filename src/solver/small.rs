@@ -102,7 +102,7 @@ impl<T: Scalar> Solver<'_, T> {
 impl<T: Scalar> Request<T> {
     /// Checks, and runs the automatic method with the direct corrector. Beside the `lists` of the state,
     /// there is room for a column and for its [`SQUARES`].
-    #[inline]
+    #[inline(always)]
     pub(super) fn solve_directly<E: Entry<Real = T>>(
         &self,
         (a, pairs): (Symmetric<'_, E>, &mut Eigenpairs<'_, T, E>),

@@ -64,7 +64,10 @@ fn agrees_with_its_scalar<T: Scalar + LowerExp + std::str::FromStr<Err: std::fmt
             format!("{x:*^+30.2e}{x:020.1e}{x:<9.0e}")
         );
         let text = format!("{x:.places$e}");
-        assert_eq!(text.parse::<Pair<T>>().unwrap().high(), text.parse().unwrap(), "{text}");
+        let (pair, nearest) = (text.parse::<Pair<T>>().unwrap(), text.parse::<T>().unwrap());
+        // A low word that is rounded up to a tie may give the high word to the even neighbour.
+        let is_tie = nearest - pair.high() == pair.low() + pair.low();
+        assert!(pair.high() == nearest || is_tie, "{text}");
     });
     check(500, pairs::<T>(least_exponent::<T>(), T::MAX_EXPONENT - 1), |a| {
         assert_eq!(a.to_string().parse(), Ok(a));

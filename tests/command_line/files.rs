@@ -75,7 +75,7 @@ fn bad_files_are_refused_with_cause_and_line() {
         (CLEAN.replace("real", "integer"), "line 4: the file says integer"),
         (
             CLEAN.replace("symmetric", "general"),
-            "at worst, entry (3, 2) is 1e-1 and entry (2, 3) is 0e0",
+            "at worst, entry (2, 1) is -1e-3 and entry (1, 2) is 0e0",
         ),
         (format!("{ARRAY}2 2\n1\n2\n3\n4\n"), "entry (2, 1) is 2e0 and entry (1, 2) is 3e0"),
         (format!("{ARRAY}2 2\n1\n2\n"), "line 4: the file ends after 2 of 4"),

@@ -128,8 +128,8 @@ impl fmt::Display for ParsePairError {
 
 impl core::error::Error for ParsePairError {}
 
-/// Reads what a scalar reads, of any length. The high word is the nearest scalar, and the low word the
-/// nearest to what that leaves. It also reads back, bit for bit, the two words that `Display` writes.
+/// Reads what a scalar reads, of any length. Its value is the nearest scalar, plus the nearest to
+/// what that leaves. It also reads back, bit for bit, the two words that `Display` writes.
 impl<T: Scalar> FromStr for Pair<T> {
     type Err = ParsePairError;
 

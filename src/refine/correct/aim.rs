@@ -34,8 +34,8 @@ impl<'a, T: Scalar> Aim<'a, T> {
     pub fn limits(&self, state: &State<'_, T>, cluster: Range<usize>) -> Limits<T> {
         let scale = state.scales.of(cluster.clone());
         let mut limits = Limits::alone(LINK_ANGLE.get(), scale);
-        if cluster.len() > 1 {
-            let (goal, size) = (self.goal, cluster.len());
+        let (goal, size) = (self.goal, cluster.end.saturating_sub(cluster.start));
+        if size > 1 {
             let strictness = if self.thorough { THOROUGH_STRICTNESS.get() } else { T::one() };
             let width = state.spectrum.width(cluster.clone());
             let widths = [scale, state.scales.least(cluster)].map(|scale| width / scale);

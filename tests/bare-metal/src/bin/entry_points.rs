@@ -40,7 +40,8 @@ fn firmware() -> bool {
     matrices::<f32, Complex<f32>>();
     matrices::<f64, Complex<f64>>();
     call! {
-        Ordinary::new().solve_in_f32(any(), any(), any(), any());
+        Ordinary::new().solve_in_f32::<f64>(any(), any(), any(), any());
+        Ordinary::new().solve_in_f32::<Complex<f64>>(any(), any(), any(), any());
         eigenhone::solve_scratch_len(any(), any());
     }
     true

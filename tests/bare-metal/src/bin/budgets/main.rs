@@ -106,10 +106,15 @@ fn clustered_stack() -> usize {
 
 #[unsafe(no_mangle)]
 fn firmware() -> bool {
+    // A program of its own, as for flash: what else is linked changes what is inlined.
+    if cfg!(feature = "general") {
+        say!("| stack, `Solver`, n = 16, 40 and 70 | {} bytes | |", general_stack());
+        say!("| stack, `Fixed` in the same program | {} bytes | |", clustered_stack());
+        return true;
+    }
     let (eight, sixteen) = (small!(8, 0.268_27), small!(16, 0.541_17));
     let stack = eight.1.max(sixteen.1).max(clustered_stack());
     say!("| stack, `Fixed`, n = 8, 16 and 48 | {stack} bytes | {MOST_STACK} |");
-    say!("| stack, `Solver`, n = 16, 40 and 70 | {} bytes | |", general_stack());
     let (scratch, storage) = (4 * solve_scratch_len(16, 16).least(), size_of::<Fixed<f32, 16>>());
     say!(
         "| scratch, n = 16 | {scratch} bytes, or {storage} for a whole `Fixed` | {MOST_SCRATCH} |"
