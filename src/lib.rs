@@ -1,8 +1,10 @@
-//! Eigenvectors of a real symmetric matrix, within a tolerance δ of the true ones.
+//! Eigenvectors within a tolerance δ of the true ones: of a real symmetric or complex Hermitian matrix,
+//! or of A x = λ B x.
 //!
-//! An ordinary eigensolver promises a small residual, while its eigenvectors can be wrong in the
-//! first digit. This crate refines them until ‖X − X̂‖₂ ≤ δ, in `f32` or `f64`, or says plainly that
-//! it could not. It is `no_std`, and needs no allocator.
+//! An ordinary eigensolver promises a small residual ‖Ax − λx‖. Where eigenvalues are close, its
+//! eigenvectors can still be wrong in the first digit. This crate refines them until ‖X − X̂‖₂ ≤ δ,
+//! where the columns of X are the true vectors and those of X̂ are the result, or says plainly that it
+//! could not. It works in `f32` or `f64`, is `no_std`, and needs no allocator.
 //!
 //! ```
 //! let a = [[1.0, 1e-10, 0.3], [1e-10, 1.0, 0.0], [0.3, 0.0, 1e9]];
@@ -14,15 +16,17 @@
 //!
 //! # Where to start
 //!
-//! | you have | use |
-//! |---|---|
-//! | an allocator | [`solve`], or [`Solver::solve_owned`] for options |
-//! | a small `[[T; N]; N]` and no allocator | [`Fixed`] |
-//! | buffers of your own | [`Solver::solve`], with [`solve_scratch_len`] |
-//! | approximate eigenvectors | [`Solver::refine`] to improve them, [`certify`] to audit them |
+//! | you have | for A x = λ x | for A x = λ B x |
+//! |---|---|---|
+//! | an allocator | [`solve`], or [`Solver::solve_owned`] for options | [`solve_generalized`] |
+//! | a small `[[T; N]; N]` and no allocator | [`Fixed`] | [`FixedGeneralized`] |
+//! | buffers of your own | [`Solver::solve`], with [`solve_scratch_len`] | [`Solver::solve_generalized`], with [`generalized_scratch_len`] |
+//! | approximate vectors to improve | [`Solver::refine`] | [`Solver::refine_generalized`] |
+//! | anyone's vectors to audit | [`certify::Certifier::certify`] | [`certify::Certifier::certify_generalized`] |
 //!
-//! The matrix is a [`Symmetric`], over a dense [`MatRef`] or a sparse [`Csr`]. [`Status::Met`]
-//! states the promise, and the [`Report`] has the details.
+//! A matrix is a [`Symmetric`], over a dense [`MatRef`] or a sparse [`Csr`]. With the `complex` feature
+//! the same calls take complex entries, and the matrix is then Hermitian. [`Status::Met`] states the
+//! promise, and the [`Report`] has the details.
 //!
 //! # The parts
 //!
@@ -45,12 +49,14 @@
 //! |---|---|
 //! | `alloc` | [`solve`], [`Eigen`] and the `_owned` methods |
 //! | `std` (default) | `alloc`, and the platform's mathematical functions |
-//! | `dispatch` (default) | AVX2 and AVX-512 found at run time, with or without `std`; the only `unsafe` code |
+//! | `dispatch` (default) | AVX2 and AVX-512 found at run time, with or without `std`. Kernel code must [save those registers](Kernel) first. |
+//! | `complex` | entries of `num_complex::Complex`, in the solver, the certificate and the products |
 //! | `rayon` | `threads` options |
 //! | `nalgebra-0_35`, `ndarray-0_17`, `faer-0_24` | views of those crates' matrices, by `From` and `TryFrom` |
 //! | `cli` | the `eigenhone` program |
 //!
-//! The minimum Rust version is 1.90.
+//! The only `unsafe` code is that of `dispatch`, and one cast between two [`Pair`] types. The minimum
+//! Rust version is 1.90.
 
 #![no_std]
 #![deny(unsafe_code)]

@@ -1,6 +1,6 @@
 """Times the program, files and all, against OpenBLAS and LAPACK on one thread.
 
-lapack.py PROGRAM PLOT [MATRIX.mtx ...] prints two tables, and plots the second. The files join its zoo.
+lapack.py PROGRAM PLOT [MATRIX.mtx ...] prints three tables, and plots the last. The files join its zoo.
 """
 
 import json
@@ -32,10 +32,12 @@ def solver(program: str, matrix: str, flags: str) -> Callable[[], bytes]:
     return lambda: subprocess.check_output(command)
 
 
-def geometric(n: int) -> np.ndarray:
-    q = np.linalg.qr(np.random.default_rng(7).normal(size=(n, n))).Q
-    a = q * np.logspace(0, -10, n) @ q.T
-    return np.tril(a) + np.tril(a, -1).T
+def geometric(n: int, condition: float = 1e10, seed: int = 7, unit: complex = 0) -> np.ndarray:
+    """A matrix with random eigenvectors, which are complex if `unit` is 1j."""
+    rng = np.random.default_rng(seed)
+    q = np.linalg.qr(rng.normal(size=(n, n)) + unit * rng.normal(size=(n, n))).Q
+    a = q * np.geomspace(1, 1 / condition, n) @ q.conj().T
+    return np.tril(a, -1) + np.tril(a, -1).conj().T + np.diag(a.diagonal().real)
 
 
 def headline(program: str, n: int = 2048) -> None:
@@ -55,6 +57,22 @@ def headline(program: str, n: int = 2048) -> None:
     print(f"| work | time | over `dsyevd`, {dsyevd:.2f} s | over `dgemm`, {dgemm:.2f} s |\n|---|---|---|---|")
     for work, time in zip(works, times):
         print(f"| {work} | {time:.2f} s | {time / dsyevd:.2f} | {time / dgemm:.1f} |")
+
+
+def kinds(program: str, n: int = 1000) -> None:
+    print(f"\n### Hermitian and generalized, n = {n}, δ = 1e-10\n")
+    print("| problem | time | against | time ratio |\n|---|---|---|---|")
+    for name, routine, a, b in [
+        ("Hermitian, condition 1e10", "zheevd", geometric(n, unit=1j), None),
+        ("condition 1e8, with a dense B of 1e3", "dsygvd", geometric(n, 1e8), geometric(n, 1e3, 8)),
+        ("the same, Hermitian", "zhegvd", geometric(n, 1e8, unit=1j), geometric(n, 1e3, 8, 1j)),
+    ]:
+        np.save("a.npy", a)
+        if b is not None:
+            np.save("b.npy", b)
+        solve = solver(program, "a.npy", "--delta 1e-10" + ("" if b is None else " --mass b.npy"))
+        ours, theirs = race(solve, lambda a=a, b=b, driver=routine[3:]: eigh(a, b, driver=driver))
+        print(f"| {name} | {ours:.2f} s | `{routine}`, {theirs:.2f} s | {ours / theirs:.2f} |")
 
 
 def animals(files: list[Path], n: int = 1000) -> Iterator[tuple[str, np.ndarray, str]]:
@@ -99,6 +117,7 @@ def main(program: Path, plot: Path, *files: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         headline(str(program))
+        kinds(str(program))
         zoo(str(program), plot, list(files))
 
 

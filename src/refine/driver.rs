@@ -18,14 +18,16 @@ use crate::base::guarded::Parts;
 use crate::base::scalar::{Scalar, sum_of_squares};
 
 /// An iteration of another kind, which takes the place of the usual one where it is cheaper. It is
-/// given the columns that are judged. Firmware that has none links none of its code.
+/// given the columns that are judged. Firmware that has none passes one that always declines, and links none
+/// of its code. With an `Option`, the compiler would call the only real one by name, and a static library
+/// could no longer drop it.
 pub(crate) type Shortcut<'a, T> =
     &'a mut dyn FnMut(&mut Solve<'_, '_, '_, '_, T>, &Pace<T>, Range<usize>) -> Option<Swept>;
 
 /// Refines until the estimate is within δ. A caller's start that fails is replaced, once.
 pub(crate) fn refine<T: Scalar>(
     solve: &mut Solve<'_, '_, '_, '_, T>,
-    mut shortcut: Option<Shortcut<'_, T>>,
+    shortcut: Shortcut<'_, T>,
 ) -> Outcome {
     let task = solve.task;
     begin(task, solve.corrector, solve.state, solve.scratch);
@@ -39,7 +41,7 @@ pub(crate) fn refine<T: Scalar>(
             corrector.defect_of_start(state.basis.high.as_ref(), scratch)
         };
         assess(task, state, defects);
-        let reached = iterate(solve, &mut shortcut, &mut judged);
+        let reached = iterate(solve, shortcut, &mut judged);
         let Solve { corrector, state, journal, scratch, .. } = solve;
         use Reason::{ClusterTooLarge, Diverged, Stalled};
         if !(given && matches!(reached, Err(Stalled | Diverged | ClusterTooLarge { .. }))) {
@@ -64,7 +66,7 @@ fn assess<T: Scalar>(task: &Task<'_, T>, state: &mut State<'_, T>, defects: (T, 
 /// Iterates from assessed columns. Its outcome is about the `judged` ones.
 fn iterate<T: Scalar>(
     solve: &mut Solve<'_, '_, '_, '_, T>,
-    shortcut: &mut Option<Shortcut<'_, T>>,
+    shortcut: Shortcut<'_, T>,
     judged: &mut Range<usize>,
 ) -> Result<(), Reason> {
     let (task, mut pace) = (solve.task, Pace::new(solve.task.polish));
@@ -73,7 +75,7 @@ fn iterate<T: Scalar>(
     }
     while solve.journal.summary.iterations < task.max_iterations {
         let columns = if pace.takes_all { 0..solve.state.order() } else { judged.clone() };
-        let cut_short = shortcut.as_mut().and_then(|take| take(solve, &pace, columns.clone()));
+        let cut_short = shortcut(solve, &pace, columns.clone());
         let swept = cut_short.unwrap_or_else(|| solve.sweep_all(&pace, columns, false));
         let Solve { corrector, state, journal, .. } = solve;
         let shortfall = decide(task, state, &pace, journal, judged);

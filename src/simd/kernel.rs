@@ -18,6 +18,9 @@ use crate::base::scalar::Scalar;
 /// Where there is no operating system, and in an enclave, the processor is not asked: there the last
 /// two are available only if they are enabled at compile time.
 ///
+/// A Windows driver is built for an ordinary target, so `dispatch` picks AVX there, whose registers the
+/// system does not save for it. It must call `KeSaveExtendedProcessorState` first, or leave the feature off.
+///
 /// Kernels may round differently, since some fuse multiplication and addition. Scalars other than
 /// `f32` and `f64` always run on `scalar`.
 ///

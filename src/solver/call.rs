@@ -173,7 +173,7 @@ impl<'a, 'p, T: Scalar> Call<'a, 'p, T> {
     pub fn automatic(
         &mut self,
         corrector: &mut dyn Corrector<T>,
-        shortcut: Option<Shortcut<'_, T>>,
+        shortcut: Shortcut<'_, T>,
         scratch: &mut [T],
     ) {
         self.run(|task, state, journal| {

@@ -158,7 +158,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         let mut observer = |_: &Event<T>| ControlFlow::Continue(());
         let mut call = Call::new((task, Journal::new(&mut observer)), (&mut pairs, &rule), lists);
         call.in_units_of((problem, tolerance), |call| {
-            call.automatic(&mut corrector, None, scratch)
+            call.automatic(&mut corrector, &mut |_, _, _| None, scratch)
         });
         let summary = call.journal.summary;
         self.memory.keep(summary, problem.conditioning.condition);

@@ -14,7 +14,7 @@ use crate::certify::{self, Claim, Proved, Prover};
 use crate::matrix::{Engine, Symmetric};
 use crate::ozaki::Factor;
 use crate::problem::{Blocking, DefinitePencil, PENCIL_LISTS, Pencil, Problem};
-use crate::refine::driver::Shortcut;
+
 use crate::refine::{Corrector, Crowds, is_direct, with_corrector, with_pencil_corrector};
 
 /// A, or A and B. Each kind links only its own code.
@@ -57,8 +57,11 @@ fn refine_with<T: Scalar>(
     scratch: &mut [T],
 ) {
     let mut crowds = Crowds::new(a);
-    let shortcut: Shortcut<'_, T> = &mut |solve, pace, judged| crowds.iterate(solve, pace, judged);
-    call.automatic(corrector, Some(shortcut), scratch);
+    call.automatic(
+        corrector,
+        &mut |solve, pace, judged| crowds.iterate(solve, pace, judged),
+        scratch,
+    );
 }
 
 impl<T: Scalar, E: Entry<Real = T>> Matrices<T, E> for Symmetric<'_, E> {

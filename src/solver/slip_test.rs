@@ -53,7 +53,7 @@ fn slip_during_a_solve(slip: fn(&mut [f64])) {
         let mut scratch: &mut [f64] = &mut [0.0; 4 * SQUARES];
         let mut corrector = Direct::new(task.engine.kernel, problem, &mut scratch);
         let mut call = Call::new((task, Journal::new(observer)), (&mut pairs, &rule), lists);
-        call.automatic(&mut corrector, None, scratch);
+        call.automatic(&mut corrector, &mut |_, _, _| None, scratch);
         let summary = call.journal.summary;
 
         let scratch = &mut [0.0; certify::scratch_len(2).least()];

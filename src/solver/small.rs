@@ -113,7 +113,7 @@ impl<T: Scalar> Request<T> {
         let mut corrector = Direct::new(task.engine.kernel, problem, &mut scratch);
         let rule = PhaseRule::new(None, task.keep_signs);
         let mut call = Call::new((task, Journal::new(observer)), (pairs, &rule), lists);
-        call.automatic(&mut corrector, None, scratch);
+        call.automatic(&mut corrector, &mut |_, _, _| None, scratch);
         Ok(call.journal.summary)
     }
 }

@@ -2,10 +2,10 @@
 
 use std::hint::black_box;
 
+use eigenhone::gemm::Gemm;
 use eigenhone::{Complex, Entry, Scalar};
 use faer::traits::ComplexField;
 use num_traits::Num;
-use eigenhone::gemm::Gemm;
 
 use eigenhone_peers::Product;
 use eigenhone_peers::timing::{race, table};

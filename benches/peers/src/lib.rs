@@ -4,9 +4,9 @@ pub mod timing;
 
 use std::hint::black_box;
 
-use num_traits::Num;
 use eigenhone::gemm::{Gemm, scratch_len};
 use eigenhone::{Entry, MatMut, MatRef, Scalar};
+use num_traits::Num;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
@@ -27,8 +27,9 @@ pub struct Product<T> {
 
 impl<T: Entry + Num> Product<T> {
     pub fn new(n: usize, layout: &str) -> Self {
-let parts = size_of::<T>() / size_of::<T::Real>();
-let random = |seed: u64| bytemuck::cast_slice(&random::<T::Real>(parts * n * n, seed)).to_vec();
+        let parts = size_of::<T>() / size_of::<T::Real>();
+        let random =
+            |seed: u64| bytemuck::cast_slice(&random::<T::Real>(parts * n * n, seed)).to_vec();
         Self {
             n,
             transposed: [layout.starts_with('T'), layout.ends_with('T')],

@@ -12,7 +12,7 @@ const TABLES: &[(&str, fn())] = &[
     ("gemm", gemm::large),
     ("small-gemm", gemm::small),
     ("complex-gemm", gemm::complex),
-("products", products::products),
+    ("products", products::products),
     ("start", eigen::start),
     ("small", eigen::small),
     ("whole", eigen::whole),

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use anyhow::{Error, Result, anyhow, bail};
 
 use super::contents::Contents;
-use super::request::{Request, Role};
+use super::request::Request;
 
 /// The most names that a message lists.
 const LISTED: usize = 24;
@@ -61,7 +61,7 @@ impl<'r, 'a> Chooser<'r, 'a> {
             let fit = match is_named {
                 Some(true) => Fit::Named,
                 None if self.request.check_shape(shape).is_ok() => match shape {
-                    _ if principal && self.request.rules.role == Role::Matrix => Fit::Principal,
+                    _ if principal => Fit::Principal,
                     (1, 1) | (0, 0) => Fit::Scalar,
                     _ => Fit::Plain,
                 },
