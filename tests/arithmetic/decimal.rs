@@ -96,6 +96,8 @@ fn ties_and_odd_text() {
     assert_eq!(format!("{:6e}{:e}", Pair::from(-f64::INFINITY), Pair::from(f64::NAN)), "  -infNaN");
 
     assert_eq!(read("9007199254740993"), Ok([9007199254740992.0, 1.0]));
+    // What the shortest digits of this word leave over is subnormal, and rounds to half its last place.
+    assert_eq!(read("1e0 + 3.560118173611522e-307"), Ok([1.0, 3.560118173611522e-307]));
     let long = format!("0.{}1e5001", "0".repeat(5000));
     assert_eq!([read(&long), read("+1."), read(".1E+1")], [Ok([1.0, 0.0]); 3]);
     assert_eq!(read("1e99999999999999999999").unwrap()[0], f64::INFINITY);

@@ -134,7 +134,9 @@ impl<T: Scalar> FromStr for Pair<T> {
     type Err = ParsePairError;
 
     fn from_str(text: &str) -> Result<Self, ParsePairError> {
-        let word = |text: &str| read::<T>(text, 10).map(Self::high).ok_or(ParsePairError);
+        // Not the high word of a pair, which a low word that is rounded to a tie may move.
+        let nearest = |long: Long| Self::from(long.nearest::<T>());
+        let word = |text: &str| read(text, 10, nearest).map(Self::high).ok_or(ParsePairError);
         let (high, low) = match (text.split_once(" + "), text.split_once(" - ")) {
             (Some((high, low)), _) => (word(high)?, word(low)?),
             (_, Some((high, low))) => (word(high)?, -word(low)?),
@@ -149,7 +151,11 @@ impl<T: Scalar> Num for Pair<T> {
     type FromStrRadixErr = ParsePairError;
 
     fn from_str_radix(text: &str, radix: u32) -> Result<Self, ParsePairError> {
-        (2..=36).contains(&radix).then(|| read(text, radix)).flatten().ok_or(ParsePairError)
+        (2..=36)
+            .contains(&radix)
+            .then(|| read(text, radix, |long| long.rounded(false)))
+            .flatten()
+            .ok_or(ParsePairError)
     }
 }
 
@@ -157,7 +163,8 @@ fn signed(text: &str) -> (bool, &str) {
     (text.starts_with('-'), text.strip_prefix(['+', '-']).unwrap_or(text))
 }
 
-fn read<T: Scalar>(text: &str, radix: u32) -> Option<Pair<T>> {
+/// The magnitude is read exactly, and left to `round`.
+fn read<T: Scalar>(text: &str, radix: u32, round: impl FnOnce(Long) -> Pair<T>) -> Option<Pair<T>> {
     let (is_negative, text) = signed(text);
     let special = |x: T| Some(Pair::from(if is_negative { -x } else { x }));
     let is_named = |name: &str| radix == 10 && text.eq_ignore_ascii_case(name);
@@ -192,7 +199,7 @@ fn read<T: Scalar>(text: &str, radix: u32) -> Option<Pair<T>> {
     let last_first = digits.rev().take((count - point).max(0) as usize).chain(zeros(-point));
     let lost = last_first.fold(0, |lost, digit| lost | divide(fraction, radix, digit));
     *fraction.first_mut()? |= u32::from(lost != 0);
-    Some(long.rounded(is_negative))
+    Some(if is_negative { -round(long) } else { round(long) })
 }
 
 /// It saturates.

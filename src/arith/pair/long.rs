@@ -117,7 +117,7 @@ impl Long {
     }
 
     /// The nearest scalar, with ties to even.
-    fn nearest<T: Scalar>(&self) -> T {
+    pub fn nearest<T: Scalar>(&self) -> T {
         let Some(first) = self.floor_log2() else { return T::zero() };
         let step = first.max(T::MIN_EXPONENT) - T::PRECISION + 1;
         let whole = self.truncated(step).unwrap_or_default();
