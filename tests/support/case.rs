@@ -120,9 +120,11 @@ impl<T: Scalar, E: Entry<Real = T>> Case<T, E> {
         let (vectors, x_low) = (turned(&x), turned(&x_low));
         assert!(values.is_sorted() && values.iter().all(|x| x.is_finite()));
         assert!(vectors.iter().all(|&x| widened(x).is_finite()));
-        // Equal complex components are told apart only where δ has room for a few u, in one word.
+        // Equal complex components are told apart only in one word, and where δ has room for a few
+        // of their last places. In B's norm, one of those is up to u·√κ.
         let u = wide(T::UNIT_ROUNDOFF);
-        let room = wide(self.delta - report.estimate()) / (u * (n as f64).sqrt());
+        let last_places = u * (n as f64 * wide(report.mass_condition())).sqrt();
+        let room = wide(self.delta - report.estimate()) / last_places;
         let slack =
             if parts::<E>() == 1 || (room > 16.0 && !self.two_words) { 0.0 } else { 16.0 * u };
         let leads_positive = |x: &[E]| {
