@@ -4,7 +4,7 @@
 //! No tile reaches past the edge of C. At the right it has fewer columns. At the bottom its two
 //! vectors overlap, so that some entries are computed twice, to the same bits.
 
-use core::slice::ChunksExact;
+use core::num::NonZeroUsize;
 
 use super::copy::copy_block;
 use super::sink::{Scaled, combine};
@@ -20,8 +20,8 @@ const LIMIT: usize = 64;
 
 /// A with contiguous columns, and B with contiguous columns or else `ROWS`.
 struct Factors<'a, T, const ROWS: bool> {
-    /// The columns of A but the last, each with the gap that follows it.
-    leading: ChunksExact<'a, T>,
+    /// The columns of A but the last, each with the gap that follows it, and their stride.
+    leading: (&'a [T], NonZeroUsize),
     last: &'a [T],
     /// The memory under B, and the stride that is not 1.
     b: (&'a [T], usize),
@@ -79,7 +79,7 @@ fn run<T: Scalar, const ROWS: bool>(
 ) -> Option<()> {
     let (leading, last) = a.split_at_checked((terms - 1) * stride)?;
     let factors =
-        Factors::<T, ROWS> { leading: leading.chunks_exact(stride.max(1)), last, b, terms };
+        Factors::<T, ROWS> { leading: (leading, NonZeroUsize::new(stride)?), last, b, terms };
     dispatch!(kernel, T, |simd| strips(simd, &factors, sink))
 }
 
@@ -151,10 +151,9 @@ fn tile<T: Scalar, S: Simd<T>, const ROWS: bool, const V: usize, const N: usize>
     (starts, lanes): ([usize; V], usize),
 ) -> Option<()> {
     let (last, mut sums) = (factors.terms.checked_sub(1)?, [[simd.zero(); V]; N]);
-    // Not by `zip`, which divides by the stride, and so could panic for all that the compiler knows.
-    let mut leading = factors.leading.clone();
-    for p in 0..last {
-        let column = load(simd, leading.next()?, starts, lanes)?;
+    let (leading, stride) = factors.leading;
+    for (p, column) in (0..last).zip(leading.chunks_exact(stride.get())) {
+        let column = load(simd, column, starts, lanes)?;
         add_outer_product(simd, &mut sums, column, b, factors.offset(p, 0))?;
     }
     let column = load(simd, factors.last, starts, lanes)?;
