@@ -6,14 +6,15 @@ use eigenhone::{Complex, Entry, Method, Reason, Rule, Scalar, Status};
 use eigenhone_fuzz::Choices;
 use eigenhone_fuzz::case::Case;
 use eigenhone_fuzz::claim::wide;
-use eigenhone_fuzz::matrices::{STRUCTURED, rng, structured};
 use eigenhone_fuzz::entries::{Wide, all_narrowed, parts};
+use eigenhone_fuzz::matrices::{STRUCTURED, rng, structured};
 use eigenhone_fuzz::pencils::{MASSES, TWISTS, complex, hermitian, mass_root, pencil, twisted};
 use eigenhone_fuzz::starts::{STARTS, start};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let choices = &mut Choices(bytes);
-    [check::<f32, f32>, check::<f64, f64>, check::<f32, Complex<f32>>, check::<f64, Complex<f64>>][choices.below(4)](choices);
+    [check::<f32, f32>, check::<f64, f64>, check::<f32, Complex<f32>>, check::<f64, Complex<f64>>]
+        [choices.below(4)](choices);
 });
 
 /// Entries from a small pool, so that they repeat and give the matrix symmetries.
@@ -27,7 +28,8 @@ fn pooled<T: Scalar, E: Entry<Real = T>>(choices: &mut Choices<'_>, count: usize
 fn matrix<T: Scalar, E: Entry<Real = T>>(choices: &mut Choices<'_>, n: usize) -> Vec<Wide> {
     if n > 0 && choices.flag() {
         let (kind, seed) = (STRUCTURED[choices.below(STRUCTURED.len())], choices.below(256));
-        let (rng, twists) = (&mut rng(seed as u64), if parts::<E>() > 1 { TWISTS.len() } else { 1 });
+        let (rng, twists) =
+            (&mut rng(seed as u64), if parts::<E>() > 1 { TWISTS.len() } else { 1 });
         let a = complex(&structured(kind, n, -wide(T::UNIT_ROUNDOFF).log10(), rng));
         return twisted(TWISTS[choices.below(twists)], &a, rng);
     }
@@ -36,14 +38,19 @@ fn matrix<T: Scalar, E: Entry<Real = T>>(choices: &mut Choices<'_>, n: usize) ->
 }
 
 /// A, and perhaps a B: any matrix, or one that is made to be definite.
-fn matrices<T: Scalar, E: Entry<Real = T>>(choices: &mut Choices<'_>, n: usize) -> (Vec<Wide>, Option<Vec<Wide>>) {
+fn matrices<T: Scalar, E: Entry<Real = T>>(
+    choices: &mut Choices<'_>,
+    n: usize,
+) -> (Vec<Wide>, Option<Vec<Wide>>) {
     let a = matrix::<T, E>(choices, n);
     match choices.below(4) {
         2 => (a, Some(matrix::<T, E>(choices, n))),
         3 if n > 0 => {
-            let (kind, rng) = (MASSES[choices.below(MASSES.len())], &mut rng(choices.below(256) as u64));
+            let (kind, rng) =
+                (MASSES[choices.below(MASSES.len())], &mut rng(choices.below(256) as u64));
             let condition = 2_f64.powi(choices.below(T::PRECISION as usize) as i32);
-            let [a, b] = pencil(&a, &mass_root(kind, n, condition, rng), choices.below(16) as f64, rng);
+            let [a, b] =
+                pencil(&a, &mass_root(kind, n, condition, rng), choices.below(16) as f64, rng);
             (a, Some(b))
         }
         _ => (a, None),
@@ -51,7 +58,7 @@ fn matrices<T: Scalar, E: Entry<Real = T>>(choices: &mut Choices<'_>, n: usize) 
 }
 
 fn check<T: Scalar, E: Entry<Real = T>>(choices: &mut Choices<'_>) {
-// Now and then a size beyond the path for small matrices.
+    // Now and then a size beyond the path for small matrices.
     let n = if choices.below(64) == 63 { 33 + choices.below(4) } else { choices.below(9) };
     let (u, two_words) = (wide(T::UNIT_ROUNDOFF), choices.below(4) == 3);
     let floor = if two_words { 2048.0 * u * u } else { 4.0 * u };
@@ -71,7 +78,8 @@ fn check<T: Scalar, E: Entry<Real = T>>(choices: &mut Choices<'_>) {
         case.wanted = first..first + choices.below(n - first + 1);
     }
     // A start is made from the ordinary solution of a matrix that may be some times larger.
-    let ordinary = n > 0 && b.is_none() && a.iter().all(|a| a.norm() < wide(T::max_value()) / 1024.0);
+    let ordinary =
+        n > 0 && b.is_none() && a.iter().all(|a| a.norm() < wide(T::max_value()) / 1024.0);
     case.start = match choices.below(3) {
         1 => Some(all_narrowed(&pooled::<T, E>(choices, n * n))),
         2 if ordinary => {
@@ -86,7 +94,13 @@ fn check<T: Scalar, E: Entry<Real = T>>(choices: &mut Choices<'_>) {
     assert!(!judgement.is_false() && !judgement.is_underestimated(), "{judgement:?}");
     let settled = matches!(
         judgement.status,
-        Status::Met | Status::NotMet(Reason::Underflow | Reason::Overflow | Reason::Rounding | Reason::IllConditioned { .. })
+        Status::Met
+            | Status::NotMet(
+                Reason::Underflow
+                    | Reason::Overflow
+                    | Reason::Rounding
+                    | Reason::IllConditioned { .. }
+            )
     );
     assert!(settled || case.method != Method::Auto, "{judgement:?}");
 }

@@ -69,7 +69,8 @@ fn rules<E: Number>(role: Role, triangle: Option<Triangle>) -> Rules<'static> {
 /// The entries of the matrix, column after column.
 fn read<E: Number>(mut bytes: &[u8], triangle: Option<Triangle>) -> Option<Vec<E>> {
     let loaded = Loaded::parse(&mut bytes, None, rules::<E>(Role::Matrix, triangle)).ok()?;
-    let matrix = Some(loaded).filter(|it| E::IS_COMPLEX || !it.is_complex())?.into_matrix().ok()?.value;
+    let matrix =
+        Some(loaded).filter(|it| E::IS_COMPLEX || !it.is_complex())?.into_matrix().ok()?.value;
     let (view, n) = (matrix.view().unwrap(), matrix.order());
     Some((0..n * n).map(|at| view.get(at % n, at / n).unwrap()).collect())
 }
