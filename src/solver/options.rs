@@ -25,7 +25,7 @@ pub enum Method {
     /// The method of Terao and Ozaki as published: X̂ is cut to one slice, for `slices` + 2
     /// products an iteration. δ is its aim, which it often ends a little above.
     TeraoOzaki {
-        /// The slices of A, n_A, from 1 to [`MAX_SLICES`].
+        /// The slices of A, n_A, from 1 to [`MAX_SLICES`](crate::ozaki::MAX_SLICES).
         slices: usize,
         /// How α and β follow from δ.
         rule: Rule,
@@ -33,7 +33,7 @@ pub enum Method {
     /// Their baseline, the method of Ogita and Aishima: with k `slices` of both A and X̂, it takes
     /// k(k + 1)/2 + 2 products an iteration.
     OgitaAishima {
-        /// The slices, n_A = n_X, from 1 to [`MAX_SLICES`].
+        /// The slices, n_A = n_X, from 1 to [`MAX_SLICES`](crate::ozaki::MAX_SLICES).
         slices: usize,
     },
 }
@@ -170,10 +170,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self
     }
 
-    /// Adds a [certificate](Report::certificate) to the report, and goes on until its bound is
+    /// Adds a [certificate](crate::Report::certificate) to the report, and goes on until its bound is
     /// within δ, if it can. The status does not depend on it, so look at the certificate's
-    /// [verdict](Certificate::verdict) and [bound](Certificate::bound) too. It needs n² more scratch, and does
-    /// not go with low words. With [`columns`](Self::columns) it is about those.
+    /// [verdict](certify::Certificate::verdict) and [bound](certify::Certificate::bound) too. It needs
+    /// n² more scratch, and does not go with low words. With [`columns`](Self::columns) it is about those.
     ///
     /// ```
     /// let a = [[2.0, 1.0], [1.0, 3.0]];

@@ -103,8 +103,8 @@ impl<T: Scalar> Solver<'_, T> {
     /// # Errors
     ///
     /// As [`solve`](Self::solve), for either matrix and with the length from
-    /// [`generalized_scratch_len`]; [`Error::NotDefinite`]; and [`Error::Option`] if B's diagonal spans
-    /// more than about 1e30 in `f32` or 1e291 in `f64`.
+    /// [`generalized_scratch_len`](crate::generalized_scratch_len); [`Error::NotDefinite`]; and
+    /// [`Error::Option`] if B's diagonal spans more than about 1e30 in `f32` or 1e291 in `f64`.
     pub fn solve_generalized<'s, E: Entry<Real = T>>(
         &mut self,
         a: Symmetric<'_, E>,
