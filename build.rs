@@ -11,6 +11,10 @@ fn main() {
     let neon = arch == "aarch64" && has("neon");
     let dispatch = env::var_os("CARGO_FEATURE_DISPATCH").is_some();
 
+    let target = env::var("TARGET").unwrap_or_default();
+    let m_profile_fpu = ["thumbv7em-", "thumbv8m.main-"].iter().any(|m| target.starts_with(m))
+        && target.ends_with("eabihf");
+
     let vector_unit = has("sse2") || neon || has("simd128");
     let for_speed = matches!(env::var("OPT_LEVEL").as_deref(), Ok("2" | "3"));
 
@@ -23,6 +27,8 @@ fn main() {
         ("hardware_fma", has("fma") || neon),
         // A target without SSE2 is a kernel, where vector registers are not ours to touch.
         ("x86_dispatch", dispatch && arch == "x86_64" && has("sse2")),
+        // The processor has an instruction for the square root of `f32`, and we may use it.
+        ("cortex_m_fpu", m_profile_fpu && env::var_os("CARGO_FEATURE_CORTEX_M_FPU").is_some()),
         // `wide` has the lanes and the tile of AVX-512. The variable gets them on any x86-64, for tests.
         ("widest_lanes", has("avx512f") || (arch == "x86_64" && env::var_os(WIDEST).is_some())),
     ] {

@@ -50,13 +50,14 @@
 //! | `alloc` | [`solve`], [`Eigen`] and the `_owned` methods |
 //! | `std` (default) | `alloc`, and the platform's mathematical functions |
 //! | `dispatch` (default) | AVX2 and AVX-512 found at run time, with or without `std`. Kernel code must [save those registers](Kernel) first. |
+//! | `cortex-m-fpu` | the square root instruction of a Cortex-M4F, M7 or M33, on their `eabihf` targets |
 //! | `complex` | entries of `num_complex::Complex`, in the solver, the certificate and the products |
 //! | `rayon` | `threads` options |
 //! | `nalgebra-0_35`, `ndarray-0_17`, `faer-0_24` | views of those crates' matrices, by `From` and `TryFrom` |
 //! | `cli` | the `eigenhone` program |
 //!
-//! The only `unsafe` code is that of `dispatch`, and one cast between two [`Pair`] types. The minimum
-//! Rust version is 1.90.
+//! The only `unsafe` code is that of `dispatch` and of `cortex-m-fpu`, and one cast between two [`Pair`]
+//! types. The minimum Rust version is 1.90.
 
 #![no_std]
 #![deny(unsafe_code)]

@@ -75,7 +75,7 @@ pub(crate) fn modulus<T: Scalar, E: Entry<Real = T>>(entry: E) -> T {
     if E::PARTS == 1 || size.is_zero() {
         size
     } else {
-        size * entry.each_part(|part| part / size).squared_modulus().sqrt()
+        size * entry.each_part(|part| part / size).squared_modulus().square_root()
     }
 }
 

@@ -122,6 +122,18 @@ impl<E: Entry> Element for E {
     }
 }
 
+/// The element that was `found`, or else a slip and what that reads.
+#[inline(always)]
+pub(crate) fn or_missing<E: Element>(found: Option<E>) -> E {
+    match found {
+        Some(found) => found,
+        None => {
+            slip();
+            E::missing()
+        }
+    }
+}
+
 /// Single entries.
 pub(crate) trait Entries<E: Element> {
     fn at(&self, i: usize) -> E::Value;
@@ -135,13 +147,7 @@ impl<E: Element> Entries<E> for [E] {
     #[cfg_attr(not(for_size), inline(always))]
     #[cfg_attr(for_size, inline(never))]
     fn at(&self, i: usize) -> E::Value {
-        match self.get(i) {
-            Some(entry) => entry.read(),
-            None => {
-                slip();
-                E::missing().read()
-            }
-        }
+        or_missing(self.get(i).copied()).read()
     }
 
     #[cfg_attr(not(for_size), inline(always))]
@@ -175,6 +181,23 @@ pub(crate) fn equally_long<T, const N: usize>(mut slices: [&[T]; N]) -> Option<[
         *slice = slice.get(..len)?;
     }
     Some(slices)
+}
+
+/// The same for two slices to write to, and a given length.
+#[inline(always)]
+pub(crate) fn both_of_len<T>(len: usize, [a, b]: [&mut [T]; 2]) -> Option<[&mut [T]; 2]> {
+    Some([a.get_mut(..len)?, b.get_mut(..len)?])
+}
+
+/// `x`, then all but its first element, and so on while any is left.
+#[inline(always)]
+pub(crate) fn tails<T>(x: &[T]) -> impl Iterator<Item = &[T]> {
+    let mut rest = x;
+    core::iter::from_fn(move || {
+        let tail = rest;
+        rest = tail.split_first()?.1;
+        Some(tail)
+    })
 }
 
 /// Consecutive pieces of `range`, each `step` long but the last.

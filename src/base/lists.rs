@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use bytemuck::TransparentWrapper;
 
-use super::guarded::{Element, Entries};
+use super::guarded::{Element, Entries, or_slip};
 use super::scalar::{Scalar, real};
 
 /// An index, stored as a scalar. That is exact up to 2ᵖ, which is above the limit on n.
@@ -116,9 +116,10 @@ pub(crate) fn runs<T: Scalar>(joined: &[Flag<T>]) -> impl Iterator<Item = Range<
 }
 
 /// The run that holds index `j`, which may be `j` alone.
-#[inline]
+#[cfg_attr(not(for_size), inline)]
+#[cfg_attr(for_size, inline(never))]
 pub(crate) fn run_around<T: Scalar>(joined: &[Flag<T>], j: usize) -> Range<usize> {
-    let start = (0..j).rfind(|&i| !joined.at(i)).map_or(0, |i| i + 1);
-    let last = (j..joined.len()).find(|&i| !joined.at(i)).unwrap_or(j);
-    start..last + 1
+    let (before, after) = or_slip(joined.split_at_checked(j));
+    let start = before.iter().rposition(|flag| !flag.read()).map_or(0, |i| i + 1);
+    start..j + after.iter().position(|flag| !flag.read()).unwrap_or(0) + 1
 }

@@ -1,5 +1,8 @@
 //! What every other layer stands on: errors, number formats, and the use of the caller's memory.
 
+#[cfg(cortex_m_fpu)]
+#[allow(unsafe_code)]
+mod cortex_m;
 pub(crate) mod entry;
 pub(crate) mod error;
 #[cfg(not(hardware_fma))]

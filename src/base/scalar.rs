@@ -40,6 +40,13 @@ pub trait Scalar: Float + Pod + Debug + Send + Sync + AddAssign + SubAssign + Mu
         self.mul_add(b, c)
     }
 
+    /// The same number as `sqrt`. Without `std` that is mostly done in software, where this is one
+    /// instruction for `f32` with the `cortex-m-fpu` feature.
+    #[inline]
+    fn square_root(self) -> Self {
+        self.sqrt()
+    }
+
     /// ⌊log₂|x|⌋ of a finite x, exactly. For zero it is one less than for the least subnormal.
     #[inline]
     fn floor_log2(self) -> i32 {
@@ -105,6 +112,12 @@ ieee!(f32, u32, f32x4, {
     #[cfg(not(hardware_fma))]
     fn fused_mul_add(self, b: Self, c: Self) -> Self {
         super::fused::mul_add(self, b, c)
+    }
+
+    #[cfg(cortex_m_fpu)]
+    #[inline]
+    fn square_root(self) -> Self {
+        super::cortex_m::square_root(self)
     }
 });
 

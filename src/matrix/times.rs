@@ -2,7 +2,7 @@
 
 use super::view::{MatRef, Taken};
 use crate::base::entry::Entry;
-use crate::base::guarded::guard;
+use crate::base::guarded::{guard, or_slip};
 use crate::base::scalar::Scalar;
 use crate::simd::vector::{add_multiple, dot};
 use crate::simd::{OneLane, Simd, shared};
@@ -39,7 +39,7 @@ fn by_lines<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
             && let Some(memory) = a.parts().memory()
         {
             guard(a.shape() == (y.len(), x.len()));
-            by_four_lines(memory, E::parts(x), E::parts_mut(y));
+            or_slip(by_four_lines(memory, E::parts(x), E::parts_mut(y)));
         } else if a.has_contiguous_columns() {
             y.fill(E::zero());
             for (j, &x) in x.iter().enumerate() {
@@ -55,37 +55,42 @@ fn by_lines<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
 
 /// The same sums with one lane, where loads and the loop would cost more than the arithmetic.
 #[inline(always)]
-fn by_four_lines<T: Scalar>((mut a, strides): (&[T], (usize, usize)), x: &[T], y: &mut [T]) {
+fn by_four_lines<T: Scalar>(
+    (mut a, strides): (&[T], (usize, usize)),
+    x: &[T],
+    y: &mut [T],
+) -> Option<()> {
     let (mul_add, zero) = (|a: T, b: T, c: T| Simd::<T>::mul_add(OneLane, a, b, c), T::zero());
-    let stride = if strides.0 == 1 { strides.1 } else { strides.0 };
-    // The last line stands in for those past the edge.
-    let mut line = |is_last: bool| {
-        let line = a;
-        a = if is_last { a } else { a.get(stride..).unwrap_or(a) };
+    let mut line = |len: usize, stride: usize| {
+        let line = a.get(..len);
+        a = a.get(stride..).unwrap_or_default();
         line
-    };
-    let mut across = |count: usize| {
-        let (p, q, r, s) = (line(count < 2), line(count < 3), line(count < 4), line(count < 4));
-        p.iter().zip(q).zip(r).zip(s)
     };
     if strides.0 == 1 {
         y.fill(zero);
-        for factors in x.chunks(4) {
-            let factor = |k: usize| factors.get(k).copied().unwrap_or(zero);
-            let (f, g, h, k) = (factor(0), factor(1), factor(2), factor(3));
-            for (y, (((&p, &q), &r), &s)) in y.iter_mut().zip(across(factors.len())) {
+        let (len, (fours, rest)) = (y.len(), x.as_chunks());
+        let mut column = || line(len, strides.1);
+        for &[f, g, h, k] in fours {
+            let columns = column()?.iter().zip(column()?).zip(column()?).zip(column()?);
+            for (y, (((&p, &q), &r), &s)) in y.iter_mut().zip(columns) {
                 *y = mul_add(k, s, mul_add(h, r, mul_add(g, q, mul_add(f, p, *y))));
             }
         }
+        for &f in rest {
+            y.iter_mut().zip(column()?).for_each(|(y, &p)| *y = mul_add(f, p, *y));
+        }
     } else {
-        for sums in y.chunks_mut(4) {
-            let (mut f, mut g, mut h, mut k) = (zero, zero, zero, zero);
-            for (&x, (((&p, &q), &r), &s)) in x.iter().zip(across(sums.len())) {
-                (f, g, h, k) =
-                    (mul_add(p, x, f), mul_add(q, x, g), mul_add(r, x, h), mul_add(s, x, k));
-            }
-            let mut set = |at: usize, sum: T| sums.get_mut(at).map(|to| *to = sum);
-            let _ = (set(0, f), set(1, g), set(2, h), set(3, k));
+        let ((fours, rest), mut row) = (y.as_chunks_mut(), || line(x.len(), strides.0));
+        for sums in fours {
+            let rows = row()?.iter().zip(row()?).zip(row()?).zip(row()?);
+            *sums =
+                x.iter().zip(rows).fold([zero; 4], |[f, g, h, k], (&x, (((&p, &q), &r), &s))| {
+                    [mul_add(p, x, f), mul_add(q, x, g), mul_add(r, x, h), mul_add(s, x, k)]
+                });
+        }
+        for sum in rest {
+            *sum = x.iter().zip(row()?).fold(zero, |sum, (&x, &p)| mul_add(p, x, sum));
         }
     }
+    Some(())
 }

@@ -187,7 +187,12 @@ impl<'a, E: Entry> MatRef<'a, E> {
     #[inline(always)]
     pub(crate) fn at(self, i: usize, j: usize) -> E {
         debug_assert!(self.layout.contains(i, j));
-        self.run(self.layout.offset(i, j)).at(0)
+        let offset = self.layout.offset(i, j);
+        match self.store {
+            Store::Slice(data) => data.at(offset),
+            #[cfg(feature = "faer-0_24")]
+            Store::Columns { .. } => self.run(offset).at(0),
+        }
     }
 
     #[inline]

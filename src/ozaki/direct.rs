@@ -4,7 +4,7 @@ use crate::arith::compensated::add_product;
 use crate::arith::eft::lanewise::{two_product, two_sum};
 use crate::base::guarded::guard;
 use crate::base::scalar::Scalar;
-use crate::simd::{Simd, shared};
+use crate::simd::{OneLane, Simd, shared};
 
 /// The terms between renormalisations, which keep the low word, and so its rounding, small.
 const RUN: usize = 16;
@@ -21,6 +21,9 @@ pub(crate) fn add_compensated_product<T: Scalar, S: Simd<T>>(
 ) {
     guard(a.len() == high.len() * x.len() && low.len() == high.len());
     let columns = a.chunks_exact(high.len().max(1));
+    if S::WIDTH == 1 {
+        return add_by_columns(columns.zip(x), high, low);
+    }
     for i in simd.offsets(high.len()) {
         let mut sum = (simd.load_at(high, i), simd.load_at(low, i));
         for (p, (column, factor)) in columns.clone().zip(x.clone()).enumerate() {
@@ -32,6 +35,27 @@ pub(crate) fn add_compensated_product<T: Scalar, S: Simd<T>>(
         sum = two_sum(sum.0, sum.1);
         simd.store_at(high, i, sum.0);
         simd.store_at(low, i, sum.1);
+    }
+}
+
+/// The same sums with one lane. There it saves more to split a factor once for its whole column than to
+/// keep a sum in registers.
+#[inline(always)]
+fn add_by_columns<'a, T: Scalar>(
+    terms: impl ExactSizeIterator<Item = (&'a [T], T)>,
+    high: &mut [T],
+    low: &mut [T],
+) {
+    let count = terms.len();
+    for (done, (column, factor)) in (1..).zip(terms) {
+        for ((high, low), &entry) in high.iter_mut().zip(&mut *low).zip(column) {
+            (*high, *low) = add_product(OneLane, (*high, *low), entry, factor);
+        }
+        if done % RUN == 0 || done == count {
+            for (high, low) in high.iter_mut().zip(&mut *low) {
+                (*high, *low) = two_sum(*high, *low);
+            }
+        }
     }
 }
 

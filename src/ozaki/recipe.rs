@@ -105,7 +105,7 @@ impl Recipe {
     /// Enough slices to settle the rounding of all but one entry in some thousands.
     fn exact<T: Scalar>(inner: Inner, residual: bool) -> Option<Plan<T>> {
         let terms = real::<T>(inner.terms * inner.blocks);
-        let typical = T::UNIT_ROUNDOFF * T::power_of_two(-14) / terms.sqrt();
+        let typical = T::UNIT_ROUNDOFF * T::power_of_two(-14) / terms.square_root();
         // A residual is expected to lose a word to cancellation.
         let mut wanted = if residual { typical * T::UNIT_ROUNDOFF } else { typical };
         // Where the format cannot go so deep, settle for less, and for more entries in doubt.

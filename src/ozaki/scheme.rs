@@ -67,7 +67,7 @@ fn least_bits(len: usize) -> i32 {
 /// θ: the most that one cut leaves of the norm of a line. Each entry moves by half a step at
 /// most, and 2ᵉ is at most twice the norm with its margin.
 fn shrinkage<T: Scalar>(grid: Grid, len: usize) -> T {
-    real::<T>(len).sqrt() * T::power_of_two(-grid.bits) * ratio(8, 7)
+    real::<T>(len).square_root() * T::power_of_two(-grid.bits) * ratio(8, 7)
 }
 
 impl Scheme {

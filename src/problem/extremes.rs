@@ -22,13 +22,13 @@ pub(super) fn norm_from_below<T: Scalar, E: Entry<Real = T>>(
         scale_to_unit_length(E::parts_mut(x));
         operator(x);
     }
-    sum_of_squares(E::parts(x)).sqrt()
+    sum_of_squares(E::parts(x)).square_root()
 }
 
 /// Returns the length that it had.
 #[inline]
 fn scale_to_unit_length<T: Scalar>(x: &mut [T]) -> T {
-    let length = sum_of_squares(x).sqrt();
+    let length = sum_of_squares(x).square_root();
     x.iter_mut().for_each(|x| *x = *x / (length + T::min_positive_value()));
     length
 }
@@ -64,7 +64,7 @@ pub(super) fn exceeds<T: Scalar>(
         }
         join = scale_to_unit_length(y);
         // What is left is rounding, and no longer orthogonal to anything.
-        if !(join > limit * T::UNIT_ROUNDOFF.sqrt()) {
+        if !(join > limit * T::UNIT_ROUNDOFF.square_root()) {
             break;
         }
         (before, x, y) = (x, y, before);

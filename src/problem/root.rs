@@ -87,7 +87,8 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
         let n = pencil.order();
 
         for (k, root) in roots.iter_mut().enumerate() {
-            let size = pencil.b.scaling.apply((k, k), pencil.b.matrix.at(k, k)).real_part().sqrt();
+            let size =
+                pencil.b.scaling.apply((k, k), pencil.b.matrix.at(k, k)).real_part().square_root();
             *root = E::of_parts(size, size);
         }
         let mut root = Self {
@@ -113,10 +114,10 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
             .row_sums(sums, |place, value| modulus(pencil.b.scaling.apply(place, value)));
         let by_rows = largest_or_nan(sums);
         let frobenius =
-            pencil.b.row_squares(sums).iter().fold(T::zero(), |sum, &row| sum + row).sqrt();
-        root.conditioning.stretch = min(by_rows, frobenius).sqrt();
+            pencil.b.row_squares(sums).iter().fold(T::zero(), |sum, &row| sum + row).square_root();
+        root.conditioning.stretch = min(by_rows, frobenius).square_root();
         root.conditioning.reach =
-            inverse_norm.sqrt() / root.roots.iter().copied().fold(T::one(), min);
+            inverse_norm.square_root() / root.roots.iter().copied().fold(T::one(), min);
         if pencil
             .scale
             .inverse()
@@ -154,7 +155,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
             max(found, T::one())
         });
         self.conditioning.condition = norm * inverse_norm;
-        self.conditioning.roundoff *= self.conditioning.condition.sqrt();
+        self.conditioning.roundoff *= self.conditioning.condition.square_root();
         if self.conditioning.condition * T::UNIT_ROUNDOFF < SINGULAR.get() {
             return Ok(inverse_norm);
         }

@@ -62,7 +62,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Scaled<'a, T, E> {
     /// The Frobenius norm of the real form, given the `row_squares`.
     #[inline]
     pub fn frobenius_norm(row_squares: &[T]) -> T {
-        (row_squares.iter().fold(T::zero(), |sum, &row| sum + row) * real(E::PARTS)).sqrt()
+        (row_squares.iter().fold(T::zero(), |sum, &row| sum + row) * real(E::PARTS)).square_root()
     }
 
     /// y ← Ax, an entry at a time.

@@ -4,7 +4,6 @@
 //! to its own *scale*, n·‖Dx‖², however far that is under ‖A‖.
 
 use crate::base::entry::{Entry, modulus};
-use crate::base::guarded::Entries;
 use crate::base::scalar::{Ratio, Scalar, Scale, max, min, real};
 use crate::matrix::Symmetric;
 
@@ -35,8 +34,11 @@ pub(super) fn find_sizes<T: Scalar, E: Entry<Real = T>>(
             return false;
         }
         let square = max(scale.apply(entry.abs()), least_scale::<T>() / n);
-        (*size, least, trace) =
-            (E::of_parts(square.sqrt(), square.sqrt()), min(least, square), trace + square);
+        (*size, least, trace) = (
+            E::of_parts(square.square_root(), square.square_root()),
+            min(least, square),
+            trace + square,
+        );
     }
     // The least scale is n times the least of the diagonal. The trace is a cheap bound on ‖A‖.
     if !(n * least < trace) {
@@ -46,8 +48,9 @@ pub(super) fn find_sizes<T: Scalar, E: Entry<Real = T>>(
     let (mut bounded, mut squares) = (true, T::zero());
     a.for_each(|i, j, entry| {
         let entry = modulus(entry.each_part(|part| scale.apply(part)));
-        bounded &= entry <= sizes.at(i).real_part() * sizes.at(j).real_part() * slack;
+        let most = |(d, e): (&E, &E)| d.real_part() * e.real_part() * slack;
+        bounded &= sizes.get(i).zip(sizes.get(j)).is_some_and(|pair| entry <= most(pair));
         squares += entry * if i == j { entry } else { entry + entry };
     });
-    bounded && n * least < squares.sqrt()
+    bounded && n * least < squares.square_root()
 }

@@ -131,7 +131,7 @@ pub(super) fn eliminate<T: Scalar, E: Entry<Real = T>>(
             });
             let j = how.columns(turn..turn + 1, n).start;
             let pivot = match how {
-                Elimination::Factor => x.at(j, j).real_part().sqrt(),
+                Elimination::Factor => x.at(j, j).real_part().square_root(),
                 Elimination::ByAdjoint { l, .. } | Elimination::ByFactor { l } => {
                     l.at(j, j).real_part()
                 }

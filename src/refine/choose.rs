@@ -56,6 +56,6 @@ pub(super) fn choose_columns<T: Scalar>(
     // In the total, the largest error counts as this many.
     let weight = ALONE * ALONE;
     let left = budget * budget - min(room, spent * real(weight));
-    let share = (left / real(work.len() + weight - 1)).sqrt() * BOLDNESS[stage].get();
+    let share = (left / real(work.len() + weight - 1)).square_root() * BOLDNESS[stage].get();
     if thorough { min(share, goal.least_rounding()) * THOROUGH_AIM.get() } else { share }
 }

@@ -102,7 +102,7 @@ pub(crate) fn finish<T: Scalar>(
     let State { basis, spectrum, estimate, ties, .. } = state;
     // The columns of a tie hold equal shares of its error, but any one may have all of it.
     for tie in ties.iter() {
-        let error = estimate.errors().at(tie.start) * real::<T>(tie.len()).sqrt();
+        let error = estimate.errors().at(tie.start) * real::<T>(tie.len()).square_root();
         tie.for_each(|j| estimate.set_error(j, error));
     }
     for j in 0..spectrum.len() {
@@ -187,12 +187,13 @@ fn settle_pivots<T: Scalar>(
         // A move within a tie turns its nearest true basis, so all its columns share in it.
         in_tie += moved * moved;
         if !ties.joins(j) {
-            (first..j + 1)
-                .for_each(|i| estimate.set_error(i, estimate.errors().at(i) + in_tie.sqrt()));
+            (first..j + 1).for_each(|i| {
+                estimate.set_error(i, estimate.errors().at(i) + in_tie.square_root())
+            });
             (first, in_tie) = (j + 1, T::zero());
         }
     }
-    squares.sqrt()
+    squares.square_root()
 }
 
 /// Takes in that some `columns` of a result have been given other phases, and so were rounded once
@@ -206,7 +207,7 @@ pub(crate) fn charge_phases<T: Scalar>(
     let each = goal.least_rounding() / real(2);
     columns.iter().for_each(|&j| errors.set(j, min(T::one(), errors.at(j) + each)));
     summary.estimate =
-        min(no_estimate(), summary.estimate + each * real::<T>(columns.len()).sqrt());
+        min(no_estimate(), summary.estimate + each * real::<T>(columns.len()).square_root());
     if summary.status == Status::Met && !(summary.estimate <= goal.tolerance()) {
         summary.status = Status::NotMet(Reason::Rounding);
     }

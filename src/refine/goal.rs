@@ -88,7 +88,7 @@ impl<T: Scalar> Goal<T> {
     /// [`Error::Tolerance`].
     #[inline]
     pub fn new(tolerance: T, order: usize, two_words: Rare<(), LOW_WORDS>) -> Result<Self, Error> {
-        let (root, roundoff) = (real::<T>(order).sqrt(), T::UNIT_ROUNDOFF);
+        let (root, roundoff) = (real::<T>(order).square_root(), T::UNIT_ROUNDOFF);
         let goal = Self { tolerance: min(tolerance, T::one()), root, roundoff, two_words };
         if !(tolerance >= goal.floor()) {
             return Err(Error::Tolerance { floor_log2: goal.floor().floor_log2() });
@@ -226,7 +226,7 @@ impl<T: Scalar> Goal<T> {
         if self.two_words.is_some() {
             all = min(all, self.tolerance * TWO_WORD_TIE_COUPLING.get());
         }
-        all / real::<T>(size).sqrt()
+        all / real::<T>(size).square_root()
     }
 
     /// The same, if `size` columns are to be resolved as far as a looser δ would owe; and

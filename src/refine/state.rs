@@ -67,7 +67,7 @@ impl<'a, T: Scalar> State<'a, T> {
 
     /// What rounding the output adds to ‖X − X̂‖₂ on `count` columns. None has more than u.
     pub(super) fn rounding(&self, goal: &Goal<T>, count: usize) -> T {
-        let most = self.scales.roundoff() * real::<T>(count).sqrt();
+        let most = self.scales.roundoff() * real::<T>(count).square_root();
         max(goal.least_rounding(), min(most, self.estimate.rounding()))
     }
 

@@ -28,6 +28,10 @@ pub(crate) fn fold<T: Scalar, S: Simd<T>, A: Copy>(
         total = merge(merge(sums[0], sums[1]), merge(sums[2], sums[3]));
         done = x.len() - x.len() % (4 * S::WIDTH);
     }
+    if S::WIDTH == 1 {
+        let rest = x.iter().zip(y).skip(done);
+        return rest.fold(total, |total, (&x, &y)| step(total, simd.splat(x), simd.splat(y)));
+    }
     while done < x.len() {
         total = step(total, simd.load_at(x, done), simd.load_at(y, done));
         done += S::WIDTH;
@@ -44,6 +48,10 @@ pub(crate) fn update<T: Scalar, S: Simd<T>>(
     f: impl Fn(S::Vector, S::Vector) -> S::Vector,
 ) {
     guard(x.len() == y.len());
+    if S::WIDTH == 1 {
+        let step = |(y, &x): (&mut T, &T)| *y = simd.sum(f(simd.splat(*y), simd.splat(x)));
+        return y.iter_mut().zip(x).for_each(step);
+    }
     let (mut ys, mut xs) = (y.chunks_exact_mut(S::WIDTH), x.chunks_exact(S::WIDTH));
     let x_rest = xs.remainder();
     for (y, x) in (&mut ys).zip(&mut xs) {
@@ -96,7 +104,7 @@ pub(crate) fn distance<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> T {
             #[inline(always)]
             |a, b| a + b,
         );
-        simd.sum(squares).sqrt()
+        simd.sum(squares).square_root()
     })
 }
 
@@ -206,8 +214,10 @@ pub(crate) fn rotate<T: Scalar, S: Simd<T>>(simd: S, x: &mut [T], y: &mut [T], (
             simd.store(y, simd.mul_add(sine, a, cosine * b));
         }
         // One at a time: the next rotation could not forward a partial store to its load.
-        for (x, y) in x.after_mut(whole).iter_mut().zip(y.after_mut(whole)).take(S::WIDTH - 1) {
-            (*x, *y) = (c * *x - s * *y, s * *x + c * *y);
+        if S::WIDTH > 1 {
+            for (x, y) in x.after_mut(whole).iter_mut().zip(y.after_mut(whole)).take(S::WIDTH - 1) {
+                (*x, *y) = (c * *x - s * *y, s * *x + c * *y);
+            }
         }
     })
 }

@@ -33,7 +33,7 @@ pub(super) fn refine_until_proved<T: Scalar>(
     scratch: &mut [T],
 ) -> Option<Proved<T>> {
     let Task { engine, goal, max_iterations, mass, .. } = *call.task;
-    let coarseness = mass.get().map_or(T::one(), |mass| mass.condition.sqrt());
+    let coarseness = mass.get().map_or(T::one(), |mass| mass.condition.square_root());
     let prove = |call: &Call<'_, '_, T>, proof: &mut [T], scratch: &mut [T]| {
         let (x, values) =
             (Form::of_parts(call.basis.high.as_ref(), call.basis.parts()), Some(&*call.values));

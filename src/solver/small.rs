@@ -109,7 +109,9 @@ impl<T: Scalar> Request<T> {
         observer: Observer<'_, T>,
         (lists, [sizes, mut scratch]): (&mut [T], [&mut [T]; 2]),
     ) -> Result<Summary<T>, Error> {
-        let (problem, task) = &mut self.check(a, pairs, (lists, sizes))?;
+        // They are used where they lie, as a move would take their stack twice.
+        let mut checked = self.check(a, pairs, (lists, sizes));
+        let (problem, task) = checked.as_mut().map_err(|error| *error)?;
         let mut corrector = Direct::new(task.engine.kernel, problem, &mut scratch);
         let rule = PhaseRule::new(None, task.keep_signs);
         let mut call = Call::new((task, Journal::new(observer)), (pairs, &rule), lists);

@@ -86,7 +86,7 @@ fn merge<T: Scalar>(
     for j in 0..n {
         let (entry, kind) =
             if j < top { (x.at(top - 1, j), TOP) } else { (x.at(top, j) * join.signum(), BOTTOM) };
-        z.set(j, entry * ratio::<T>(1, 2).sqrt());
+        z.set(j, entry * ratio::<T>(1, 2).square_root());
         kinds.set(j, real(kind));
     }
     let rho = join.abs() + join.abs();
@@ -104,7 +104,7 @@ fn merge<T: Scalar>(
     }
     find_roots(engine.kernel, (poles, weights, rho), products, origins, offsets);
     for (i, j) in indices(kept).enumerate() {
-        z.set(j, products.at(i).abs().sqrt().copysign(weights.at(i)));
+        z.set(j, products.at(i).abs().square_root().copysign(weights.at(i)));
     }
 
     // The kept columns go by kind, so that each half of the rows skips its zeros.

@@ -1,6 +1,6 @@
 //! The implicit QL iteration on a tridiagonal matrix, with Wilkinson's shift.
 
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Parts, or_slip};
 use crate::base::scalar::{Scalar, max, ratio, real};
 use crate::matrix::MatMut;
 use crate::simd::vector::rotate;
@@ -31,16 +31,20 @@ pub(super) fn solve<T: Scalar, S: Simd<T>>(
         for first in 0..n {
             for sweeps in 0.. {
                 let floor = if sweeps < PATIENCE { u * u * ratio(1, 16) } else { u };
-                let joined = |j: usize| {
-                    let beside = diagonal.at(j).abs() + diagonal.at(j + 1).abs();
-                    off_diagonal.at(j).abs() > max(floor, u * beside)
-                };
-                let last = (first..n - 1).find(|&j| !joined(j)).unwrap_or(n - 1);
+                let neighbours = diagonal.after(first).iter().zip(diagonal.after(first + 1));
+                let joined = neighbours.zip(off_diagonal.after(first)).take_while(
+                    |((above, below), join)| {
+                        join.abs() > max(floor, u * (above.abs() + below.abs()))
+                    },
+                );
+                let last = first + joined.count();
                 converged &= sweeps < 2 * PATIENCE;
                 if last == first || sweeps == 2 * PATIENCE {
                     break;
                 }
-                sweep(simd, diagonal, off_diagonal, x, first, last);
+                let lines =
+                    [diagonal.part_mut(first..last + 1), off_diagonal.part_mut(first..last)];
+                or_slip(sweep(simd, lines, x.part(0..x.rows(), first..last + 1)));
             }
         }
         converged
@@ -54,7 +58,7 @@ pub(super) fn direction<T: Scalar>(a: T, b: T) -> (T, T, T) {
     if squares < T::min_positive_value() / T::UNIT_ROUNDOFF {
         return tiny_direction(a, b);
     }
-    let length = squares.sqrt();
+    let length = squares.square_root();
     (a / length, b / length, length)
 }
 
@@ -65,43 +69,42 @@ fn tiny_direction<T: Scalar>(a: T, b: T) -> (T, T, T) {
         return (T::one(), T::zero(), size);
     }
     let (a, b) = (a / size, b / size);
-    let length = (a * a + b * b).sqrt();
+    let length = (a * a + b * b).square_root();
     (a / length, b / length, length * size)
 }
 
-/// Chases a bulge from row `last` up to row `first`.
+/// Chases a bulge from the last row of a block up to its first. `x` is the columns of those rows.
 #[inline(always)]
 fn sweep<T: Scalar, S: Simd<T>>(
     simd: S,
-    diagonal: &mut [T],
-    off_diagonal: &mut [T],
-    x: &mut MatMut<'_, T>,
-    first: usize,
-    last: usize,
-) {
+    [diagonal, off_diagonal]: [&mut [T]; 2],
+    mut x: MatMut<'_, T>,
+) -> Option<()> {
     // The eigenvalue of the leading 2×2 block that is nearer to its first entry.
-    let (top, join) = (diagonal.at(first), off_diagonal.at(first));
-    let half_gap = (diagonal.at(first + 1) - top) * ratio(1, 2);
-    let radius = (half_gap * half_gap + join * join).sqrt();
+    let (&[top, next], &join) = (diagonal.first_chunk()?, off_diagonal.first()?);
+    let half_gap = (next - top) * ratio(1, 2);
+    let radius = (half_gap * half_gap + join * join).square_root();
     let shift = top - join * join / (half_gap + radius.copysign(half_gap));
 
+    // Each step turns a row with the one below, whose entries and column are carried along.
+    let ((mut below, above), mut join_below) = (diagonal.split_last_mut()?, &mut T::zero());
+    let (height, (columns, stride)) = (x.rows(), x.memory());
+    let (mut columns, mut right) = columns.split_at_mut_checked(above.len() * stride)?;
     let (mut cosine, mut sine, mut moved) = (T::one(), T::one(), T::zero());
-    let mut pivot = diagonal.at(last) - shift;
-    for j in (first..last).rev() {
-        let (bulge, join) = (sine * off_diagonal.at(j), cosine * off_diagonal.at(j));
-        let length;
-        (cosine, sine, length) = direction(pivot, bulge);
-        if j + 1 < last {
-            off_diagonal.set(j + 1, length);
-        }
-        let below = diagonal.at(j + 1) - moved;
-        let turn = (diagonal.at(j) - below) * sine + (join + join) * cosine;
+    let mut pivot = *below - shift;
+    for (entry, off) in above.iter_mut().rev().zip(off_diagonal.iter_mut().rev()) {
+        let (bulge, join) = (sine * *off, cosine * *off);
+        (cosine, sine, *join_below) = direction(pivot, bulge);
+        let rest = *below - moved;
+        let turn = (*entry - rest) * sine + (join + join) * cosine;
         moved = sine * turn;
-        diagonal.set(j + 1, below + moved);
+        *below = rest + moved;
         pivot = cosine * turn - join;
-        let (left, right) = x.two_columns(j, j + 1);
-        rotate(simd, left, right, (cosine, sine));
+        let left;
+        (columns, left) = columns.split_at_mut_checked(columns.len().checked_sub(stride)?)?;
+        rotate(simd, left.get_mut(..height)?, right.get_mut(..height)?, (cosine, sine));
+        (below, join_below, right) = (entry, off, left);
     }
-    diagonal.set(first, diagonal.at(first) - moved);
-    off_diagonal.set(first, pivot);
+    (*below, *join_below) = (*below - moved, pivot);
+    Some(())
 }

@@ -94,9 +94,9 @@ pub(super) fn root<T: Scalar, S: Simd<T>>(
         let near_weight = near_slope * root.offset * root.offset;
         let linear = constant * gap + near_weight + far_slope * to_far * to_far;
         let discriminant = linear * linear - real::<T>(4) * constant * near_weight * gap;
-        let larger = (linear + discriminant.abs().sqrt().copysign(linear)) * half;
+        let larger = (linear + discriminant.abs().square_root().copysign(linear)) * half;
 
-        let geometric = (lower.abs().sqrt() * upper.abs().sqrt()).copysign(upper);
+        let geometric = (lower.abs().square_root() * upper.abs().square_root()).copysign(upper);
         let guesses =
             [near_weight * gap / larger, larger / constant, geometric, (lower + upper) * half];
         match guesses.into_iter().find(|&guess| lower < guess && guess < upper) {
@@ -130,5 +130,5 @@ pub(super) fn vector<T: Scalar, S: Simd<T>>(
     for ((entry, &pole), &z) in into.iter_mut().zip(poles).zip(z) {
         *entry = z / root.distance_to(pole);
     }
-    rescale(into, dot(simd, into, into).sqrt().recip());
+    rescale(into, dot(simd, into, into).square_root().recip());
 }

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use crate::base::entry::{Entry, multiple};
-use crate::base::guarded::{Entries, Parts, equally_long, or_slip, steps};
+use crate::base::guarded::{Parts, equally_long, or_slip, steps, tails};
 use crate::base::scalar::Scalar;
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::simd::complex::turn;
@@ -28,8 +28,8 @@ pub(super) fn symmetric_times<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
         // Groups are for vector registers. Without them they only cost flash and stack.
         let ragged =
             if cfg!(vector_unit) && S::WIDTH >= E::PARTS { x.len() % GROUP } else { x.len() };
-        for j in 0..ragged {
-            add_column(simd, a.column(j).after(j), x.after(j), y.after_mut(j));
+        for (j, x) in (0..ragged).zip(tails(x)) {
+            or_slip(add_column(simd, a.column(j).after(j), x, y.after_mut(j)));
         }
         for group in steps(ragged..x.len(), GROUP) {
             let (j, columns) = (group.start, a.part(group.start..x.len(), group).columns_from(0));
@@ -82,10 +82,12 @@ fn add_column<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     column: &[E],
     x: &[E],
     y: &mut [E],
-) {
-    let (own, under) = (multiple(column.at(0).real_part(), x.at(0)), column.after(1));
-    y.set(0, y.at(0) + own + dot(simd, under, x.after(1)));
-    add_multiple(simd, y.after_mut(1), x.at(0), under);
+) -> Option<()> {
+    let ((diagonal, under), (&own, x)) = (column.split_first()?, x.split_first()?);
+    let (first, y) = y.split_first_mut()?;
+    *first = *first + multiple(diagonal.real_part(), own) + dot(simd, under, x);
+    add_multiple(simd, y, own, under);
+    Some(())
 }
 
 /// For each column of a group, a vector for the real part and one for the imaginary part.
@@ -101,7 +103,7 @@ fn add_group<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
 ) -> Option<()> {
     if const { S::WIDTH < E::PARTS } {
         for (c, column) in columns.iter().enumerate() {
-            add_column(simd, column.get(c..)?, x.get(c..)?, y.get_mut(c..)?);
+            or_slip(add_column(simd, column.get(c..)?, x.get(c..)?, y.get_mut(c..)?));
         }
         return Some(());
     }

@@ -5,7 +5,7 @@
 
 use super::symv::{PARTS, large_symmetric_times, symmetric_times};
 use crate::base::entry::{Entry, lift, multiple};
-use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::guarded::{Entries, Parts, slip, steps, tails};
 use crate::base::scalar::{Scalar, ratio};
 use crate::base::scratch::ScratchLen;
 use crate::gemm;
@@ -47,9 +47,8 @@ pub(super) fn reduce<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
             let mut rest = rest.part(j + 1..n, 0..v.len());
             symmetric_times(simd, rest.as_ref(), v, w);
             finish_partner(simd, w, tau, v);
-            for c in 0..v.len() {
-                let column = rest.column_mut(c).after_mut(c);
-                subtract_update(simd, column, v.after(c), w.after(c));
+            for (c, (v, w)) in tails(v).zip(tails(w)).enumerate() {
+                subtract_update(simd, rest.column_mut(c).after_mut(c), v, w);
             }
         }
     })
@@ -138,7 +137,8 @@ fn subtract_update<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     v: &[E],
     w: &[E],
 ) {
-    add_two_multiples(simd, column, (-w.at(0).conjugate(), v), (-v.at(0).conjugate(), w));
+    let (Some(&v_first), Some(&w_first)) = (v.first(), w.first()) else { return slip() };
+    add_two_multiples(simd, column, (-w_first.conjugate(), v), (-v_first.conjugate(), w));
 }
 
 /// Turns column j into its reflector, records entry j of the lines, and returns τ.
@@ -158,7 +158,7 @@ fn reflect_column<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
             if E::PARTS > 1 { squares + alpha.imaginary_part().powi(2) } else { squares };
         // What loses digits to underflow in its square is far under u²‖A‖.
         if unwanted > T::min_positive_value() / T::UNIT_ROUNDOFF {
-            beta = -(alpha.squared_modulus() + squares).sqrt().copysign(beta);
+            beta = -(alpha.squared_modulus() + squares).square_root().copysign(beta);
             tau = (lift::<T, E>(beta) - alpha).each_part(|part| part / beta);
             rescale(tail, E::one() / (alpha - lift(beta)));
         }

@@ -113,7 +113,7 @@ impl<T: Scalar> Pair<T> {
     #[inline]
     #[must_use]
     pub fn sqrt(self) -> Self {
-        let root = self.high().sqrt();
+        let root = self.high().square_root();
         let (square, error) = two_square(root);
         let rest = self.high() - square - error + self.low();
         Self::renormalised(root, rest / max(root + root, T::min_positive_value()))

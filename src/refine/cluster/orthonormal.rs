@@ -39,9 +39,9 @@ pub(super) fn orthonormalise<T: Scalar>(
         );
         corrector.spent().multiply_adds +=
             basis.high.rows() as u64 * height as u64 * (size as u64 + 1);
-        let defect = sum_of_squares(square).sqrt() * real(2);
+        let defect = sum_of_squares(square).square_root() * real(2);
         // Beyond a 2-norm of 2 the iteration runs away, and this is the least it can be.
-        if !(defect < real::<T>(size).sqrt()) {
+        if !(defect < real::<T>(size).square_root()) {
             break;
         }
         let change = (MatRef::packed(square, height, size), Use::Add);

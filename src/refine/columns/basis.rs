@@ -7,7 +7,7 @@ use super::phases::Phases;
 use crate::arith::compensated::dot_on;
 use crate::arith::eft::lanewise::{two_product, two_sum};
 use crate::arith::pair::Pair;
-use crate::base::guarded::Parts;
+use crate::base::guarded::{Parts, both_of_len, slip};
 use crate::base::scalar::{Ratio, Scalar, Scale, ratio, real};
 use crate::matrix::MatMut;
 use crate::simd::vector::{dot, largest};
@@ -180,6 +180,7 @@ pub(crate) fn normalise<T: Scalar, S: Simd<T>>(
     known: Option<Pair<T>>,
 ) {
     shared!(simd, {
+        let Some([high, low]) = both_of_len(high.len(), [high, low]) else { return slip() };
         let mut crossed = simd.zero();
         for i in simd.offsets(high.len()) {
             let (sum, error) = two_sum(simd.load_at(high, i), simd.load_at(low, i));

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Parts, or_slip};
 use crate::base::rare::{MASS, Rare};
 use crate::base::scalar::{Scalar, max, min, real};
 use crate::problem::Conditioning;
@@ -58,7 +58,7 @@ impl<'a, T: Scalar> Scales<'a, T> {
     /// Takes in what is now known of ‖A‖₂.
     #[inline]
     pub fn set_norm(&mut self, norm: T) {
-        self.largest_root = norm.sqrt();
+        self.largest_root = norm.square_root();
     }
 
     #[inline]
@@ -70,7 +70,7 @@ impl<'a, T: Scalar> Scales<'a, T> {
     pub fn measure(&mut self, j: usize, x: &[T]) {
         let Some(sizes) = self.sizes else { return };
         let squares = x.iter().zip(sizes).fold(T::zero(), |sum, (&x, &d)| sum + (x * d) * (x * d));
-        self.roots.set(j, (squares * real(self.roots.len())).sqrt());
+        self.roots.set(j, (squares * real(self.roots.len())).square_root());
     }
 
     /// √sⱼ.
@@ -87,7 +87,7 @@ impl<'a, T: Scalar> Scales<'a, T> {
 
     /// The largest s of some columns.
     pub fn of(&self, columns: Range<usize>) -> T {
-        let roots = self.roots.part(columns).iter();
+        let roots = or_slip(self.roots.get(columns)).iter();
         min(self.largest_root, roots.fold(T::zero(), |most, &root| max(most, root))).powi(2)
     }
 
@@ -113,7 +113,7 @@ impl<'a, T: Scalar> Scales<'a, T> {
         // Over sⱼ, so that no square underflows.
         let square = |(&r, &d): (&T, &T)| (r / (max(d, root) * root)).powi(2);
         let squares = r.iter().zip(self.sizes?).map(square).fold(T::zero(), T::add);
-        Some((squares + squares).sqrt() * root * root)
+        Some((squares + squares).square_root() * root * root)
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use crate::arith::pair::Pair;
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Parts, or_missing};
 use crate::base::scalar::{Scalar, largest_or_nan, max, min, sum_of_squares};
 
 /// λ̂ⱼ of each column, in two words, for the scaled matrix.
@@ -43,9 +43,11 @@ impl<'a, T: Scalar> Spectrum<'a, T> {
     }
 
     /// λ̂ⱼ − λ̂ᵢ.
-    #[inline(always)]
+    #[cfg_attr(not(for_size), inline(always))]
+    #[cfg_attr(for_size, inline(never))]
     pub fn gap(&self, i: usize, j: usize) -> T {
-        (self.high.at(j) - self.high.at(i)) + (self.low.at(j) - self.low.at(i))
+        let of = |words: &[T]| Some(*words.get(j)? - *words.get(i)?);
+        or_missing(of(self.high).zip(of(self.low)).map(|(high, low)| high + low))
     }
 
     /// λ̂ⱼ − λ̂ᵢ for each i of some `others`.
@@ -81,7 +83,7 @@ impl<'a, T: Scalar> Spectrum<'a, T> {
 
     /// ‖A‖_F, likewise.
     pub fn frobenius_norm(&self) -> T {
-        max(T::one(), sum_of_squares(self.high).sqrt())
+        max(T::one(), sum_of_squares(self.high).square_root())
     }
 
     #[inline]

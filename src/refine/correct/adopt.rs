@@ -31,7 +31,7 @@ impl<T: Scalar> Changes<T> {
     /// With D what the columns have moved by, X̂X̂ᵀ has changed by X̂Dᵀ + DX̂ᵀ + DDᵀ.
     #[inline]
     pub fn added_defect(&self) -> T {
-        self.moved.sqrt() * real(2) + self.moved
+        self.moved.square_root() * real(2) + self.moved
     }
 }
 

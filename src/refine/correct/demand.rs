@@ -36,12 +36,12 @@ impl<T: Scalar> Demand<T> {
         let mean = |of: fn(&Self) -> T| {
             // Roots first: the square of a demand may overflow.
             let [a, b] =
-                parts.map(|(demand, count)| of(&demand) * (real::<T>(count) / total).sqrt());
+                parts.map(|(demand, count)| of(&demand) * (real::<T>(count) / total).square_root());
             let (larger, smaller) = (max(a, b), min(a, b));
             if smaller < larger {
-                larger * (T::one() + (smaller / larger).powi(2)).sqrt()
+                larger * (T::one() + (smaller / larger).powi(2)).square_root()
             } else {
-                larger * real::<T>(2).sqrt()
+                larger * real::<T>(2).square_root()
             }
         };
         Self { truncation: mean(|demand| demand.truncation), noise: mean(|demand| demand.noise) }
@@ -68,11 +68,11 @@ impl<T: Scalar> Demand<T> {
             sensitivity += (root * max(root, scales.root(i)) * inverse).powi(2);
             coupling += (residuals.at(i) * inverse).powi(2);
         });
-        let (sensitivity, residual) = (sensitivity.sqrt(), residuals.at(j) / (root * root));
-        let contraction = defect + coupling.sqrt();
+        let (sensitivity, residual) = (sensitivity.square_root(), residuals.at(j) / (root * root));
+        let contraction = defect + coupling.square_root();
 
         // A residual mostly spreads over all eigenvectors, and only the nearest ones matter.
-        let spread = real::<T>(n).sqrt();
+        let spread = real::<T>(n).square_root();
         let evenly = residual * sensitivity / spread * LIKELY_ERROR.get();
         let likely_next = min(contraction, T::one()) * min(state.estimate.errors().at(j), evenly)
             / max(T::one(), spread / LIKELY_CONTRACTION.get());

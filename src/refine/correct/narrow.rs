@@ -23,7 +23,7 @@ pub(super) fn error<T: Scalar>(columns: usize) -> Option<T> {
 
 /// Whether what `f32` flushes of a column is far under its rounding, at any scale from `least` up.
 pub(super) fn holds<T: Scalar>(least: T) -> bool {
-    (least.sqrt() * T::UNIT_ROUNDOFF).floor_log2() > f32::MIN_EXPONENT + f32::PRECISION
+    (least.square_root() * T::UNIT_ROUNDOFF).floor_log2() > f32::MIN_EXPONENT + f32::PRECISION
 }
 
 /// C ← AB for a square A, and the parts of contiguous columns of `E` throughout. `scratch` has room

@@ -202,7 +202,7 @@ impl<T: Scalar> Planner<T> {
         // and all of that to lie along one eigenvector. Each cut is a usual one.
         let noise = |scheme: &Scheme| {
             let tail = scheme.tail::<T>() * T::power_of_two(-(scheme.slices as i32));
-            u * real::<T>(scheme.inner.terms).sqrt() * tail * frobenius_norm + floor(scheme)
+            u * real::<T>(scheme.inner.terms).square_root() * tail * frobenius_norm + floor(scheme)
         };
         let load = |scheme: &Scheme| {
             demand.truncation * scheme.truncation::<T>() * USUAL_CUT.get()

@@ -85,7 +85,7 @@ impl<'a, T: Scalar> Probes<'a, T> {
                 }
                 let value = spectrum.get(j).high();
                 let mean_square = sum(&|p, ap| (ap - value * p).powi(2)) / real(PROBES - 1);
-                residuals.set(j, mean_square.sqrt() * ratio(SAFETY, ALONE) + self.hidden);
+                residuals.set(j, mean_square.square_root() * ratio(SAFETY, ALONE) + self.hidden);
             }
         }
     }
@@ -104,7 +104,7 @@ impl<'a, T: Scalar> Probes<'a, T> {
         *spent += by_gemm::<E>(self.engine, (x, there.as_ref()), back.as_mut(), scratch);
         let differences = (0..p.columns()).flat_map(|c| back.column(c).iter().zip(p.column(c)));
         let squares = differences.fold(zero, |sum, (&back, &p)| sum + (back - p).powi(2));
-        (squares / real(p.columns() * E::PARTS)).sqrt() * real(SAFETY)
+        (squares / real(p.columns() * E::PARTS)).square_root() * real(SAFETY)
     }
 }
 

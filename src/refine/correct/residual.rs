@@ -4,6 +4,7 @@ use super::block::{Block, Parts};
 use super::corrector::{Corrector, Quality};
 use crate::arith::eft::lanewise::{two_product, two_sum};
 use crate::arith::pair::Pair;
+use crate::base::guarded::{both_of_len, slip};
 use crate::base::scalar::{Ratio, Scalar, real};
 use crate::ozaki::add_multiple_in_three;
 use crate::refine::state::State;
@@ -50,7 +51,7 @@ fn take_quotients<T: Scalar>(
         state.spectrum.set(j, state.spectrum.get(j) + shift);
 
         let cut = if quality.whole { T::zero() } else { distance(simd, x, y) * scales.stretch() };
-        let length = scales.weighted_length(j, r).unwrap_or_else(|| dot(simd, r, r).sqrt());
+        let length = scales.weighted_length(j, r).unwrap_or_else(|| dot(simd, r, r).square_root());
         let rounded = T::UNIT_ROUNDOFF * length * reach * RESIDUAL_ROUNDING.get()
             + scales.roundoff() * shift.abs() * SHIFT_ROUNDING.get();
         let of_products = quality.noise * scales.of(j..j + 1)
@@ -66,7 +67,7 @@ fn take_quotients<T: Scalar>(
 #[inline]
 pub(super) fn three_word_noise<T: Scalar>(terms: usize) -> T {
     let (u, terms) = (T::UNIT_ROUNDOFF, real::<T>(terms));
-    terms * terms.sqrt() * u * u * u
+    terms * terms.square_root() * u * u * u
 }
 
 /// The sum of three `words` ← itself − λy, to about u³|λy|.
@@ -91,6 +92,7 @@ pub(super) fn subtract_multiple<T: Scalar, S: Simd<T>>(
     value: Pair<T>,
     y: &[T],
 ) {
+    let Some([high, low]) = both_of_len(y.len(), [high, low]) else { return slip() };
     let (value_high, value_low) = (simd.splat(-value.high()), simd.splat(-value.low()));
     for i in simd.offsets(y.len()) {
         let y = simd.load_at(y, i);

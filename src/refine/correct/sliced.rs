@@ -84,7 +84,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Sliced<'a, T, E> {
         let held = take(scratch, probes::held_len(problem.height()).least());
         let squares = matrix.row_squares(scratch);
         let frobenius_norm = Scaled::<T, E>::frobenius_norm(squares);
-        let largest_row_norm = largest_or_nan(squares).sqrt();
+        let largest_row_norm = largest_or_nan(squares).square_root();
         let a = matrix.factor(scratch);
         let probes =
             Probes::new(engine, (&a, largest_row_norm), held, &mut spent.multiply_adds, scratch);

@@ -56,7 +56,7 @@ pub(crate) fn defect<T: Scalar>(
     state: &State<'_, T>,
     scratch: &mut [T],
 ) -> T {
-    let hidden = state.scales.roundoff() * real::<T>(state.height()).sqrt();
+    let hidden = state.scales.roundoff() * real::<T>(state.height()).square_root();
     corrector.defect(state.basis.high.as_ref(), scratch) + hidden
 }
 
@@ -89,7 +89,7 @@ fn find_corrections<T: Scalar>(
     for j in slots.map(|slot| work.column(slot)) {
         let tie = ties.around(j);
         // Its length, and its angles within its tie, come from its dual.
-        let of_dual = dual_noise * real::<T>(tie.len()).sqrt();
+        let of_dual = dual_noise * real::<T>(tie.len()).square_root();
         let error = error_after_step(kernel, estimate, (spectrum, scales), (j, tie), defect);
         estimate.set_error(j, error + of_dual);
     }
@@ -123,6 +123,9 @@ fn find_coefficients<T: Scalar>(
     if let Some(link) = link {
         return state.links.add(link);
     }
+    if j == tie.start {
+        return;
+    }
     let (earlier, dual) =
         (w.part_mut(parts * tie.start..parts * j), duals.of(at, state.basis.words(j)));
     for (i, coefficient) in (tie.start..).zip(earlier.chunks_exact_mut(parts)) {
@@ -133,7 +136,7 @@ fn find_coefficients<T: Scalar>(
         }
     }
     corrector.spent().multiply_adds += 2 * earlier.len() as u64 * state.height() as u64;
-    let length = sum_of_squares(earlier).sqrt();
+    let length = sum_of_squares(earlier).square_root();
     if length < limits.angle {
         state.estimate.lengthen_correction(j, length);
     } else {

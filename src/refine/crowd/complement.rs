@@ -30,12 +30,12 @@ pub(super) fn complete<T: Scalar>(
     project(solve, tie);
     let mut own = departure(solve, tie);
     if !(own <= allowed) {
-        let root = real::<T>(tie.len()).sqrt();
+        let root = real::<T>(tie.len()).square_root();
         let before = defect(solve.corrector, solve.state, solve.scratch);
         let (changes, noise) =
             subtract_overlaps(solve, tie, Some(allowed * COMPLEMENT_NOISE.get() / root));
         // As in a step: the corrections meet the defect twice, and each other.
-        let moved = changes.moved.sqrt();
+        let moved = changes.moved.square_root();
         own = noise * root + ((before + changes.added_defect()) * real(2) + moved) * moved;
         let estimate = &mut solve.state.estimate;
         estimate.set_rounding_squared(estimate.rounding().powi(2) + changes.rounded);
@@ -78,7 +78,7 @@ fn subtract_overlaps<T: Scalar>(
             if let Some(noise) = noise {
                 let factor = (
                     Factor::general(Form::of_parts(left, parts).adjoint()),
-                    real::<T>(height).sqrt(),
+                    real::<T>(height).square_root(),
                 );
                 let product = Accurate::new(task.engine, factor, noise, state);
                 corrector.spent().multiply_adds +=

@@ -48,13 +48,13 @@ fn plan_rotation<T: Scalar>(goal: &Goal<T>, state: &State<'_, T>, crowd: Range<u
     let (u, size, norm) = (T::UNIT_ROUNDOFF, real::<T>(crowd.len()), state.scales.norm());
     let scale = state.scales.least(crowd);
     // What each column may add to the error of a tied eigenvalue.
-    let each = goal.tied_value_budget(scale, norm) / norm / size.sqrt();
+    let each = goal.tied_value_budget(scale, norm) / norm / size.square_root();
     let may_be_one_tie =
         goal.tie_gaps(Readiness::Usual).form * scale * size > u * CROWD_WIDTH.get() * norm;
-    let resolving = real::<T>(state.order()).sqrt() * u * u * RESOLVING_NOISE.get();
+    let resolving = real::<T>(state.order()).square_root() * u * u * RESOLVING_NOISE.get();
     // The rotation rounds by u of its width, and leaves the squared residuals over its reach.
     let Ratio(power, root) = LEAST_REACH;
     let least = T::power_of_two(-T::PRECISION * power as i32 / root as i32);
-    let reach = max(least, min(u.sqrt(), each / u * CROWD_ROUNDING.get()));
+    let reach = max(least, min(u.square_root(), each / u * CROWD_ROUNDING.get()));
     (if may_be_one_tie { each } else { min(each, resolving) }, reach * norm)
 }

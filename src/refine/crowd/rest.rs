@@ -56,7 +56,8 @@ impl Rest {
 
         // The tie will have the errors of the others, and their squares move its eigenvalues.
         let budget = goal.budget(solve.state.rounding(goal, n));
-        let of_values = (value_budget / solve.state.scales.norm() * OTHERS_ENERGY.get()).sqrt();
+        let of_values =
+            (value_budget / solve.state.scales.norm() * OTHERS_ENERGY.get()).square_root();
         let mut swept = sweep_beside(solve, pace, &tie, min(budget * OTHERS_AIM.get(), of_values));
         if swept.settled.is_err() {
             self.sweeps = 0;
@@ -80,9 +81,9 @@ impl Rest {
         let sides = [0..tie.start, tie.end..state.order()];
         let is_ready = sides.iter().cloned().flatten().all(|j| state.may_be_left(goal, j));
         let [below, above] = sides.map(|side| state.estimate.total(side));
-        let others = (below * below + above * above).sqrt();
+        let others = (below * below + above * above).square_root();
         if is_ready && others <= budget * OTHERS_SHARE.get() {
-            let left = (budget * budget - others * others).sqrt();
+            let left = (budget * budget - others * others).square_root();
             let others = others + state.rounding(goal, state.order() - tie.len());
             complete(solve, a, tie, (max(left - others, budget * OWN_SHARE.get()), others));
             self.sweeps = 0;

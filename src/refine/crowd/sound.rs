@@ -37,7 +37,7 @@ pub(super) fn sound<T: Scalar>(
     for (j, (&inner, &outer)) in tie.clone().zip(inner.iter().zip(&*outer)) {
         note_sounding(&mut solve.state.estimate, j, inner, outer * outer);
     }
-    sum_of_squares(inner).sqrt() * real(ALONE)
+    sum_of_squares(inner).square_root() * real(ALONE)
 }
 
 /// The distance of Z from an orthonormal basis of the complement of the other columns Y, from
@@ -56,8 +56,8 @@ pub(super) fn departure<T: Scalar>(solve: &mut Solve<'_, '_, '_, '_, T>, tie: &R
     };
     let squares =
         (0..PROBES).flat_map(|c| (0..height).map(move |i| square(i, c))).fold(T::zero(), T::add);
-    let hidden = T::UNIT_ROUNDOFF * real::<T>(height).sqrt();
-    (squares / real(PROBES * parts)).sqrt() * real(SAFETY) + hidden
+    let hidden = T::UNIT_ROUNDOFF * real::<T>(height).square_root();
+    (squares / real(PROBES * parts)).square_root() * real(SAFETY) + hidden
 }
 
 /// The columns that the components of a residual are taken along.
@@ -86,14 +86,14 @@ fn components<T: Scalar>(
 
     draw(image.as_mut(), parts, |i| match (along, tie.contains(&i)) {
         (Along::Tie, true) => T::one(),
-        (Along::Others, false) => distance_to_tie(spectrum, tie, i).sqrt().recip(),
+        (Along::Others, false) => distance_to_tie(spectrum, tie, i).square_root().recip(),
         _ => T::zero(),
     });
     corrector.multiply(x, image.as_ref(), p.as_mut(), scratch);
 
     let wanted =
         state.value_budget(&task.goal, tie.start) / norm * SOUNDING_NOISE.get() / real(size);
-    let frobenius_norm = spectrum.frobenius_norm() * real::<T>(parts).sqrt() / norm;
+    let frobenius_norm = spectrum.frobenius_norm() * real::<T>(parts).square_root() / norm;
     let a = Accurate::new(task.engine, (a, frobenius_norm), wanted, state);
     let shift = Some(spectrum.get(middle));
     corrector.spent().multiply_adds += a.multiply(p.as_ref(), shift, image, scratch);
@@ -101,9 +101,10 @@ fn components<T: Scalar>(
     let length = |half: usize| {
         (sum_of_squares(probes.part(half * height * PROBES..(half + 1) * height * PROBES))
             / real(PROBES))
-        .sqrt()
+        .square_root()
     };
-    let rounded = (length(1) + length(0) * spectrum.width(tie.clone())) / real::<T>(height).sqrt();
+    let rounded =
+        (length(1) + length(0) * spectrum.width(tie.clone())) / real::<T>(height).square_root();
     let hidden = a.noise() * norm * length(0) + T::UNIT_ROUNDOFF * ROUNDING.get() * rounded;
     let mut seen = MatMut::take(&mut scratch, parts * 2 * PROBES, size);
     let both = MatRef::packed(probes, height, 2 * PROBES).transposed();
@@ -113,7 +114,7 @@ fn components<T: Scalar>(
         let square =
             |c: usize| (seen.at(parts * (PROBES + c)) - offset * seen.at(parts * c)).powi(2);
         let mean_square = (0..PROBES).map(square).fold(T::zero(), T::add) / real(PROBES);
-        lengths.set(at, mean_square.sqrt() * ratio(SAFETY, ALONE) + hidden);
+        lengths.set(at, mean_square.square_root() * ratio(SAFETY, ALONE) + hidden);
     }
 }
 

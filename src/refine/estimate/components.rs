@@ -48,7 +48,7 @@ impl<T: Scalar> Limits<T> {
     #[inline]
     pub fn bearable_noise(&self, size: usize) -> T {
         let size = real::<T>(size);
-        min(min(self.coupling / size.sqrt(), self.resolved), self.shift / size)
+        min(min(self.coupling / size.square_root(), self.resolved), self.shift / size)
     }
 }
 
@@ -137,7 +137,7 @@ pub(crate) fn read_components<T: Scalar>(
         }
     }
 
-    let (Hull(link), correction) = (link, squares.sqrt());
+    let (Hull(link), correction) = (link, squares.square_root());
     estimate.correction.set(j, correction);
     if link.len() > 1 {
         w.part_mut(link.clone()).fill(T::zero());
@@ -150,10 +150,10 @@ pub(crate) fn read_components<T: Scalar>(
     let off = if cut.is_zero() { energy } else { residual * correction };
     let own = left + noise * NOISE_MARGIN.get() + off * QUOTIENT_MARGIN.get();
     estimate.value_error.set(j, own + shift * scale * SHIFT_MARGIN.get());
-    estimate.inner_residual.set(j, noise + off + inner_squares.sqrt() * scale);
+    estimate.inner_residual.set(j, noise + off + inner_squares.square_root() * scale);
     // The cut may have changed the energy within the horizon, and the residual bounds the rest.
     let unseen = residual * cut;
-    let cross = (energy * unseen).sqrt();
+    let cross = (energy * unseen).square_root();
     estimate.energy.set(j, energy + (cross + unseen) * real(2));
     None
 }

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::known::{ALONE, Estimate};
-use crate::base::guarded::{Entries, Parts, equally_long, slip};
+use crate::base::guarded::{Entries, Parts, slip};
 use crate::base::scalar::{Ratio, Scalar, min, real, sum_of_squares};
 use crate::refine::columns::{Scales, Spectrum};
 use crate::refine::tuning::VECTOR_TERMS;
@@ -66,19 +66,20 @@ pub(crate) fn error_after_step<T: Scalar>(
         add_terms(OneLane, estimate, columns, j, &mut others, &mut sums);
     }
     let (before, cut) = (estimate.correction.at(j), estimate.cut.at(j));
-    let (coupling, contraction) = (sums.coupling.sqrt(), defect + sums.contraction.sqrt());
+    let (coupling, contraction) =
+        (sums.coupling.square_root(), defect + sums.contraction.square_root());
     // With mixed units the coupling may overflow, and the energies still bound the second order.
     let of_cut = if cut.is_zero() { cut } else { coupling * cut };
-    let of_hidden = sums.energy.sqrt() * sums.hidden.sqrt();
-    let second_order = min(sums.second_order.sqrt() + of_cut + of_hidden, coupling * before);
+    let of_hidden = sums.energy.square_root() * sums.hidden.square_root();
+    let second_order = min(sums.second_order.square_root() + of_cut + of_hidden, coupling * before);
     // Tied columns are made orthogonal to first order. That leaves the products of their
     // corrections with each other, and with the defect once more.
     let within = if tie.len() > 1 {
-        defect + sum_of_squares(estimate.correction.part(tie)).sqrt()
+        defect + sum_of_squares(estimate.correction.part(tie)).square_root()
     } else {
         T::zero()
     };
-    let left = (defect + within) * before + second_order + sums.first_order.sqrt();
+    let left = (defect + within) * before + second_order + sums.first_order.square_root();
     let error = left / (T::one() - contraction);
     let known = contraction < LARGEST_CONTRACTION.get()
         && !coupling.is_nan()
@@ -107,17 +108,22 @@ fn add_terms<T: Scalar, S: Simd<T>>(
     let (own_energy, roundoff) = (simd.splat(estimate.energy.at(j)), simd.splat(scales.roundoff()));
     let mut lanes = Sums::all(simd.zero());
     let ([high, low], (largest_root, roots)) = (spectrum.words(), scales.roots());
-    let Estimate { residual, energy, inner_residual, error, correction, .. } = estimate;
-    let lists =
-        equally_long([high, low, roots, residual, energy, inner_residual, error, correction]);
-    let Some([high, low, roots, residuals, energies, inner_residuals, errors, corrections]) =
-        lists.filter(|_| others.end <= high.len())
-    else {
-        return slip();
-    };
-    while others.len() >= S::WIDTH {
-        let i = others.start;
-        others.start += S::WIDTH;
+    let whole = others.start..others.end - others.len() % S::WIDTH;
+    others.start = whole.end;
+    // Lists that are seen to be equally long free the loop of its bounds checks.
+    macro_rules! cut {
+        ($list:expr) => {
+            match $list.get(whole.clone()) {
+                Some(list) => list,
+                None => return slip(),
+            }
+        };
+    }
+    let (high, low, roots) = (cut!(high), cut!(low), cut!(roots));
+    let (residuals, inner_residuals) = (cut!(estimate.residual), cut!(estimate.inner_residual));
+    let (energies, errors) = (cut!(estimate.energy), cut!(estimate.error));
+    let corrections = cut!(estimate.correction);
+    for i in simd.offsets(high.len()) {
         macro_rules! of {
             ($list:ident) => {
                 simd.load($list.get(i..i + S::WIDTH).unwrap_or_default())

@@ -90,13 +90,13 @@ impl<'a, T: Scalar> Estimate<'a, T> {
     /// The estimate of the Frobenius norm of the errors of some columns.
     pub fn total(&self, columns: Range<usize>) -> T {
         let errors = self.error.part(columns);
-        total_squared(sum_of_squares(errors), largest_or_nan(errors)).sqrt()
+        total_squared(sum_of_squares(errors), largest_or_nan(errors)).square_root()
     }
 
     /// The 2-norm of what rounding has taken off the columns, as far as it was measured.
     #[inline]
     pub fn rounding(&self) -> T {
-        self.rounding_squared.sqrt()
+        self.rounding_squared.square_root()
     }
 
     /// Sets the square of that. Blocks of columns add in squares.
@@ -109,7 +109,7 @@ impl<'a, T: Scalar> Estimate<'a, T> {
     /// eigenvalue of theirs is near λ̂ⱼ.
     pub fn crowding(&self, spectrum: &Spectrum<'_, T>, j: usize, others: Range<usize>) -> T {
         let term = |i: usize| (self.residual.at(i) / spectrum.gap(i, j)).powi(2);
-        others.filter(|&i| i != j).map(term).fold(T::zero(), T::add).sqrt()
+        others.filter(|&i| i != j).map(term).fold(T::zero(), T::add).square_root()
     }
 
     #[inline]
@@ -148,7 +148,7 @@ impl<'a, T: Scalar> Estimate<'a, T> {
     pub fn share(&mut self, tie: Range<usize>) {
         let errors = self.error.part_mut(tie.clone());
         let known = largest_or_nan(errors) < T::one();
-        let mean = (sum_of_squares(errors) / real(tie.len())).sqrt();
+        let mean = (sum_of_squares(errors) / real(tie.len())).square_root();
         errors.fill(if known { mean } else { T::one() });
         let value_errors = self.value_error.part_mut(tie);
         value_errors.fill(largest_or_nan(value_errors));

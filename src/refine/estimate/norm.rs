@@ -21,10 +21,10 @@ pub(crate) fn spectral_norm<T: Scalar>(
     let mut probe = Probe::new();
     from.fill_with(|| probe.next());
     for _ in 0..NORM_STEPS {
-        let length = max(sum_of_squares(from).sqrt(), T::min_positive_value());
+        let length = max(sum_of_squares(from).square_root(), T::min_positive_value());
         from.iter_mut().for_each(|x| *x = *x / length);
         dispatch!(kernel, T, |simd| times(simd, m, from, to));
         (from, to, m) = (to, from, m.transposed());
     }
-    sum_of_squares(from).sqrt() * MARGIN.get()
+    sum_of_squares(from).square_root() * MARGIN.get()
 }

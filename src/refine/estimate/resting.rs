@@ -86,7 +86,8 @@ pub(crate) fn note_complement<T: Scalar>(
 ) {
     let error = own + others;
     let value_error = tie_value_error(within, tie_energy(estimate, tie.clone()));
-    let share = if error < T::one() { error / real::<T>(tie.len()).sqrt() } else { T::one() };
+    let share =
+        if error < T::one() { error / real::<T>(tie.len()).square_root() } else { T::one() };
     for j in tie {
         estimate.set_error(j, share);
         estimate.value_error.set(j, value_error);

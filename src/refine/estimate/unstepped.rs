@@ -28,7 +28,7 @@ pub(crate) fn bound_by_residuals<T: Scalar>(
     ties: &Ties<'_, T>,
     (defect, stretched): (T, T),
 ) {
-    let (n, all) = (spectrum.len(), sum_of_squares(estimate.residual).sqrt());
+    let (n, all) = (spectrum.len(), sum_of_squares(estimate.residual).square_root());
     for j in 0..n {
         estimate.forget(j);
         if !(defect < LARGEST_DEFECT.get()) || ties.around(j).len() > 1 {
@@ -57,7 +57,7 @@ pub(crate) fn bound_unknown_values<T: Scalar>(
     spectrum: &Spectrum<'_, T>,
     (defect, most): (T, T),
 ) {
-    let (n, all) = (spectrum.len(), sum_of_squares(estimate.residual).sqrt());
+    let (n, all) = (spectrum.len(), sum_of_squares(estimate.residual).square_root());
     let reach = if defect < LARGEST_DEFECT.get() { all * VALUE_REACH.get() } else { T::infinity() };
     for j in 0..n {
         if !estimate.is_known(j) {

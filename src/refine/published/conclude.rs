@@ -115,7 +115,7 @@ impl<T: Scalar> Published<'_, '_, '_, T> {
         let (n, goal, state) = (self.state.order(), &self.task.goal, &*self.state);
         let gap = |j: usize| state.spectrum.gap(j - 1, j) / state.scales.of(j - 1..j + 1);
         let gap = (1..n).map(gap).fold(T::one(), min);
-        let noise = gap * goal.tolerance() / real::<T>(n).sqrt() * CHECK_NOISE.get();
+        let noise = gap * goal.tolerance() / real::<T>(n).square_root() * CHECK_NOISE.get();
         self.measure(self.sliced.whole_plan(state, noise))?;
 
         let Self { task, sliced, state, journal, e, scratch, .. } = self;
@@ -124,7 +124,7 @@ impl<T: Scalar> Published<'_, '_, '_, T> {
         sliced.spent().multiply_adds += NORM_STEPS as u64 * n as u64 * n as u64;
         journal.summary.estimate = if estimate < T::one() { estimate } else { no_estimate() };
         for j in 0..n {
-            let error = state.estimate.errors().at(j) + sum_of_squares(e.column(j)).sqrt();
+            let error = state.estimate.errors().at(j) + sum_of_squares(e.column(j)).square_root();
             state.estimate.set_error(j, error);
         }
         state.sort();
@@ -161,7 +161,7 @@ impl<T: Scalar> Published<'_, '_, '_, T> {
                     .powi(2);
             }
             state.sort();
-            let estimate = checked + squares.sqrt() + state.estimate.rounding();
+            let estimate = checked + squares.square_root() + state.estimate.rounding();
             journal.summary.estimate = if estimate < T::one() { estimate } else { no_estimate() };
             corrected?;
         }

@@ -84,8 +84,8 @@ impl<T: Scalar> Published<'_, '_, '_, T> {
             let (r, scratch) = block.residuals(n);
             for (at, j) in columns.clone().enumerate() {
                 let squares = dispatch!(kernel, T, |simd| dot(simd, r.column(at), r.column(at)));
-                let noise = plan.noise * state.scales.root(j) * state.scales.norm().sqrt();
-                state.estimate.residuals_mut().set(j, squares.sqrt() + noise);
+                let noise = plan.noise * state.scales.root(j) * state.scales.norm().square_root();
+                state.estimate.residuals_mut().set(j, squares.square_root() + noise);
             }
             let x = state.basis.high.as_ref();
             sliced.multiply(x.transposed(), r.as_ref(), e.some_columns(columns), scratch);

@@ -52,12 +52,12 @@ pub(super) fn scheme<T: Scalar>(
     let size =
         |j: usize| T::power_of_two(2 * largest_or_nan(state.basis.high.column(j)).ceil_log2());
     let sizes = (0..state.order()).fold(T::zero(), |sum, j| sum + size(j));
-    let power = |xi: T| (tolerance * xi * gap / sizes).sqrt() * ROUNDER.get();
+    let power = |xi: T| (tolerance * xi * gap / sizes).square_root() * ROUNDER.get();
     let (beta, spare) = match rule {
         Rule::Proved => {
-            (power((n.sqrt() * PROVED_CONSTANT.get()).recip()).ceil_log2(), n.ceil_log2())
+            (power((n.square_root() * PROVED_CONSTANT.get()).recip()).ceil_log2(), n.ceil_log2())
         }
-        Rule::Practical => (power(n).floor_log2(), n.sqrt().ceil_log2()),
+        Rule::Practical => (power(n).floor_log2(), n.square_root().ceil_log2()),
         Rule::Sparse => (power(min(k * k, n)).floor_log2(), k.ceil_log2()),
     };
     let beta = (beta + p).min(p - LEAST_BITS).max(spare + LEAST_BITS);

@@ -20,9 +20,10 @@ pub fn jacobi<T: Scalar, const N: usize>(a: &mut [[T; N]; N], x: &mut [[T; N]; N
                 }
                 has_turned = true;
                 let cotangent = (second - first) / (off + off);
-                let t =
-                    (cotangent + (cotangent * cotangent + one).sqrt().copysign(cotangent)).recip();
-                let c = (t * t + one).sqrt().recip();
+                let t = (cotangent
+                    + (cotangent * cotangent + one).square_root().copysign(cotangent))
+                .recip();
+                let c = (t * t + one).square_root().recip();
                 let turn = |u: T, v: T| (c * u - t * c * v, t * c * u + c * v);
                 // The four entries that two rotations meet in are set afterwards.
                 for k in 0..N {

@@ -162,7 +162,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>, M: Means<T>> Generalized<'a, T, E, M> {
             let of_residual =
                 allowed(slot) * state.scales.norm() / state.spectrum.get(j).high().abs();
             min(
-                of_length / real::<T>(state.ties.around(j).len()).sqrt(),
+                of_length / real::<T>(state.ties.around(j).len()).square_root(),
                 of_residual * MASS_NOISE.get(),
             )
         };
@@ -228,7 +228,7 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
             // A cut goes by the 2-norm of its column, and counts in B's.
             let j = state.work.column(slot);
             let x = state.basis.high.column(j);
-            let length = dispatch!(self.engine.kernel, T, |simd| dot(simd, x, x)).sqrt();
+            let length = dispatch!(self.engine.kernel, T, |simd| dot(simd, x, x)).square_root();
             let demand = Demand::of(state, j, aim, defect);
             Demand { truncation: demand.truncation * length * state.scales.stretch(), ..demand }
         };
@@ -250,7 +250,12 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
     fn plan_residuals(&mut self, state: &State<'_, T>, demand: &Demand<T>) {
         let allowed = demand.noise.recip();
         self.means.plan(Side::A, allowed * state.scales.norm(), Setting::of(state), false);
-        self.plan_mass(state, 0..state.work.len(), &|_| allowed, state.scales.roundoff().sqrt());
+        self.plan_mass(
+            state,
+            0..state.work.len(),
+            &|_| allowed,
+            state.scales.roundoff().square_root(),
+        );
     }
 
     fn residuals(&mut self, state: &State<'_, T>, block: &mut Block<'_, T>) -> Quality<T> {
@@ -281,7 +286,7 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
         scratch: &mut [T],
     ) -> T {
         let suits = |error: &T| *error * longest <= min(allowed, self.bearable);
-        let limits = (self.problem.conditioning.condition.sqrt(), suits);
+        let limits = (self.problem.conditioning.condition.square_root(), suits);
         let (count, error) = M::multiply_roughly(self.engine, factors, c, limits, scratch);
         self.spent.multiply_adds += count;
         error
@@ -298,7 +303,7 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
     /// They are orthonormal to about κ·u only. Accurate lengths would cost as much as half a step.
     fn defect_of_start(&mut self, x: MatRef<'_, T>, scratch: &mut [T]) -> (T, T) {
         let defect = self.defect(x, scratch)
-            + self.problem.conditioning.roundoff * real::<T>(x.rows()).sqrt();
+            + self.problem.conditioning.roundoff * real::<T>(x.rows()).square_root();
         (defect, defect * LENGTH_BY_DEFECT.get())
     }
 
@@ -342,8 +347,9 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
                 crossed + crossed + coefficients,
                 before.high() * (LEAST_LENGTH.get::<T>() - T::one()),
             );
-        let causes =
-            coefficients.sqrt() + state.estimate.cuts().at(j) + (squares - T::one()).high().abs();
+        let causes = coefficients.square_root()
+            + state.estimate.cuts().at(j)
+            + (squares - T::one()).high().abs();
         Some((squares, causes * MOVE_MARGIN.get() + state.scales.roundoff()))
     }
 

@@ -92,8 +92,9 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Probes<'a, T, E> {
                     );
                 }
                 let value = spectrum.get(j).high();
-                let length = sum(&|b, a| (a - value * b).powi(2)).sqrt() * mass.margin();
-                let by_chance = ratio::<T>(SAFETY, ALONE) / real::<T>(seen_parts.max(2) - 1).sqrt();
+                let length = sum(&|b, a| (a - value * b).powi(2)).square_root() * mass.margin();
+                let by_chance =
+                    ratio::<T>(SAFETY, ALONE) / real::<T>(seen_parts.max(2) - 1).square_root();
                 residuals.set(j, if M::IS_SMALL { length } else { length * by_chance });
             }
         }
@@ -103,7 +104,8 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Probes<'a, T, E> {
             if M::IS_SMALL { hidden_residual::<T>(x.rows()) * mass.stretch } else { T::one() };
         let norm = spectrum.norm();
         for (at, j) in (0..x.columns()).map(place).enumerate() {
-            let size = sum_of_squares(x.column(at)).sqrt() * (norm + spectrum.get(j).high().abs());
+            let size =
+                sum_of_squares(x.column(at)).square_root() * (norm + spectrum.get(j).high().abs());
             residuals.set(j, residuals.at(j) + T::UNIT_ROUNDOFF * roundings * size);
         }
     }
@@ -126,7 +128,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Probes<'a, T, E> {
                 (0..height).for_each(|i| squares += (back.at(i, at) - source((i, c))).powi(2));
             }
         }
-        let by_chance = real::<T>(SAFETY) / real::<T>(together * E::PARTS).sqrt();
-        squares.sqrt() * if M::IS_SMALL { T::one() } else { by_chance }
+        let by_chance = real::<T>(SAFETY) / real::<T>(together * E::PARTS).square_root();
+        squares.square_root() * if M::IS_SMALL { T::one() } else { by_chance }
     }
 }

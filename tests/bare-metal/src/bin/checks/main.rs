@@ -69,6 +69,7 @@ fn check_all<T: Scalar>(tally: &mut Tally, buffers: &mut Buffers<T>) {
         tally.record::<T>("flush to zero", modes::flushing_is_harmless_or_refused(buffers));
     }
     tally.record::<T>("error-free transformations", Ok(transformations::<T>()));
+    tally.record::<T>("square roots", Ok(square_roots::<T>()));
     for kernel in Kernel::available() {
         tally.record::<T>("products", products(kernel, buffers));
     }
@@ -96,6 +97,15 @@ fn check_all<T: Scalar>(tally: &mut Tally, buffers: &mut Buffers<T>) {
 
 fn whole<T: Scalar>(words: [T; 2]) -> Option<i128> {
     Some(words[0].to_i128()? + words[1].to_i128()? + i128::from(cfg!(feature = "sabotage")))
+}
+
+/// Against `libm`'s, from the subnormal numbers to infinity.
+fn square_roots<T: Scalar>() -> bool {
+    let mut random = Integers(2);
+    (T::MIN_EXPONENT - T::PRECISION..T::MAX_EXPONENT + 2).all(|exponent| {
+        let x = random.fraction::<T>().abs() * T::power_of_two(exponent);
+        x.square_root() == x.sqrt()
+    }) && (-T::one()).square_root().is_nan()
 }
 
 fn transformations<T: Scalar>() -> bool {
