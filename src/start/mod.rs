@@ -15,11 +15,14 @@
 //! ```
 
 mod divide;
+mod graded;
 mod ql;
 mod reflect;
 mod secular;
 mod symv;
 mod tridiagonal;
+
+pub(crate) use graded::{decompose_graded, graded_len, is_graded};
 
 use crate::base::entry::{Entry, lift};
 use crate::base::error::{Error, check_len};
@@ -249,7 +252,7 @@ pub(crate) fn decompose_by_ql<T: Scalar, E: Entry<Real = T>>(
 fn sort<T: Scalar>(values: &mut [T], x: &mut MatMut<'_, T>) {
     for j in 0..values.len() {
         let (mut place, mut least) = (j, values.at(j));
-        for (k, &value) in values.iter().enumerate().skip(j + 1) {
+        for (k, &value) in (j + 1..).zip(values.after(j + 1)) {
             if value < least {
                 (place, least) = (k, value);
             }

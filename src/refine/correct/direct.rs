@@ -16,7 +16,7 @@ use crate::refine::state::State;
 use crate::simd::complex::turn_in_place;
 use crate::simd::vector::{add_multiple, dot};
 use crate::simd::{Kernel, Simd, dispatch};
-use crate::start::{decompose_by_ql, ql_len};
+use crate::start::{decompose_by_ql, decompose_graded, graded_len, is_graded};
 
 /// How many n×n matrices of scratch it takes: a copy of A, and one block of all the columns.
 pub(crate) const SQUARES: usize = 1 + PARTS;
@@ -82,6 +82,7 @@ pub(crate) struct Direct<'a, E> {
     order: usize,
     /// Both triangles, scaled.
     a: &'a [E],
+    is_graded: bool,
     spent: Spent,
 }
 
@@ -95,7 +96,13 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Direct<'a, E> {
         let n = problem.order();
         let copy = E::entries_mut(take(scratch, problem.height() * n));
         problem.scaled().write_whole(copy);
-        Self { kernel, order: n, a: copy, spent: Spent::default() }
+        Self {
+            kernel,
+            order: n,
+            a: copy,
+            is_graded: problem.sizes().is_some_and(is_graded),
+            spent: Spent::default(),
+        }
     }
 }
 
@@ -105,7 +112,7 @@ impl<T: Scalar, E: Entry<Real = T>> Corrector<T> for Direct<'_, E> {
     }
 
     fn room(&self) -> Room {
-        let (block, start) = (PARTS * self.order, ql_len(self.order));
+        let (block, start) = (PARTS * self.order, graded_len(self.order));
         Room { products: ScratchLen::between(0, 0), block, start }.in_parts(E::PARTS)
     }
 
@@ -144,7 +151,8 @@ impl<T: Scalar, E: Entry<Real = T>> Corrector<T> for Direct<'_, E> {
         let noise = if basis.low.is_some() {
             three_word_noise(2 * height + VALUE_TERMS)
         } else {
-            u * u * (real::<T>(height * E::PARTS).sqrt() * SUM_NOISE.get() + VALUE_NOISE.get())
+            u * u
+                * (real::<T>(height * E::PARTS).square_root() * SUM_NOISE.get() + VALUE_NOISE.get())
         };
         Quality { noise, whole: true, dual_noise: T::zero() }
     }
@@ -165,7 +173,7 @@ impl<T: Scalar, E: Entry<Real = T>> Corrector<T> for Direct<'_, E> {
                 spectrum.set(j, dot(simd, x, r).into());
             }
             add_multiple(simd, r, -spectrum.get(j).high(), x);
-            residuals.set(j, dot(simd, r, r).sqrt());
+            residuals.set(j, dot(simd, r, r).square_root());
         });
         let hidden = T::UNIT_ROUNDOFF * hidden_residual(x.rows()) * spectrum.norm();
         for j in (0..x.columns()).map(place) {
@@ -178,12 +186,12 @@ impl<T: Scalar, E: Entry<Real = T>> Corrector<T> for Direct<'_, E> {
         let mut gram = MatMut::packed(scratch, height, n);
         self.multiply(x.transposed(), x, gram.as_mut(), &mut []);
         (0..n).for_each(|j| gram.set(E::PARTS * j, j, gram.at(E::PARTS * j, j) - T::one()));
-        sum_of_squares(scratch.part(0..height * n)).sqrt()
+        sum_of_squares(scratch.part(0..height * n)).square_root()
     }
 
     fn start(&self, values: &mut [T], x: &mut MatMut<'_, T>, scratch: &mut [T]) {
-        x.assign(MatRef::packed(E::parts(self.a), x.rows(), x.columns()));
-        self.decompose(values, x, scratch);
+        let (a, x) = ((self.a, self.is_graded), &mut x.as_mut().recast());
+        decompose_graded(self.kernel, a, values, x, E::entries_mut(scratch));
     }
 
     fn decompose(&self, values: &mut [T], x: &mut MatMut<'_, T>, scratch: &mut [T]) {
