@@ -156,7 +156,7 @@ pub(super) const WIDEST_BLOCK: usize = 1024;
 /// The fewest blocks that the columns of a large complex matrix go in, and those of a pencil. That
 /// keeps the memory within 4n² and 6n² entries.
 pub(super) const COMPLEX_BLOCKS: usize = 3;
-pub(super) const PENCIL_BLOCKS: usize = 4;
+pub(super) const PENCIL_BLOCKS: usize = 5;
 /// No block is narrowed under this for their sake.
 const MODEST_BLOCK: usize = 128;
 
