@@ -6,28 +6,41 @@ use super::given::Start;
 use super::signs::Sketch;
 use super::state::State;
 use super::task::Task;
+use super::tuning::{FRESH_RESIDUAL, ONE_STEP};
 use crate::base::rare::Rare;
-use crate::base::scalar::Scalar;
+use crate::base::scalar::{Scalar, largest_or_nan, real};
 
 /// Finds or adopts the first vectors, at unit length and in ascending order, with their eigenvalues,
-/// scales and residuals.
+/// scales and residuals. Returns whether they are the caller's.
 #[inline(never)]
 pub(super) fn begin<T: Scalar>(
     task: &Task<'_, T>,
     corrector: &mut dyn Corrector<T>,
     state: &mut State<'_, T>,
     scratch: &mut [T],
-) {
+) -> bool {
     if task.start() != Start::Own {
         state.basis.bring_near_unit_length(task.engine.kernel);
         corrector.normalise(&mut state.basis, false, scratch);
     }
-    if task.start() == Start::Given {
+    if matches!(task.start(), Start::Given | Start::Earlier) {
         survey(corrector, state, 0..state.order(), true, scratch);
-        state.sort();
-    } else {
-        start_afresh(task, corrector, state, scratch);
+        if task.start() == Start::Given || !is_outdated(task, state) {
+            state.sort();
+            return true;
+        }
     }
+    start_afresh(task, corrector, state, scratch);
+    false
+}
+
+/// Whether surveyed columns are better replaced. A step about squares their error, and the ordinary
+/// solver costs less than a second step. A result for this very matrix is always kept, so that a solve
+/// which was cut short can go on.
+fn is_outdated<T: Scalar>(task: &Task<'_, T>, state: &State<'_, T>) -> bool {
+    let residual = largest_or_nan(state.estimate.residuals()) / state.scales.norm();
+    let of_rounding = state.scales.roundoff() * real(state.height()) * FRESH_RESIDUAL.get();
+    residual > of_rounding && residual * residual > task.goal.tolerance() * ONE_STEP.get()
 }
 
 /// Replaces the vectors by the ordinary solver's.

@@ -30,9 +30,8 @@ pub(crate) fn refine<T: Scalar>(
     shortcut: Shortcut<'_, T>,
 ) -> Outcome {
     let task = solve.task;
-    begin(task, solve.corrector, solve.state, solve.scratch);
+    let (mut given, mut judged) = (begin(task, solve.corrector, solve.state, solve.scratch), 0..0);
     solve.journal.summary.restarted |= task.start() == Start::Hopeless;
-    let (mut given, mut judged) = (task.start() == Start::Given, 0..0);
     loop {
         let Solve { corrector, state, scratch, .. } = solve;
         let defects = if given {

@@ -31,6 +31,8 @@ pub(crate) enum Start {
     Own,
     /// The caller.
     Given,
+    /// The result for an earlier matrix, which is dropped if this one has moved far from that.
+    Earlier,
     /// The caller's are too far from orthogonal to refine.
     Hopeless,
 }
@@ -109,7 +111,7 @@ fn inverse_lengths<T: Scalar, E: Entry<Real = T>, S: Simd<T>, M: Metric<T, E>>(
         metric.to_euclidean(&mut block);
         for (at, j) in columns.enumerate() {
             let column = E::parts(block.column(at));
-            inverses.set(j, inverses.at(j) / dot(simd, column, column).sqrt());
+            inverses.set(j, inverses.at(j) / dot(simd, column, column).square_root());
             if !(inverses.at(j) * HEADROOM.get()).is_finite() {
                 return Err(Error::NoBasis { column: j });
             }

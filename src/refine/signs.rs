@@ -1,10 +1,10 @@
 //! Keeping the signs or the phases of a start that is about to be replaced.
 
-use super::columns::Basis;
+use super::columns::{Basis, Phases};
 use super::tuning::SIGN_PROBES;
 use crate::base::guarded::{Entries, Parts};
 use crate::base::probes::Probe;
-use crate::base::scalar::Scalar;
+use crate::base::scalar::{Scalar, ratio};
 use crate::base::scratch::{ScratchLen, take};
 use crate::simd::Kernel;
 
@@ -42,16 +42,18 @@ impl<'a, T: Scalar> Sketch<'a, T> {
         for j in 0..basis.high.columns() {
             let new = scratch.part_mut(0..self.height);
             project(basis.high.column(j), new, basis.parts());
-            let (mut nearest, size) = ([T::zero(); 2], |[p, q]: [T; 2]| p * p + q * q);
-            for old in self.columns.chunks_exact(self.height.max(1)) {
+            let overlap = |old: &[T]| {
                 let real = old.iter().zip(&*new).fold(T::zero(), |sum, (&a, &b)| sum + a * b);
-                let cosine = [
-                    real,
-                    basis
-                        .phases()
-                        .map_or(T::zero(), |phases| phases.imaginary_overlap(kernel, old, new)),
-                ];
-                nearest = if size(cosine) > size(nearest) { cosine } else { nearest };
+                let imaginary = |phases: &dyn Phases<T>| phases.imaginary_overlap(kernel, old, new);
+                [real, basis.phases().map_or(T::zero(), imaginary)]
+            };
+            let size = |[p, q]: [T; 2]| p * p + q * q;
+            // Among whole orthonormal columns, one that holds over half of it is the nearest.
+            let mut nearest = overlap(self.columns.part(j * self.height..(j + 1) * self.height));
+            if !(self.height == basis.high.rows() && size(nearest) > ratio(1, 2)) {
+                for cosine in self.columns.chunks_exact(self.height.max(1)).map(overlap) {
+                    nearest = if size(cosine) > size(nearest) { cosine } else { nearest };
+                }
             }
             basis.unturn(kernel, j, nearest, scratch);
         }

@@ -196,6 +196,10 @@ pub(super) const NARROW_COLUMNS: usize = 64;
 pub(super) const EXAMINING_STEPS: [usize; 2] = [256, 4];
 /// A start is hopeless unless the first of them takes the squared residual under this share.
 pub(super) const HOPEFUL: Ratio = Ratio(1, 4);
+/// One step will seldom do for an earlier result whose relative residual, squared, is over this share of δ.
+pub(super) const ONE_STEP: Ratio = Ratio(1, 1024);
+/// The ordinary solver and the steps leave relative residuals under this many n·u.
+pub(super) const FRESH_RESIDUAL: Ratio = Ratio(16, 1);
 /// Where there is no room for a copy of the start, its signs are kept by this many random
 /// projections.
 pub(super) const SIGN_PROBES: usize = 64;

@@ -35,6 +35,8 @@ pub(super) struct Request<T> {
     pub given_start: Rare<(), START>,
     /// Whether that may be far from orthonormal, or no basis at all.
     pub doubt: Rare<(), DOUBT>,
+    /// Whether it is the result for an earlier matrix, which is worth refining only if that was close.
+    pub is_tracking: bool,
     pub keep_signs: bool,
 }
 
@@ -49,6 +51,7 @@ impl<T: Scalar> Request<T> {
             wanted: 0..n,
             given_start: Rare::NONE,
             doubt: Rare::NONE,
+            is_tracking: false,
             keep_signs: false,
         }
     }
@@ -111,12 +114,16 @@ impl<T: Scalar> Request<T> {
         metric: &impl Metric<T, E>,
         scratch: &mut [E],
     ) -> Result<Start, Error> {
-        if self.doubt.is_none() || self.given_start.is_none() {
-            return Ok(Start::Given);
+        let mut start = Start::Given;
+        if self.doubt.is_some() && self.given_start.is_some() {
+            start = examine_start(self.engine.kernel, (pairs.vectors.as_ref(), metric), scratch)?;
         }
-        let start = examine_start(self.engine.kernel, (pairs.vectors.as_ref(), metric), scratch)?;
-        // With no iterations a start is only assessed, however poor it is.
-        Ok(if self.max_iterations == 0 { Start::Given } else { start })
+        Ok(match start {
+            // With no iterations a start is only assessed, however poor it is.
+            _ if self.max_iterations == 0 => Start::Given,
+            Start::Given if self.is_tracking => Start::Earlier,
+            _ => start,
+        })
     }
 
     #[inline]

@@ -85,7 +85,8 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
     }
 
     /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
-    /// its signs: for a matrix that changes slowly.
+    /// its signs: for a matrix that changes slowly. Where it has changed by more than about √δ/32 of its
+    /// norm, a fresh start is faster, and only the signs are kept. The basis within a cluster may jump.
     ///
     /// ```
     /// let mut storage = eigenhone::Fixed::<f32, 2>::new();

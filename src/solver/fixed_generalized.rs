@@ -84,7 +84,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
     }
 
     /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
-    /// its signs.
+    /// its signs, as [`Fixed::track`](crate::Fixed::track) does.
     ///
     /// # Errors
     ///

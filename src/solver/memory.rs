@@ -42,6 +42,7 @@ impl<T: Scalar> Memory<T> {
         let max_iterations = self.max_iterations.map_or(MAX_ITERATIONS, usize::from);
         Request {
             given_start,
+            is_tracking: true,
             keep_signs: given_start.is_some(),
             max_iterations,
             ..Request::new(tolerance, n)

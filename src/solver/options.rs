@@ -262,7 +262,16 @@ impl<T: Scalar> Options<T> {
             (self, self.choice.engine());
         let wanted = self.wanted.map_or(0..n, |(start, end)| start..end);
         let doubt = Rare::when(given_start.is_some());
-        Request { engine, tolerance, max_iterations, wanted, given_start, doubt, keep_signs }
+        Request {
+            engine,
+            tolerance,
+            max_iterations,
+            wanted,
+            given_start,
+            doubt,
+            is_tracking: false,
+            keep_signs,
+        }
     }
 
     fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -7,9 +7,9 @@ use eigenhone::{
     Symmetric, Triangle, small_scratch_len,
 };
 
-use crate::support::matrices::{geometric, rng};
+use crate::support::matrices::{geometric, rng, symmetric, with_diagonal};
 use crate::support::pencils::complex;
-use crate::ways::rows;
+use crate::ways::{fixed, rows};
 
 fn matrix<const N: usize>(seed: u64) -> [[f32; N]; N] {
     rows(&complex(&geometric(N, 1e6, &mut rng(seed))))
@@ -22,6 +22,39 @@ fn a_limited_solve_says_so_and_can_be_continued() {
     let report = storage.solve(&a, 3e-7).unwrap().report;
     assert_eq!((report.status(), report.iterations()), (Status::NotMet(Reason::IterationLimit), 1));
     assert!((0..4).any(|_| storage.track(&a, 3e-7).unwrap().report.is_met()));
+}
+
+/// Units from 1 to 1e-4, all different and in no order, on a well-conditioned matrix.
+fn mixed_units(seed: u64) -> Vec<f64> {
+    let diagonal: Vec<f64> = (0..15).map(|k| 0.27f64.powi(7 * k % 15)).collect();
+    with_diagonal(&geometric(15, 10.0, &mut rng(seed)), &diagonal)
+}
+
+#[test]
+fn the_order_of_the_units_costs_no_iteration() {
+    for a in (0..8).map(mixed_units) {
+        let mut order: Vec<usize> = (0..15).collect();
+        order.sort_by(|&i, &j| a[16 * j].total_cmp(&a[16 * i]));
+        let sorted = symmetric(15, |i, j| a[15 * order[i] + order[j]]);
+        let [any, best] = [a, sorted].map(|a| fixed::<f32, 15>(None, &a, 1e-6).judgement);
+        assert!(any.is_sound() && any.iterations <= best.iterations, "{any:?}, {best:?}");
+    }
+}
+
+#[test]
+fn tracking_a_large_change_takes_no_more_iterations_than_a_solve_and_keeps_the_signs() {
+    let (before, other) = (mixed_units(60), mixed_units(61));
+    let old = fixed::<f32, 15>(None, &before, 1e-6).vectors;
+    for change in [0.0, 1e-5, 1e-2] {
+        let a: Vec<f64> = before.iter().zip(&other).map(|(a, b)| a + change * b).collect();
+        let new = fixed::<f32, 15>(Some(&before), &a, 1e-6);
+        assert!(new.judgement.is_sound() && !new.restarted, "{change}");
+        let cold = fixed::<f32, 15>(None, &a, 1e-6).judgement;
+        assert!(change < 1e-3 || new.judgement.iterations <= cold.iterations);
+        for (x, y) in old.chunks(15).zip(new.vectors.chunks(15)) {
+            assert!(x.iter().zip(y).map(|(x, y)| x * y).sum::<f32>() > 0.9);
+        }
+    }
 }
 
 #[test]

@@ -55,9 +55,10 @@ fn measure(work: &mut dyn FnMut() -> bool) -> (u32, usize) {
     }
 }
 
-/// Against nalgebra in `f64`, for eigenvalues that fall by `$ratio` from 1 to 1e-4.
+/// Against nalgebra in `f64`, for eigenvalues that fall by `$ratio` from 1 to 1e-4. The budget is in
+/// `$percent` of its instructions.
 macro_rules! small {
-    ($n:literal, $ratio:literal) => {{
+    ($n:literal, $ratio:literal, $percent:literal) => {{
         let (a, storage) = (once!([[f32; $n]; $n] = [[0.0; $n]; $n]), once!(Fixed<f32, $n> = Fixed::new()));
         let (mut worst, mut stack) = ((0, 1), 0);
         for seed in 0..SEEDS {
@@ -71,8 +72,9 @@ macro_rules! small {
             stack = stack.max(ours.1);
         }
         let (ours, theirs) = worst;
-        say!("| instructions, n = {} | {ours}, or {}% of nalgebra's {theirs} | a third |", $n, 100 * ours / theirs);
-        (3 * ours <= theirs, stack)
+        let share = 100.0 * ours as f32 / theirs as f32;
+        say!("| instructions, n = {} | {ours}, or {share:.1}% of nalgebra's {theirs} | {}% |", $n, $percent);
+        (100 * ours <= $percent * theirs, stack)
     }};
 }
 
@@ -112,7 +114,7 @@ fn firmware() -> bool {
         say!("| stack, `Fixed` in the same program | {} bytes | |", clustered_stack());
         return true;
     }
-    let (eight, sixteen) = (small!(8, 0.268_27), small!(16, 0.541_17));
+    let (eight, sixteen) = (small!(8, 0.268_27, 21), small!(16, 0.541_17, 15));
     let stack = eight.1.max(sixteen.1).max(clustered_stack());
     say!("| stack, `Fixed`, n = 8, 16 and 48 | {stack} bytes | {MOST_STACK} |");
     let (scratch, storage) = (4 * solve_scratch_len(16, 16).least(), size_of::<Fixed<f32, 16>>());

@@ -7,7 +7,7 @@ use eigenhone_firmware::say;
 use super::{SEEDS, measure};
 
 const LIMITS: [usize; 4] = [1, 2, 4, 8];
-const KINDS: usize = 6;
+const KINDS: usize = 8;
 
 pub fn table() {
     say!("\n| n | 1 iteration | 2 | 4 | 8 |\n|---|---|---|---|---|");
@@ -22,13 +22,15 @@ fn hard<const N: usize>(a: &mut [[f32; N]; N], kind: usize, seed: u64) {
     match kind {
         0 => geometric(a.as_flattened_mut(), N, 0.0, seed),
         1 => geometric(a.as_flattened_mut(), N, 1.0, seed),
-        2 | 3 => geometric(a.as_flattened_mut(), N, 0.02, seed),
+        2 | 3 | 7 => geometric(a.as_flattened_mut(), N, 0.02, seed),
         _ => covariance(a, seed, 0),
     }
     // Units over the whole range that is resolved, and entries so large that overflow is looked for.
+    // The last two differ only where they are small, so `track` keeps a start that is of no use.
     let unit = |k: usize| match kind {
         3 | 4 => f32::power_of_two(-((30 * k / N) as i32)),
         5 => f32::power_of_two(63),
+        6 | 7 if k > 0 => f32::power_of_two(-20),
         _ => 1.0,
     };
     (0..N * N).for_each(|at| a[at / N][at % N] *= unit(at / N) * unit(at % N));
