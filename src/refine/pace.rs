@@ -5,7 +5,7 @@ use super::report::Reason;
 use super::tuning::{
     FAILURES_TO_BE_THOROUGH, FAILURES_TO_TAKE_ALL, PATIENCE, PROGRESS, SCALE_PROGRESS,
 };
-use crate::base::scalar::{Scalar, min};
+use crate::base::scalar::{Scalar, min, ratio};
 
 /// Where an iteration has left a solve that is short of its goal.
 #[derive(Clone, Copy)]
@@ -29,6 +29,8 @@ pub(crate) struct Pace<T> {
     pub(super) readiness: Readiness,
     /// The least sum of squared errors so far, and the lowest level.
     best: (T, i64),
+    /// About the fewest unknown columns since all are taken.
+    unknown: T,
     /// The iterations in a row that have not gained enough on either.
     failures: usize,
 }
@@ -36,8 +38,8 @@ pub(crate) struct Pace<T> {
 impl<T: Scalar> Pace<T> {
     #[inline]
     pub fn new(thorough: bool) -> Self {
-        let best = (T::infinity(), i64::MAX);
-        Self { thorough, takes_all: false, readiness: Readiness::Usual, best, failures: 0 }
+        let (best, unknown) = ((T::infinity(), i64::MAX), T::infinity());
+        Self { thorough, takes_all: false, readiness: Readiness::Usual, best, unknown, failures: 0 }
     }
 
     /// Takes in an iteration.
@@ -61,6 +63,10 @@ impl<T: Scalar> Pace<T> {
         }
         let gained = left.squares < self.best.0 * PROGRESS.get()
             || left.level < self.best.1 - SCALE_PROGRESS;
+        // An unknown column counts 1. While they become known one by one, it is too soon to give up.
+        if self.takes_all && left.squares < self.unknown - ratio(1, 2) {
+            (self.unknown, self.failures) = (left.squares, self.failures.min(FAILURES_TO_TAKE_ALL));
+        }
         self.best = (min(self.best.0, left.squares), self.best.1.min(left.level));
         self.failures = if gained { 0 } else { self.failures + 1 };
         if !gained {

@@ -83,6 +83,14 @@ fn a_stall_tries_each_remedy_and_then_ends() {
     let first = |remedy: usize| remedies.iter().position(|in_force| in_force[remedy]);
     assert_eq!(([0, 1, 2].map(first), remedies.len()), ([Some(2), Some(4), Some(8)], 12));
 
+    // Columns that become known one by one put off the last remedy, until none is left.
+    let mut pace = Pace::new(false);
+    for unknown in (80..100).rev() {
+        assert_eq!(pace.note(Shortfall { squares: f64::from(unknown), ..left }, Ok(())), Ok(()));
+    }
+    assert!(pace.thorough && pace.readiness == Readiness::Usual);
+    assert!((0..12).any(|_| pace.note(Shortfall { squares: 80.0, ..left }, Ok(())).is_err()));
+
     // Trouble with a cluster ends it only in an iteration that gains nothing.
     let (mut pace, trouble) = (Pace::new(false), Err(Reason::Diverged));
     assert_eq!(pace.note(left, trouble), Ok(()));

@@ -200,6 +200,9 @@ fn rare_draws_keep_every_promise() {
         trial::<f32, f32>(258_754, Series::up_to(12)).unwrap(),
         // The noise of a first step hides the couplings in a tie.
         trial::<f64, f64>(21_686, Series::up_to(12).in_two_words()).unwrap(),
+        // The columns of mixed units become known one by one.
+        trial::<f64, f64>(63_118, Series::up_to(12)).unwrap(),
+        trial::<f64, f64>(67_864, Series::up_to(12)).unwrap(),
         // Two linked columns hide an eigenvalue that is near to another column.
         trial::<f64, f64>(46_014, Series::up_to(12).of_pencils()).unwrap(),
         // Raising the pivot of one tied column turns the nearest basis of the others.
