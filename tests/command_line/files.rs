@@ -160,13 +160,23 @@ fn what_could_be_misread_is_refused() {
         (format!("{symmetric}3 3\n1\n2 3\n4 5 6\n"), "", "rows"),
         ("1,000\t2\n2\t3\n".into(), "", "decimals or thousands"),
         ("n/a,2,7,3\n2,1,0,0\n7,0,1,0\n3,0,0,1\n".into(), "", "first cell"),
+        ("n/a,1,2\n1,0,1\n2,1,0\n".into(), "", "first cell"),
+        (",0.5,0.333,0.25\n0.5,1,0,0\n0.333,0,1,0\n0.25,0,0,1\n".into(), "", "first cell"),
+        ("about 4;-1;0\n-1;2,5;0,125\n0;0,125;9\n".into(), "", "first cell"),
         ("4,n/a,0\n1,2,0\n0,0,9\n".into(), "", "\"n/a\" is not a number"),
         (format!("title\n{LIST}3 3 2\n3 1 1\n2 1 1\n"), "", "banner"),
     ] {
         assert_refused(text, flags, expected);
     }
-    let labelled = Folder::with(",1,5,10\n1,2,0,0\n5,0,3,0\n10,0,0,4\n").json("solve a");
-    assert!(labelled["n"] == 3 && labelled["notices"][0].as_str().unwrap().contains("labels"));
+}
+
+#[test]
+fn numbers_pass_for_labels_with_a_notice() {
+    for (corner, [a, b, c]) in [("", [1.0, 5.0, 10.0]), ("cm-1", [3999.6, 3997.7, 3995.8])] {
+        let text = format!("{corner},{a},{b},{c}\n{a},2,0,0\n{b},0,3,0\n{c},0,0,4\n");
+        let report = Folder::with(text).json("solve a");
+        assert!(report["n"] == 3 && report["notices"][0].as_str().unwrap().contains("labels"));
+    }
 }
 
 #[test]

@@ -3,12 +3,14 @@
 //! Around the numbers there may be titles, comments, empty rows, and labels of rows and columns.
 
 mod dialect;
+mod labels;
 
 use std::io::{Read, Write};
 
 use anyhow::{Context, Result, bail, ensure};
 
 use self::dialect::{Cell, Dialect, Splitter};
+use self::labels::{could_be_labels, counts_up, marks_a_gap};
 use super::Reader;
 use crate::files::buffer::reserve;
 use crate::files::contents::{Array, Contents};
@@ -89,6 +91,8 @@ struct Row {
     /// Whether any text comes before them, and whether any cell does.
     labelled: bool,
     indented: bool,
+    /// Whether that text stands for a missing number.
+    has_gap: bool,
 }
 
 struct Rows<'r, 'a> {
@@ -154,6 +158,7 @@ impl Rows<'_, '_> {
             len,
             labelled: last_text.is_some(),
             indented: !before.is_empty(),
+            has_gap: last_text.is_some_and(|word| marks_a_gap(word)),
         });
         reserve(&mut self.real, len)?;
         for cell in numbers {
@@ -177,7 +182,7 @@ impl Rows<'_, '_> {
     }
 
     /// The rows of the matrix, and how many numbers of each are a label. Numbers are labels only if
-    /// the shape calls for that, and they count up from 0 or 1, or are in order and the same on both sides.
+    /// the shape calls for that, and they count up, or could be labels and are the same on both sides.
     fn body(&self) -> Result<(&[Row], usize)> {
         let width = self
             .found
@@ -187,11 +192,6 @@ impl Rows<'_, '_> {
         let is_title = |row: &&Row| row.labelled && (row.len + 1 < width.max(2) || row.len > width);
         let rows =
             &self.found[self.found.iter().take_while(is_title).count().min(self.found.len() - 1)..];
-        let counts_up = |numbers: Vec<Wide>| {
-            [0.0, 1.0].iter().any(|first| {
-                numbers.iter().enumerate().all(|(k, &number)| number == (first + k as f64).into())
-            })
-        };
         let across = |row: Row| (0..row.len).map(|j| self.at(row, j)).collect::<Vec<_>>();
         let down = |rows: &[Row]| rows.iter().map(|&row| self.at(row, 0)).collect::<Vec<_>>();
         let (top, rest) = (rows[0], &rows[1..]);
@@ -201,24 +201,22 @@ impl Rows<'_, '_> {
         };
         let is_start = matches!(self.request.rules.role, Role::Start(_));
         if top.len + 1 == width && !rest.is_empty() && (is_start || rest.len() == top.len) {
-            if counts_up(down(rest)) && (is_start || counts_up(across(top))) {
-                return Ok((rest, 1));
-            }
-            // So is the border of a symmetric matrix whose first entry is damaged.
-            let labels = down(rest);
-            let in_order =
-                labels.is_sorted_by(|a, b| a.re < b.re) || labels.is_sorted_by(|a, b| a.re > b.re);
+            let (across, down) = (across(top), down(rest));
             ensure!(
-                in_order && (across(top) == labels || counts_up(labels)),
-                "line {}: the row has one number less than the next, and they are no labels; is its first cell damaged?",
+                !top.has_gap && (counts_up(&down) || (across == down && could_be_labels(&down))),
+                "line {}: the row has one number less than the next; is its first cell damaged? If that row \
+                 and the first column are labels, remove them, or use names",
                 top.line
             );
+            if counts_up(&down) && (is_start || counts_up(&across)) {
+                return Ok((rest, 1));
+            }
             self.request.notify("labels", || format!(" are taken from line {} and from the first column, as that line starts with no number", top.line));
             return Ok((rest, 1));
         }
         let has_numbered_columns = top.len == width
             && (top.indented == rest.first().is_some_and(|row| row.indented))
-            && counts_up(across(top));
+            && counts_up(&across(top));
         if rest.len() == n
             && !rest.is_empty()
             && (has_numbered_columns || (top.labelled && top.len != width))
@@ -230,7 +228,7 @@ impl Rows<'_, '_> {
         } else {
             rows.len() + 1 == width
         };
-        Ok((rows, usize::from(may_be_numbered && !top.labelled && counts_up(down(rows)))))
+        Ok((rows, usize::from(may_be_numbered && !top.labelled && counts_up(&down(rows)))))
     }
 
     fn contents(&self) -> Result<Contents> {
