@@ -184,11 +184,12 @@ impl Rows<'_, '_> {
     /// The rows of the matrix, and how many numbers of each are a label. Numbers are labels only if
     /// the shape calls for that, and they count up, or could be labels and are the same on both sides.
     fn body(&self) -> Result<(&[Row], usize)> {
-        let width = self
-            .found
-            .last()
-            .context("there are no rows of numbers, and the file is of no other known format")?
-            .len;
+        let Some(&Row { len: width, .. }) = self.found.last() else {
+            bail!(
+                "there are no rows of numbers (text may start a row, but not end it), and the file \
+                 is of no other known format"
+            );
+        };
         let is_title = |row: &&Row| row.labelled && (row.len + 1 < width.max(2) || row.len > width);
         let rows =
             &self.found[self.found.iter().take_while(is_title).count().min(self.found.len() - 1)..];
