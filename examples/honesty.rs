@@ -12,6 +12,8 @@ use std::error::Error;
 use std::ops::Range;
 
 use eigenhone::{Complex, Entry, Scalar, Status};
+use support::case::Way;
+use support::claim::OWN_SCALES;
 use support::trial::{LEAST_CROWDED, Series, Trial, crowd_trial, trial};
 
 type Draw = fn(u64, Series) -> Option<Trial>;
@@ -27,23 +29,23 @@ struct Row {
 
 /// The rows of one kind of entry. Crowds come on top of the cases, if n may be large enough.
 fn rows<T: Scalar, E: Entry<Real = T>>(entry: &str, weight: u64, largest: usize) -> Vec<Row> {
-    let row = |name: &str, share: u64, draw: Draw, [two_words, pencils]: [bool; 2]| Row {
+    let (all, small) = (Series::up_to(largest), Series::up_to(largest.min(OWN_SCALES)));
+    let crowds = 2 * u64::from(largest >= LEAST_CROWDED);
+    let row = |name: &str, share: u64, draw: Draw, series: Series| Row {
         name: format!("{entry}{name}"),
         share: share * weight,
         draw,
-        series: Series { two_words, pencils, largest },
+        series,
     };
     vec![
-        row("", 8, trial::<T, E>, [false, false]),
-        row(", two words", 2, trial::<T, E>, [true, false]),
-        row(", pencils", 4, trial::<T, E>, [false, true]),
-        row(", pencils, two words", 1, trial::<T, E>, [true, true]),
-        row(
-            ", crowds",
-            2 * u64::from(largest >= LEAST_CROWDED),
-            crowd_trial::<T, E>,
-            [false, false],
-        ),
+        row("", 8, trial::<T, E>, all),
+        row(", two words", 2, trial::<T, E>, all.in_two_words()),
+        row(", pencils", 4, trial::<T, E>, all.of_pencils()),
+        row(", pencils, two words", 1, trial::<T, E>, all.of_pencils().in_two_words()),
+        row(", stiff pencils", 1, trial::<T, E>, Series { stiff: true, ..small.of_pencils() }),
+        row(", small solver", 1, trial::<T, E>, Series { way: Way::Small, ..all }),
+        row(", stacks", 4, trial::<T, E>, Series { way: Way::Stack(0), ..small }),
+        row(", crowds", crowds, crowd_trial::<T, E>, all),
     ]
 }
 
@@ -62,7 +64,13 @@ struct Tally {
 /// Runs the trials, and prints each that breaks a promise.
 fn run(row: &Row, seeds: Range<u64>) -> Tally {
     let mut tally = Tally::default();
-    for trial in seeds.filter_map(|seed| (row.draw)(seed, row.series)) {
+    for seed in seeds {
+        let Ok(trial) = std::panic::catch_unwind(|| (row.draw)(seed, row.series)) else {
+            eprintln!("{}: seed {seed} panicked", row.name);
+            tally.falsely_met += 1;
+            continue;
+        };
+        let Some(trial) = trial else { continue };
         if !trial.is_sound() {
             eprintln!("{}: {trial:?}", row.name);
         }

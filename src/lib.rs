@@ -20,6 +20,7 @@
 //! |---|---|---|
 //! | an allocator | [`solve`], or [`Solver::solve_owned`] for options | [`solve_generalized`] |
 //! | a small `[[T; N]; N]` and no allocator | [`Fixed`] | [`FixedGeneralized`] |
+//! | many small matrices | [`Solver::solve_stack`] | |
 //! | buffers of your own | [`Solver::solve`], with [`solve_scratch_len`] | [`Solver::solve_generalized`], with [`generalized_scratch_len`] |
 //! | approximate vectors to improve | [`Solver::refine`] | [`Solver::refine_generalized`] |
 //! | anyone's vectors to audit | [`certify::Certifier::certify`] | [`certify::Certifier::certify_generalized`] |
@@ -50,7 +51,7 @@
 //! | `alloc` | [`solve`], [`Eigen`] and the `_owned` methods |
 //! | `std` (default) | `alloc`, and the platform's mathematical functions |
 //! | `dispatch` (default) | AVX2 and AVX-512 found at run time, with or without `std`. Kernel code must [save those registers](Kernel) first. |
-//! | `cortex-m-fpu` | the square root instruction of a Cortex-M4F, M7 or M33, on their `eabihf` targets |
+//! | `cortex-m-fpu` | the square root and the fused multiply-add of a Cortex-M4F, M7 or M33, on their `eabihf` targets |
 //! | `complex` | entries of `num_complex::Complex`, in the solver, the certificate and the products |
 //! | `rayon` | `threads` options |
 //! | `nalgebra-0_35`, `ndarray-0_17`, `faer-0_24` | views of those crates' matrices, by `From` and `TryFrom` |
@@ -84,12 +85,15 @@ pub mod gemm;
 
 pub mod ozaki;
 
+mod contract;
+
 mod problem;
 
 pub mod start;
 
 pub mod certify;
 mod refine;
+mod small;
 
 mod solver;
 
@@ -102,16 +106,17 @@ pub use base::entry::Entry;
 pub use base::error::Error;
 pub use base::scalar::Scalar;
 pub use base::scratch::ScratchLen;
+pub use contract::{Event, Iteration, Reason, Status};
 #[cfg(feature = "complex")]
 pub use matrix::Hermitian;
 pub use matrix::{Csr, MatMut, MatRef, Symmetric, Triangle};
-pub use refine::{Event, Iteration, Reason, Rule, Status};
+pub use refine::Rule;
 pub use simd::Kernel;
 #[cfg(feature = "alloc")]
 pub use solver::{Eigen, solve, solve_generalized};
 pub use solver::{
-    Eigenpairs, Fixed, FixedEigen, FixedGeneralized, Method, Options, Report, Solver,
-    generalized_scratch_len, small_scratch_len, solve_scratch_len,
+    Eigenpairs, Fixed, FixedEigen, FixedGeneralized, Method, Options, Record, Report, Solver,
+    Stack, generalized_scratch_len, small_scratch_len, solve_scratch_len, stack_scratch_len,
 };
 
 // An outside `Scalar` implements traits of these two.

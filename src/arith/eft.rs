@@ -158,7 +158,9 @@ pub(crate) mod lanewise {
         a: S::Vector,
         b: S::Vector,
     ) -> (S::Vector, S::Vector) {
-        if S::FUSED {
+        if let Some(words) = simd.own_two_product(a, b) {
+            words
+        } else if S::FUSED {
             let product = a * b;
             (product, simd.mul_add(a, b, simd.splat(T::neg_zero()) - product))
         } else {

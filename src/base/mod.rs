@@ -2,7 +2,7 @@
 
 #[cfg(cortex_m_fpu)]
 #[allow(unsafe_code)]
-mod cortex_m;
+pub(crate) mod cortex_m;
 pub(crate) mod entry;
 pub(crate) mod error;
 #[cfg(not(hardware_fma))]
@@ -10,7 +10,6 @@ mod fused;
 pub(crate) mod guarded;
 pub(crate) mod lists;
 pub(crate) mod probes;
-pub(crate) mod rare;
 pub(crate) mod scalar;
 pub(crate) mod scratch;
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::product::Product;
+use super::light::Plan;
 use super::proof::Proof;
 use super::residual::allowed_error;
 use super::upper::{Lower, Upper};
@@ -22,7 +22,7 @@ const COMPONENT_ERROR: Ratio = Ratio(1, 8);
 /// but never under this many u of the residual. Only poor vectors would ask for less.
 const LEAST_COMPONENT_ERROR: Ratio = Ratio(128, 1);
 
-impl<T: Scalar> Proof<'_, T> {
+impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     /// Replaces R̂ by |X̂ᵀR̂| from above, but for three roundings of each entry.
     pub(super) fn find_components(&mut self, scratch: &mut [T]) -> Option<()> {
         let (n, height, norm) = (self.n(), self.height(), self.norm());
@@ -35,7 +35,7 @@ impl<T: Scalar> Proof<'_, T> {
             };
             let wanted =
                 ranks.clone().map(allowed).fold(T::infinity(), T::min) * COMPONENT_ERROR.get();
-            let product = Product::within(
+            let product = Plan::<T, LIGHT>::within(
                 &transpose,
                 max(wanted, T::UNIT_ROUNDOFF * LEAST_COMPONENT_ERROR.get()),
             )?;
@@ -52,7 +52,7 @@ impl<T: Scalar> Proof<'_, T> {
 
             dispatch!(self.engine.kernel, T, |_simd| for (at, rank) in ranks.clone().enumerate() {
                 let (residual, sums) = (self.residual_norm(rank), r.column_mut(at));
-                let error = product.error() * lengths.column * residual
+                let error = product.error * lengths.column * residual
                     + Upper(absolute_error()) * (Upper(T::one()) + lengths.column + residual);
                 sums.fill(error.0);
                 for word in words.iter().take(product.words) {

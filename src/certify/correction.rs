@@ -4,7 +4,7 @@
 
 use core::ops::Range;
 
-use super::product::Product;
+use super::light::Plan;
 use super::proof::Proof;
 use super::upper::{Lower, Upper};
 use crate::base::guarded::{Entries, Parts, steps};
@@ -20,14 +20,14 @@ use crate::simd::vector::{add_multiple, dot};
 /// The error of (A − μ)c, over the length of c times the gap. This only plans.
 const IMAGE_ERROR: Ratio = Ratio(1, 8);
 
-impl<T: Scalar> Proof<'_, T> {
+impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     /// Fills `first_order` and `own_component` for the covered ranks.
     pub(super) fn bound_by_corrections(&mut self, scratch: &mut [T]) -> Option<()> {
         let (height, magnitude) = (self.height(), self.magnitude(self.norm()));
         // A block takes five matrices here.
         for ranks in steps(self.covered(), (self.block_width(scratch.len()) * 4 / 5).max(1)) {
             let gap = ranks.clone().map(|rank| self.nearest.at(rank)).fold(T::infinity(), T::min);
-            let product = Product::within(&self.a, gap * IMAGE_ERROR.get() / magnitude.0)?;
+            let product = Plan::within(&self.a, gap * IMAGE_ERROR.get() / magnitude.0)?;
             let mut scratch = &mut *scratch;
             let [mut w, mut c] = [(); 2].map(|()| MatMut::take(&mut scratch, height, ranks.len()));
             let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, height, ranks.len()));
@@ -35,7 +35,7 @@ impl<T: Scalar> Proof<'_, T> {
             self.shifted_product((ranks.start, c.as_ref()), None, &product, &mut words, scratch);
             for (at, rank) in ranks.enumerate() {
                 let image = words.iter().take(product.words).map(|word| word.column(at));
-                let product_error = product.error() * magnitude;
+                let product_error = product.error * magnitude;
                 self.bound_corrected(
                     rank,
                     (w.column(at), c.column(at)),

@@ -28,17 +28,17 @@ pub(super) fn dot_underflow<T: Scalar>(n: usize) -> Upper<T> {
     Upper(real::<T>(5 * n) * T::min_positive_value())
 }
 
-impl<T: Scalar> Proof<'_, T> {
+impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     /// Bounds ‖I − X̂ᵀX̂‖ on each group. Fails if that is over 5/16, as the radii then prove nothing.
     pub(super) fn bound_defects(&mut self, scratch: &mut [T]) -> Option<()> {
-        if let Some(mass) = self.mass {
+        if let Some(mass) = self.mass() {
             mass.square_defects(self, scratch)?;
         }
         let mut ranks = 0..self.n();
         while let Some(group) = self.next_group(&mut ranks) {
-            let squares = if self.mass.is_some() {
+            let squares = if self.mass().is_some() {
                 group.clone().map(|rank| Upper(self.defect.at(rank))).sum()
-            } else if group.len() <= SMALL_GROUP {
+            } else if LIGHT || group.len() <= SMALL_GROUP {
                 self.defect_by_dots(group.clone(), scratch)
             } else {
                 self.defect_by_slices(group.clone(), scratch)?
@@ -74,7 +74,11 @@ impl<T: Scalar> Proof<'_, T> {
     }
 
     /// The parts of xᴴy, by compensated sums.
-    pub(super) fn overlap(&self, x: &[T], y: &[T]) -> impl Iterator<Item = Pair<T>> + use<T> {
+    pub(super) fn overlap(
+        &self,
+        x: &[T],
+        y: &[T],
+    ) -> impl Iterator<Item = Pair<T>> + use<T, LIGHT> {
         let parts = dispatch!(self.engine.kernel, T, |simd| {
             [
                 Some(dot_on(simd, x, y)),

@@ -21,7 +21,7 @@ const SPOILING: Ratio = Ratio(4, 1);
 /// 1000, and the rest is for the rounding of that product.
 const REAL_GAP: Ratio = Ratio(999, 1);
 
-impl<T: Scalar> Proof<'_, T> {
+impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     /// Joins neighbours, besides those that are already, until the centres of two groups are over
     /// 11/4 of their radii apart. A factor of 1 would prove as much; this one makes step 5 contract.
     pub(super) fn form_groups(&mut self) {
@@ -98,7 +98,7 @@ impl<T: Scalar> Proof<'_, T> {
     pub(super) fn join_spoilers(&mut self) -> bool {
         let (n, covered, mut any) = (self.n(), self.covered(), false);
         let share =
-            max(self.tolerance / real::<T>(4 * n).sqrt(), T::UNIT_ROUNDOFF * SPOILING.get());
+            max(self.tolerance / real::<T>(4 * n).square_root(), T::UNIT_ROUNDOFF * SPOILING.get());
         let close = resolved_gap(n, self.norm() * self.lengths.coarseness);
         for rank in self.sharp.clone().skip(1) {
             let spoils =
@@ -121,7 +121,7 @@ impl<T: Scalar> Proof<'_, T> {
             |rank| Lower::distance(self.centre(rank), Pair::zero()).less(radius(rank)).0;
         // The scaled matrix has an entry of 1 or more, unless it is zero and has no gaps at all.
         let norm = (0..n).map(magnitude).fold(T::one(), max);
-        let allowed = real::<T>(n).sqrt()
+        let allowed = real::<T>(n).square_root()
             * T::UNIT_ROUNDOFF
             * REAL_GAP.get()
             * norm

@@ -22,6 +22,7 @@ mod components;
 mod correction;
 mod defect;
 mod groups;
+mod light;
 mod mass;
 mod product;
 mod proof;
@@ -48,9 +49,7 @@ use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
 use crate::gemm::{self, Form};
 use crate::matrix::{Choice, MatRef, Symmetric};
-use crate::problem::{
-    Blocking, DefinitePencil, PENCIL_LISTS, Pencil, Problem, check_columns, check_order,
-};
+use crate::problem::{DefinitePencil, PENCIL_LISTS, Pencil, Problem, check_columns, check_order};
 use crate::simd::Kernel;
 
 /// The scratch that [`Certifier::certify`] wants for order `n`: a little over n² at the least.
@@ -129,12 +128,28 @@ impl<T: Scalar> Certifier<T> {
         vectors: MatRef<'_, E>,
         scratch: &'s mut [E],
     ) -> Result<Certificate<'s, T>, Error> {
+        self.certify_as::<E, false>(a, vectors, scratch)
+    }
+
+    /// A `LIGHT` proof is of all ranks of a dense matrix. It is slower, and links half the code.
+    #[inline(always)]
+    pub(crate) fn certify_as<'s, E: Entry<Real = T>, const LIGHT: bool>(
+        self,
+        a: Symmetric<'_, E>,
+        vectors: MatRef<'_, E>,
+        scratch: &'s mut [E],
+    ) -> Result<Certificate<'s, T>, Error> {
         let n = a.order();
         let claim = self.claim(n, vectors, (scratch.len(), scratch_len(n)))?;
         let problem = Problem::new(a, scratch)?;
         let (lists, scratch) = E::parts_mut(scratch).cut(n * CERTIFICATE_LISTS);
-        let proved =
-            prove(self.choice.engine(), operands(&problem, scratch), claim, lists, scratch);
+        let proved = prove::<T, LIGHT>(
+            self.choice.engine(),
+            operands(&problem, scratch),
+            claim,
+            lists,
+            scratch,
+        );
         Ok(Certificate::new(proved, lists))
     }
 
@@ -172,7 +187,7 @@ impl<T: Scalar> Certifier<T> {
         // The factor only makes an error of an indefinite B. The proof does not rest on it.
         let mut rest = &mut *scratch;
         let room = [n, n * n].map(|len| take(&mut rest, len));
-        DefinitePencil::new(Blocking::by_products(self.choice.engine()), pencil, room, rest)?;
+        DefinitePencil::new(self.choice.engine(), pencil, room, rest)?;
         let proved = prove_pencil(
             (prove, self.choice.engine()),
             &pencil,

@@ -48,26 +48,26 @@ pub(crate) struct Claim<'a, T> {
 
 /// The scaled problem, as a proof takes it.
 #[derive(Clone, Copy)]
-pub(crate) struct Operands<'a, T> {
+pub(crate) struct Operands<'a, T, const LIGHT: bool = false> {
     pub a: Factor<'a, T>,
     /// At least the Frobenius norm of its real form.
     pub(super) frobenius_norm: Upper<T>,
     /// What takes the caller's eigenvalues to those of the scaled problem.
     pub scale: Scale<T>,
-    pub(super) mass: Option<&'a dyn Mass<T>>,
+    pub(super) mass: Option<&'a dyn Mass<T, LIGHT>>,
 }
 
 /// What a pencil adds to a proof. It is a trait object, so that other proofs link none of it.
-pub(super) trait Mass<T> {
+pub(super) trait Mass<T, const LIGHT: bool = false> {
     /// In place of a check on their lengths: shows that the columns are a basis, near orthonormal in
     /// the inner product of a positive definite B.
-    fn bound_lengths(&self, proof: &mut Proof<'_, T>, scratch: &mut [T]) -> Option<()>;
+    fn bound_lengths(&self, proof: &mut Proof<'_, T, LIGHT>, scratch: &mut [T]) -> Option<()>;
 
     /// Writes BY to the first two `words`, with an error near `wanted` in each column, and returns a
     /// bound on that.
     fn duals(
         &self,
-        proof: &mut Proof<'_, T>,
+        proof: &mut Proof<'_, T, LIGHT>,
         y: MatRef<'_, T>,
         wanted: T,
         words: &mut [MatMut<'_, T>; 3],
@@ -75,11 +75,11 @@ pub(super) trait Mass<T> {
     ) -> Option<Upper<T>>;
 
     /// Takes the norms of the residuals from the 2-norm to that of B⁻¹, once their components are known.
-    fn weigh_residuals(&self, proof: &mut Proof<'_, T>);
+    fn weigh_residuals(&self, proof: &mut Proof<'_, T, LIGHT>);
 
     /// Writes the squares of each column of X̂ᴴBX̂ − I within its group to `defect`, from the diagonal
     /// down and with their mirror image.
-    fn square_defects(&self, proof: &mut Proof<'_, T>, scratch: &mut [T]) -> Option<()>;
+    fn square_defects(&self, proof: &mut Proof<'_, T, LIGHT>, scratch: &mut [T]) -> Option<()>;
 }
 
 /// What is known of the 2-norms of the columns.
@@ -106,10 +106,13 @@ impl<T: Scalar> Lengths<T> {
 }
 
 /// Everything is for the scaled matrix. Lists are indexed by column of X̂, or by rank.
-pub(super) struct Proof<'a, T> {
+///
+/// A `LIGHT` proof is of all ranks of a dense matrix, and takes [compensated](super::light) products. It
+/// links no GEMM.
+pub(super) struct Proof<'a, T, const LIGHT: bool = false> {
     pub engine: Engine,
     pub a: Factor<'a, T>,
-    pub mass: Option<&'a dyn Mass<T>>,
+    pub mass: Option<&'a dyn Mass<T, LIGHT>>,
     pub x: Form<'a, T>,
     pub lengths: Lengths<T>,
     pub multiply_adds: u64,
@@ -152,12 +155,12 @@ pub(super) struct Proof<'a, T> {
     pub row_sum: &'a mut [T],
 }
 
-impl<'a, T: Scalar> Proof<'a, T> {
+impl<'a, T: Scalar, const LIGHT: bool> Proof<'a, T, LIGHT> {
     /// A proof that has yet to begin. It keeps its ranks, groups and vector bounds in the
     /// `certificate`'s lists, and cuts the rest off `scratch`.
     pub fn new<'s: 'a>(
         engine: Engine,
-        Operands { a, frobenius_norm, mass, .. }: Operands<'a, T>,
+        Operands { a, frobenius_norm, mass, .. }: Operands<'a, T, LIGHT>,
         Claim { x, wanted, tolerance, .. }: Claim<'a, T>,
         certificate: [&'a mut [T]; 3],
         scratch: &mut &'s mut [T],
@@ -190,6 +193,11 @@ impl<'a, T: Scalar> Proof<'a, T> {
             row_sum: list(),
             residuals: MatMut::take(scratch, x.shape().0, n),
         }
+    }
+
+    #[inline(always)]
+    pub fn mass(&self) -> Option<&'a dyn Mass<T, LIGHT>> {
+        self.mass.filter(|_| !LIGHT)
     }
 
     #[inline]
@@ -234,7 +242,7 @@ impl<'a, T: Scalar> Proof<'a, T> {
     /// Whether the proof goes by the components of all residuals. That of a pencil always does.
     #[inline]
     pub fn is_whole(&self) -> bool {
-        self.wanted.len() == self.n() || self.mass.is_some()
+        LIGHT || self.wanted.len() == self.n() || self.mass.is_some()
     }
 
     /// The ranks whose vectors get bounds.
@@ -244,7 +252,7 @@ impl<'a, T: Scalar> Proof<'a, T> {
 
     /// The wanted ranks, widened to whole groups.
     pub fn covered(&self) -> Range<usize> {
-        if self.wanted.is_empty() {
+        if LIGHT || self.wanted.is_empty() {
             return self.wanted.clone();
         }
         let group = |rank: usize| run_around(self.joined, rank);
@@ -267,10 +275,13 @@ impl<'a, T: Scalar> Proof<'a, T> {
 
     /// The columns in a block.
     pub fn block_width(&self, available: usize) -> usize {
+        if LIGHT {
+            return 1;
+        }
         let (n, parts) = (self.n(), self.x.parts());
         block_width(
             available / parts,
-            matrices(self.mass.is_some()) * n,
+            matrices(self.mass().is_some()) * n,
             n.min(WIDTH),
             products_len(n),
         )

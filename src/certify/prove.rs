@@ -31,10 +31,10 @@ fn factor<'a, T: Scalar, E: Entry<Real = T>>(
 }
 
 /// The operands of the standard problem. `scratch` has n elements.
-pub(crate) fn operands<'a, T: Scalar, E: Entry<Real = T>>(
+pub(crate) fn operands<'a, T: Scalar, E: Entry<Real = T>, const LIGHT: bool>(
     problem: &Problem<'a, T, E>,
     scratch: &mut [T],
-) -> Operands<'a, T> {
+) -> Operands<'a, T, LIGHT> {
     let (a, frobenius_norm) = factor(problem.scaled(), scratch);
     Operands { a, frobenius_norm, scale: problem.scale(), mass: None }
 }
@@ -65,9 +65,9 @@ pub(crate) fn prove_pencil<T: Scalar, E: Entry<Real = T>>(
 }
 
 /// Proves what can be proved, and fills the `lists` of a certificate.
-pub(crate) fn prove<T: Scalar>(
+pub(crate) fn prove<T: Scalar, const LIGHT: bool>(
     engine: Engine,
-    operands: Operands<'_, T>,
+    operands: Operands<'_, T, LIGHT>,
     claim: Claim<'_, T>,
     mut lists: &mut [T],
     mut scratch: &mut [T],
@@ -87,7 +87,8 @@ pub(crate) fn prove<T: Scalar>(
     let mut proof =
         Proof::new(engine, operands, claim, [order, joined, vector_bound], &mut scratch);
 
-    let guess = values.map(|values| |j: usize| operands.scale.apply(values.at(j)));
+    let guess =
+        values.filter(|_| !LIGHT).map(|values| |j: usize| operands.scale.apply(values.at(j)));
     let bound =
         find_residuals(&mut proof, guess, scratch).and_then(|()| best_bound(&mut proof, scratch));
     if bound.is_some() {
@@ -101,19 +102,20 @@ pub(crate) fn prove<T: Scalar>(
     };
     let ranks = if bound.is_some() { proof.covered() } else { 0..0 };
     // Vectors that are good to half the digits are no mistake, whatever was hoped for.
-    let good = verdict == Verdict::Holds && bound <= Some(max(tolerance, T::UNIT_ROUNDOFF.sqrt()));
-    let transposed = !good && proof.mass.is_none() && proof.looks_transposed(scratch);
+    let good =
+        verdict == Verdict::Holds && bound <= Some(max(tolerance, T::UNIT_ROUNDOFF.square_root()));
+    let transposed = !LIGHT && !good && proof.mass().is_none() && proof.looks_transposed(scratch);
     let products = in_products(proof.multiply_adds, (proof.height(), n));
     Proved { bound, ranks: (ranks.start, ranks.end), verdict, transposed, products }
 }
 
 /// Step 1, and for all ranks the product of step 3. Only wanted groups get sharp residuals.
-fn find_residuals<T: Scalar>(
-    proof: &mut Proof<'_, T>,
+fn find_residuals<T: Scalar, const LIGHT: bool>(
+    proof: &mut Proof<'_, T, LIGHT>,
     guess: Option<impl Fn(usize) -> T>,
     scratch: &mut [T],
 ) -> Option<()> {
-    match proof.mass {
+    match proof.mass() {
         Some(mass) => mass.bound_lengths(proof, scratch)?,
         None => proof.check_lengths(scratch)?,
     }
@@ -125,7 +127,7 @@ fn find_residuals<T: Scalar>(
         }
         proof.bound_residuals(scratch)?;
         proof.find_components(scratch)?;
-        if let Some(mass) = proof.mass {
+        if let Some(mass) = proof.mass() {
             mass.weigh_residuals(proof);
         }
         return Some(());
@@ -139,8 +141,11 @@ fn find_residuals<T: Scalar>(
 
 /// Steps 2 to 5 with the finest groups. If that falls short, neighbours that spoil it are joined,
 /// and stay so if it helps.
-fn best_bound<T: Scalar>(proof: &mut Proof<'_, T>, scratch: &mut [T]) -> Option<T> {
-    let with_finest = |proof: &mut Proof<'_, T>, scratch: &mut [T]| {
+fn best_bound<T: Scalar, const LIGHT: bool>(
+    proof: &mut Proof<'_, T, LIGHT>,
+    scratch: &mut [T],
+) -> Option<T> {
+    let with_finest = |proof: &mut Proof<'_, T, LIGHT>, scratch: &mut [T]| {
         proof.joined.fill(Flag::storing(false));
         bound(proof, scratch)
     };
@@ -156,7 +161,10 @@ fn best_bound<T: Scalar>(proof: &mut Proof<'_, T>, scratch: &mut [T]) -> Option<
 }
 
 /// Steps 2 to 5, for groups that hold at least the joins so far.
-fn bound<T: Scalar>(proof: &mut Proof<'_, T>, scratch: &mut [T]) -> Option<T> {
+fn bound<T: Scalar, const LIGHT: bool>(
+    proof: &mut Proof<'_, T, LIGHT>,
+    scratch: &mut [T],
+) -> Option<T> {
     proof.form_groups();
     proof.bound_defects(scratch)?;
     proof.find_nearest();

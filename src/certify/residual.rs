@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::product::Product;
+use super::light::Plan;
 use super::proof::Proof;
 use super::upper::Upper;
 use crate::arith::eft::lanewise::two_product;
@@ -26,12 +26,12 @@ const ROUGH_SLICES: usize = 2;
 
 /// The least gap that a proof sets out to resolve.
 pub(crate) fn resolved_gap<T: Scalar>(n: usize, norm: T) -> T {
-    T::UNIT_ROUNDOFF * norm * real::<T>(n).sqrt() * RESOLVED_GAP.get()
+    T::UNIT_ROUNDOFF * norm * real::<T>(n).square_root() * RESOLVED_GAP.get()
 }
 
 /// The error of a residual that still lets a bound reach `tolerance`, beside a `gap`. It only plans.
 pub(super) fn allowed_error<T: Scalar>(tolerance: T, n: usize, gap: T, norm: T) -> T {
-    let (u, root_n) = (T::UNIT_ROUNDOFF, real::<T>(n).sqrt());
+    let (u, root_n) = (T::UNIT_ROUNDOFF, real::<T>(n).square_root());
     let gap = max(gap, resolved_gap(n, norm));
     // Rounding the vectors takes up to √n·u/2 of the tolerance, and this may take most of the rest.
     let each = min(tolerance, T::one()) / root_n;
@@ -39,7 +39,7 @@ pub(super) fn allowed_error<T: Scalar>(tolerance: T, n: usize, gap: T, norm: T) 
     max(rest, max(each / real(4), u / root_n)) * min(gap, norm)
 }
 
-impl<T: Scalar> Proof<'_, T> {
+impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     /// What underflow may add to the error of a product of a column and a matrix of this norm.
     pub(super) fn underflow(&self, frobenius_norm: Upper<T>) -> Upper<T> {
         let root = Upper(real::<T>(self.height())).sqrt();
@@ -70,7 +70,7 @@ impl<T: Scalar> Proof<'_, T> {
     /// gaps are even, or as the centres say if they `are_guessed`.
     pub(super) fn rough_error(&self, are_guessed: bool) -> T {
         let n = real::<T>(self.n());
-        let mut gap = (n * n.sqrt()).recip();
+        let mut gap = (n * n.square_root()).recip();
         if are_guessed && !self.wanted.is_empty() {
             gap = min(gap, self.least_gap(self.wanted.clone()) / self.magnitude(self.norm()).0);
         }
@@ -80,7 +80,7 @@ impl<T: Scalar> Proof<'_, T> {
 
     /// Finds the centres afresh, with rough residuals whose relative error is `wanted`.
     pub(super) fn guess_centres(&mut self, wanted: T, scratch: &mut [T]) -> Option<()> {
-        let product = Product::within(&self.a, wanted)?;
+        let product = Plan::<T, LIGHT>::within(&self.a, wanted)?;
         self.adopt_centres(|_| T::zero());
         for ranks in steps(0..self.n(), self.block_width(scratch.len())) {
             self.bound_block(ranks, &product, scratch)?;
@@ -102,7 +102,11 @@ impl<T: Scalar> Proof<'_, T> {
             let spare_nothing = !self.is_whole() && gap < resolved_gap(n, norm);
             let allowed =
                 if spare_nothing { T::zero() } else { allowed_error(self.tolerance, n, gap, norm) };
-            self.bound_block(ranks, &Product::within(&self.a, allowed / magnitude)?, scratch)?;
+            self.bound_block(
+                ranks,
+                &Plan::<T, LIGHT>::within(&self.a, allowed / magnitude)?,
+                scratch,
+            )?;
         }
         self.settle_centres();
         Some(())
@@ -118,18 +122,18 @@ impl<T: Scalar> Proof<'_, T> {
     fn bound_block(
         &mut self,
         ranks: Range<usize>,
-        product: &Product,
+        product: &Plan<T, LIGHT>,
         mut scratch: &mut [T],
     ) -> Option<()> {
         let (height, u, dual_length) = (self.height(), Upper(T::UNIT_ROUNDOFF), self.lengths.dual);
         let product_error =
-            product.error() * self.magnitude(self.norm()) + self.underflow(self.frobenius_norm);
+            product.error * self.magnitude(self.norm()) + self.underflow(self.frobenius_norm);
         let y = self.gather(ranks.clone(), &mut scratch);
         let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, height, ranks.len()));
-        let rows = if self.mass.is_some() { height } else { 0 };
+        let rows = if self.mass().is_some() { height } else { 0 };
         let [mut high, mut low] = [(); 2].map(|()| MatMut::take(&mut scratch, rows, ranks.len()));
         let (mut duals, mut dual_error) = (None, Upper::zero());
-        if let Some(mass) = self.mass {
+        if let Some(mass) = self.mass() {
             let largest =
                 ranks.clone().map(|rank| self.centre(rank).high().abs()).fold(T::zero(), max);
             let of_b = &mut [high.as_mut(), low.as_mut(), words[0].as_mut()];
@@ -171,7 +175,7 @@ impl<T: Scalar> Proof<'_, T> {
         &mut self,
         (first, y): (usize, MatRef<'_, T>),
         duals: Option<[MatRef<'_, T>; 2]>,
-        product: &Product,
+        product: &Plan<T, LIGHT>,
         words: &mut [MatMut<'_, T>; 3],
         scratch: &mut [T],
     ) {

@@ -13,7 +13,7 @@ use super::proof::Proof;
 /// It decides a hint only.
 const FAR_BETTER: Ratio = Ratio(1, 16);
 
-impl<T: Scalar> Proof<'_, T> {
+impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     /// Compares the residuals of the rows and of the columns, in two ordinary products.
     pub(super) fn looks_transposed(&mut self, scratch: &mut [T]) -> bool {
         let of_rows = self.rough_residual(self.x.transposed(), scratch);

@@ -56,7 +56,7 @@ impl<T: Scalar> Upper<T> {
 
     #[inline]
     pub fn sqrt(self) -> Self {
-        Self::above(self.0.sqrt())
+        Self::above(self.0.square_root())
     }
 
     /// The better of two bounds on one quantity.
@@ -154,7 +154,7 @@ mod tests {
     fn a_norm_counts_the_rounding_and_the_underflow_of_its_squares() {
         let excess = (Upper::norm(9.0, 1000).0 / 3.0 - 1.0) / U;
         assert!((1000.0..1020.0).contains(&excess), "{excess}");
-        assert!((10.0..10.2).contains(&(Upper::norm(0.0, 100).0 / TINY.sqrt())));
+        assert!((10.0..10.2).contains(&(Upper::norm(0.0, 100).0 / TINY.square_root())));
     }
 
     #[test]

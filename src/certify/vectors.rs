@@ -9,7 +9,7 @@ use crate::base::scratch::take;
 /// The most rounds of step 5. Each gains a factor of two or more, and most far more.
 const MAX_ROUNDS: usize = 64;
 
-impl<T: Scalar> Proof<'_, T> {
+impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     /// Fills `nearest` for the bounded ranks.
     pub(super) fn find_nearest(&mut self) {
         let mut ranks = self.bounded();

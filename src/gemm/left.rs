@@ -133,6 +133,28 @@ impl<'a, T: Scalar> Left<'a, T> {
     pub fn general(form: Form<'a, T>) -> Self {
         Self { form, mirrored: false, scaling: Scaling::None }
     }
+
+    /// Entry (i, j) of the real form, scaled.
+    #[inline(always)]
+    pub fn at(&self, i: usize, j: usize) -> T {
+        match self.form {
+            Form::Real(view) => self.read(view.into(), (i, j)),
+            #[cfg(feature = "complex")]
+            Form::Complex(taken) => self.read(taken, (i, j)),
+        }
+    }
+
+    #[inline(always)]
+    fn read<E: Entry<Real = T>>(&self, taken: Taken<'_, E>, (i, j): (usize, usize)) -> T {
+        let (row, column) = (i / E::PARTS, j / E::PARTS);
+        let is_above = self.mirrored && row < column;
+        let mut entry =
+            if is_above { taken.at(column, row).conjugate() } else { taken.at(row, column) };
+        if self.mirrored && row == column {
+            entry = E::of_parts(entry.real_part(), T::zero());
+        }
+        in_real_form(self.scaling.apply((row, column), entry), (i, j))
+    }
 }
 
 /// Powers of two to multiply a factor by as it is read. They go by the rows of its real form.

@@ -23,7 +23,7 @@ impl Choice {
     /// The fastest kernel, on one thread.
     pub const USUAL: Self = Self { kernel: None, threads: 1 };
 
-    #[inline]
+    #[inline(always)]
     pub fn engine(self) -> Engine {
         Engine { kernel: self.kernel.unwrap_or_default(), threads: self.threads }
     }

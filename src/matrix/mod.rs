@@ -3,6 +3,7 @@
 mod access;
 mod csr;
 mod engine;
+mod half;
 mod interop;
 mod layout;
 mod symmetric;
@@ -12,6 +13,7 @@ mod view_mut;
 
 pub use csr::Csr;
 pub(crate) use engine::{Choice, Engine, Share};
+pub(crate) use half::Half;
 #[cfg(feature = "complex")]
 pub use symmetric::Hermitian;
 pub(crate) use symmetric::Storage;

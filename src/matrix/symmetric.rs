@@ -1,17 +1,14 @@
 //! A symmetric matrix, given by one triangle.
 
-use num_traits::{Float, Zero};
+use num_traits::Zero;
 
 use super::csr::Csr;
+use super::half::Half;
 use super::view::MatRef;
 use super::view_mut::MatMut;
 use crate::base::entry::{Entry, lift};
 use crate::base::error::{Error, check_shape};
 use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::{Ratio, Scalar, max};
-
-/// The imaginary part of a diagonal entry is rounding up to this many u of the largest entry.
-const IMAGINARY_ROUNDING: Ratio = Ratio(32, 1);
 
 /// The half of a matrix that is read, with the diagonal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,8 +70,13 @@ impl<'a, E: Entry> Symmetric<'a, E> {
     #[inline]
     pub fn dense(matrix: MatRef<'a, E>, triangle: Triangle) -> Result<Self, Error> {
         check_shape("the symmetric matrix", matrix.shape(), (matrix.rows(), matrix.rows()))?;
+        Ok(Self::of_square(matrix, triangle))
+    }
+
+    #[inline(always)]
+    pub(crate) fn of_square(matrix: MatRef<'a, E>, triangle: Triangle) -> Self {
         let lower = if triangle == Triangle::Lower { matrix } else { matrix.transposed() };
-        Ok(Self { storage: Storage::Dense(lower), triangle })
+        Self { storage: Storage::Dense(lower), triangle }
     }
 
     /// The matrix that one triangle of `matrix` describes. If both are stored, name either.
@@ -189,37 +191,6 @@ impl<'a, E: Entry> Symmetric<'a, E> {
         }
     }
 
-    /// The largest magnitude of a part of an entry. `what` names the matrix in an error.
-    ///
-    /// # Errors
-    ///
-    /// The first entry that is not finite, at its place in the caller's matrix; or the first of the
-    /// diagonal that is not real.
-    pub(crate) fn largest_entry(self, what: &'static str) -> Result<E::Real, Error> {
-        let (mut largest, mut fault) = (E::Real::zero(), None);
-        self.for_each(|i, j, value| {
-            let size = value.largest_part();
-            if !(size <= largest) {
-                largest = max(largest, size);
-                fault = fault.or((!size.is_finite()).then_some((i, j)));
-            }
-        });
-        if let Some((i, j)) = fault {
-            let (row, column) = if self.triangle == Triangle::Lower { (i, j) } else { (j, i) };
-            return Err(Error::NonFinite { what, row, column });
-        }
-        for row in 0..if E::PARTS > 1 { self.order() } else { 0 } {
-            let imaginary = self.stored(row, row).imaginary_part().abs();
-            if !imaginary.is_finite() {
-                return Err(Error::NonFinite { what, row, column: row });
-            }
-            if imaginary > largest * (E::Real::UNIT_ROUNDOFF * IMAGINARY_ROUNDING.get()) {
-                return Err(Error::NotHermitian { what, row });
-            }
-        }
-        Ok(largest)
-    }
-
     /// Writes `convert` of each entry and its place to the lower triangle of contiguous columns, and
     /// zeros above.
     #[inline]
@@ -254,6 +225,28 @@ impl<'a, E: Entry> Symmetric<'a, E> {
                 sums.set(j, sums.at(j) + term);
             }
         });
+    }
+}
+
+impl<E: Entry> Half<E> for Symmetric<'_, E> {
+    #[inline(always)]
+    fn order(self) -> usize {
+        Symmetric::order(self)
+    }
+
+    #[inline(always)]
+    fn place(self, i: usize, j: usize) -> (usize, usize) {
+        if self.triangle == Triangle::Lower { (i, j) } else { (j, i) }
+    }
+
+    #[inline(always)]
+    fn stored_diagonal(self, k: usize) -> E {
+        self.stored(k, k)
+    }
+
+    #[inline(always)]
+    fn visit(self, visit: impl FnMut(usize, usize, E)) {
+        self.for_each(visit);
     }
 }
 

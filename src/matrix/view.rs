@@ -135,6 +135,12 @@ impl<'a, E: Entry> MatRef<'a, E> {
         Self::over(data, Layout { rows, columns, row_stride: 1, column_stride: rows })
     }
 
+    /// A square view of a slice known to be long enough.
+    #[inline(always)]
+    pub(crate) fn with_strides(data: &'a [E], n: usize, strides: (usize, usize)) -> Self {
+        Self::over(data, Layout::new((n, n), strides))
+    }
+
     #[cfg(feature = "faer-0_24")]
     pub(crate) fn of_columns(columns: &'a dyn Columns, shape: (usize, usize)) -> Self {
         // One more than the length, so that no stride but the row's is 1.

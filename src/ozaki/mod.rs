@@ -30,7 +30,7 @@ mod sparse;
 mod sparse_form;
 mod split;
 
-pub(crate) use direct::{add_compensated_product, add_multiple_in_three};
+pub(crate) use direct::add_multiple_in_three;
 pub(crate) use factor::{Factor, accumulate_len};
 pub use operand::Operand;
 pub use product::{Product, scratch_len};

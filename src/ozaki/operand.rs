@@ -6,7 +6,7 @@ use crate::base::error::Error;
 use crate::base::guarded::Entries;
 use crate::base::scalar::{Scalar, max};
 use crate::gemm::{Form, Left, Scaling, in_real_form};
-use crate::matrix::{MatRef, Symmetric};
+use crate::matrix::{Half, MatRef, Symmetric};
 use crate::simd::vector::{largest, update};
 use crate::simd::{Kernel, Simd, dispatch};
 

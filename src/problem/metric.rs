@@ -11,8 +11,6 @@ pub(crate) trait Metric<T, E> {
     /// The columns that are worth multiplying together.
     const TOGETHER: usize = 1;
 
-    fn order(&self) -> usize;
-
     /// X ← MX.
     #[inline(always)]
     fn to_euclidean(&self, _: &mut MatMut<'_, E>) {}
@@ -22,8 +20,4 @@ pub(crate) trait Metric<T, E> {
     fn adjoint(&self, _: &mut MatMut<'_, E>) {}
 }
 
-impl<T: Scalar, E: Entry<Real = T>> Metric<T, E> for Problem<'_, T, E> {
-    fn order(&self) -> usize {
-        Problem::order(self)
-    }
-}
+impl<T: Scalar, E: Entry<Real = T>> Metric<T, E> for Problem<'_, T, E> {}

@@ -18,4 +18,3 @@ pub(crate) use pencil::{PENCIL_LISTS, Pencil};
 pub(crate) use root::{Conditioning, DefinitePencil};
 pub(crate) use scaled::Scaled;
 pub(crate) use standard::Problem;
-pub(crate) use triangular::Blocking;

@@ -17,7 +17,7 @@ pub(crate) fn check_order<E: Entry>(n: usize) -> Result<(), Error> {
 }
 
 /// Checks the shapes and the layout of a solver's outputs.
-#[inline]
+#[inline(always)]
 pub(crate) fn check_outputs<E: Entry>(
     n: usize,
     values: &[E::Real],

@@ -12,7 +12,7 @@ use crate::base::guarded::Entries;
 use crate::base::scalar::{Scalar, Scale, largest_or_nan};
 use crate::base::scratch::take_each;
 use crate::gemm::Scaling;
-use crate::matrix::{MatMut, Symmetric};
+use crate::matrix::{Half, MatMut, Symmetric};
 
 /// How many lists of n entries a [`Pencil`] keeps.
 pub(crate) const PENCIL_LISTS: usize = 2;

@@ -7,21 +7,20 @@
 use super::extremes::{exceeds, norm_from_below};
 use super::metric::Metric;
 use super::pencil::Pencil;
-use super::triangular::{Blocking, Elimination, Operator, apply, eliminate};
+use super::triangular::{Elimination, Operator, apply, eliminate};
 use crate::base::entry::{Entry, modulus, multiple};
 use crate::base::error::Error;
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::scalar::{Ratio, Scalar, Scale, largest_or_nan, max, min, real};
 use crate::base::scratch::take;
-use crate::matrix::{MatMut, MatRef};
+use crate::contract::is_singular;
+use crate::matrix::{Engine, MatMut, MatRef};
 
 // These come from analysis.
 
 /// The steps of power iteration for each end of B's spectrum. From a random start they mostly come
 /// within a tenth, and seldom miss by a third.
 const CONDITION_STEPS: usize = 16;
-/// Rounding gives the factor of a singular matrix a condition number above this over u.
-const SINGULAR: Ratio = Ratio(1, 4);
 /// What is seen of a norm through R may be off by this many κu of it.
 const ROOT_ERROR: Ratio = Ratio(4, 1);
 
@@ -63,7 +62,7 @@ impl<T: Scalar> Conditioning<T> {
 #[derive(Clone, Copy)]
 pub(crate) struct DefinitePencil<'a, T, E> {
     pub pencil: Pencil<'a, T, E>,
-    blocking: Blocking<E>,
+    engine: Engine,
     /// S, for each part of a column.
     roots: &'a [T],
     /// L, unless B is diagonal.
@@ -72,14 +71,14 @@ pub(crate) struct DefinitePencil<'a, T, E> {
 }
 
 impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
-    /// Factors B, with n entries for its `roots` and n² of `room`. `scratch` has 4n, and what the `blocking` wants.
+    /// Factors B, with n entries for its `roots` and n² of `room`. `scratch` has 4n, and what a GEMM wants.
     ///
     /// # Errors
     ///
     /// [`Error::NotDefinite`], and [`Error::EigenvalueOverflow`].
     #[inline(never)]
     pub fn new(
-        blocking: Blocking<E>,
+        engine: Engine,
         pencil: Pencil<'a, T, E>,
         [roots, room]: [&'a mut [E]; 2],
         scratch: &mut [E],
@@ -93,7 +92,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
         }
         let mut root = Self {
             pencil,
-            blocking,
+            engine,
             roots: E::parts(roots),
             lower: None,
             conditioning: Conditioning::none(),
@@ -102,7 +101,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
         if !pencil.is_diagonal {
             let mut l = MatMut::packed(room, n, n);
             pencil.b.write_lower(&mut l, |place, value| root.at_unit_diagonal(place, value));
-            eliminate(blocking, Elimination::Factor, &mut l, scratch)
+            eliminate(engine, Elimination::Factor, &mut l, scratch)
                 .map_err(|row| Error::NotDefinite { row })?;
             root.lower = Some(MatRef::packed(room, n, n));
             inverse_norm = root.find_condition(scratch.part_mut(0..n))?;
@@ -138,7 +137,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
     /// Multiplies some columns by each of the `operators` of L in turn.
     fn apply(&self, operators: &[Operator], x: &mut MatMut<'_, E>) {
         for (l, &operator) in self.lower.into_iter().cycle().zip(operators) {
-            apply(self.blocking.engine.kernel, (l, operator), x);
+            apply(self.engine.kernel, (l, operator), x);
         }
     }
 
@@ -156,7 +155,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
         });
         self.conditioning.condition = norm * inverse_norm;
         self.conditioning.roundoff *= self.conditioning.condition.square_root();
-        if self.conditioning.condition * T::UNIT_ROUNDOFF < SINGULAR.get() {
+        if !is_singular(self.conditioning.condition) {
             return Ok(inverse_norm);
         }
         let pivot = |k: usize| self.lower.map_or(T::one(), |l| l.at(k, k).real_part());
@@ -212,7 +211,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
     pub fn expand_all(&self, x: &mut MatMut<'_, E>, scratch: &mut [E]) {
         if let Some(l) = self.lower {
             x.adjoin_in_place();
-            let _ = eliminate(self.blocking, Elimination::ByFactor { l }, x, scratch);
+            let _ = eliminate(self.engine, Elimination::ByFactor { l }, x, scratch);
             x.adjoin_in_place();
         }
         self.scale_rows(x, T::div);
@@ -225,19 +224,11 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
         self.pencil.a.write_lower(x, |place, value| self.at_unit_diagonal(place, value));
         if let Some(l) = self.lower {
             x.mirror_lower();
-            let _ = eliminate(
-                self.blocking,
-                Elimination::ByAdjoint { l, lower_only: false },
-                x,
-                scratch,
-            );
+            let _ =
+                eliminate(self.engine, Elimination::ByAdjoint { l, lower_only: false }, x, scratch);
             x.adjoin_in_place();
-            let _ = eliminate(
-                self.blocking,
-                Elimination::ByAdjoint { l, lower_only: true },
-                x,
-                scratch,
-            );
+            let _ =
+                eliminate(self.engine, Elimination::ByAdjoint { l, lower_only: true }, x, scratch);
         }
         let largest =
             (0..n).map(|j| largest_or_nan(E::parts(x.column(j).after(j)))).fold(T::zero(), max);
@@ -253,10 +244,6 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
 
 impl<T: Scalar, E: Entry<Real = T>> Metric<T, E> for DefinitePencil<'_, T, E> {
     const TOGETHER: usize = 16;
-
-    fn order(&self) -> usize {
-        self.pencil.order()
-    }
 
     fn to_euclidean(&self, x: &mut MatMut<'_, E>) {
         self.pencil.divide_by_units(x);

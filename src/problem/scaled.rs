@@ -33,17 +33,6 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Scaled<'a, T, E> {
             .write_lower(into, |place, value| convert(place, self.scaling.apply(place, value)));
     }
 
-    /// Writes both triangles to n² entries.
-    #[inline(always)]
-    pub fn write_whole(self, into: &mut [E]) {
-        let n = self.matrix.order();
-        into.fill(E::zero());
-        self.for_each(|i, j, value| {
-            into.set(i * n + j, value.conjugate());
-            into.set(j * n + i, value);
-        });
-    }
-
     /// The matrix as the left factor of sliced products. `scratch` has n elements.
     #[inline]
     pub fn factor(self, scratch: &mut [T]) -> Factor<'a, T> {

@@ -4,17 +4,9 @@
 //! to its own *scale*, n·‖Dx‖², however far that is under ‖A‖.
 
 use crate::base::entry::{Entry, modulus};
-use crate::base::scalar::{Ratio, Scalar, Scale, max, min, real};
+use crate::base::scalar::{Scalar, Scale, max, min, real};
+use crate::contract::{least_scale, root_slack};
 use crate::matrix::Symmetric;
-
-/// |aᵢⱼ| may exceed dᵢdⱼ by this many u, for the rounding of the roots. From analysis.
-const ROOT_ROUNDING: Ratio = Ratio(8, 1);
-
-/// No scale is taken to be under this: 5e-23 in `f32` and 2e-252 in `f64`. That is a twentieth of
-/// the contract's least, and u² of it is still a normal number.
-fn least_scale<T: Scalar>() -> T {
-    T::power_of_two((T::MIN_EXPONENT + 2 * T::PRECISION + 4).max(-836))
-}
 
 /// Writes D of the scaled matrix to `sizes`, once for each part, and returns whether it is of use:
 /// whether the diagonal has one sign, H is bounded, and some scale may be under ‖A‖.
@@ -44,7 +36,7 @@ pub(super) fn find_sizes<T: Scalar, E: Entry<Real = T>>(
     if !(n * least < trace) {
         return false;
     }
-    let slack = T::one() + T::UNIT_ROUNDOFF * ROOT_ROUNDING.get();
+    let slack = root_slack::<T>();
     let (mut bounded, mut squares) = (true, T::zero());
     a.for_each(|i, j, entry| {
         let entry = modulus(entry.each_part(|part| scale.apply(part)));

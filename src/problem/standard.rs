@@ -7,7 +7,7 @@ use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::scalar::{Scalar, Scale, real};
 use crate::gemm::Scaling;
-use crate::matrix::Symmetric;
+use crate::matrix::{Half, Symmetric};
 use crate::ozaki::Factor;
 
 /// A finite symmetric or Hermitian matrix, and the scale that takes the largest part of an entry

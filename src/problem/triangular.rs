@@ -15,33 +15,6 @@ use crate::simd::{Kernel, dispatch};
 /// The columns that are eliminated one by one, between two matrix products.
 const LEAF: usize = 16;
 
-/// C ← C − AB.
-type Update<E> = fn(Engine, MatRef<'_, E>, Taken<'_, E>, MatMut<'_, E>, &mut [E]);
-
-/// How whole matrices are worked on. It holds a pointer, so that small firmware links no GEMM.
-#[derive(Clone, Copy)]
-pub(crate) struct Blocking<E> {
-    pub engine: Engine,
-    update: Option<Update<E>>,
-}
-
-impl<E: Entry> Blocking<E> {
-    /// By columns, with no scratch.
-    #[inline]
-    pub fn none(engine: Engine) -> Self {
-        Self { engine, update: None }
-    }
-
-    /// By matrix products, with the scratch of [`gemm::scratch_len`].
-    #[inline]
-    pub fn by_products(engine: Engine) -> Self {
-        let update: Update<E> = |engine, a, b, c, scratch| {
-            gemm::multiply(engine, -E::one(), a, b, E::one(), c, scratch);
-        };
-        Self { engine, update: Some(update) }
-    }
-}
-
 /// What [`eliminate`] makes of a square X.
 #[derive(Clone, Copy)]
 pub(super) enum Elimination<'a, E> {
@@ -110,19 +83,20 @@ impl<E: Entry> Elimination<'_, E> {
 /// Each column loses its multiples of those before it, and is divided by its pivot.
 ///
 /// After leaf number t, the last 2ᵏ leaves update the next 2ᵏ, with 2ᵏ the largest power of two in t.
-/// That is the recursion by halves, whose products are large, with no stack.
+/// That is the recursion by halves, whose products are large, with no stack. It takes the scratch of
+/// [`gemm::scratch_len`].
 ///
 /// # Errors
 ///
 /// The row of a pivot that is not positive.
 pub(super) fn eliminate<T: Scalar, E: Entry<Real = T>>(
-    Blocking { engine, update }: Blocking<E>,
+    engine: Engine,
     how: Elimination<'_, E>,
     x: &mut MatMut<'_, E>,
     scratch: &mut [E],
 ) -> Result<(), usize> {
     let n = x.rows();
-    for (number, leaf) in (1_usize..).zip(steps(0..n, if update.is_some() { LEAF } else { n })) {
+    for (number, leaf) in (1_usize..).zip(steps(0..n, LEAF)) {
         for turn in leaf.clone() {
             how.between(x, [leaf.start..turn, turn..turn + 1], |a, b, mut c| {
                 dispatch!(engine.kernel, T, |simd| for k in 0..a.columns() {
@@ -145,9 +119,11 @@ pub(super) fn eliminate<T: Scalar, E: Entry<Real = T>>(
             );
         }
         let span = LEAF << number.trailing_zeros();
-        if let Some(update) = update.filter(|_| leaf.end < n) {
+        if leaf.end < n {
             let turns = [leaf.end - span..leaf.end, leaf.end..n.min(leaf.end + span)];
-            how.between(x, turns, |a, b, c| update(engine, a, b, c, scratch));
+            how.between(x, turns, |a, b, c| {
+                gemm::multiply(engine, -E::one(), a, b, E::one(), c, scratch)
+            });
         }
     }
     Ok(())

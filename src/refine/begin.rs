@@ -6,9 +6,7 @@ use super::given::Start;
 use super::signs::Sketch;
 use super::state::State;
 use super::task::Task;
-use super::tuning::{FRESH_RESIDUAL, ONE_STEP};
-use crate::base::rare::Rare;
-use crate::base::scalar::{Scalar, largest_or_nan, real};
+use crate::base::scalar::Scalar;
 
 /// Finds or adopts the first vectors, at unit length and in ascending order, with their eigenvalues,
 /// scales and residuals. Returns whether they are the caller's.
@@ -19,28 +17,17 @@ pub(super) fn begin<T: Scalar>(
     state: &mut State<'_, T>,
     scratch: &mut [T],
 ) -> bool {
-    if task.start() != Start::Own {
+    if task.start != Start::Own {
         state.basis.bring_near_unit_length(task.engine.kernel);
         corrector.normalise(&mut state.basis, false, scratch);
     }
-    if matches!(task.start(), Start::Given | Start::Earlier) {
+    if task.start == Start::Given {
         survey(corrector, state, 0..state.order(), true, scratch);
-        if task.start() == Start::Given || !is_outdated(task, state) {
-            state.sort();
-            return true;
-        }
+        state.sort();
+        return true;
     }
     start_afresh(task, corrector, state, scratch);
     false
-}
-
-/// Whether surveyed columns are better replaced. A step about squares their error, and the ordinary
-/// solver costs less than a second step. A result for this very matrix is always kept, so that a solve
-/// which was cut short can go on.
-fn is_outdated<T: Scalar>(task: &Task<'_, T>, state: &State<'_, T>) -> bool {
-    let residual = largest_or_nan(state.estimate.residuals()) / state.scales.norm();
-    let of_rounding = state.scales.roundoff() * real(state.height()) * FRESH_RESIDUAL.get();
-    residual > of_rounding && residual * residual > task.goal.tolerance() * ONE_STEP.get()
 }
 
 /// Replaces the vectors by the ordinary solver's.
@@ -51,7 +38,7 @@ pub(super) fn start_afresh<T: Scalar>(
     scratch: &mut [T],
 ) {
     let (n, mut rest) = (state.order(), &mut *scratch);
-    let old = (task.keep_signs && task.start() != Start::Own).then(|| {
+    let old = (task.keep_signs && task.start != Start::Own).then(|| {
         corrector.reduce(&mut state.basis.high);
         Sketch::of(&state.basis, corrector.room().start, &mut rest)
     });
@@ -59,7 +46,7 @@ pub(super) fn start_afresh<T: Scalar>(
     corrector.start(state.spectrum.in_one_word(0..n), &mut state.basis.high, rest);
     if let Some(old) = old {
         // The low words are yet to be written.
-        let high = &mut Basis { low: Rare::NONE, ..state.basis.as_mut() };
+        let high = &mut Basis { low: None, ..state.basis.as_mut() };
         old.restore_signs(task.engine.kernel, high, rest);
     }
     corrector.normalise(&mut state.basis, true, rest);

@@ -1,11 +1,11 @@
 //! Which columns an iteration works on, and how well.
 
 use super::estimate::{ALONE, total_squared};
-use super::goal::Goal;
 use super::state::State;
 use super::tuning::{BOLDNESS, LEFT_ALONE, NEIGHBOURS, THOROUGH_AIM};
 use crate::base::guarded::{Entries, Parts, steps};
 use crate::base::scalar::{Scalar, largest_or_nan, min, real};
+use crate::contract::Goal;
 
 /// Orders the columns of the work list, the easiest first, and drops as many as the `budget` has
 /// room for. Returns the error that each of the rest should get to.

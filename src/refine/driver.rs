@@ -4,34 +4,28 @@ use core::ops::Range;
 
 use super::begin::{begin, start_afresh};
 use super::correct::defect;
+use super::crowd::Crowds;
 use super::estimate::bound_by_residuals;
 use super::finish::{Outcome, settle_values};
 use super::given::Start;
-use super::goal::Readiness;
 use super::journal::Journal;
 use super::pace::{Pace, Shortfall};
-use super::report::Reason;
 use super::state::State;
-use super::sweep::{Solve, Swept};
+use super::sweep::Solve;
 use super::task::Task;
 use crate::base::guarded::Parts;
 use crate::base::scalar::{Scalar, sum_of_squares};
-
-/// An iteration of another kind, which takes the place of the usual one where it is cheaper. It is
-/// given the columns that are judged. Firmware that has none passes one that always declines, and links none
-/// of its code. With an `Option`, the compiler would call the only real one by name, and a static library
-/// could no longer drop it.
-pub(crate) type Shortcut<'a, T> =
-    &'a mut dyn FnMut(&mut Solve<'_, '_, '_, '_, T>, &Pace<T>, Range<usize>) -> Option<Swept>;
+use crate::contract::Readiness;
+use crate::contract::Reason;
 
 /// Refines until the estimate is within δ. A caller's start that fails is replaced, once.
 pub(crate) fn refine<T: Scalar>(
     solve: &mut Solve<'_, '_, '_, '_, T>,
-    shortcut: Shortcut<'_, T>,
+    crowds: &mut Crowds<'_, T>,
 ) -> Outcome {
     let task = solve.task;
     let (mut given, mut judged) = (begin(task, solve.corrector, solve.state, solve.scratch), 0..0);
-    solve.journal.summary.restarted |= task.start() == Start::Hopeless;
+    solve.journal.summary.restarted |= task.start == Start::Hopeless;
     loop {
         let Solve { corrector, state, scratch, .. } = solve;
         let defects = if given {
@@ -40,7 +34,7 @@ pub(crate) fn refine<T: Scalar>(
             corrector.defect_of_start(state.basis.high.as_ref(), scratch)
         };
         assess(task, state, defects);
-        let reached = iterate(solve, shortcut, &mut judged);
+        let reached = iterate(solve, crowds, &mut judged);
         let Solve { corrector, state, journal, scratch, .. } = solve;
         use Reason::{ClusterTooLarge, Diverged, Stalled};
         if !(given && matches!(reached, Err(Stalled | Diverged | ClusterTooLarge { .. }))) {
@@ -65,7 +59,7 @@ fn assess<T: Scalar>(task: &Task<'_, T>, state: &mut State<'_, T>, defects: (T, 
 /// Iterates from assessed columns. Its outcome is about the `judged` ones.
 fn iterate<T: Scalar>(
     solve: &mut Solve<'_, '_, '_, '_, T>,
-    shortcut: Shortcut<'_, T>,
+    crowds: &mut Crowds<'_, T>,
     judged: &mut Range<usize>,
 ) -> Result<(), Reason> {
     let (task, mut pace) = (solve.task, Pace::new(solve.task.polish));
@@ -74,7 +68,7 @@ fn iterate<T: Scalar>(
     }
     while solve.journal.summary.iterations < task.max_iterations {
         let columns = if pace.takes_all { 0..solve.state.order() } else { judged.clone() };
-        let cut_short = shortcut(solve, &pace, columns.clone());
+        let cut_short = crowds.iterate(solve, &pace, columns.clone());
         let swept = cut_short.unwrap_or_else(|| solve.sweep_all(&pace, columns, false));
         let Solve { corrector, state, journal, .. } = solve;
         let shortfall = decide(task, state, &pace, journal, judged);

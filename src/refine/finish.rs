@@ -5,20 +5,12 @@ use core::ops::Range;
 use super::columns::Phases;
 use super::correct::{Corrector, defect};
 use super::estimate::{ALONE, bound_unknown_values};
-use super::goal::Goal;
-use super::report::{Reason, Status, Summary, no_estimate};
 use super::state::State;
 use super::task::Task;
-use crate::base::guarded::{Entries, Parts, has_slipped};
-use crate::base::lists::{runs, typed};
-use crate::base::rare::{LOW_WORDS, Rare};
-use crate::base::scalar::{Ratio, Scalar, largest_or_nan, max, min, real, worse};
+use crate::base::guarded::Entries;
+use crate::base::scalar::{Ratio, Scalar, largest_or_nan, real};
+use crate::contract::{Delivery, Reason, Summary};
 use crate::problem::fix_sign;
-
-/// An eigenvalue in two words is off by this many u² of itself, for their rounding.
-const PAIR_ROUNDING: Ratio = Ratio(3, 1);
-/// This many u keep an estimate one from above, through the roundings that form it.
-const ROUNDING_UP: Ratio = Ratio(8, 1);
 
 /// A phase that is applied in working precision moves a column by this many u.
 const ROUGH_PHASE: Ratio = Ratio(6, 1);
@@ -31,44 +23,6 @@ pub(crate) struct Outcome {
     pub reached: Result<(), Reason>,
     /// The columns that this is about.
     pub judged: Range<usize>,
-}
-
-/// What a finished solve leaves at the front of its lists, for the report.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Findings<'a, T>(&'a [T]);
-
-impl<'a, T: Scalar> Findings<'a, T> {
-    /// How many lists of length n they take.
-    pub const LISTS: usize = 3;
-
-    #[inline]
-    pub fn new(lists: &'a [T], n: usize) -> Self {
-        Self(lists.part(0..Self::LISTS * n))
-    }
-
-    #[cfg(feature = "alloc")]
-    pub fn lists(self) -> &'a [T] {
-        self.0
-    }
-
-    fn list(self, which: usize) -> &'a [T] {
-        let n = self.0.len() / Self::LISTS;
-        self.0.part(which * n..(which + 1) * n)
-    }
-
-    /// The estimate of each column's error.
-    pub fn errors(self) -> &'a [T] {
-        self.list(0)
-    }
-
-    /// The estimate of each eigenvalue's error, at the caller's scale.
-    pub fn value_errors(self) -> &'a [T] {
-        self.list(1)
-    }
-
-    pub fn ties(self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
-        runs::<T>(typed(self.list(2)))
-    }
 }
 
 /// Gives each eigenvalue whose column is unknown an error that holds for its rank.
@@ -93,12 +47,12 @@ pub(crate) fn finish<T: Scalar>(
     task: &Task<'_, T>,
     state: &mut State<'_, T>,
     outcome: Outcome,
-    mut values_low: Rare<&mut [T], LOW_WORDS>,
+    mut values_low: Option<&mut [T]>,
     summary: &mut Summary<T>,
 ) {
-    let (norm, floor, scale) = (state.spectrum.norm(), task.goal.least_rounding(), task.scale);
-    let (inverse, mut value_error, mut cause) = (scale.inverse(), T::zero(), Reason::Stalled);
-    let (u, least) = (T::UNIT_ROUNDOFF, T::power_of_two(T::MIN_EXPONENT - T::PRECISION + 1));
+    let mut delivery =
+        Delivery::new(&task.goal, task.scale, state.spectrum.norm(), values_low.is_some());
+    let floor = task.goal.least_rounding();
     let State { basis, spectrum, estimate, ties, .. } = state;
     // The columns of a tie hold equal shares of its error, but any one may have all of it.
     for tie in ties.iter() {
@@ -111,29 +65,12 @@ pub(crate) fn finish<T: Scalar>(
         }
         estimate.set_error(j, estimate.errors().at(j) * real(ALONE) + floor);
 
-        let value = spectrum.get(j);
-        let high = max(min(inverse.apply(value.high()), T::max_value()), T::min_value());
-        let mut low = T::zero();
-        if let Some(values_low) = values_low.as_mut() {
-            low = inverse.apply(value.low());
-            values_low.set(j, low);
-        }
-        spectrum.set(j, high.into());
-
-        let lost = ((value.high() - scale.apply(high)) + (value.low() - scale.apply(low))).abs();
-        // Rounding to one word counts in full, even where it happens to lose less.
-        let size = value.high().abs();
-        let rounding = if values_low.is_some() { lost } else { max(lost, u * size) };
-        let error = estimate.value_errors().at(j) + rounding + u * u * size * PAIR_ROUNDING.get();
-        let error = error * (T::one() + u * ROUNDING_UP.get());
-        let stated = inverse.apply(error);
-        estimate.set_value_error(j, stated + if stated.is_normal() { T::zero() } else { least });
-        if outcome.judged.contains(&j) {
-            value_error = worse(value_error, error / norm);
-            if lost > floor * norm {
-                cause = if high.abs() > T::one() { Reason::Overflow } else { Reason::Underflow };
-            }
-        } else {
+        let is_judged = outcome.judged.contains(&j);
+        let value = delivery.value(spectrum.get(j), estimate.value_errors().at(j), is_judged);
+        spectrum.set(j, value.high.into());
+        values_low.iter_mut().for_each(|values_low| values_low.set(j, value.low));
+        estimate.set_value_error(j, value.error);
+        if !is_judged {
             ties.set(j, false);
         }
     }
@@ -141,16 +78,7 @@ pub(crate) fn finish<T: Scalar>(
         summary.estimate +=
             settle_pivots(phases, state, &outcome.judged, task.goal.tolerance() - summary.estimate);
     }
-    summary.estimate = min(no_estimate(), worse(summary.estimate, value_error));
-    summary.status = match outcome.reached {
-        _ if has_slipped() => {
-            summary.estimate = no_estimate();
-            Status::NotMet(Reason::InternalFault)
-        }
-        Err(reason) => Status::NotMet(reason),
-        Ok(()) if summary.estimate <= task.goal.tolerance() => Status::Met,
-        Ok(()) => Status::NotMet(cause),
-    };
+    delivery.conclude(outcome.reached, summary);
 }
 
 /// Sees that the first largest component of each complex column is real and positive, and returns
@@ -194,21 +122,4 @@ fn settle_pivots<T: Scalar>(
         }
     }
     squares.square_root()
-}
-
-/// Takes in that some `columns` of a result have been given other phases, and so were rounded once
-/// more. `errors` are their estimates.
-pub(crate) fn charge_phases<T: Scalar>(
-    goal: &Goal<T>,
-    columns: &[usize],
-    errors: &mut [T],
-    summary: &mut Summary<T>,
-) {
-    let each = goal.least_rounding() / real(2);
-    columns.iter().for_each(|&j| errors.set(j, min(T::one(), errors.at(j) + each)));
-    summary.estimate =
-        min(no_estimate(), summary.estimate + each * real::<T>(columns.len()).square_root());
-    if summary.status == Status::Met && !(summary.estimate <= goal.tolerance()) {
-        summary.status = Status::NotMet(Reason::Rounding);
-    }
 }

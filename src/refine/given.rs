@@ -31,8 +31,6 @@ pub(crate) enum Start {
     Own,
     /// The caller.
     Given,
-    /// The result for an earlier matrix, which is dropped if this one has moved far from that.
-    Earlier,
     /// The caller's are too far from orthogonal to refine.
     Hopeless,
 }

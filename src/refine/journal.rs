@@ -1,13 +1,9 @@
 //! The record of a solve: its counts, and what its observer is told.
 
-use core::ops::ControlFlow;
-
-use super::report::{Event, Iteration, Reason, Summary};
 use super::state::State;
 use crate::base::scalar::{Scalar, in_products, max};
+use crate::contract::{Event, Iteration, Observer, Reason, Summary};
 use crate::ozaki::Scheme;
-
-pub(crate) type Observer<'a, T> = &'a mut dyn FnMut(&Event<T>) -> ControlFlow<()>;
 
 /// What a corrector has spent. Nothing but the history reads more than the first field.
 #[derive(Clone, Copy, Default)]

@@ -2,13 +2,10 @@
 //! `docs/architecture.md` has the map and a glossary.
 //!
 //! Each module uses only those before it in the list below. [`driver`] is the place to start.
-//!
-//! Stages are `#[inline(never)]` so that their stack frames do not add up: firmware has 2 KiB.
 
-mod report;
 mod tuning;
 
-mod goal;
+mod budget;
 
 mod columns;
 
@@ -41,17 +38,13 @@ pub(crate) mod published;
 
 pub(crate) use columns::{Basis, PhaseRule};
 pub(crate) use correct::{
-    Compensated, Corrector, Direct, Generalized, SMALL_COLUMNS, SMALL_SQUARES, SQUARES, is_direct,
-    pencil_scratch_len, scratch_len, with_corrector, with_pencil_corrector,
+    Corrector, pencil_scratch_len, scratch_len, with_corrector, with_pencil_corrector,
 };
 pub(crate) use crowd::Crowds;
-pub(crate) use finish::{Findings, Outcome, charge_phases, finish};
+pub(crate) use finish::{Outcome, finish};
 pub(crate) use given::{Start, examine_start};
-pub(crate) use goal::Goal;
-pub(crate) use journal::{Journal, Observer};
+pub(crate) use journal::Journal;
 pub use published::Rule;
-pub(crate) use report::Summary;
-pub use report::{Event, Iteration, Reason, Status};
 pub(crate) use state::{STATE_LISTS, State};
 pub(crate) use sweep::Solve;
 pub(crate) use task::Task;

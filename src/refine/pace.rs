@@ -1,11 +1,11 @@
 //! What to try next when iterations stop gaining, and when to give up.
 
-use super::goal::Readiness;
-use super::report::Reason;
 use super::tuning::{
     FAILURES_TO_BE_THOROUGH, FAILURES_TO_TAKE_ALL, PATIENCE, PROGRESS, SCALE_PROGRESS,
 };
 use crate::base::scalar::{Scalar, min, ratio};
+use crate::contract::Readiness;
+use crate::contract::Reason;
 
 /// Where an iteration has left a solve that is short of its goal.
 #[derive(Clone, Copy)]

@@ -4,14 +4,13 @@ use core::ops::Range;
 
 use super::columns::{Basis, Links, Scales, Spectrum, Ties, WorkList};
 use super::estimate::Estimate;
-use super::goal::{Goal, TieGaps};
-use super::report::no_estimate;
 use super::tuning::{CLEAR_OF_THE_REST, MIXED_UNITS};
 use crate::base::guarded::Entries;
 use crate::base::lists::typed_mut;
-use crate::base::rare::{MASS, Rare};
 use crate::base::scalar::{Scalar, max, min, real};
 use crate::base::scratch::take;
+use crate::contract::no_estimate;
+use crate::contract::{Goal, TieGaps};
 use crate::problem::Conditioning;
 
 /// How many lists of length n a [`State`] takes.
@@ -29,14 +28,14 @@ pub(crate) struct State<'a, T> {
 }
 
 impl<'a, T: Scalar> State<'a, T> {
-    /// `sizes` and `mass` are those of the problem. What [`Findings`](super::Findings) reads comes
+    /// `sizes` and `mass` are those of the problem. What [`Findings`](crate::contract::Findings) reads comes
     /// first in `lists`.
     #[cfg_attr(not(for_size), inline)]
     #[cfg_attr(for_size, inline(never))]
     pub fn new(
         basis: Basis<'a, T>,
         values: &'a mut [T],
-        (sizes, mass): (Option<&'a [T]>, Rare<&'a Conditioning<T>, MASS>),
+        (sizes, mass): (Option<&'a [T]>, Option<&'a Conditioning<T>>),
         mut lists: &'a mut [T],
     ) -> Self {
         lists.fill(T::zero());

@@ -7,11 +7,11 @@ use super::cluster::rotate_links;
 use super::correct::{Aim, Corrector, correct_columns};
 use super::journal::Journal;
 use super::pace::Pace;
-use super::report::Reason;
 use super::state::State;
 use super::task::Task;
 use crate::base::guarded::Parts;
 use crate::base::scalar::Scalar;
+use crate::contract::Reason;
 
 /// What every stage of a solve works with.
 pub(crate) struct Solve<'a, 't, 's, 'j, T> {

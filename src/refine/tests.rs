@@ -4,26 +4,20 @@ use std::vec;
 use std::vec::Vec;
 
 use super::columns::{Basis, Links};
-use super::goal::{Readiness, TieGaps};
 use super::pace::{Pace, Shortfall};
-use super::report::Reason;
 use super::state::{STATE_LISTS, State};
 use crate::base::lists::typed_mut;
-use crate::base::rare::Rare;
+use crate::contract::Reason;
+use crate::contract::{Readiness, TieGaps};
 use crate::matrix::MatMut;
 
 /// Unit vectors with these eigenvalues and residuals, each known to 1e-3.
 fn state(values: &[f64], residuals: &[f64]) -> State<'static, f64> {
     let n = values.len();
     let identity: Vec<f64> = (0..n * n).map(|at| f64::from(at % (n + 1) == 0)).collect();
-    let basis =
-        Basis { high: MatMut::packed(identity.leak(), n, n), low: Rare::NONE, phases: Rare::NONE };
-    let mut state = State::new(
-        basis,
-        values.to_vec().leak(),
-        (None, Rare::NONE),
-        vec![0.0; STATE_LISTS * n].leak(),
-    );
+    let basis = Basis { high: MatMut::packed(identity.leak(), n, n), low: None, phases: None };
+    let mut state =
+        State::new(basis, values.to_vec().leak(), (None, None), vec![0.0; STATE_LISTS * n].leak());
     state.estimate.residuals_mut().copy_from_slice(residuals);
     (0..n).for_each(|j| state.estimate.set_error(j, 1e-3));
     state

@@ -8,9 +8,6 @@ use crate::base::scalar::Ratio;
 
 // ---- Ties
 
-/// Neighbours are tied under this many times √n·u²·s/δ, unless a stall has widened the ties. It
-/// must be under the gap at which they hold, so that they do not flicker.
-pub(super) const TIE_GAP: Ratio = Ratio(40, 1);
 /// How much more strictly a thorough iteration looks into ties.
 pub(super) const THOROUGH_STRICTNESS: Ratio = Ratio(64, 1);
 
@@ -149,8 +146,6 @@ pub(super) const NEAR_THE_FLOOR: Ratio = Ratio(5, 4);
 
 // ---- Sizes
 
-/// The largest order that the general solver corrects directly.
-pub(super) const DIRECT_ORDER: usize = 32;
 /// The most columns in a sliced block: enough that packing costs little, on two threads too.
 pub(super) const WIDEST_BLOCK: usize = 1024;
 /// The fewest blocks that the columns of a large complex matrix go in, and those of a pencil. That
@@ -196,10 +191,6 @@ pub(super) const NARROW_COLUMNS: usize = 64;
 pub(super) const EXAMINING_STEPS: [usize; 2] = [256, 4];
 /// A start is hopeless unless the first of them takes the squared residual under this share.
 pub(super) const HOPEFUL: Ratio = Ratio(1, 4);
-/// One step will seldom do for an earlier result whose relative residual, squared, is over this share of δ.
-pub(super) const ONE_STEP: Ratio = Ratio(1, 1024);
-/// The ordinary solver and the steps leave relative residuals under this many n·u.
-pub(super) const FRESH_RESIDUAL: Ratio = Ratio(16, 1);
 /// Where there is no room for a copy of the start, its signs are kept by this many random
 /// projections.
 pub(super) const SIGN_PROBES: usize = 64;

@@ -52,6 +52,17 @@ pub(crate) trait Simd<T: Scalar>: Copy {
     fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// The smaller in each lane; either operand if one is NaN.
     fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn sqrt(self, v: Self::Vector) -> Self::Vector;
+    /// In each lane, `then` if a < b and `otherwise` if not, as for a NaN.
+    fn if_less(
+        self,
+        a: Self::Vector,
+        b: Self::Vector,
+        then: Self::Vector,
+        otherwise: Self::Vector,
+    ) -> Self::Vector;
+    /// Whether a < b in some lane.
+    fn any_less(self, a: Self::Vector, b: Self::Vector) -> bool;
 
     /// Runs `body`, which must be `#[inline(always)]`, as a function of its own. A loop that needs
     /// every register then shares none with its caller.
@@ -65,6 +76,24 @@ pub(crate) trait Simd<T: Scalar>: Copy {
     #[inline]
     fn shared<R>(self, body: impl FnOnce() -> R) -> R {
         body()
+    }
+
+    /// The rounded product and its error, where there are instructions for them that are no use to
+    /// [`mul_add`](Self::mul_add).
+    #[inline(always)]
+    fn own_two_product(
+        self,
+        _: Self::Vector,
+        _: Self::Vector,
+    ) -> Option<(Self::Vector, Self::Vector)> {
+        None
+    }
+
+    /// Adds a·b to the two words of a sum, where instructions of its own give the bits of
+    /// `two_product` and `two_sum` in less time.
+    #[inline(always)]
+    fn own_add_product(self, _: [Self::Vector; 4]) -> Option<[Self::Vector; 2]> {
+        None
     }
 
     /// Asks for the cache line of `x[i]`, which need not exist.
@@ -220,5 +249,32 @@ impl<T: Scalar> Simd<T> for OneLane {
     #[inline(always)]
     fn min(self, a: T, b: T) -> T {
         scalar::min(a, b)
+    }
+
+    #[inline(always)]
+    fn sqrt(self, v: T) -> T {
+        v.square_root()
+    }
+
+    #[inline(always)]
+    fn if_less(self, a: T, b: T, then: T, otherwise: T) -> T {
+        if a < b { then } else { otherwise }
+    }
+
+    #[inline(always)]
+    fn any_less(self, a: T, b: T) -> bool {
+        a < b
+    }
+
+    #[cfg(cortex_m_fpu)]
+    #[inline(always)]
+    fn own_two_product(self, a: T, b: T) -> Option<(T, T)> {
+        crate::base::cortex_m::two_product(a, b)
+    }
+
+    #[cfg(cortex_m_fpu)]
+    #[inline(always)]
+    fn own_add_product(self, operands: [T; 4]) -> Option<[T; 2]> {
+        crate::base::cortex_m::add_product(operands)
     }
 }

@@ -8,6 +8,7 @@ mod kernel;
 mod lanes;
 #[cfg(vector_unit)]
 pub(crate) mod portable;
+mod value;
 pub(crate) mod vector;
 #[cfg(x86_dispatch)]
 #[allow(unsafe_code)]
@@ -16,3 +17,4 @@ mod x86;
 pub use kernel::Kernel;
 pub(crate) use kernel::{Isa, dispatch};
 pub(crate) use lanes::{Arithmetic, MAX_WIDTH, OneLane, Simd, line_len, shared};
+pub(crate) use value::Lanes;

@@ -120,4 +120,28 @@ impl<T: Scalar> Simd<T> for Portable {
     fn min(self, a: Register<T>, b: Register<T>) -> Register<T> {
         lanewise!(a, b => a.fast_min(b))
     }
+
+    #[inline]
+    fn sqrt(self, v: Register<T>) -> Register<T> {
+        lanewise!(v => v.sqrt())
+    }
+
+    #[inline]
+    fn if_less(
+        self,
+        a: Register<T>,
+        b: Register<T>,
+        then: Register<T>,
+        otherwise: Register<T>,
+    ) -> Register<T> {
+        lanewise!(a, b, then, otherwise => a.simd_lt(b).select(then, otherwise))
+    }
+
+    #[inline]
+    fn any_less(self, a: Register<T>, b: Register<T>) -> bool {
+        match size_of::<T>() {
+            8 => a.0.simd_lt(b.0).any(),
+            _ => cast::<_, Singles>(a.0).simd_lt(cast::<_, Singles>(b.0)).any(),
+        }
+    }
 }

@@ -1,237 +1,226 @@
-//! One call to a solver: its checks, and the way from its arguments to a method.
+//! One call to a [`Solver`] on buffers: its description, and the function that runs it.
 
-use core::ops::Range;
+use core::ops::ControlFlow;
 
-use super::flushing::check_flushing;
+use super::matrices::{Attempt, Matrices};
+use super::options::{Method, Solver};
 use super::pairs::Eigenpairs;
+use super::partial::Partial;
+use super::proved::Provable;
+use super::report::Report;
+use super::request::Request;
 use crate::base::entry::Entry;
-use crate::base::error::Error;
-use crate::base::guarded::Parts;
-use crate::base::rare::{DOUBT, LOW_WORDS, MASS, Rare, START};
-use crate::base::scalar::{Scalar, Scale};
-use crate::matrix::{Choice, Engine, Symmetric};
-use crate::problem::{
-    Conditioning, DefinitePencil, Metric, Pencil, Problem, check_columns, check_outputs, fix_sign,
-};
-use crate::refine::driver::Shortcut;
-use crate::refine::{
-    Basis, Corrector, Findings, Goal, Journal, Outcome, PhaseRule, STATE_LISTS, Solve, Start,
-    State, Task, driver, examine_start, finish,
-};
+use crate::base::error::{Error, check_len, check_option};
+use crate::base::guarded::{Entries, Parts};
+use crate::base::scalar::Scalar;
+use crate::base::scratch::{ScratchLen, take};
+use crate::certify::{CERTIFICATE_LISTS, Certificate, Claim, Proved, Prover};
+use crate::contract::{Event, Findings, Observer, Reason, Status, Summary};
+use crate::gemm::Form;
+use crate::matrix::MatMut;
+use crate::ozaki::MAX_SLICES;
 
-/// The default limit on iterations. Few problems take more than five.
-pub(super) const MAX_ITERATIONS: usize = 40;
+/// An observer that cannot cancel.
+type Listener<'a, T> = &'a mut dyn FnMut(&Event<T>);
 
-/// How many lists of length n a call takes: those of its state, and the sizes of its problem.
-pub(super) const LISTS: usize = STATE_LISTS + 1;
-
-/// What a caller asks for, before it is checked.
-pub(super) struct Request<T> {
-    pub engine: Engine,
-    pub tolerance: T,
-    pub max_iterations: usize,
-    pub wanted: Range<usize>,
-    /// Whether the outputs hold a start.
-    pub given_start: Rare<(), START>,
-    /// Whether that may be far from orthonormal, or no basis at all.
-    pub doubt: Rare<(), DOUBT>,
-    /// Whether it is the result for an earlier matrix, which is worth refining only if that was close.
-    pub is_tracking: bool,
-    pub keep_signs: bool,
+/// What a solve begins with.
+pub(super) enum Start<'a, E> {
+    None,
+    /// All n vectors.
+    InTheOutputs,
+    Partial(Partial<'a, E>),
 }
 
-impl<T: Scalar> Request<T> {
-    /// All `n` columns, with no start, on the fastest kernel.
-    #[inline]
-    pub fn new(tolerance: T, n: usize) -> Self {
-        Self {
-            engine: Choice::USUAL.engine(),
-            tolerance,
-            max_iterations: MAX_ITERATIONS,
-            wanted: 0..n,
-            given_start: Rare::NONE,
-            doubt: Rare::NONE,
-            is_tracking: false,
-            keep_signs: false,
-        }
-    }
+pub(super) struct Call<'a, 'p, 'l, T, E, M> {
+    pub matrices: M,
+    pub start: Start<'a, E>,
+    pub pairs: Eigenpairs<'p, T, E>,
+    /// It hears every event before the observer does.
+    pub listener: Option<Listener<'l, T>>,
+}
 
-    /// Checks the outputs, δ and the range of columns.
-    #[inline]
-    pub fn goal<E: Entry<Real = T>>(
+impl<'a, 'p, T, E, M> Call<'a, 'p, '_, T, E, M> {
+    pub fn new(matrices: M, start: Start<'a, E>, pairs: Eigenpairs<'p, T, E>) -> Self {
+        Self { matrices, start, pairs, listener: None }
+    }
+}
+
+impl<T: Scalar> Solver<'_, T> {
+    pub(super) fn scratch_len_for<E: Entry<Real = T>, M: Matrices<T, E>>(
         &self,
         n: usize,
-        pairs: &Eigenpairs<'_, T, E>,
-    ) -> Result<Goal<T>, Error> {
-        check_outputs(n, pairs.values, &pairs.vectors)?;
-        if let Some((values, vectors)) = pairs.low.as_ref() {
-            check_outputs(n, values, vectors)?;
-        }
-        let goal = Goal::new(self.tolerance, n, pairs.low.map(|_| ()))?;
-        check_columns(&self.wanted, n)?;
-        Ok(goal)
-    }
-
-    /// Checks all but the length of the scratch, and leaves the outputs alone. It keeps `sizes`, a
-    /// column's worth, and uses the `lists` of the state for the while, but for those of the last report.
-    #[inline(never)]
-    pub fn check<'a, E: Entry<Real = T>>(
-        &self,
-        a: Symmetric<'a, E>,
-        pairs: &Eigenpairs<'_, T, E>,
-        (lists, sizes): (&mut [T], &'a mut [T]),
-    ) -> Result<(Problem<'a, T, E>, Task<'a, T>), Error> {
-        let (goal, scratch) = (
-            self.goal(a.order(), pairs)?,
-            E::entries_mut(lists.after_mut(Findings::<T>::LISTS * a.order())),
-        );
-        let mut problem = Problem::new(a, scratch)?;
-        problem.find_sizes(sizes);
-        check_flushing(&[a], problem.scale(), problem.sizes())?;
-        let start = self.start(pairs, &problem, scratch)?;
-        Ok((problem, self.task((goal, start), problem.scale(), (problem.sizes(), Rare::NONE))))
-    }
-
-    /// The rest of that for a pencil, once its [`goal`](Self::goal) and its matrices are checked.
-    #[inline(never)]
-    pub fn check_pencil<'a, E: Entry<Real = T>>(
-        &self,
-        (goal, problem): (Goal<T>, &'a DefinitePencil<'_, T, E>),
-        pairs: &Eigenpairs<'_, T, E>,
-        scratch: &mut [E],
-    ) -> Result<Task<'a, T>, Error> {
-        let Pencil { a, b, scale, .. } = problem.pencil;
-        check_flushing(&[a.matrix, b.matrix], scale, None)?;
-        let (start, mass) = (self.start(pairs, problem, scratch)?, &problem.conditioning);
-        Ok(self.task((goal.with_mass(mass), start), scale, (None, Rare::some(mass))))
-    }
-
-    /// What a given start is worth, if there is one.
-    #[inline]
-    fn start<E: Entry<Real = T>>(
-        &self,
-        pairs: &Eigenpairs<'_, T, E>,
-        metric: &impl Metric<T, E>,
-        scratch: &mut [E],
-    ) -> Result<Start, Error> {
-        let mut start = Start::Given;
-        if self.doubt.is_some() && self.given_start.is_some() {
-            start = examine_start(self.engine.kernel, (pairs.vectors.as_ref(), metric), scratch)?;
-        }
-        Ok(match start {
-            // With no iterations a start is only assessed, however poor it is.
-            _ if self.max_iterations == 0 => Start::Given,
-            Start::Given if self.is_tracking => Start::Earlier,
-            _ => start,
-        })
-    }
-
-    #[inline]
-    fn task<'a>(
-        &self,
-        (goal, start): (Goal<T>, Start),
-        scale: Scale<T>,
-        (sizes, mass): (Option<&'a [T]>, Rare<&'a Conditioning<T>, MASS>),
-    ) -> Task<'a, T> {
-        let (&Self { engine, max_iterations, .. }, wanted) = (self, self.wanted.clone());
-        let keep_signs = self.keep_signs && self.given_start.is_some();
-        Task {
-            engine,
-            scale,
-            sizes,
-            mass,
-            goal,
-            given: self.given_start.map(|()| start),
-            wanted,
-            max_iterations,
-            keep_signs,
-            polish: false,
+        max_cluster: usize,
+    ) -> ScratchLen {
+        if M::HAS_MASS {
+            self.generalized_scratch_len(n, max_cluster)
+        } else {
+            self.scratch_len(n, max_cluster)
         }
     }
-}
 
-/// A checked call, which no longer knows what its entries are.
-pub(super) struct Call<'a, 'p, T> {
-    pub task: &'a mut Task<'p, T>,
-    pub journal: Journal<'a, T>,
-    pub values: &'a mut [T],
-    pub values_low: Rare<&'a mut [T], LOW_WORDS>,
-    pub basis: Basis<'a, T>,
-    /// The storage of the [`State`].
-    pub lists: &'a mut [T],
-}
-
-impl<'a, 'p, T: Scalar> Call<'a, 'p, T> {
-    /// The vectors of `pairs` must have contiguous columns.
-    #[inline(always)]
-    pub fn new<E: Entry<Real = T>>(
-        (task, journal): (&'a mut Task<'p, T>, Journal<'a, T>),
-        (pairs, rule): (&'a mut Eigenpairs<'_, T, E>, &'a PhaseRule<'_, T, E>),
-        lists: &'a mut [T],
-    ) -> Self {
-        let (values_low, low) =
-            pairs.low.map_mut(|(values, low)| (&mut **values, low.parts())).unzip();
-        let basis = Basis { high: pairs.vectors.parts(), low, phases: rule.phases() };
-        Self { task, journal, values: pairs.values, values_low, basis, lists }
-    }
-
-    /// The automatic method, with a corrector of the caller's choice.
-    #[inline]
-    pub fn automatic(
+    /// Checks, solves, matches a partial start, and proves.
+    pub(super) fn run<'s, E: Entry<Real = T>, M: Matrices<T, E>>(
         &mut self,
-        corrector: &mut dyn Corrector<T>,
-        shortcut: Shortcut<'_, T>,
-        scratch: &mut [T],
-    ) {
-        self.run(|task, state, journal| {
-            driver::refine(&mut Solve { task, corrector, state, journal, scratch }, shortcut)
-        });
-    }
-
-    /// Runs a method on the outputs.
-    #[inline]
-    pub fn run(
-        &mut self,
-        method: impl FnOnce(&Task<'_, T>, &mut State<'_, T>, &mut Journal<'_, T>) -> Outcome,
-    ) {
-        let Self { task, journal, values, values_low, basis, lists } = self;
-        let mut state = State::new(basis.as_mut(), values, (task.sizes, task.mass), lists);
-        let outcome = method(task, &mut state, journal);
-        finish(
-            task,
-            &mut state,
-            outcome,
-            values_low.map_mut(|low| &mut **low),
-            &mut journal.summary,
-        );
-    }
-
-    /// Runs `work` with the vectors in the units of a scaled pencil, for a caller who `asked` for
-    /// some δ.
-    #[inline]
-    pub fn in_units_of<E: Entry<Real = T>>(
-        &mut self,
-        (problem, asked): (&DefinitePencil<'_, T, E>, T),
-        work: impl FnOnce(&mut Self),
-    ) {
-        if self.task.start() != Start::Own {
-            problem.pencil.scale_directions(&mut self.basis.high.as_mut().recast());
+        Call { matrices, mut start, pairs, mut listener }: Call<'_, '_, '_, T, E, M>,
+        scratch: &'s mut [E],
+    ) -> Result<Report<'s, T>, Error> {
+        let (n, options) = (matrices.order(), &self.options);
+        let published = options
+            .published
+            .zip(self.check_method(pairs.low.is_some(), M::HAS_MASS || E::PARTS > 1)?);
+        check_len("the scratch", scratch.len(), self.scratch_len_for::<E, M>(n, 0).least())?;
+        pairs.check(n)?;
+        let has_start = matches!(start, Start::InTheOutputs);
+        let keep_signs = options.keep_signs && has_start;
+        let mut request =
+            Request { has_start, keep_signs, ..options.request(n, pairs.low.is_some())? };
+        if let Start::Partial(partial) = &start {
+            partial.check(&request, (n, matrices.mass()), scratch)?;
         }
-        work(self);
-        let Self { task, journal, basis, .. } = self;
-        for j in 0..basis.high.columns() {
-            problem.pencil.unscale(basis.high.column_mut(j));
-            basis
-                .low
-                .as_mut()
-                .into_iter()
-                .for_each(|low| problem.pencil.unscale(low.column_mut(j)));
-            // Another component may be the largest now. Phases have had the units all along.
-            if E::PARTS == 1 && !task.keep_signs && fix_sign(basis.high.column_mut(j)) {
-                basis.negate_low(j);
+
+        let mut scratch = E::parts_mut(scratch);
+        let proof =
+            take(&mut scratch, if options.certify.is_some() { n * CERTIFICATE_LISTS } else { 0 });
+        let is_observed = listener.is_some() || self.observer.is_some();
+        let mut observer = |event: &Event<T>| {
+            listener.iter_mut().for_each(|listener| listener(event));
+            self.observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
+        };
+        let (summary, proved) = pairs.by_columns(has_start, |pairs| {
+            let attempt = Attempt {
+                request: &request,
+                published,
+                pairs,
+                summary: Summary::new(),
+                observer: is_observed.then_some(&mut observer),
+            };
+            let mut summary = matrices.solve(attempt, scratch)?;
+            if let Start::Partial(partial) = &mut start {
+                request.keep_signs = options.keep_signs;
+                partial.match_with((pairs, matrices.mass()), &request, &mut summary, scratch);
             }
+            let Some(certify) = options.certify else { return Ok((summary, None)) };
+            let request = Request { has_start: true, polish: true, ..request };
+            let may_polish = published.is_none();
+            let mut solved = Solved {
+                matrices,
+                request,
+                pairs,
+                summary,
+                may_polish,
+                observer: &mut observer,
+                proof,
+                scratch,
+            };
+            let proved = certify(&mut solved);
+            Ok((solved.summary, proved))
+        })?;
+        let certificate = proved.map(|proved| Certificate::new(proved, proof));
+        Ok(Report { certificate, ..Report::new(summary, scratch, n) })
+    }
+
+    /// Returns the slices and the rule of a published method.
+    fn check_method(
+        &self,
+        has_low_words: bool,
+        is_general: bool,
+    ) -> Result<Option<(usize, Option<crate::refine::Rule>)>, Error> {
+        check_option(
+            !(has_low_words && self.options.certify.is_some()),
+            "low words have no certificate",
+        )?;
+        let (slices, rule) = match self.options.method {
+            Method::Auto => return Ok(None),
+            Method::TeraoOzaki { slices, rule } => (slices, Some(rule)),
+            Method::OgitaAishima { slices } => (slices, None),
+        };
+        check_option((1..=MAX_SLICES).contains(&slices), "slices must be from 1 to 8")?;
+        check_option(
+            !(has_low_words || self.options.wanted.is_some()),
+            "low words and a range of columns need the automatic method",
+        )?;
+        check_option(
+            !is_general,
+            "the published methods are for a real matrix with no mass matrix",
+        )?;
+        Ok(Some((slices, rule)))
+    }
+}
+
+/// A result, on its way to a proof.
+struct Solved<'a, 'p, T, E, M> {
+    matrices: M,
+    /// That of polishing it.
+    request: Request<T>,
+    pairs: &'a mut Eigenpairs<'p, T, E>,
+    summary: Summary<T>,
+    may_polish: bool,
+    observer: Observer<'a, T>,
+    /// The lists of the certificate.
+    proof: &'a mut [T],
+    /// It has the findings at its front.
+    scratch: &'a mut [T],
+}
+
+impl<T: Scalar, E: Entry<Real = T>, M: Matrices<T, E>> Provable<T> for Solved<'_, '_, T, E, M> {
+    fn standing(&self) -> (&[T], &Summary<T>, T) {
+        (
+            self.pairs.values,
+            &self.summary,
+            self.request.goal.with_mass(self.summary.condition).tolerance(),
+        )
+    }
+
+    fn prove(&mut self, prover: Prover<T>) -> Option<Proved<T>> {
+        let tolerance = self.standing().2;
+        let scratch = self.scratch.after_mut(self.matrices.order() * Findings::<T>::LISTS);
+        let claim = Claim {
+            x: Form::new(self.pairs.vectors.as_ref()),
+            values: Some(self.pairs.values),
+            wanted: self.request.wanted.clone(),
+            tolerance,
+        };
+        self.matrices.prove((prover, self.request.engine), claim, self.proof, scratch).ok()
+    }
+
+    fn certificate(&self, proved: Proved<T>) -> Certificate<'_, T> {
+        Certificate::new(proved, self.proof)
+    }
+
+    fn polish(&mut self) -> bool {
+        let Self { matrices, request, pairs, summary, observer, scratch, .. } = self;
+        if !self.may_polish
+            || summary.status != Status::Met
+            || summary.iterations >= request.max_iterations
+        {
+            return false;
         }
-        let status = &mut journal.summary.status;
-        *status = task.goal.status_with_mass(&problem.conditioning, asked, *status);
+        let (n, lists) = (pairs.values.len(), pairs.values.len() * Findings::<T>::LISTS);
+        let (scratch, mut kept) = scratch.cut(scratch.len() - (n * n * E::PARTS + n + lists));
+        let mut vectors = MatMut::take(&mut kept, n * E::PARTS, n);
+        let (values, findings) = kept.cut(n);
+        vectors.assign(pairs.vectors.as_ref().parts());
+        values.assign(pairs.values);
+        findings.assign(scratch.part(0..lists));
+
+        let attempt = Attempt {
+            request,
+            published: None,
+            pairs,
+            summary: *summary,
+            observer: Some(*observer),
+        };
+        let after = matrices
+            .solve(attempt, scratch)
+            .unwrap_or(Summary { status: Status::NotMet(Reason::Stalled), ..*summary });
+        if matches!(after.status, Status::Met | Status::NotMet(Reason::InternalFault)) {
+            *summary = after;
+            return true;
+        }
+        pairs.vectors.parts().assign(vectors.as_ref());
+        pairs.values.assign(values);
+        scratch.part_mut(0..lists).assign(findings);
+        (summary.iterations, summary.products) = (after.iterations, after.products);
+        false
     }
 }

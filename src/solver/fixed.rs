@@ -1,17 +1,14 @@
 //! One call for a matrix whose size is known at compile time.
 
-use core::ops::ControlFlow;
-
-use super::memory::Memory;
-use super::pairs::Eigenpairs;
+use super::memory::{Memory, Standard};
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
-use crate::base::rare::{Rare, START};
 use crate::base::scalar::Scalar;
 use crate::certify::{Certificate, Certifier};
-use crate::matrix::{MatMut, MatRef};
-use crate::refine::{Event, SQUARES, STATE_LISTS};
+use crate::contract::Goal;
+use crate::matrix::MatRef;
+use crate::small::Origin;
 
 /// All the storage for solving N×N problems: 5N² + 15N elements, fit for a `static`.
 ///
@@ -19,8 +16,8 @@ use crate::refine::{Event, SQUARES, STATE_LISTS};
 ///
 /// `E` is the type of the entries: `Fixed<f32, 4, Complex<f32>>` is for Hermitian matrices.
 ///
-/// It runs the automatic method with the products meant for small matrices, so it links the least
-/// code. Any N works, but from some dozens on a [`Solver`](crate::Solver) is faster.
+/// It runs the solver for small matrices, and links the least code. Firmware has a copy of that for each N.
+/// Any N works, but from some dozens on a [`Solver`](crate::Solver) is faster.
 ///
 /// ```
 /// let mut storage = eigenhone::Fixed::<f32, 2>::new();
@@ -33,11 +30,7 @@ use crate::refine::{Event, SQUARES, STATE_LISTS};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Fixed<T, const N: usize, E = T> {
-    values: [T; N],
-    vectors: [[E; N]; N],
-    lists: [[T; N]; STATE_LISTS],
-    sizes: [E; N],
-    squares: [[[E; N]; N]; SQUARES],
+    arrays: Standard<T, E, N>,
     memory: Memory<T>,
 }
 
@@ -58,16 +51,7 @@ pub struct FixedEigen<'a, T, const N: usize, E = T> {
 impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
     /// Storage that is all zeros, so that a `static` takes no flash.
     pub const fn new() -> Self {
-        let (zero, list) = (bytemuck::zeroed::<T>(), [bytemuck::zeroed::<E>(); N]);
-        let square = [list; N];
-        Self {
-            values: [zero; N],
-            vectors: square,
-            lists: [[zero; N]; STATE_LISTS],
-            sizes: list,
-            squares: [square; SQUARES],
-            memory: Memory::new(),
-        }
+        Self { arrays: Standard::zeroed(), memory: Memory::new() }
     }
 
     /// Solves the eigenproblem of the lower triangle of `rows` to the tolerance δ.
@@ -81,12 +65,12 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         rows: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run(rows, tolerance, Rare::NONE)
+        self.run(rows, tolerance, None)
     }
 
     /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
-    /// its signs: for a matrix that changes slowly. Where it has changed by more than about √δ/32 of its
-    /// norm, a fresh start is faster, and only the signs are kept. The basis within a cluster may jump.
+    /// its signs: for a matrix that changes slowly. It costs no more than a solve, and from
+    /// N = 6 on less. The basis within a cluster may jump.
     ///
     /// ```
     /// let mut storage = eigenhone::Fixed::<f32, 2>::new();
@@ -107,7 +91,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         rows: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run(rows, tolerance, self.memory.start())
+        self.run(rows, tolerance, self.memory.origin(N))
     }
 
     /// Limits the iterations of later calls, and with them their time; the default is 40. A call that
@@ -124,7 +108,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
     }
 
     /// Proves bounds for the [`last`](Self::last) result, as that of the matrix of `rows`. The proof aims
-    /// to be sharp enough to show an error of `tolerance`. Only a program that calls this links it.
+    /// to be sharp enough to show an error of `tolerance`. Only a program that calls this links it, and it links no GEMM.
     ///
     /// ```
     /// use eigenhone::certify::{Verdict, scratch_len};
@@ -147,33 +131,26 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         scratch: &'s mut [E],
     ) -> Result<Certificate<'s, T>, Error> {
         self.memory.check_solved()?;
-        let columns = MatRef::from(&self.vectors).transposed();
-        Certifier::new(tolerance).certify(rows.into(), columns, scratch)
+        let columns = MatRef::from(&self.arrays.vectors).transposed();
+        Certifier::new(tolerance).certify_as::<E, true>(rows.into(), columns, scratch)
     }
 
-    #[inline]
+    #[inline(always)]
     fn run(
         &mut self,
         rows: &[[E; N]; N],
         tolerance: T,
-        given_start: Rare<(), START>,
+        origin: Option<Origin>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        let request = self.memory.request((tolerance, N), given_start);
-        let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
-        let pairs = &mut Eigenpairs::new(&mut self.values, vectors);
-        let room = [&mut self.sizes[..], self.squares.as_flattened_mut().as_flattened_mut()]
-            .map(E::parts_mut);
-        let (observer, lists) =
-            (&mut |_: &Event<T>| ControlFlow::Continue(()), self.lists.as_flattened_mut());
-        let summary = request.solve_directly((rows.into(), pairs), observer, (lists, room))?;
-        self.memory.keep(summary, T::one());
+        let goal = Goal::new(tolerance, N, false)?;
+        self.memory.solve(&mut self.arrays, [rows], goal, origin)?;
         Ok(self.result())
     }
 
     #[inline]
     fn result(&self) -> FixedEigen<'_, T, N, E> {
-        let report = self.memory.report(self.lists.as_flattened(), N);
-        FixedEigen { values: &self.values, vectors: &self.vectors, report }
+        let report = self.memory.report(self.arrays.findings.as_flattened(), N);
+        FixedEigen { values: &self.arrays.values, vectors: &self.arrays.vectors, report }
     }
 }
 

@@ -1,23 +1,17 @@
 //! One call for a pencil whose size is known at compile time.
 
-use core::ops::ControlFlow;
-
-use super::call::{Call, Request};
 use super::fixed::FixedEigen;
-use super::memory::Memory;
-use super::pairs::Eigenpairs;
+use super::memory::{Generalized, Memory};
 use crate::base::entry::Entry;
 use crate::base::error::Error;
-use crate::base::rare::{Rare, START};
 use crate::base::scalar::Scalar;
 use crate::certify::{Certificate, Certifier};
-use crate::matrix::{MatMut, MatRef};
-use crate::problem::{Blocking, DefinitePencil, PENCIL_LISTS, Pencil};
-use crate::refine::{
-    Compensated, Event, Generalized, Journal, PhaseRule, SMALL_COLUMNS, SMALL_SQUARES, STATE_LISTS,
-};
+use crate::contract::Goal;
+use crate::matrix::MatRef;
+use crate::problem::{PENCIL_LISTS, Pencil};
+use crate::small::Origin;
 
-/// [`Fixed`](crate::Fixed) for A x = λ B x: 9N² + 29N elements.
+/// [`Fixed`](crate::Fixed) for A x = λ B x: 8N² + 18N elements.
 ///
 /// ```
 /// let mut storage = eigenhone::FixedGeneralized::<f32, 2>::new();
@@ -30,40 +24,17 @@ use crate::refine::{
 /// ```
 #[derive(Clone, Debug)]
 pub struct FixedGeneralized<T, const N: usize, E = T> {
-    values: [T; N],
-    vectors: [[E; N]; N],
-    lists: [[T; N]; STATE_LISTS],
+    arrays: Generalized<T, E, N>,
     pencil: [[E; N]; PENCIL_LISTS],
-    /// The root of B.
-    roots: [E; N],
-    factor: [[E; N]; N],
-    /// Copies of A and B, their products with the probes, and the dual of a column.
-    copies: [[[E; N]; N]; 2],
-    probes: [[[E; N]; N]; 2],
-    dual: [[E; N]; 2],
-    /// Room to work in. The larger of the two is used, as no type has the length of their sum.
-    squares: [[[E; N]; N]; SMALL_SQUARES],
-    columns: [[E; N]; SMALL_COLUMNS],
     memory: Memory<T>,
 }
 
 impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
     /// Storage that is all zeros, so that a `static` takes no flash.
     pub const fn new() -> Self {
-        let (reals, list) = ([bytemuck::zeroed::<T>(); N], [bytemuck::zeroed::<E>(); N]);
-        let square = [list; N];
         Self {
-            values: reals,
-            vectors: square,
-            lists: [reals; STATE_LISTS],
-            pencil: [list; PENCIL_LISTS],
-            roots: list,
-            factor: square,
-            copies: [square; 2],
-            probes: [square; 2],
-            dual: [list; 2],
-            squares: [square; SMALL_SQUARES],
-            columns: [list; SMALL_COLUMNS],
+            arrays: Generalized::zeroed(),
+            pencil: [[bytemuck::zeroed(); N]; _],
             memory: Memory::new(),
         }
     }
@@ -80,7 +51,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         b: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run([a, b], tolerance, Rare::NONE)
+        self.run([a, b], tolerance, None)
     }
 
     /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
@@ -95,7 +66,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         b: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run([a, b], tolerance, self.memory.start())
+        self.run([a, b], tolerance, self.memory.origin(N))
     }
 
     /// As [`Fixed::set_max_iterations`](crate::Fixed::set_max_iterations).
@@ -122,59 +93,28 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         scratch: &'s mut [E],
     ) -> Result<Certificate<'s, T>, Error> {
         self.memory.check_solved()?;
-        let columns = MatRef::from(&self.vectors).transposed();
+        let columns = MatRef::from(&self.arrays.vectors).transposed();
         Certifier::new(tolerance).certify_generalized(a.into(), b.into(), columns, scratch)
     }
 
+    #[inline(always)]
     fn run(
         &mut self,
         [a, b]: [&[[E; N]; N]; 2],
         tolerance: T,
-        given_start: Rare<(), START>,
+        origin: Option<Origin>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        // The last result was orthonormal in another B.
-        let doubt = Rare::when(given_start.is_some());
-        let request = Request { doubt, ..self.memory.request((tolerance, N), given_start) };
-        let vectors = MatMut::packed(self.vectors.as_flattened_mut(), N, N);
-        let (mut pairs, lists) =
-            (Eigenpairs::new(&mut self.values, vectors), self.lists.as_flattened_mut());
-        let scratch = if SMALL_SQUARES * N > SMALL_COLUMNS {
-            flat(&mut self.squares)
-        } else {
-            self.columns.as_flattened_mut()
-        };
-
-        let goal = request.goal(N, &pairs)?;
+        let goal = Goal::new(tolerance, N, false)?;
         let pencil = Pencil::new(a.into(), b.into(), self.pencil.as_flattened_mut())?;
-        let room = [&mut self.roots, self.factor.as_flattened_mut()];
-        let problem = &DefinitePencil::new(Blocking::none(request.engine), pencil, room, scratch)?;
-        let task = &mut request.check_pencil((goal, problem), &pairs, scratch)?;
-
-        let (scratch, held) =
-            (E::parts_mut(scratch), [flat(&mut self.probes), self.dual.as_flattened_mut()]);
-        let means = Compensated::new(problem, flat(&mut self.copies), scratch);
-        let mut corrector = Generalized::new((request.engine, problem), means, held, scratch);
-        let rule = PhaseRule::new(Some(pencil.units), request.keep_signs);
-        let mut observer = |_: &Event<T>| ControlFlow::Continue(());
-        let mut call = Call::new((task, Journal::new(&mut observer)), (&mut pairs, &rule), lists);
-        call.in_units_of((problem, tolerance), |call| {
-            call.automatic(&mut corrector, &mut |_, _, _| None, scratch)
-        });
-        let summary = call.journal.summary;
-        self.memory.keep(summary, problem.conditioning.condition);
+        self.memory.solve(&mut self.arrays, &pencil, goal, origin)?;
         Ok(self.result())
     }
 
     #[inline]
     fn result(&self) -> FixedEigen<'_, T, N, E> {
-        let report = self.memory.report(self.lists.as_flattened(), N);
-        FixedEigen { values: &self.values, vectors: &self.vectors, report }
+        let report = self.memory.report(self.arrays.findings.as_flattened(), N);
+        FixedEigen { values: &self.arrays.values, vectors: &self.arrays.vectors, report }
     }
-}
-
-#[inline(always)]
-fn flat<E, const N: usize>(squares: &mut [[[E; N]; N]]) -> &mut [E] {
-    squares.as_flattened_mut().as_flattened_mut()
 }
 
 impl<T: Scalar, const N: usize, E: Entry<Real = T>> Default for FixedGeneralized<T, N, E> {

@@ -3,16 +3,16 @@
 use core::fmt;
 use core::ops::{ControlFlow, Range};
 
-use super::call::{Call, LISTS, MAX_ITERATIONS, Request};
-use super::posed::{Posed, pencil_len};
-use super::proved::{kept_len, refine_until_proved};
-use crate::base::rare::{Rare, START};
+use super::dense::{self, Published};
+use super::request::{MAX_ITERATIONS, Request};
+use super::{lengths, proved};
+use crate::base::error::Error;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::ScratchLen;
-use crate::certify::{self, CERTIFICATE_LISTS, Proved};
+use crate::contract::{Event, Goal, Observer};
 use crate::matrix::Choice;
-use crate::problem::Problem;
-use crate::refine::{self, Event, Observer, Rule, STATE_LISTS, published};
+use crate::problem::check_columns;
+use crate::refine::Rule;
 use crate::simd::Kernel;
 
 /// How to refine.
@@ -36,24 +36,6 @@ pub enum Method {
         /// The slices, n_A = n_X, from 1 to [`MAX_SLICES`](crate::ozaki::MAX_SLICES).
         slices: usize,
     },
-}
-
-/// The scratch that a [`Solver`] wants for order `n`, with the automatic method and no certificate.
-/// [`Solver::scratch_len`] is for any options.
-///
-/// `max_cluster` is the most eigenvalues that may be too close for a first-order step; pass `n` to
-/// allow anything. A larger cluster may end in [`Reason::ClusterTooLarge`](crate::Reason). The
-/// least length is O(n) plus `max_cluster`², and 4n² + 14n up to n = 32.
-pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    ScratchLen::matrix(n, LISTS).and(refine::scratch_len(n, max_cluster))
-}
-
-/// The same for A x = λ B x. It has n² more, for a factor of B, which a diagonal B never touches.
-/// [`Solver::generalized_scratch_len`] is for any options.
-pub const fn generalized_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    ScratchLen::matrix(n, STATE_LISTS)
-        .and(pencil_len(n))
-        .and(refine::pencil_scratch_len(n, max_cluster))
 }
 
 /// Finds eigenvectors within δ of the true ones, or says that it could not.
@@ -101,7 +83,7 @@ pub struct Options<T> {
     pub(super) choice: Choice,
     // Pointers, so that a program which never sets these options links none of their code.
     pub(super) published: Option<Published<T>>,
-    pub(super) certify: Option<Certify<T>>,
+    pub(super) certify: Option<proved::Certify<T>>,
 }
 
 impl<T: Scalar> Options<T> {
@@ -110,10 +92,6 @@ impl<T: Scalar> Options<T> {
         Solver { options: self, observer: None }
     }
 }
-
-type Published<T> = fn(&mut Call<'_, '_, T>, &Problem<'_, T>, (usize, Option<Rule>), &mut [T]);
-type Certify<T> =
-    fn(&mut Call<'_, '_, T>, (&dyn Posed<T>, bool), &mut [T], &mut [T]) -> Option<Proved<T>>;
 
 impl<'a, T: Scalar> Solver<'a, T> {
     /// A solver for the tolerance δ on ‖X − X̂‖₂. It may be anything from 4u up: 2.4e-7 in `f32`
@@ -141,11 +119,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// not go with [`columns`](Self::columns) or with low words.
     pub const fn method(mut self, method: Method) -> Self {
         self.options.method = method;
-        self.options.published = Some(|call, problem, how, scratch| {
-            call.run(|task, state, journal| {
-                published::refine((task, problem), how, state, journal, scratch)
-            });
-        });
+        self.options.published = Some(dense::run_published);
         self
     }
 
@@ -172,7 +146,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     /// Adds a [certificate](crate::Report::certificate) to the report, and goes on until its bound is
     /// within δ, if it can. The status does not depend on it, so look at the certificate's
-    /// [verdict](certify::Certificate::verdict) and [bound](certify::Certificate::bound) too. It needs
+    /// [verdict](crate::certify::Certificate::verdict) and [bound](crate::certify::Certificate::bound) too. It needs
     /// n² more scratch, and does not go with low words. With [`columns`](Self::columns) it is about those.
     ///
     /// ```
@@ -183,7 +157,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
     pub const fn certify(mut self) -> Self {
-        self.options.certify = Some(refine_until_proved);
+        self.options.certify = Some(proved::refine_until_proved);
         self
     }
 
@@ -224,54 +198,39 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self
     }
 
-    /// As [`solve_scratch_len`], for the options set so far.
+    /// As [`solve_scratch_len`](crate::solve_scratch_len), for the options set so far.
     ///
     /// ```
     /// const LEN: usize = eigenhone::Solver::new(1e-12).certify().scratch_len(100, 8).least();
     /// assert!(LEN > 100 * 100);
     /// ```
     pub const fn scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
-        let (refining, kept) = match self.options.method {
-            Method::Auto => (refine::scratch_len(n, max_cluster), kept_len(n)),
-            _ => (published::scratch_len(n), ScratchLen::between(0, 0)),
-        };
-        let lists = ScratchLen::matrix(n, LISTS);
-        if self.options.certify.is_none() {
-            return lists.and(refining);
-        }
-        let work = refining.and(kept).or(certify::work_len(n, false));
-        lists.and(ScratchLen::matrix(n, CERTIFICATE_LISTS)).and(work)
+        let is_published = !matches!(self.options.method, Method::Auto);
+        lengths::standard(n, max_cluster, is_published, self.options.certify.is_some())
     }
 
-    /// As [`generalized_scratch_len`], for the options set so far.
+    /// As [`generalized_scratch_len`](crate::generalized_scratch_len), for the options set so far.
     pub const fn generalized_scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
-        if self.options.certify.is_none() {
-            return generalized_scratch_len(n, max_cluster);
-        }
-        let work = refine::pencil_scratch_len(n, max_cluster)
-            .and(kept_len(n))
-            .or(certify::work_len(n, true));
-        ScratchLen::matrix(n, STATE_LISTS + CERTIFICATE_LISTS).and(pencil_len(n)).and(work)
+        lengths::generalized(n, max_cluster, self.options.certify.is_some())
     }
 }
 
 impl<T: Scalar> Options<T> {
-    #[inline]
-    pub(super) fn request(&self, n: usize, given_start: Rare<(), START>) -> Request<T> {
-        let (&Self { tolerance, max_iterations, keep_signs, .. }, engine) =
-            (self, self.choice.engine());
+    /// Checks δ and the range of columns, for order `n`.
+    #[inline(always)]
+    pub(super) fn request(&self, n: usize, two_words: bool) -> Result<Request<T>, Error> {
+        let goal = Goal::new(self.tolerance, n, two_words)?;
         let wanted = self.wanted.map_or(0..n, |(start, end)| start..end);
-        let doubt = Rare::when(given_start.is_some());
-        Request {
-            engine,
-            tolerance,
-            max_iterations,
+        check_columns(&wanted, n)?;
+        Ok(Request {
+            engine: self.choice.engine(),
+            goal,
+            max_iterations: self.max_iterations,
             wanted,
-            given_start,
-            doubt,
-            is_tracking: false,
-            keep_signs,
-        }
+            has_start: false,
+            keep_signs: false,
+            polish: false,
+        })
     }
 
     fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {

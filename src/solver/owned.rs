@@ -2,19 +2,19 @@
 
 use alloc::vec::Vec;
 
+use super::call::{Call, Start};
+use super::matrices::Matrices;
 use super::options::Solver;
 use super::pairs::Eigenpairs;
 use super::partial::Partial;
-use super::posed::Matrices;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_shape};
-use crate::base::rare::Rare;
 use crate::base::scalar::Scalar;
 use crate::certify::{Certificate, Proved};
+use crate::contract::{Event, Iteration, Summary};
 use crate::matrix::{MatMut, MatRef, Symmetric};
 use crate::problem::check_order;
-use crate::refine::{Event, Findings, Iteration, Summary};
 
 /// Solves the eigenproblem of `a`, real or complex, to the tolerance δ, with the default [`Solver`].
 ///
@@ -75,7 +75,6 @@ pub struct Eigen<T, E = T> {
     proved: Option<Proved<T>>,
     /// The lists of the certificate.
     proof: Vec<T>,
-    condition: T,
 }
 
 impl<T: Scalar, E: Entry<Real = T>> Eigen<T, E> {
@@ -97,8 +96,7 @@ impl<T: Scalar, E: Entry<Real = T>> Eigen<T, E> {
     /// Whether the tolerance was met, and more.
     pub fn report(&self) -> Report<'_, T> {
         let certificate = self.proved.map(|proved| Certificate::new(proved, &self.proof));
-        let findings = Findings::new(&self.findings, self.values.len());
-        Report { summary: self.summary, findings, certificate, condition: self.condition }
+        Report { certificate, ..Report::new(self.summary, &self.findings, self.values.len()) }
     }
 
     /// After [a start of fewer than n columns](Solver::refine_owned), the rank that each of those was
@@ -134,7 +132,7 @@ impl<T: Scalar> Solver<'_, T> {
         &mut self,
         a: Symmetric<'_, E>,
     ) -> Result<Eigen<T, E>, Error> {
-        self.run_owned(a, None)
+        self.run_owned([a], None)
     }
 
     /// As [`refine`](Self::refine), from a copy of the columns of `start`. With fewer than n it is
@@ -155,7 +153,7 @@ impl<T: Scalar> Solver<'_, T> {
         a: Symmetric<'_, E>,
         start: MatRef<'_, E>,
     ) -> Result<Eigen<T, E>, Error> {
-        self.run_owned(a, Some(start))
+        self.run_owned([a], Some(start))
     }
 
     /// As [`solve_owned`](Self::solve_owned), for the problem of
@@ -198,8 +196,9 @@ impl<T: Scalar> Solver<'_, T> {
         }
         check_order::<E>(n)?;
         let (mut values, mut vectors) = (zeros(n)?, zeros(n.saturating_mul(n))?);
-        let mut scratch =
-            zeros(M::scratch_len(self, n, n).for_threads(self.options.choice.threads.min(n)))?;
+        let mut scratch = zeros(
+            self.scratch_len_for::<E, M>(n, n).for_threads(self.options.choice.threads.min(n)),
+        )?;
         let mut x = MatMut::packed(&mut vectors, n, n);
         let (whole, partial) =
             (start.filter(|x| x.columns() == n), start.filter(|x| x.columns() < n));
@@ -214,33 +213,16 @@ impl<T: Scalar> Solver<'_, T> {
         };
         let pairs = Eigenpairs::new(&mut values, x);
         let mut matched = alloc::vec![0; partial.map_or(0, MatRef::columns)];
-        let report = match partial {
-            Some(start) => self.run(
-                matrices,
-                (pairs, Partial { start, ranks: &mut matched }),
-                &mut scratch,
-                &mut listener,
-            ),
-            None => self.run(
-                matrices,
-                (pairs, Rare::when(whole.is_some())),
-                &mut scratch,
-                &mut listener,
-            ),
-        }?;
+        let start = match (partial, whole) {
+            (Some(start), _) => Start::Partial(Partial { start, ranks: &mut matched }),
+            (_, Some(_)) => Start::InTheOutputs,
+            _ => Start::None,
+        };
+        let call = Call { listener: Some(&mut listener), ..Call::new(matrices, start, pairs) };
+        let report = self.run(call, &mut scratch)?;
         let (summary, findings) = (report.summary, report.findings.lists().to_vec());
         let (proved, proof) = report.certificate.map(|proof| proof.parts()).unzip();
         let proof = proof.unwrap_or_default().to_vec();
-        Ok(Eigen {
-            values,
-            vectors,
-            history,
-            matched,
-            summary,
-            findings,
-            proved,
-            proof,
-            condition: report.condition,
-        })
+        Ok(Eigen { values, vectors, history, matched, summary, findings, proved, proof })
     }
 }

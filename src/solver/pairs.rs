@@ -1,10 +1,10 @@
 //! Where a solve puts its results.
 
 use crate::base::entry::Entry;
-use crate::base::rare::{LOW_WORDS, Rare};
+use crate::base::error::Error;
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
-use crate::problem::{turn_back, turn_to_columns};
+use crate::problem::{check_outputs, turn_back, turn_to_columns};
 
 /// Where a solve puts its results: n eigenvalues, and the eigenvectors as the columns of an n×n
 /// matrix with contiguous rows or columns. [`Solver`](crate::Solver) has examples. The eigenvalues
@@ -12,14 +12,14 @@ use crate::problem::{turn_back, turn_to_columns};
 pub struct Eigenpairs<'a, T, E = T> {
     pub(super) values: &'a mut [T],
     pub(super) vectors: MatMut<'a, E>,
-    pub(super) low: Rare<(&'a mut [T], MatMut<'a, E>), LOW_WORDS>,
+    pub(super) low: Option<(&'a mut [T], MatMut<'a, E>)>,
 }
 
 impl<'a, T: Scalar, E: Entry<Real = T>> Eigenpairs<'a, T, E> {
     /// Results in working precision.
     #[inline]
     pub fn new(values: &'a mut [T], vectors: MatMut<'a, E>) -> Self {
-        Self { values, vectors, low: Rare::NONE }
+        Self { values, vectors, low: None }
     }
 
     /// Results in two words: each is the sum of its entry here and its entry in the first place.
@@ -42,18 +42,30 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Eigenpairs<'a, T, E> {
     /// ```
     #[must_use]
     pub fn with_low_words(self, values: &'a mut [T], vectors: MatMut<'a, E>) -> Self {
-        Self { low: Rare::some((values, vectors)), ..self }
+        Self { low: Some((values, vectors)), ..self }
+    }
+
+    /// Checks the shapes and layouts for order `n`.
+    #[inline(always)]
+    pub(super) fn check(&self, n: usize) -> Result<(), Error> {
+        check_outputs(n, self.values, &self.vectors)?;
+        self.low.iter().try_for_each(|(values, vectors)| check_outputs(n, values, vectors))
     }
 
     /// Runs `work` with the vectors turned to contiguous columns. They are kept if they are to be `read`.
+    /// If it gives an error, and has not touched them, they are as they were.
     #[inline]
-    pub(super) fn by_columns<R>(&mut self, read: bool, work: impl FnOnce(&mut Self) -> R) -> R {
+    pub(super) fn by_columns<R>(
+        mut self,
+        read: bool,
+        work: impl FnOnce(&mut Self) -> Result<R, Error>,
+    ) -> Result<R, Error> {
         let turned = turn_to_columns(&mut self.vectors, read);
         let low_turned = self.low.as_mut().is_some_and(|(_, low)| turn_to_columns(low, false));
-        let result = work(self);
-        turn_back(&mut self.vectors, turned);
-        if let Some((_, low)) = self.low.as_mut() {
-            turn_back(low, low_turned);
+        let result = work(&mut self);
+        turn_back(&mut self.vectors, turned && (read || result.is_ok()));
+        if let Some((_, low)) = &mut self.low {
+            turn_back(low, low_turned && result.is_ok());
         }
         result
     }

@@ -1,109 +1,19 @@
 //! A start of fewer than n vectors: solve, and find which of ours they are.
 
-use super::call::Call;
-use super::options::Solver;
 use super::pairs::Eigenpairs;
-use super::report::Report;
-use crate::base::entry::{Entry, modulus};
+use super::request::Request;
+use crate::base::entry::{Entry, modulus, multiple};
 use crate::base::error::{Error, check_option, check_shape};
 use crate::base::guarded::{Element, Entries, Parts};
 use crate::base::lists::{Flag, typed_mut};
-use crate::base::rare::{Rare, START};
-use crate::base::scalar::{Scalar, Scale, largest_or_nan};
+use crate::base::scalar::{Scalar, Scale, largest_or_nan, min, real};
 use crate::base::scratch::{take, take_each};
+use crate::contract::{Findings, Reason, Status, Summary, no_estimate};
+use crate::gemm::Scaling;
 use crate::matrix::{MatMut, MatRef, Symmetric, times};
-use crate::problem::Metric;
-use crate::refine::{Task, charge_phases, examine_start};
+use crate::problem::{Metric, Scaled};
+use crate::refine::{Basis, PhaseRule, examine_start};
 use crate::simd::dispatch;
-
-/// What a solve begins with. A `bool` says whether that is a whole start, in the outputs.
-pub(super) trait Beginning<T, E> {
-    fn in_the_outputs(&self) -> Rare<(), START>;
-
-    /// Checks it, before the outputs are touched.
-    fn check(
-        &self,
-        _: &Task<'_, T>,
-        _: &impl Metric<T, E>,
-        _scratch: &mut [E],
-    ) -> Result<(), Error> {
-        Ok(())
-    }
-
-    /// Has its say on the result, before any proof. The `bool` is whether signs are to be kept, and it
-    /// returns whether it has set some.
-    fn finish(
-        &mut self,
-        _: &mut Call<'_, '_, T>,
-        _: (&impl Metric<T, E>, bool),
-        _scratch: &mut [T],
-    ) -> bool {
-        false
-    }
-}
-
-impl<T, E> Beginning<T, E> for Rare<(), START> {
-    fn in_the_outputs(&self) -> Rare<(), START> {
-        *self
-    }
-}
-
-impl<T: Scalar> Solver<'_, T> {
-    /// Refines a few vectors, such as those of Lanczos or LOBPCG: the k columns of `start`, in any
-    /// order and with any signs and lengths.
-    ///
-    /// It is a whole [`solve`](Self::solve) at its whole cost, and n² multiply-adds for each column.
-    /// `ranks[i]` is then the column of the result that is nearest to column i of the start, of
-    /// those that no earlier one took. With [`columns`](Self::columns), only they are refined and
-    /// looked among. Inside a [cluster](Report::clusters) the nearest need not be near.
-    ///
-    /// ```
-    /// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
-    ///
-    /// let a = [[2.0_f64, 1.0, 0.0], [1.0, 2.0, 0.0], [0.0, 0.0, 5.0]];
-    /// let (start, mut ranks) = ([[0.7], [0.72], [0.01]], [0]);
-    /// let (mut values, mut x) = ([0.0; 3], [[0.0; 3]; 3]);
-    /// let mut scratch = [0.0; solve_scratch_len(3, 3).least()];
-    ///
-    /// let (a, pairs) = ((&a).into(), Eigenpairs::new(&mut values, (&mut x).into()));
-    /// assert!(Solver::new(1e-14).refine_some(a, (&start).into(), &mut ranks, pairs, &mut scratch)?.is_met());
-    /// assert!(ranks == [1] && (values[1] - 3.0).abs() < 1e-14);
-    /// # Ok::<(), eigenhone::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As [`refine`](Self::refine). There must be a rank for each column of the start, and no more
-    /// of those than columns to look among.
-    pub fn refine_some<'s, E: Entry<Real = T>>(
-        &mut self,
-        a: Symmetric<'_, E>,
-        start: MatRef<'_, E>,
-        ranks: &mut [usize],
-        pairs: Eigenpairs<'_, T, E>,
-        scratch: &'s mut [E],
-    ) -> Result<Report<'s, T>, Error> {
-        self.run(a, (pairs, Partial { start, ranks }), scratch, &mut |_| {})
-    }
-
-    /// The same for the problem of [`solve_generalized`](Self::solve_generalized). Nearness is in B's
-    /// inner product.
-    ///
-    /// # Errors
-    ///
-    /// Those of both.
-    pub fn refine_some_generalized<'s, E: Entry<Real = T>>(
-        &mut self,
-        a: Symmetric<'_, E>,
-        b: Symmetric<'_, E>,
-        start: MatRef<'_, E>,
-        ranks: &mut [usize],
-        pairs: Eigenpairs<'_, T, E>,
-        scratch: &'s mut [E],
-    ) -> Result<Report<'s, T>, Error> {
-        self.run([a, b], (pairs, Partial { start, ranks }), scratch, &mut |_| {})
-    }
-}
 
 /// A few vectors, with room for the rank that each is matched to.
 pub(super) struct Partial<'a, E> {
@@ -111,57 +21,85 @@ pub(super) struct Partial<'a, E> {
     pub ranks: &'a mut [usize],
 }
 
-impl<T: Scalar, E: Entry<Real = T>> Beginning<T, E> for Partial<'_, E> {
-    fn in_the_outputs(&self) -> Rare<(), START> {
-        Rare::NONE
+/// The units of B, if there is one: those in which its diagonal is 1. It need not have been checked.
+struct Units<'a, E>(Option<Symmetric<'a, E>>);
+
+impl<T: Scalar, E: Entry<Real = T>> Units<'_, E> {
+    /// Takes a vector there, or with `T::div` back.
+    fn apply(&self, x: &mut [E], by: impl Fn(T, T) -> T) {
+        for (k, entry) in x.iter_mut().enumerate() {
+            let size = self.0.and_then(|b| b.get(k, k)).map(|size| size.real_part().square_root());
+            let size = size.filter(|size| size.is_normal()).unwrap_or_else(T::one);
+            *entry = multiple(by(T::one(), size), *entry);
+        }
+    }
+}
+
+impl<T: Scalar, E: Entry<Real = T>> Metric<T, E> for Units<'_, E> {
+    fn to_euclidean(&self, x: &mut MatMut<'_, E>) {
+        (0..x.columns()).for_each(|j| self.apply(x.column_mut(j), T::mul));
     }
 
-    fn check(
+    fn adjoint(&self, x: &mut MatMut<'_, E>) {
+        self.to_euclidean(x);
+    }
+}
+
+impl<T: Scalar, E: Entry<Real = T>> Partial<'_, E> {
+    /// Checks it for a problem of order `n`, before the outputs are touched.
+    pub fn check(
         &self,
-        task: &Task<'_, T>,
-        metric: &impl Metric<T, E>,
+        request: &Request<T>,
+        (n, b): (usize, Option<Symmetric<'_, E>>),
         scratch: &mut [E],
     ) -> Result<(), Error> {
-        let (n, count) = (metric.order(), self.ranks.len());
+        let count = self.ranks.len();
         check_shape("the start", self.start.shape(), (n, count.min(n)))?;
         check_shape("the list of ranks", (count, 1), (self.start.columns(), 1))?;
-        check_option(count <= task.wanted.len(), "the start has more columns than were asked for")?;
-        examine_start(task.engine.kernel, (self.start, metric), scratch).map(drop)
+        check_option(
+            count <= request.wanted.len(),
+            "the start has more columns than were asked for",
+        )?;
+        examine_start(request.engine.kernel, (self.start, &Units(b)), scratch).map(drop)
     }
 
-    /// `scratch` has 4n entries.
-    fn finish(
+    /// Finds the ranks among solved `pairs`, and gives those columns the signs of the start if that is
+    /// asked. `scratch` has the findings at its front, and then 4n entries.
+    pub fn match_with(
         &mut self,
-        call: &mut Call<'_, '_, T>,
-        (metric, keep_signs): (&impl Metric<T, E>, bool),
-        mut scratch: &mut [T],
-    ) -> bool {
-        let (n, kernel) = (self.start.rows(), call.task.engine.kernel);
+        (pairs, b): (&mut Eigenpairs<'_, T, E>, Option<Symmetric<'_, E>>),
+        request: &Request<T>,
+        summary: &mut Summary<T>,
+        scratch: &mut [T],
+    ) {
+        let (n, kernel, rule) =
+            (self.start.rows(), request.engine.kernel, PhaseRule::<T, E>::new(None, true));
+        let (findings, mut scratch) = scratch.cut(n * Findings::<T>::LISTS);
         let [theirs, overlaps] = take_each(&mut scratch, n * E::PARTS).map(E::entries_mut);
         let taken: &mut [Flag<T>] = typed_mut(take(&mut scratch, n));
         taken.fill(Flag::storing(false));
+        let low = pairs.low.as_mut().map(|(_, low)| low.parts());
+        let mut basis = Basis { high: pairs.vectors.parts(), low, phases: rule.phases() };
         for (i, rank) in self.ranks.iter_mut().enumerate() {
             self.start.read_column(i, theirs);
             bring_near_one(theirs);
-            metric.to_euclidean(&mut MatMut::packed(theirs, n, 1));
-            bring_near_one(theirs);
-            metric.adjoint(&mut MatMut::packed(theirs, n, 1));
-            bring_near_one(theirs);
-            let ours = call.basis.high.as_ref().recast().adjoint();
+            if let Some(matrix) = b {
+                Units(b).apply(theirs, T::mul);
+                bring_near_one(theirs);
+                Units(b).apply(theirs, T::div);
+                Scaled { matrix, scaling: Scaling::None }.times(theirs, overlaps);
+                theirs.assign(overlaps);
+            }
+            let ours = basis.high.as_ref().recast().adjoint();
             dispatch!(kernel, T, |simd| times(simd, ours, theirs, overlaps));
             let nearer =
                 |j, k| if modulus(overlaps.at(k)) > modulus(overlaps.at(j)) { k } else { j };
-            *rank = call
-                .task
-                .wanted
-                .clone()
-                .filter(|&j| !taken.at(j))
-                .reduce(nearer)
-                .unwrap_or_default();
+            *rank =
+                request.wanted.clone().filter(|&j| !taken.at(j)).reduce(nearer).unwrap_or_default();
             taken.set(*rank, true);
-            if keep_signs {
+            if request.keep_signs {
                 let overlap = overlaps.at(*rank);
-                call.basis.unturn(
+                basis.unturn(
                     kernel,
                     *rank,
                     [overlap.real_part(), -overlap.imaginary_part()],
@@ -169,11 +107,21 @@ impl<T: Scalar, E: Entry<Real = T>> Beginning<T, E> for Partial<'_, E> {
                 );
             }
         }
-        if keep_signs && E::PARTS > 1 {
-            let errors = call.lists.part_mut(0..n);
-            charge_phases(&call.task.goal, self.ranks, errors, &mut call.journal.summary);
+        if request.keep_signs && E::PARTS > 1 {
+            self.charge_phases(request, findings, summary);
         }
-        keep_signs
+    }
+
+    /// Takes in that the matched columns have other phases, and so were rounded once more.
+    fn charge_phases(&self, request: &Request<T>, errors: &mut [T], summary: &mut Summary<T>) {
+        let goal = request.goal.with_mass(summary.condition);
+        let each = goal.least_rounding() / real(2);
+        self.ranks.iter().for_each(|&j| errors.set(j, min(T::one(), errors.at(j) + each)));
+        let all = each * real::<T>(self.ranks.len()).square_root();
+        summary.estimate = min(no_estimate(), summary.estimate + all);
+        if summary.status == Status::Met && !(summary.estimate <= goal.tolerance()) {
+            summary.status = Status::NotMet(Reason::Rounding);
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use crate::base::scalar::Scalar;
 use crate::certify::Certificate;
-use crate::refine::{Findings, Status, Summary};
+use crate::contract::{Findings, Status, Summary};
 
 /// How a solve ended. It borrows the scratch, which holds what it knows of each column.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,10 +14,15 @@ pub struct Report<'a, T> {
     pub(super) summary: Summary<T>,
     pub(super) findings: Findings<'a, T>,
     pub(super) certificate: Option<Certificate<'a, T>>,
-    pub(super) condition: T,
 }
 
 impl<'a, T: Scalar> Report<'a, T> {
+    /// With no certificate. The findings are at the front of the `lists`.
+    #[inline]
+    pub(super) fn new(summary: Summary<T>, lists: &'a [T], n: usize) -> Self {
+        Self { summary, findings: Findings::new(lists, n), certificate: None }
+    }
+
     /// Whether the tolerance was met, and if not, why.
     pub fn status(&self) -> Status {
         self.summary.status
@@ -83,7 +88,7 @@ impl<'a, T: Scalar> Report<'a, T> {
     /// For A x = λ B x: κ, the condition number of B with its diagonal scaled to 1, mostly within a
     /// fifth and from below. Otherwise it is 1.
     pub fn mass_condition(&self) -> T {
-        self.condition
+        self.summary.condition
     }
 
     /// The proved bounds, if [asked for](crate::Solver::certify).

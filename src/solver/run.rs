@@ -1,38 +1,17 @@
 //! The calls of a [`Solver`] on the caller's buffers.
 
-use core::ops::ControlFlow;
-
-use super::call::{Call, Request};
-use super::options::{Method, Solver};
+use super::call::{Call, Start};
+use super::options::Solver;
 use super::pairs::Eigenpairs;
-use super::partial::Beginning;
-use super::posed::{Matrices, Posed};
+use super::partial::Partial;
 use super::report::Report;
 use crate::base::entry::Entry;
-use crate::base::error::{Error, check_len, check_option};
-use crate::base::rare::Rare;
+use crate::base::error::Error;
 use crate::base::scalar::Scalar;
-use crate::base::scratch::take;
-use crate::certify::{CERTIFICATE_LISTS, Certificate};
-use crate::matrix::Symmetric;
-use crate::ozaki::MAX_SLICES;
-use crate::problem::Metric;
-use crate::refine::{Event, Findings, Journal, PhaseRule, STATE_LISTS, Task};
-
-/// A call whose options and scratch have been checked.
-pub(super) struct Arguments<'a, 'p, 's, T, E, B> {
-    pub request: Request<T>,
-    pub pairs: Eigenpairs<'p, T, E>,
-    beginning: B,
-    /// It hears every event before the observer does.
-    listener: &'a mut dyn FnMut(&Event<T>),
-    /// The storage of the state, and of a certificate.
-    pub lists: &'s mut [T],
-    proof: &'s mut [T],
-}
+use crate::matrix::{MatRef, Symmetric};
 
 impl<T: Scalar> Solver<'_, T> {
-    /// Solves the eigenproblem of `a`, starting with the [ordinary solver](crate::start).
+    /// Solves the eigenproblem of `a`.
     /// [`Solver`] has an example.
     ///
     /// # Errors
@@ -46,7 +25,7 @@ impl<T: Scalar> Solver<'_, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run(a, (pairs, Rare::NONE), scratch, &mut |_| {})
+        self.run(Call::new([a], Start::None, pairs), scratch)
     }
 
     /// Refines the vectors in `pairs`, in place. They may have any order, signs and lengths, and
@@ -75,7 +54,7 @@ impl<T: Scalar> Solver<'_, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run(a, (pairs, Rare::some(())), scratch, &mut |_| {})
+        self.run(Call::new([a], Start::InTheOutputs, pairs), scratch)
     }
 
     /// Solves A x = λ B x, for a positive definite B. The vectors are B-orthonormal, and δ is on
@@ -112,7 +91,7 @@ impl<T: Scalar> Solver<'_, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run([a, b], (pairs, Rare::NONE), scratch, &mut |_| {})
+        self.run(Call::new([a, b], Start::None, pairs), scratch)
     }
 
     /// As [`refine`](Self::refine), for the problem of [`solve_generalized`](Self::solve_generalized).
@@ -127,98 +106,61 @@ impl<T: Scalar> Solver<'_, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run([a, b], (pairs, Rare::some(())), scratch, &mut |_| {})
+        self.run(Call::new([a, b], Start::InTheOutputs, pairs), scratch)
     }
 
-    /// Every way in comes here.
-    pub(super) fn run<'s, E: Entry<Real = T>, M: Matrices<T, E>>(
+    /// Refines a few vectors, such as those of Lanczos or LOBPCG: the k columns of `start`, in any
+    /// order and with any signs and lengths.
+    ///
+    /// It is a whole [`solve`](Self::solve) at its whole cost, and n² multiply-adds for each column.
+    /// `ranks[i]` is then the column of the result that is nearest to column i of the start, of
+    /// those that no earlier one took. With [`columns`](Self::columns), only they are refined and
+    /// looked among. Inside a [cluster](Report::clusters) the nearest need not be near.
+    ///
+    /// ```
+    /// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
+    ///
+    /// let a = [[2.0_f64, 1.0, 0.0], [1.0, 2.0, 0.0], [0.0, 0.0, 5.0]];
+    /// let (start, mut ranks) = ([[0.7], [0.72], [0.01]], [0]);
+    /// let (mut values, mut x) = ([0.0; 3], [[0.0; 3]; 3]);
+    /// let mut scratch = [0.0; solve_scratch_len(3, 3).least()];
+    ///
+    /// let (a, pairs) = ((&a).into(), Eigenpairs::new(&mut values, (&mut x).into()));
+    /// assert!(Solver::new(1e-14).refine_some(a, (&start).into(), &mut ranks, pairs, &mut scratch)?.is_met());
+    /// assert!(ranks == [1] && (values[1] - 3.0).abs() < 1e-14);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`refine`](Self::refine). There must be a rank for each column of the start, and no more
+    /// of those than columns to look among.
+    pub fn refine_some<'s, E: Entry<Real = T>>(
         &mut self,
-        matrices: M,
-        (pairs, beginning): (Eigenpairs<'_, T, E>, impl Beginning<T, E>),
+        a: Symmetric<'_, E>,
+        start: MatRef<'_, E>,
+        ranks: &mut [usize],
+        pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
-        listener: &mut dyn FnMut(&Event<T>),
     ) -> Result<Report<'s, T>, Error> {
-        let n = matrices.order();
-        self.check_options(pairs.low.is_some())?;
-        check_len("the scratch", scratch.len(), M::scratch_len(self, n, 0).least())?;
-        let mut scratch = E::parts_mut(scratch);
-        let proof = take(
-            &mut scratch,
-            if self.options.certify.is_some() { n * CERTIFICATE_LISTS } else { 0 },
-        );
-        let lists = take(&mut scratch, n * STATE_LISTS);
-        let request = self.options.request(n, beginning.in_the_outputs());
-        matrices.solve(
-            self,
-            Arguments { request, pairs, beginning, listener, lists, proof },
-            scratch,
-        )
+        self.run(Call::new([a], Start::Partial(Partial { start, ranks }), pairs), scratch)
     }
 
-    /// The rest of that, once the matrices are checked. A pencil has `units`.
-    pub(super) fn go_on<'s, E: Entry<Real = T>>(
+    /// The same for the problem of [`solve_generalized`](Self::solve_generalized). Nearness is in B's
+    /// inner product.
+    ///
+    /// # Errors
+    ///
+    /// Those of both.
+    pub fn refine_some_generalized<'s, E: Entry<Real = T>>(
         &mut self,
-        (posed, metric, units): (&dyn Posed<T>, &impl Metric<T, E>, Option<&[T]>),
-        mut task: Task<'_, T>,
-        arguments: Arguments<'_, '_, 's, T, E, impl Beginning<T, E>>,
-        scratch: &mut [T],
+        a: Symmetric<'_, E>,
+        b: Symmetric<'_, E>,
+        start: MatRef<'_, E>,
+        ranks: &mut [usize],
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        let Arguments { mut pairs, mut beginning, listener, lists, proof, request } = arguments;
-        let published = match self.options.method {
-            Method::Auto => None,
-            Method::TeraoOzaki { slices, rule } => Some((slices, Some(rule))),
-            Method::OgitaAishima { slices } => Some((slices, None)),
-        };
-        let published = self
-            .options
-            .published
-            .zip(published)
-            .map(|method| posed.if_symmetric().zip(Some(method)));
-        check_option(
-            !matches!(published, Some(None)),
-            "the published methods are for a real matrix with no mass matrix",
-        )?;
-        beginning.check(&task, metric, E::entries_mut(scratch))?;
-
-        let (n, condition) =
-            (pairs.values.len(), task.mass.get().map_or(T::one(), |mass| mass.condition));
-        let mut observer = |event: &Event<T>| {
-            listener(event);
-            self.observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
-        };
-        let (summary, proved) = pairs.by_columns(request.given_start.is_some(), |pairs| {
-            let rules = [task.keep_signs, true].map(|keep| PhaseRule::new(units, keep));
-            let mut call =
-                Call::new((&mut task, Journal::new(&mut observer)), (pairs, &rules[0]), lists);
-            match published.flatten() {
-                Some((problem, (method, how))) => method(&mut call, &problem, how, scratch),
-                None => posed.refine(&mut call, scratch),
-            }
-            if beginning.finish(&mut call, (metric, request.keep_signs), scratch) {
-                (call.task.keep_signs, call.basis.phases) = (true, rules[1].phases());
-            }
-            let proved = self.options.certify.and_then(|certify| {
-                certify(&mut call, (posed, published.is_none()), proof, scratch)
-            });
-            (call.journal.summary, proved)
-        });
-        let certificate = proved.map(|proved| Certificate::new(proved, proof));
-        Ok(Report { summary, findings: Findings::new(lists, n), certificate, condition })
-    }
-
-    fn check_options(&self, low_words: bool) -> Result<(), Error> {
-        if let Method::TeraoOzaki { slices, .. } | Method::OgitaAishima { slices } =
-            self.options.method
-        {
-            check_option((1..=MAX_SLICES).contains(&slices), "slices must be from 1 to 8")?;
-        }
-        check_option(
-            self.options.method == Method::Auto || !(low_words || self.options.wanted.is_some()),
-            "low words and a range of columns need the automatic method",
-        )?;
-        check_option(
-            !(low_words && self.options.certify.is_some()),
-            "low words have no certificate",
-        )
+        self.run(Call::new([a, b], Start::Partial(Partial { start, ranks }), pairs), scratch)
     }
 }

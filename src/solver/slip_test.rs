@@ -4,11 +4,10 @@ use std::ops::ControlFlow;
 use std::process::Command;
 use std::{env, panic};
 
-use super::call::{Call, Request};
 use crate::base::guarded::{Entries, Parts, guard, has_slipped};
 use crate::certify::{self, Certifier};
-use crate::refine::{Direct, Journal, Observer, PhaseRule, SQUARES, STATE_LISTS};
-use crate::{Eigenpairs, Fixed, MatMut, MatRef, Reason, Status};
+use crate::contract::Observer;
+use crate::{Eigenpairs, Fixed, MatMut, MatRef, Reason, Solver, Status, solve_scratch_len};
 
 /// Names the slip that a child process is to make.
 const VARIABLE: &str = "EIGENHONE_TEST_SLIP";
@@ -45,16 +44,14 @@ fn slip_during_a_solve(slip: fn(&mut [f64])) {
     let a = [[2.0, 1.0], [1.0, 3.0]];
     // The status, whether there is an estimate, and whether there is a proof.
     let solve = |observer: Observer<'_, f64>| {
-        let (mut values, mut x, lists) = ([0.0; 2], [[0.0; 2]; 2], &mut [0.0; 2 * STATE_LISTS]);
-        let mut pairs = Eigenpairs::new(&mut values, MatMut::from(&mut x).transposed());
-        let (sizes, rule) = (&mut [0.0; 2], PhaseRule::new(None, false));
-        let (problem, task) =
-            &mut Request::new(5e-16, 2).check((&a).into(), &pairs, (lists, sizes)).unwrap();
-        let mut scratch: &mut [f64] = &mut [0.0; 4 * SQUARES];
-        let mut corrector = Direct::new(task.engine.kernel, problem, &mut scratch);
-        let mut call = Call::new((task, Journal::new(observer)), (&mut pairs, &rule), lists);
-        call.automatic(&mut corrector, &mut |_, _, _| None, scratch);
-        let summary = call.journal.summary;
+        let (mut values, mut x) = ([0.0; 2], [[0.0; 2]; 2]);
+        let pairs = Eigenpairs::new(&mut values, MatMut::from(&mut x).transposed());
+        let scratch = &mut [0.0; solve_scratch_len(2, 2).least()];
+        let summary = Solver::new(5e-16)
+            .observe(observer)
+            .solve((&a).into(), pairs, scratch)
+            .unwrap()
+            .summary;
 
         let scratch = &mut [0.0; certify::scratch_len(2).least()];
         let proof = Certifier::new(1e-6)

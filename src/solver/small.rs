@@ -1,31 +1,23 @@
-//! The solver of [`Fixed`](crate::Fixed), for an order that is known only at run time.
+//! The small solver, for an order that is known only at run time.
 
 use core::ops::ControlFlow;
 
-use super::call::{Call, LISTS, Request};
+use super::lengths::small_scratch_len;
 use super::options::{Method, Solver};
 use super::pairs::Eigenpairs;
 use super::report::Report;
+use super::request::Request;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_option};
-use crate::base::guarded::Parts;
-use crate::base::rare::{Rare, START};
-use crate::base::scalar::Scalar;
-use crate::base::scratch::{ScratchLen, take};
+use crate::base::scalar::{Scalar, ratio};
+use crate::contract::{Event, Observer, Summary};
 use crate::matrix::Symmetric;
-use crate::refine::{
-    Direct, Event, Findings, Journal, Observer, PhaseRule, SQUARES, STATE_LISTS, Summary,
-};
-
-/// The scratch that [`Solver::solve_small`] wants for order `n`: 4n² + 14n.
-pub const fn small_scratch_len(n: usize) -> ScratchLen {
-    ScratchLen::matrix(n, n.saturating_mul(SQUARES).saturating_add(LISTS))
-}
+use crate::small::{AnyOrder, Matrices, Origin, Solve, Task};
 
 impl<T: Scalar> Solver<'_, T> {
-    /// As [`solve`](Self::solve), with the products that are meant for small matrices whatever the order.
-    /// It links as little code as [`Fixed`](crate::Fixed), which is under half of that of `solve`. From some
-    /// dozens of rows on it is slower.
+    /// As [`solve`](Self::solve), by the solver for small matrices whatever the order. It links about as
+    /// little code as [`Fixed`](crate::Fixed), and one copy serves every order. From some dozens of rows on it
+    /// is slower than `solve`.
     ///
     /// ```
     /// use eigenhone::{Eigenpairs, MatMut, Solver, small_scratch_len};
@@ -41,13 +33,14 @@ impl<T: Scalar> Solver<'_, T> {
     ///
     /// As [`solve`](Self::solve), with the length from [`small_scratch_len`]. The columns of the vectors must
     /// be contiguous, and a certificate or a published method is [`Error::Option`].
+    #[inline(always)]
     pub fn solve_small<'s, E: Entry<Real = T>>(
         &mut self,
         a: Symmetric<'_, E>,
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run_small(a, (pairs, Rare::NONE), scratch)
+        self.run_small(a, pairs, None, scratch)
     }
 
     /// The same for [`refine`](Self::refine).
@@ -55,20 +48,45 @@ impl<T: Scalar> Solver<'_, T> {
     /// # Errors
     ///
     /// Those of both.
+    #[inline(always)]
     pub fn refine_small<'s, E: Entry<Real = T>>(
         &mut self,
         a: Symmetric<'_, E>,
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run_small(a, (pairs, Rare::some(())), scratch)
+        self.run_small(a, pairs, Some(Origin::Caller), scratch)
     }
 
-    #[inline]
+    /// As [`Fixed::track`](crate::Fixed::track), in the caller's buffers: it starts from the last result in
+    /// `pairs`, and keeps its signs. Vectors that are no such result, as zeros are before the first call,
+    /// are replaced.
+    ///
+    /// # Errors
+    ///
+    /// As [`solve_small`](Self::solve_small).
+    #[inline(always)]
+    pub fn track_small<'s, E: Entry<Real = T>>(
+        &mut self,
+        a: Symmetric<'_, E>,
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
+    ) -> Result<Report<'s, T>, Error> {
+        let (x, (rows, columns)) = (pairs.vectors.as_ref(), pairs.vectors.shape());
+        let is_unit = |j: usize| {
+            let squares = (0..rows).fold(T::zero(), |sum, i| sum + x.at(i, j).squared_modulus());
+            (squares - T::one()).abs() < ratio(1, 2)
+        };
+        let origin = (0..columns).all(is_unit).then_some(Origin::Earlier);
+        self.run_small(a, pairs, origin, scratch)
+    }
+
+    #[inline(always)]
     fn run_small<'s, E: Entry<Real = T>>(
         &mut self,
         a: Symmetric<'_, E>,
-        (mut pairs, given_start): (Eigenpairs<'_, T, E>, Rare<(), START>),
+        mut pairs: Eigenpairs<'_, T, E>,
+        origin: Option<Origin>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
         let (n, options) = (a.order(), &self.options);
@@ -80,42 +98,55 @@ impl<T: Scalar> Solver<'_, T> {
             return Err(Error::Layout { needed: "a small solve needs contiguous columns" });
         }
         check_len("the scratch", scratch.len(), small_scratch_len(n).least())?;
-        let (lists, mut scratch) = E::parts_mut(scratch).cut(n * STATE_LISTS * E::PARTS);
-        let room = [take(&mut scratch, n * E::PARTS), scratch];
-        let mut observer = |event: &Event<T>| {
-            self.observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
-        };
-        let summary = options.request(n, given_start).solve_directly(
-            (a, &mut pairs),
-            &mut observer,
-            (lists, room),
+        pairs.check(n)?;
+        let request = options.request(n, pairs.low.is_some())?;
+        let keep_signs =
+            origin.is_some_and(|origin| options.keep_signs || origin == Origin::Earlier);
+        let request = Request { keep_signs, ..request };
+        let (scratch, observer) =
+            (E::parts_mut(scratch), self.observer.as_mut().map(|it| &mut **it as _));
+        let summary = request.solve_small::<E, false>(
+            [a],
+            origin,
+            &mut pairs,
+            (Summary::new(), observer),
+            scratch,
         )?;
-        Ok(Report {
-            summary,
-            findings: Findings::new(lists, n),
-            certificate: None,
-            condition: T::one(),
-        })
+        Ok(Report::new(summary, scratch, n))
     }
 }
 
 impl<T: Scalar> Request<T> {
-    /// Checks, and runs the automatic method with the direct corrector. Beside the `lists` of the state,
-    /// there is room for a column and for its [`SQUARES`].
     #[inline(always)]
-    pub(super) fn solve_directly<E: Entry<Real = T>>(
-        &self,
-        (a, pairs): (Symmetric<'_, E>, &mut Eigenpairs<'_, T, E>),
-        observer: Observer<'_, T>,
-        (lists, [sizes, mut scratch]): (&mut [T], [&mut [T]; 2]),
-    ) -> Result<Summary<T>, Error> {
-        // They are used where they lie, as a move would take their stack twice.
-        let mut checked = self.check(a, pairs, (lists, sizes));
-        let (problem, task) = checked.as_mut().map_err(|error| *error)?;
-        let mut corrector = Direct::new(task.engine.kernel, problem, &mut scratch);
-        let rule = PhaseRule::new(None, task.keep_signs);
-        let mut call = Call::new((task, Journal::new(observer)), (pairs, &rule), lists);
-        call.automatic(&mut corrector, &mut |_, _, _| None, scratch);
-        Ok(call.journal.summary)
+    pub(super) fn small_task(&self, n: usize) -> Task<T> {
+        let mut task = Task::new(self.goal, self.engine.kernel, n, self.max_iterations);
+        (task.wanted, task.keep_signs, task.polish) =
+            (self.wanted.clone(), self.keep_signs, self.polish);
+        task
     }
+
+    /// Goes on from a `summary`, and leaves the findings at the front of the scratch. The vectors have
+    /// contiguous columns, and hold a start if there is an `origin`.
+    #[inline(always)]
+    pub(super) fn solve_small<E: Entry<Real = T>, const HAS_MASS: bool>(
+        &self,
+        matrices: impl Matrices<T, E>,
+        origin: Option<Origin>,
+        Eigenpairs { values, vectors, low }: &mut Eigenpairs<'_, T, E>,
+        (summary, observer): (Summary<T>, Option<Observer<'_, T>>),
+        scratch: &mut [T],
+    ) -> Result<Summary<T>, Error> {
+        let (n, (vectors, stride)) = (values.len(), vectors.memory());
+        let shape = AnyOrder::<E, HAS_MASS>::new(n, stride);
+        let memory = shape.memory(1, [values, E::parts_mut(vectors)], scratch);
+        let mut solve = Solve::new(shape, memory, self.small_task(n), telling(observer));
+        (solve.low, solve.summary) = (low.as_mut(), summary);
+        solve.run(matrices, origin).map(|()| solve.summary)
+    }
+}
+
+/// One type for every caller, so that they share the solver's code.
+#[inline(always)]
+fn telling<T>(mut observer: Option<Observer<'_, T>>) -> impl FnMut(&Event<T>) -> ControlFlow<()> {
+    move |event| observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
 }

@@ -15,14 +15,11 @@
 //! ```
 
 mod divide;
-mod graded;
 mod ql;
 mod reflect;
 mod secular;
 mod symv;
 mod tridiagonal;
-
-pub(crate) use graded::{decompose_graded, graded_len, is_graded};
 
 use crate::base::entry::{Entry, lift};
 use crate::base::error::{Error, check_len};
@@ -47,7 +44,7 @@ pub const fn scratch_len(n: usize) -> ScratchLen {
 }
 
 /// The scratch of [`decompose_by_ql`].
-pub(crate) const fn ql_len(n: usize) -> ScratchLen {
+const fn ql_len(n: usize) -> ScratchLen {
     ScratchLen::matrix(n, 3)
 }
 

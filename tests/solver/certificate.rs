@@ -1,19 +1,23 @@
 //! Proved bounds are never under the truth, and reach δ where they must.
 
 use eigenhone::certify::{Certificate, Certifier, Verdict, scratch_len};
-use eigenhone::{Error, Kernel, MatRef, Scalar, Solver, Triangle};
+use eigenhone::{Complex, Entry, Error, Fixed, Kernel, MatRef, Scalar, Solver, Triangle};
 use proptest::prelude::any;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
 use crate::support::claim::wide;
+use crate::support::entries::{Wide, nan, parts, real_form};
 use crate::support::generators::{Stored, check};
 use crate::support::matrices::{KINDS, geometric, of_kind, rng, symmetric, uniform, with_spectrum};
 use crate::support::oracle::{Oracle, norm};
+use crate::support::pencils::{TWISTS, complex, twisted};
 use crate::support::problem::{Problem, narrow};
+use crate::ways::rows;
 
 crate::support::in_both_precisions!(
     no_bound_is_under_the_truth,
+    the_proof_of_fixed_storage_is_true_and_as_sharp,
     separated_eigenvalues_are_proved_to_delta,
     a_few_ranks_are_proved_for_little,
     a_barely_separated_pair_is_joined,
@@ -50,6 +54,46 @@ fn check_claims<T: Scalar>(
         );
     }
     Some(bound / norm(&errors[ranks]))
+}
+
+/// It has products of its own. The result is proved for its own matrix, and for one that has moved.
+fn the_proof_of_fixed_storage_is_true_and_as_sharp<T: Scalar>() {
+    const N: usize = 9;
+    fn both<T: Scalar, E: Entry<Real = T>>(solved: &[Wide], moved: &[Wide], delta: T) {
+        let (mut storage, a) = (Fixed::<T, N, E>::new(), rows::<E, N>(moved));
+        let x = *storage.solve(&rows(solved), delta).unwrap().vectors;
+        let [mut first, mut second] = [(); 2].map(|()| vec![nan::<E>(); scratch_len(N).least()]);
+        let (light, x) =
+            (storage.certify(&a, delta, &mut first).unwrap(), MatRef::from(&x).transposed());
+        let sliced = Certifier::new(delta).certify((&a).into(), x, &mut second).unwrap();
+        let [ours, theirs] = [&light, &sliced].map(|proof| proof.bound().map_or(2.0, wide));
+        let is_alike = light.groups().eq(sliced.groups());
+        assert!(!is_alike || ours <= 2.0 * theirs + wide(delta), "{ours:e}, {theirs:e}");
+
+        let a = real_form(&Problem::<E>::of(moved).entries);
+        let oracle = Oracle::new(&a, N * parts::<E>());
+        if parts::<E>() == 1 {
+            let x: &[T] = bytemuck::cast_slice(storage.last().unwrap().vectors.as_flattened());
+            check_claims(&light, &oracle, MatRef::column_major(x, N, N).unwrap());
+        }
+        for (rank, ends) in light.ranks().map(|rank| (rank, light.eigenvalue(rank).unwrap())) {
+            let offset = |end: &T| oracle.value_offset(parts::<E>() * rank, wide(*end), 0.0);
+            assert!(offset(ends.start()) <= 1e-42 && offset(ends.end()) >= -1e-42);
+        }
+    }
+    let u = wide(T::UNIT_ROUNDOFF);
+    check(60, any::<u64>(), |seed| {
+        let rng = &mut rng(seed);
+        let (a, size) = (
+            of_kind(KINDS[rng.random_range(0..12)], N, -u.log10(), rng),
+            u.powf(rng.random_range(0.2..1.5)),
+        );
+        let moved = symmetric(N, |i, j| a[i * N + j] * (1.0 + size * uniform(rng)));
+        let delta = T::from(16.0 * u).unwrap();
+        both::<T, T>(&complex(&a), &complex(&moved), delta);
+        let turned = twisted(TWISTS[seed as usize % TWISTS.len()], &complex(&a), rng);
+        both::<T, Complex<T>>(&turned, &turned, delta);
+    });
 }
 
 fn no_bound_is_under_the_truth<T: Scalar>() {

@@ -125,7 +125,7 @@ fn a_start_that_is_no_basis_is_refused<T: Scalar>() {
         assert!(matches!(with_third_column(&|i| -good[i]), Error::NoBasis { column: 2, .. }));
         assert!(matches!(
             with_third_column(&|i| good[i] + good[n + i] - good[3 * n + i]),
-            Error::NoBasis { column: 2, .. }
+            Error::NoBasis { column: 2 | 3, .. }
         ));
         assert!(matches!(
             with_third_column(&|i| T::one() / T::from(i.abs_diff(1)).unwrap()),

@@ -2,12 +2,26 @@
 
 use std::ops::Range;
 
-use eigenhone::{Eigenpairs, Entry, Error, Kernel, MatMut, Method, Scalar, Solver, Triangle};
+use eigenhone::{
+    Eigenpairs, Entry, Error, Kernel, MatMut, Method, Record, Report, Scalar, Solver, Stack,
+    Triangle, small_scratch_len, stack_scratch_len,
+};
 
 use super::claim::{Claim, Judgement, wide};
-use super::entries::{Wide, nan, parts, widened};
+use super::entries::{Wide, nan, narrowed, parts, widened};
 use super::pencils::complex;
 use super::problem::Problem;
+
+/// The call that is made.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Way {
+    #[default]
+    General,
+    /// `solve_small` or `refine_small`.
+    Small,
+    /// In a stack, after this many other matrices.
+    Stack(usize),
+}
 
 pub struct Case<T, E = T> {
     pub problem: Problem<E>,
@@ -26,6 +40,7 @@ pub struct Case<T, E = T> {
     pub sparse: bool,
     pub least_scratch: bool,
     pub by_rows: bool,
+    pub way: Way,
 }
 
 pub struct Solved<T, E = T> {
@@ -61,6 +76,7 @@ impl<T: Scalar, E: Entry<Real = T>> Case<T, E> {
             sparse: false,
             least_scratch: false,
             by_rows: false,
+            way: Way::General,
         }
     }
 
@@ -76,6 +92,9 @@ impl<T: Scalar, E: Entry<Real = T>> Case<T, E> {
 
     /// Asserts that a refusal leaves the start as it was, and that a result is well formed.
     pub fn solve(&self) -> Result<Solved<T, E>, Error> {
+        if let Way::Stack(place) = self.way {
+            return self.solve_in_stack(place);
+        }
         let (n, problem, mut solver) = (self.problem.n, &self.problem, self.solver());
         let a =
             if self.sparse { problem.sparse(self.triangle) } else { problem.dense(self.triangle) };
@@ -98,6 +117,8 @@ impl<T: Scalar, E: Entry<Real = T>> Case<T, E> {
             (vec![T::nan(); n], vec![T::nan(); n], before.clone(), nans(n * n));
         let len = if b.is_some() {
             solver.generalized_scratch_len(n, n)
+        } else if self.way == Way::Small {
+            small_scratch_len(n)
         } else {
             solver.scratch_len(n, n)
         };
@@ -108,6 +129,10 @@ impl<T: Scalar, E: Entry<Real = T>> Case<T, E> {
             pairs = pairs.with_low_words(&mut values_low, low);
         }
         let outcome = match (b, &self.start) {
+            (None, None) if self.way == Way::Small => solver.solve_small(a, pairs, &mut scratch),
+            (None, Some(_)) if self.way == Way::Small => {
+                solver.refine_small(a, pairs, &mut scratch)
+            }
             (None, None) => solver.solve(a, pairs, &mut scratch),
             (None, Some(_)) => solver.refine(a, pairs, &mut scratch),
             (Some(b), None) => solver.solve_generalized(a, b, pairs, &mut scratch),
@@ -117,33 +142,100 @@ impl<T: Scalar, E: Entry<Real = T>> Case<T, E> {
             assert!(bytemuck::cast_slice::<E, u8>(&x) == bytemuck::cast_slice::<E, u8>(&before));
         })?;
 
-        let (vectors, x_low) = (turned(&x), turned(&x_low));
+        let x_low = turned(&x_low);
+        let low = self.two_words.then_some((&*values_low, &*x_low));
+        Ok(self.judged(report, (values.clone(), turned(&x)), low))
+    }
+
+    /// Its neighbours are multiples of it, shifted, and one of them is not finite.
+    fn solve_in_stack(&self, place: usize) -> Result<Solved<T, E>, Error> {
+        let (n, count) = (self.problem.n, place + 2);
+        let entry = |k: usize, at: usize| match (k, self.problem.entries[at]) {
+            (k, entry) if k == place => entry,
+            (1, _) => nan::<E>(),
+            (k, entry) => {
+                narrowed(widened(entry) / (k + 1) as f64 + f64::from(at.is_multiple_of(n + 1)))
+            }
+        };
+        let entries: Vec<E> =
+            (0..count * n * n).map(|at| entry(at / (n * n), at % (n * n))).collect();
+        let stack = Stack::strided(&entries, (count, n), (n * n, 1, n), self.triangle)?;
+        let len = stack_scratch_len(n);
+        let mut scratch =
+            vec![nan::<E>(); if self.least_scratch { len.least() } else { len.fastest() }];
+        let (mut values, mut x) = (vec![T::nan(); count * n], vec![nan::<E>(); count * n * n]);
+        let mut solve = |values: &mut [T], x: &mut [E], judge: Judge<'_, T>| {
+            let mut records: Vec<_> = (0..count).map(|_| Judged(None)).collect();
+            records[place].0 = Some(judge);
+            self.solver().solve_stack(stack, values, x, &mut records, &mut scratch)
+        };
+        // A report lasts only for its record, so it is judged with the outputs of a first run.
+        solve(&mut values, &mut x, &mut |_| {})?;
+        let first = (values[place * n..][..n].to_vec(), x[place * n * n..][..n * n].to_vec());
+        let mut solved = None;
+        solve(&mut values, &mut x, &mut |outcome| {
+            solved = Some(outcome.map(|report| self.judged(report, first.clone(), None)));
+        })?;
+        solved.unwrap()
+    }
+
+    fn judged(
+        &self,
+        report: Report<'_, T>,
+        (values, vectors): (Vec<T>, Vec<E>),
+        low: Option<(&[T], &[E])>,
+    ) -> Solved<T, E> {
         assert!(values.is_sorted() && values.iter().all(|x| x.is_finite()));
         assert!(vectors.iter().all(|&x| widened(x).is_finite()));
-        // Equal complex components are told apart only in one word, and where δ has room for a few
-        // of their last places. In B's norm, one of those is up to u·√κ.
-        let u = wide(T::UNIT_ROUNDOFF);
-        let last_places = u * (n as f64 * wide(report.mass_condition())).sqrt();
-        let room = wide(self.delta - report.estimate()) / last_places;
-        let slack =
-            if parts::<E>() == 1 || (room > 16.0 && !self.two_words) { 0.0 } else { 16.0 * u };
-        let leads_positive = |x: &[E]| {
-            let largest = x.iter().map(|&x| widened(x).norm()).fold(0.0, f64::max);
-            let near =
-                x.iter().map(|&x| widened(x)).filter(|z| z.norm() >= largest * (1.0 - slack));
-            near.take(if slack == 0.0 { 1 } else { n }).any(|z| z.re > 0.0 && z.im == 0.0)
-        };
-        assert!(self.keep_signs || vectors.chunks(n.max(1)).all(leads_positive));
+        assert!(self.keep_signs || self.leads_positive(report, &vectors), "{vectors:?}");
         let claim = Claim {
-            a: &problem.entries,
+            a: &self.problem.entries,
             b: self.mass.as_ref().map(|b| &*b.entries),
             delta: self.delta,
             wanted: self.wanted.clone(),
             report,
             values: &values,
             vectors: &vectors,
-            low: self.two_words.then_some((&values_low, &x_low)),
+            low,
         };
-        Ok(Solved { judgement: claim.judge(), restarted: report.restarted(), values, vectors })
+        Solved { judgement: claim.judge(), restarted: report.restarted(), values, vectors }
+    }
+
+    /// Whether the first of the largest components of each column is real and positive.
+    fn leads_positive(&self, report: Report<'_, T>, vectors: &[E]) -> bool {
+        let (n, u) = (self.problem.n, wide(T::UNIT_ROUNDOFF));
+        let root = wide(report.mass_condition()).sqrt();
+        let is_small = self.way != Way::General || (n <= 32 && self.method == Method::Auto);
+        // Equal complex components are told apart only in one word, and where δ has room for a few
+        // of their last places. In B's norm, one of those is up to u·√κ.
+        let room = wide(self.delta - report.estimate()) / (u * (n as f64).sqrt() * root);
+        let slack =
+            if parts::<E>() == 1 || (room > 16.0 && !self.two_words) { 0.0 } else { 16.0 * u };
+        let unit =
+            |k: usize| self.mass.as_ref().map_or(1.0, |b| widened(b.entries[k * n + k]).re.sqrt());
+        vectors.chunks(n.max(1)).zip(report.column_estimates()).all(|(x, &error)| {
+            let size = |k: usize| widened(x[k]).norm();
+            let largest = (0..n).map(size).fold(0.0, f64::max);
+            let is_positive = |&k: &usize| widened(x[k]).re > 0.0 && widened(x[k]).im == 0.0;
+            if !is_small {
+                let near = (0..n).filter(|&k| size(k) >= largest * (1.0 - slack));
+                return near.take(if slack == 0.0 { 1 } else { n }).any(|k| is_positive(&k));
+            }
+            // Sizes that agree to within their known error count as equal.
+            let doubt = |k: usize| 8.0 * (wide(error) + 2.0 * u) * root / unit(k);
+            let sure = (0..n).find(|&k| size(k) >= largest * (1.0 - u)).unwrap();
+            (0..=sure).filter(|&k| size(k) + doubt(k) >= largest).any(|k| is_positive(&k))
+        })
+    }
+}
+
+type Judge<'a, T> = &'a mut (dyn FnMut(Result<Report<'_, T>, Error>) + Send);
+
+/// The record of the one matrix in a stack that is judged.
+struct Judged<'a, T>(Option<Judge<'a, T>>);
+
+impl<T: Scalar> Record<T> for Judged<'_, T> {
+    fn record(&mut self, outcome: Result<Report<'_, T>, Error>) {
+        self.0.iter_mut().for_each(|judge| judge(outcome));
     }
 }

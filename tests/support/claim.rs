@@ -5,8 +5,11 @@ use std::ops::Range;
 use eigenhone::certify::Verdict;
 use eigenhone::{Entry, Reason, Report, Scalar, Status};
 
-use super::entries::{parts, real_form, widened};
+use super::entries::{Wide, parts, real_form, widened};
 use super::oracle::{Oracle, norm, worst};
+
+/// Up to this order, the pairs of a pencil have scales of their own.
+pub const OWN_SCALES: usize = 32;
 
 /// A result, with its problem. The matrix and the vectors are column after column.
 pub struct Claim<'a, T, E = T> {
@@ -88,7 +91,13 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
             diagonal.clone().map(f64::abs).fold(f64::MAX, f64::min) / worst(diagonal.map(f64::abs));
         // The finest that is claimed, with four digits to spare.
         let scale = match (self.b, definite) {
-            (Some(_), _) => wide(self.report.mass_condition()).recip(),
+            (Some(_), _) if n > OWN_SCALES => wide(self.report.mass_condition()).recip(),
+            (Some(b), _) => {
+                let ratios =
+                    (0..n).map(|k| (widened(self.a[k * n + k]) / widened(b[k * n + k])).norm());
+                let span = ratios.clone().fold(f64::MAX, f64::min) / worst(ratios);
+                span.max(Self::least_scale()) / wide(self.report.mass_condition()).powi(3)
+            }
             (_, true) => span.max(Self::least_scale()),
             _ => 1.0,
         };
@@ -104,6 +113,35 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
 
     fn least_scale() -> f64 {
         if T::PRECISION == 53 { 1e-250 } else { 1e-21 }
+    }
+
+    /// α + n·|λ|·‖x‖² of each pair, over max|λ|.
+    fn pencil_scales<const D: usize>(&self, b: &[E], oracle: &Oracle<D>) -> Vec<f64> {
+        let (n, p) = (self.values.len(), parts::<E>());
+        let root = |k: usize| widened(b[k * n + k]).re.sqrt();
+        let entry = |at: usize| {
+            let scaled = widened(self.a[at]) / root(at / n) / root(at % n);
+            Wide::new(oracle.relative(scaled.re), oracle.relative(scaled.im))
+        };
+        let a: Vec<Wide> = (0..n * n).map(entry).collect();
+        let (size, sign) = (|k: usize| a[k * n + k].re.abs().sqrt(), |k: usize| a[k * n + k].re);
+        let has_units = (0..n * n).all(|at| a[at].norm() <= size(at / n) * size(at % n))
+            && ((0..n).all(|k| sign(k) >= 0.0) || (0..n).all(|k| sign(k) <= 0.0));
+        let form = real_form(&a);
+        let norm_of_a = norm(&form.chunks(2 * n.max(1)).map(<[f64]>::to_vec).collect::<Vec<_>>());
+        let scale = |j: usize| {
+            let sum = |weight: &dyn Fn(usize) -> f64| -> f64 {
+                oracle.primal[p * j]
+                    .iter()
+                    .enumerate()
+                    .map(|(i, x)| (weight(i / p) * x).powi(2))
+                    .sum()
+            };
+            let by_units = if has_units { n as f64 * sum(&size) } else { f64::INFINITY };
+            let length = sum(&|_| 1.0);
+            by_units.min(norm_of_a * length) + n as f64 * oracle.value(p * j).abs() * length
+        };
+        (0..n).map(scale).collect()
     }
 
     fn judge_in<const D: usize>(&self) -> Judgement {
@@ -129,7 +167,11 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
 
         let condition = oracle.condition().unwrap_or(1.0);
         let local = |s: f64| (s / p as f64).clamp(Self::least_scale(), 1.0);
-        let scale = |j: usize| oracle.local_scale(p * j).map_or(condition, local);
+        let own = self.b.filter(|_| n <= OWN_SCALES).map(|b| self.pencil_scales(b, &oracle));
+        let scale = |j: usize| match &own {
+            Some(own) => own[j].clamp(Self::least_scale(), condition),
+            None => oracle.local_scale(p * j).map_or(condition, local),
+        };
         let least_owed = if self.b.is_some() { 100.0 * u * condition.sqrt() } else { u };
         let noise = |j: usize| 100.0 * (n as f64).sqrt() * u * u * scale(j);
         // A gap, over the largest that a cluster may have at some δ.

@@ -143,6 +143,8 @@ pub struct Oracle<const D: usize = 4> {
     values: Vec<Fixed<D>>,
     /// For a pencil, B times them.
     vectors: Vec<Vec<Fixed<D>>>,
+    /// For a pencil, the vectors themselves, with B's diagonal scaled to 1.
+    pub primal: Vec<Vec<f64>>,
 }
 
 /// Vectors in the true basis.
@@ -208,7 +210,9 @@ impl<const D: usize> Oracle<D> {
         let condition = norms.iter().map(|m| norm(m).powi(2)).product();
         let units = exponents.iter().map(|&exponent| 2.0_f64.powi(-exponent)).collect();
         let vectors = square(n, |j, i| dot(&l[i], &oracle.vectors[j]));
-        Some(Self { mass: Some((units, condition)), vectors, ..oracle })
+        let columns = square(n, |k, i| inverse[i][k]);
+        let primal = square(n, |j, k| dot(&columns[k], &oracle.vectors[j]).to_f64() * root(k));
+        Some(Self { mass: Some((units, condition)), vectors, primal, ..oracle })
     }
 
     /// κ, for a pencil.
@@ -226,7 +230,7 @@ impl<const D: usize> Oracle<D> {
         order.sort_by(|&i, &j| (a[i][i] - a[j][j]).to_f64().partial_cmp(&0.0).unwrap());
         let values = order.iter().map(|&j| a[j][j]).collect();
         let vectors = order.iter().map(|&j| vectors[j].clone()).collect();
-        Self { n, scale, diagonal, mass: None, values, vectors }
+        Self { n, scale, diagonal, mass: None, values, vectors, primal: Vec::new() }
     }
 
     /// That of the scaled matrix. The zero matrix gets 1.

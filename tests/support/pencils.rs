@@ -104,3 +104,21 @@ pub fn pencil(a: &[Wide], w: &[Wide], units: f64, rng: &mut SmallRng) -> [Vec<Wi
     let sizes: Vec<f64> = (0..n).map(|_| 10_f64.powf(units / 4.0 * uniform(rng))).collect();
     [a, b].map(|m| hermitian(n, |i, j| m[j * n + i] * sizes[i] * sizes[j]))
 }
+
+pub const STIFFNESSES: [&str; 2] = ["penalties", "next to no inertia"];
+
+/// Gives some coordinates of a pencil one of the [`STIFFNESSES`], of up to twice these `digits`.
+pub fn stiffen(how: &str, [a, b]: &mut [Vec<Wide>; 2], digits: f64, rng: &mut SmallRng) {
+    let n = a.len().isqrt();
+    let factor = 10_f64.powf(digits * rng.random_range(0.5..2.0));
+    let largest = a.iter().map(|a| a.norm()).fold(0.0, f64::max);
+    for k in (0..n).filter(|_| rng.random_bool(0.3)) {
+        if how == "penalties" {
+            a[k * n + k] = (largest * factor).min(1e30).copysign(a[k * n + k].re).into();
+        } else {
+            *b = hermitian(n, |i, j| {
+                b[j * n + i] / factor.powf(f64::from(u8::from(i == k) + u8::from(j == k)) / 2.0)
+            });
+        }
+    }
+}

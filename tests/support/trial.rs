@@ -5,12 +5,12 @@ use rand::Rng;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 
-use super::case::Case;
+use super::case::{Case, Way};
 use super::claim::{Judgement, wide};
 use super::entries::{Wide, parts, real_form};
 use super::matrices::{CROWDED, KINDS, STRUCTURED, crowded, of_kind, rng, structured, uniform};
 use super::oracle::Oracle;
-use super::pencils::{MASSES, TWISTS, complex, mass_root, pencil, twisted};
+use super::pencils::{MASSES, STIFFNESSES, TWISTS, complex, mass_root, pencil, stiffen, twisted};
 use super::starts::{STARTS, start};
 
 /// What a trial came to.
@@ -36,6 +36,10 @@ impl Trial {
 pub struct Series {
     pub two_words: bool,
     pub pencils: bool,
+    /// Whether the pencils have penalties, or next to no inertia.
+    pub stiff: bool,
+    /// In a stack, the place is drawn too.
+    pub way: Way,
     /// The largest order.
     pub largest: usize,
 }
@@ -90,11 +94,11 @@ pub fn crowd_trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> 
 fn judged<T: Scalar, E: Entry<Real = T>>(
     (seed, kind): (u64, &str),
     mut a: Vec<f64>,
-    Series { two_words, pencils, .. }: Series,
+    Series { two_words, pencils, stiff, way, .. }: Series,
     rng: &mut SmallRng,
 ) -> Option<Trial> {
     let (n, u, crowd) = (a.len().isqrt(), wide(T::UNIT_ROUNDOFF), CROWDED.contains(&kind));
-    if rng.random_bool(0.5) && !kind.starts_with("mixed units") {
+    if rng.random_bool(0.5) && !kind.starts_with("mixed units") && !stiff {
         let scale = 2_f64
             .powf(uniform(rng) * if pencils { 0.4 } else { 0.75 } * f64::from(T::MAX_EXPONENT));
         a.iter_mut().for_each(|a| *a *= scale);
@@ -116,7 +120,12 @@ fn judged<T: Scalar, E: Entry<Real = T>>(
             (0..n * n).for_each(|at| w[at] *= Wide::cis(angle * (at % n) as f64));
         }
         let units = -u.log10() * f64::from(rng.random_bool(0.3));
-        let both = pencil(&a, &w, units, rng);
+        let mut both = pencil(&a, &w, units, rng);
+        if stiff {
+            let how = *STIFFNESSES.choose(rng).unwrap();
+            made += &format!(", {how}");
+            stiffen(how, &mut both, -u.log10(), rng);
+        }
         (a, b) = (both[0].clone(), Some(both[1].clone()));
         // Mostly what B allows, and often only just.
         floor *=
@@ -153,6 +162,13 @@ fn judged<T: Scalar, E: Entry<Real = T>>(
     case.start = from.map(|from| start(from, &a, b.as_deref(), rng));
     case.certify = !two_words && rng.random_bool(0.1);
     case.keep_signs = from.is_some() && rng.random_bool(0.2);
+    if way != Way::General {
+        (case.way, case.method, case.certify, case.by_rows) = (way, Method::Auto, false, false);
+    }
+    if let Way::Stack(_) = way {
+        (case.way, case.start, case.keep_signs) =
+            (Way::Stack(rng.random_range(0..20)), None, false);
+    }
 
     let Case { kernel, sparse, least_scratch, wanted, method, certify, .. } = &case;
     let description = format!(

@@ -5,9 +5,9 @@ use core::ops::Range;
 use super::transform::{Use, transform};
 use crate::base::scalar::{Ratio, Scalar, real, sum_of_squares};
 use crate::base::scratch::{ScratchLen, take};
+use crate::contract::Reason;
 use crate::matrix::{MatMut, MatRef};
 use crate::refine::correct::Corrector;
-use crate::refine::report::Reason;
 use crate::refine::state::State;
 use crate::refine::tuning::ORTHONORMAL_ROUNDS;
 

@@ -7,11 +7,11 @@ use super::transform::{Use, transform};
 use crate::base::guarded::{Parts, steps};
 use crate::base::scalar::{Scalar, Scale, largest_or_nan, max, min, ratio};
 use crate::base::scratch::take;
+use crate::contract::Reason;
 use crate::gemm::even_step;
 use crate::matrix::MatMut;
 use crate::problem::fix_sign;
 use crate::refine::correct::{Aim, Block, Corrector, Demand, find_residuals, survey};
-use crate::refine::report::Reason;
 use crate::refine::state::State;
 use crate::refine::tuning::{CROWD_BLOCK, CROWD_CUT, ROTATION_NOISE};
 

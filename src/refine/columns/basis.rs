@@ -1,6 +1,5 @@
 //! The approximate eigenvectors.
 
-use crate::base::rare::{LOW_WORDS, PHASES, Rare};
 use core::ops::Range;
 
 use super::phases::Phases;
@@ -23,9 +22,9 @@ pub(crate) type Words<'a, T> = (&'a [T], Option<&'a [T]>);
 pub(crate) struct Basis<'a, T> {
     pub high: MatMut<'a, T>,
     /// The low words, for output in two. Products with the basis use the high words alone.
-    pub low: Rare<MatMut<'a, T>, LOW_WORDS>,
+    pub low: Option<MatMut<'a, T>>,
     /// For complex entries.
-    pub phases: Rare<&'a dyn Phases<T>, PHASES>,
+    pub phases: Option<&'a dyn Phases<T>>,
 }
 
 impl<'a, T: Scalar> Basis<'a, T> {
@@ -33,7 +32,7 @@ impl<'a, T: Scalar> Basis<'a, T> {
     /// has not.
     #[inline(always)]
     pub fn phases(&self) -> Option<&'a dyn Phases<T>> {
-        self.phases.get().filter(|_| cfg!(feature = "complex"))
+        self.phases.filter(|_| cfg!(feature = "complex"))
     }
 
     /// The scalars in an entry.
@@ -47,7 +46,7 @@ impl<'a, T: Scalar> Basis<'a, T> {
         Basis {
             phases: self.phases,
             high: self.high.as_mut(),
-            low: self.low.map_mut(MatMut::as_mut),
+            low: self.low.as_mut().map(MatMut::as_mut),
         }
     }
 

@@ -10,7 +10,6 @@ use crate::arith::eft::lanewise::{two_product, two_sum};
 use crate::arith::pair::Pair;
 use crate::base::entry::{Entry, modulus, multiple, phase};
 use crate::base::guarded::Entries;
-use crate::base::rare::{PHASES, Rare};
 use crate::base::scalar::{Ratio, Scalar, Scale, max};
 use crate::problem::fix_sign;
 use crate::simd::complex::load_turned;
@@ -72,8 +71,8 @@ impl<'a, T: Scalar, E: Entry<Real = T>> PhaseRule<'a, T, E> {
 
     /// Nothing, for real entries.
     #[inline(always)]
-    pub fn phases(&self) -> Rare<&dyn Phases<T>, PHASES> {
-        if const { E::PARTS > 1 } { Rare::some(self) } else { Rare::NONE }
+    pub fn phases(&self) -> Option<&dyn Phases<T>> {
+        if const { E::PARTS > 1 } { Some(self) } else { None }
     }
 
     /// Each entry of `x` in the caller's units.

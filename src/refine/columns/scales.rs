@@ -3,7 +3,6 @@
 use core::ops::Range;
 
 use crate::base::guarded::{Entries, Parts, or_slip};
-use crate::base::rare::{MASS, Rare};
 use crate::base::scalar::{Scalar, max, min, real};
 use crate::problem::Conditioning;
 
@@ -17,14 +16,14 @@ pub(crate) struct Scales<'a, T> {
     /// √‖A‖₂.
     largest_root: T,
     /// For a pencil.
-    mass: Rare<&'a Conditioning<T>, MASS>,
+    mass: Option<&'a Conditioning<T>>,
 }
 
 impl<'a, T: Scalar> Scales<'a, T> {
     #[inline]
     pub fn new(
         sizes: Option<&'a [T]>,
-        mass: Rare<&'a Conditioning<T>, MASS>,
+        mass: Option<&'a Conditioning<T>>,
         roots: &'a mut [T],
     ) -> Self {
         roots.fill(T::infinity());
@@ -34,7 +33,7 @@ impl<'a, T: Scalar> Scales<'a, T> {
     /// What B's condition does to rounding, if there is a B.
     #[inline]
     pub fn mass(&self) -> Option<&'a Conditioning<T>> {
-        self.mass.get()
+        self.mass
     }
 
     /// What rounding its entries may take off a column: u, or for a pencil u·√κ. That stands for u

@@ -3,8 +3,8 @@
 use core::ops::Range;
 
 use crate::base::scalar::{Ratio, Scalar};
+use crate::contract::{Goal, Readiness};
 use crate::refine::estimate::Limits;
-use crate::refine::goal::{Goal, Readiness};
 use crate::refine::pace::Pace;
 use crate::refine::state::State;
 use crate::refine::tuning::{LINK_ANGLE, THOROUGH_STRICTNESS};

@@ -3,7 +3,6 @@
 use core::ops::Range;
 
 use crate::base::guarded::Parts as _;
-use crate::base::rare::{MASS, Rare};
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
 use crate::refine::columns::Words;
@@ -29,7 +28,7 @@ impl<T: Scalar> Duals<'_, T> {
     /// The dual of column `at`, given the `column` itself.
     #[inline]
     pub fn of<'s>(&'s self, at: usize, column: Words<'s, T>) -> Words<'s, T> {
-        if !Rare::<(), MASS>::may_exist() || self.0.is_empty() {
+        if self.0.is_empty() {
             return column;
         }
         let height = column.0.len();

@@ -65,8 +65,7 @@ pub(crate) struct Survey<'a, 's, T> {
     pub residuals: &'a mut [T],
 }
 
-/// The scaled problem, with the means to multiply. It is used as a trait object, so that firmware
-/// which only ever makes a [`Direct`](super::Direct) links none of the blocked code.
+/// The scaled problem, with the means to multiply.
 ///
 /// Every matrix is the parts of contiguous columns, and all scratch is counted in scalars. The left
 /// factor of a product may also be the transpose of that, which stands for the adjoint.

@@ -1,4 +1,4 @@
-//! Improving a block of columns, directly or by slices.
+//! Improving a block of columns by sliced products.
 //!
 //! The [step](step) is written once, on the products of a [`Corrector`]. Which corrector a solve
 //! gets is decided in this file, and nothing outside the folder asks.
@@ -10,7 +10,6 @@ mod balance;
 mod block;
 mod corrector;
 mod demand;
-mod direct;
 mod narrow;
 mod pencil;
 mod plan;
@@ -28,39 +27,22 @@ pub(super) use block::{Block, PARTS, Parts};
 pub(crate) use corrector::Corrector;
 pub(super) use corrector::survey;
 pub(super) use demand::Demand;
-pub(crate) use direct::{Direct, SQUARES};
-pub(crate) use pencil::{Compensated, Generalized, SMALL_COLUMNS, SMALL_SQUARES};
+pub(crate) use pencil::scratch_len as pencil_scratch_len;
 pub(super) use plan::Plan;
 pub(super) use probes::{PROBES, SAFETY};
 pub(super) use residual::find_residuals;
 pub(super) use sliced::Sliced;
+pub(crate) use sliced::scratch_len;
 pub(super) use step::{correct_columns, defect};
 
-use super::tuning::DIRECT_ORDER;
 use crate::base::entry::Entry;
 use crate::base::scalar::Scalar;
-use crate::base::scratch::{ScratchLen, take};
+use crate::base::scratch::take;
 use crate::matrix::Engine;
 use crate::ozaki::Factor;
 use crate::problem::{DefinitePencil, Problem};
 
-/// Whether a problem is so small that it takes no GEMM.
-pub(crate) const fn is_direct(n: usize) -> bool {
-    n <= DIRECT_ORDER
-}
-
-/// The scratch that [`with_corrector`] wants, for clusters of up to `max_cluster` columns.
-pub(crate) const fn scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    if is_direct(n) { direct::scratch_len(n) } else { sliced::scratch_len(n, max_cluster) }
-}
-
-/// The same for [`with_pencil_corrector`].
-pub(crate) const fn pencil_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    pencil::scratch_len(n, max_cluster, is_direct(n))
-}
-
-/// Runs `work` with the corrector that suits the problem, and the scratch that this leaves. If its
-/// products are sliced, it also gets A as their factor.
+/// Runs `work` with the corrector of a problem, A as its factor, and the scratch that this leaves.
 #[inline]
 pub(crate) fn with_corrector<T: Scalar, E: Entry<Real = T>, R>(
     engine: Engine,
@@ -68,15 +50,9 @@ pub(crate) fn with_corrector<T: Scalar, E: Entry<Real = T>, R>(
     mut scratch: &mut [T],
     work: impl FnOnce(&mut dyn Corrector<T>, Option<Factor<'_, T>>, &mut [T]) -> R,
 ) -> R {
-    let (mut direct, mut sliced);
-    let (factor, corrector): (_, &mut dyn Corrector<T>) = if is_direct(problem.order()) {
-        direct = Direct::new(engine.kernel, problem, &mut scratch);
-        (None, &mut direct)
-    } else {
-        sliced = Sliced::new(engine, problem, &mut scratch);
-        (Some(sliced.factor()), &mut sliced)
-    };
-    work(corrector, factor, scratch)
+    let mut sliced = Sliced::new(engine, problem, &mut scratch);
+    let factor = sliced.factor();
+    work(&mut sliced, Some(factor), scratch)
 }
 
 /// The same for a pencil.
@@ -88,26 +64,7 @@ pub(crate) fn with_pencil_corrector<T: Scalar, E: Entry<Real = T>, R>(
     work: impl FnOnce(&mut dyn Corrector<T>, &mut [T]) -> R,
 ) -> R {
     let (n, mut scratch) = (problem.pencil.order(), E::entries_mut(scratch));
-    let held = pencil::held_lens(n, is_direct(n)).map(|len| take(&mut scratch, len.least()));
-    let copies = take(&mut scratch, if is_direct(n) { 2 * n * n } else { 0 });
+    let held = pencil::held_lens(n).map(|len| take(&mut scratch, len.least()));
     let scratch = E::parts_mut(scratch);
-    let (mut small, mut large);
-    let corrector: &mut dyn Corrector<T> = if is_direct(n) {
-        small = Generalized::new(
-            (engine, problem),
-            Compensated::new(problem, copies, scratch),
-            held,
-            scratch,
-        );
-        &mut small
-    } else {
-        large = Generalized::new(
-            (engine, problem),
-            pencil::Slices::new(problem, scratch),
-            held,
-            scratch,
-        );
-        &mut large
-    };
-    work(corrector, scratch)
+    work(&mut pencil::Generalized::new((engine, problem), held, scratch), scratch)
 }

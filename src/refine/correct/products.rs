@@ -5,31 +5,12 @@ use super::narrow;
 use crate::base::entry::Entry;
 use crate::base::scalar::{Scalar, max, min};
 use crate::gemm;
-use crate::matrix::{Engine, MatMut, MatRef, times};
+use crate::matrix::{Engine, MatMut, MatRef};
 use crate::refine::state::State;
 use crate::refine::tuning::{ROUGH_FLOOR, ROUGH_GAP_SHARE};
-use crate::simd::{Kernel, dispatch};
 
 /// Two factors, as a [`Corrector`](super::Corrector) takes them.
 pub(super) type Factors<'a, T> = (MatRef<'a, T>, MatRef<'a, T>);
-
-/// C ← AB, a column at a time, with no scratch.
-#[inline(always)]
-pub(super) fn by_columns<T: Scalar, E: Entry<Real = T>>(
-    kernel: Kernel,
-    (a, b): Factors<'_, T>,
-    mut c: MatMut<'_, T>,
-) -> u64 {
-    dispatch!(kernel, T, |simd| for j in 0..b.columns() {
-        times(
-            simd,
-            left_factor::<T, E>(a),
-            E::entries(b.column(j)),
-            E::entries_mut(c.column_mut(j)),
-        );
-    });
-    cost(b, c.as_ref())
-}
 
 /// C ← AB, by the GEMM.
 pub(super) fn by_gemm<E: Entry>(

@@ -48,7 +48,7 @@ pub(super) const fn refinement_len(n: usize, matrices: usize, max_cluster: usize
 }
 
 /// The scratch of a whole solve.
-pub(super) const fn scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
+pub(crate) const fn scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
     with_start(n, refinement_len(n, MATRICES, max_cluster))
 }
 

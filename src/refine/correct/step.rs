@@ -7,9 +7,9 @@ use super::corrector::Corrector;
 use super::residual::find_residuals;
 use crate::base::guarded::{Entries, Parts as _};
 use crate::base::scalar::{Scalar, max, real, sum_of_squares};
+use crate::contract::Reason;
 use crate::refine::estimate::{error_after_step, read_components};
 use crate::refine::journal::Journal;
-use crate::refine::report::Reason;
 use crate::refine::state::State;
 use crate::refine::tuning::ROUGH_SHARE;
 

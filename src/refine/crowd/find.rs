@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use crate::base::scalar::Scalar;
-use crate::refine::goal::SMALL_TIE;
+use crate::contract::SMALL_TIE;
 use crate::refine::state::State;
 use crate::refine::tuning::BLUR;
 

@@ -5,9 +5,9 @@ use core::ops::Range;
 use super::find::{next_blur, widened};
 use crate::base::scalar::{Ratio, Scalar, max, min, real};
 use crate::base::scratch::ScratchLen;
+use crate::contract::{Goal, Readiness, SMALL_TIE};
 use crate::refine::cluster::rotate_crowd;
 use crate::refine::correct::defect;
-use crate::refine::goal::{Goal, Readiness, SMALL_TIE};
 use crate::refine::state::State;
 use crate::refine::sweep::Solve;
 use crate::refine::tuning::{

@@ -16,11 +16,10 @@ use core::ops::Range;
 use self::find::tie_small_blurs;
 use self::gather::rotate_crowds;
 use self::rest::Rest;
-use super::goal::Readiness;
 use super::pace::Pace;
 use super::sweep::{Solve, Swept};
-use super::tuning::DIRECT_ORDER;
 use crate::base::scalar::Scalar;
+use crate::contract::Readiness;
 use crate::ozaki::Factor;
 
 /// How far the shortcut has got in one solve.
@@ -37,7 +36,7 @@ impl<'a, T: Scalar> Crowds<'a, T> {
         Self { a, fresh: true, rest: Rest::new() }
     }
 
-    /// A [`Shortcut`](super::driver::Shortcut).
+    /// Takes the place of the usual iteration where it is cheaper. It is given the columns that are judged.
     #[inline(never)]
     pub fn iterate(
         &mut self,
@@ -46,7 +45,7 @@ impl<'a, T: Scalar> Crowds<'a, T> {
         mut judged: Range<usize>,
     ) -> Option<Swept> {
         let (state, fresh) = (&solve.state, core::mem::take(&mut self.fresh));
-        if state.order() <= DIRECT_ORDER || state.basis.low.is_some() || state.has_mixed_units() {
+        if state.basis.low.is_some() || state.has_mixed_units() {
             return None;
         }
         let rotated = fresh && self.a.is_some() && rotate_crowds(solve, judged.clone());

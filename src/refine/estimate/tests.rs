@@ -12,7 +12,6 @@ use super::{
     is_sounded, note_complement, note_sounding, read_components, spectral_norm,
 };
 use crate::base::lists::typed_mut;
-use crate::base::rare::Rare;
 use crate::base::scalar::Scalar;
 use crate::base::testing::{assert_near, length};
 use crate::matrix::MatRef;
@@ -34,7 +33,7 @@ impl Columns {
         let n = values.len();
         let zeros = |lists: usize| vec![0.0; lists * n].leak();
         let sizes: Vec<f64> = roots.iter().map(|root| root / (n as f64).sqrt()).collect();
-        let mut scales = Scales::new(Some(sizes.leak()), Rare::NONE, zeros(1));
+        let mut scales = Scales::new(Some(sizes.leak()), None, zeros(1));
         scales.set_norm(1e6);
         for j in 0..n {
             scales.measure(j, &(0..n).map(|i| f64::from(i == j)).collect::<Vec<_>>());

@@ -5,6 +5,7 @@ use super::rule::Rule;
 use crate::base::guarded::Entries;
 use crate::base::scalar::{Ratio, Scalar, largest_or_nan, min, real, sum_of_squares};
 use crate::base::scratch::ScratchLen;
+use crate::contract::{Reason, no_estimate};
 use crate::matrix::MatMut;
 use crate::problem::Problem;
 use crate::refine::begin::begin;
@@ -14,7 +15,6 @@ use crate::refine::finish::{Outcome, settle_values};
 use crate::refine::given::Start;
 use crate::refine::journal::Journal;
 use crate::refine::pace::Pace;
-use crate::refine::report::{Reason, no_estimate};
 use crate::refine::state::State;
 use crate::refine::task::Task;
 use crate::refine::tuning::{CHECK_NOISE, THOROUGH_AIM, VALUE_STEPS};
@@ -40,7 +40,7 @@ pub(crate) fn refine<T: Scalar>(
     let n = state.order();
     let mut sliced = Sliced::new(task.engine, problem, &mut scratch);
     begin(task, &mut sliced, state, scratch);
-    journal.summary.restarted = task.start() == Start::Hopeless;
+    journal.summary.restarted = task.start == Start::Hopeless;
     state.estimate.doubt(0..n);
 
     let [e, mut other] = [(); 2].map(|()| MatMut::take(&mut scratch, n, n));

@@ -4,12 +4,12 @@ use super::rule::{Rule, scheme};
 use crate::arith::compensated::dot_on;
 use crate::base::guarded::{Entries, steps};
 use crate::base::scalar::{Ratio, Scalar, largest_or_nan, ratio};
+use crate::contract::{Reason, no_estimate};
 use crate::matrix::MatMut;
 use crate::refine::cluster::{Use, transform};
 use crate::refine::correct::{Block, Corrector, Plan, Sliced, defect, find_residuals};
 use crate::refine::estimate::{Limits, error_after_step, read_components};
 use crate::refine::journal::Journal;
-use crate::refine::report::{Reason, no_estimate};
 use crate::refine::state::State;
 use crate::refine::task::Task;
 use crate::refine::tuning::{

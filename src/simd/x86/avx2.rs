@@ -5,6 +5,19 @@ use core::arch::x86_64::*;
 use super::token::{lanewise, token_and_register};
 use crate::simd::{MAX_WIDTH, shared};
 
+/// All ones in the lanes where a < b.
+#[inline(always)]
+fn less<T>(a: Register<T>, b: Register<T>) -> Register<T> {
+    // SAFETY: a register proves the features.
+    unsafe {
+        if Register::<T>::DOUBLE {
+            Register::of_doubles(_mm256_cmp_pd::<_CMP_LT_OQ>(a.0, b.0))
+        } else {
+            Register::of_singles(_mm256_cmp_ps::<_CMP_LT_OQ>(a.singles(), b.singles()))
+        }
+    }
+}
+
 token_and_register! {
     Avx2, ["avx2", "fma"], __m256d, __m256,
     splat: _mm256_set1_pd _mm256_set1_ps,
@@ -17,6 +30,7 @@ token_and_register! {
     ],
     max: _mm256_max_pd _mm256_max_ps,
     min: _mm256_min_pd _mm256_min_ps,
+    sqrt: _mm256_sqrt_pd _mm256_sqrt_ps,
 
     const MANY_REGISTERS: bool = false;
 
@@ -81,6 +95,18 @@ token_and_register! {
                 _mm256_permute_ps::<0xB1>(v.singles())
             }
         })
+    }
+
+    #[inline(always)]
+    fn if_less(self, a: Register<T>, b: Register<T>, then: Register<T>, otherwise: Register<T>) -> Register<T> {
+        let less = less(a, b);
+        lanewise!(_mm256_blendv_pd, _mm256_blendv_ps, otherwise, then, less)
+    }
+
+    #[inline(always)]
+    fn any_less(self, a: Register<T>, b: Register<T>) -> bool {
+        // SAFETY: `self` proves the features.
+        unsafe { _mm256_movemask_ps(less(a, b).singles()) != 0 }
     }
 
     #[inline(always)]

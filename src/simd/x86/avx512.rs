@@ -45,6 +45,7 @@ token_and_register! {
     ],
     max: _mm512_max_pd _mm512_max_ps,
     min: _mm512_min_pd _mm512_min_ps,
+    sqrt: _mm512_sqrt_pd _mm512_sqrt_ps,
 
     const MANY_REGISTERS: bool = true;
 
@@ -92,6 +93,32 @@ token_and_register! {
                 _mm512_permute_ps::<0xB1>(v.singles())
             }
         })
+    }
+
+    #[inline(always)]
+    fn if_less(self, a: Register<T>, b: Register<T>, then: Register<T>, otherwise: Register<T>) -> Register<T> {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            if Register::<T>::DOUBLE {
+                let less = _mm512_cmp_pd_mask::<_CMP_LT_OQ>(a.0, b.0);
+                Register::of_doubles(_mm512_mask_blend_pd(less, otherwise.0, then.0))
+            } else {
+                let less = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(a.singles(), b.singles());
+                Register::of_singles(_mm512_mask_blend_ps(less, otherwise.singles(), then.singles()))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn any_less(self, a: Register<T>, b: Register<T>) -> bool {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            if Register::<T>::DOUBLE {
+                _mm512_cmp_pd_mask::<_CMP_LT_OQ>(a.0, b.0) != 0
+            } else {
+                _mm512_cmp_ps_mask::<_CMP_LT_OQ>(a.singles(), b.singles()) != 0
+            }
+        }
     }
 
     #[inline(always)]

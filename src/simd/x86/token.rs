@@ -18,6 +18,7 @@ macro_rules! token_and_register {
         operators: [$($Operator:ident $operator:ident $op_d:ident $op_s:ident),*],
         max: $max_d:ident $max_s:ident,
         min: $min_d:ident $min_s:ident,
+        sqrt: $sqrt_d:ident $sqrt_s:ident,
         $($rest:tt)*
     ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +109,11 @@ macro_rules! token_and_register {
             #[inline(always)]
             fn min(self, a: Register<T>, b: Register<T>) -> Register<T> {
                 lanewise!($min_d, $min_s, a, b)
+            }
+
+            #[inline(always)]
+            fn sqrt(self, v: Register<T>) -> Register<T> {
+                lanewise!($sqrt_d, $sqrt_s, v)
             }
 
             #[inline(always)]

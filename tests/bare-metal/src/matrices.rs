@@ -35,12 +35,26 @@ pub fn reflected<T: Scalar>(a: &mut [T], n: usize, value: impl Fn(usize) -> i64)
 
 /// Fills `a` with a matrix of random eigenvectors, and eigenvalues from 1 down by `ratio` each.
 pub fn geometric(a: &mut [f32], n: usize, ratio: f32, seed: u64) {
-    let mut random = Integers(seed);
     a.fill(0.0);
     (0..n).fold(1.0, |value, i| {
         a[i * n + i] = value;
         value * ratio
     });
+    turn_at_random(a, n, seed);
+}
+
+/// Eigenvalues 1, 2, 3, … in pairs that are 1e-5 apart. Each of the samples that are `more` adds a millionth
+/// to the first entry.
+pub fn close_pairs<const N: usize>(a: &mut [[f32; N]; N], seed: u64, more: usize) {
+    *a = [[0.0; N]; N];
+    (0..N).for_each(|k| a[k][k] = (1 + k / 2) as f32 + 1e-5 * (k % 2) as f32);
+    turn_at_random(a.as_flattened_mut(), N, seed);
+    (0..N * N).filter(|at| at / N < at % N).for_each(|at| a[at / N][at % N] = a[at % N][at / N]);
+    a[0][0] += 1e-6 * more as f32;
+}
+
+fn turn_at_random(a: &mut [f32], n: usize, seed: u64) {
+    let mut random = Integers(seed);
     for (p, q) in (0..3 * n * n).map(|turn| (turn / n % n, turn % n)).filter(|(p, q)| p < q) {
         let t: f32 = random.fraction();
         let (c, s) = ((1.0 - t * t) / (1.0 + t * t), 2.0 * t / (1.0 + t * t));

@@ -3,14 +3,14 @@
 use core::ops::Range;
 
 use super::means::{Means, Side};
-use super::probes::{Probes, counts};
+use super::probes::Probes;
 use super::sums::Sums;
 use crate::arith::compensated::dot_on;
 use crate::arith::pair::Pair;
 use crate::base::entry::Entry;
 use crate::base::guarded::Entries;
 use crate::base::scalar::{Ratio, Scalar, max, min, real, sum_of_squares};
-use crate::base::scratch::{ScratchLen, block_width, larger};
+use crate::base::scratch::{ScratchLen, block_width};
 use crate::gemm::{self, DEPTH};
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::problem::DefinitePencil;
@@ -20,7 +20,8 @@ use crate::refine::correct::block::{Block, DUAL_WORDS, Duals, PARTS, Parts};
 use crate::refine::correct::corrector::{Corrector, Quality, Room, Survey};
 use crate::refine::correct::demand::Demand;
 use crate::refine::correct::plan::Setting;
-use crate::refine::correct::products::bearable_error;
+use crate::refine::correct::probes::PROBES;
+use crate::refine::correct::products::{bearable_error, by_gemm, roughly};
 use crate::refine::correct::sliced::{products_len, refinement_len};
 use crate::refine::journal::Spent;
 use crate::refine::state::State;
@@ -34,11 +35,6 @@ use crate::start;
 /// The matrices of a block: its parts, its duals, and a third word of either sum.
 const MATRICES: usize = PARTS + DUAL_WORDS + 1;
 
-/// The room that a small pencil works in: the larger of this many n×n matrices and this many columns.
-/// That holds a cluster of all n columns, and a block of one or more.
-pub(crate) const SMALL_SQUARES: usize = 3;
-pub(crate) const SMALL_COLUMNS: usize = 3 + MATRICES + 1;
-
 // These come from analysis.
 
 /// A squared length within d of 1 has a root within this many d of 1, for any d up to 1/2.
@@ -51,26 +47,15 @@ const MOVE_MARGIN: Ratio = Ratio(3, 2);
 const LEAST_LENGTH: Ratio = Ratio(1, 4);
 
 /// The entries that a corrector keeps: for its probes, and for its window.
-pub(crate) const fn held_lens(n: usize, is_small: bool) -> [ScratchLen; 2] {
-    [
-        ScratchLen::matrix(n, counts(n, is_small).0.saturating_mul(2)),
-        ScratchLen::matrix(n, DUAL_WORDS * window(is_small)),
-    ]
-}
-
-const fn window(is_small: bool) -> usize {
-    if is_small { 1 } else { DUAL_WINDOW }
+pub(crate) const fn held_lens(n: usize) -> [ScratchLen; 2] {
+    [ScratchLen::matrix(n, 2 * PROBES), ScratchLen::matrix(n, DUAL_WORDS * DUAL_WINDOW)]
 }
 
 /// The scratch of a whole solve, in entries, with clusters of up to `max_cluster` columns.
-pub(crate) const fn scratch_len(n: usize, max_cluster: usize, is_small: bool) -> ScratchLen {
-    let [probes, window] = held_lens(n, is_small);
-    let rest = if is_small {
-        ScratchLen::matrix(n, 2 * n + larger(SMALL_SQUARES * n, SMALL_COLUMNS))
-    } else {
-        refinement_len(n, MATRICES, max_cluster).and(ScratchLen::matrix(n, 1)).or(start_len(n))
-    };
-    probes.and(window).and(rest)
+pub(crate) const fn scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
+    let [probes, window] = held_lens(n);
+    let refining = refinement_len(n, MATRICES, max_cluster).and(ScratchLen::matrix(n, 1));
+    probes.and(window).and(refining.or(start_len(n)))
 }
 
 /// What the ordinary solver and the reduction by B's root want.
@@ -78,10 +63,10 @@ const fn start_len(n: usize) -> ScratchLen {
     start::scratch_len(n).or(gemm::scratch_len(n, n, n))
 }
 
-pub(crate) struct Generalized<'a, T, E, M> {
+pub(crate) struct Generalized<'a, T, E> {
     engine: Engine,
     problem: &'a DefinitePencil<'a, T, E>,
-    means: M,
+    means: Means<'a, T>,
     probes: Probes<'a, T, E>,
     /// The duals of a few columns from `first` on, outside a step. Many small clusters then share
     /// their passes over B. Those of the `current` columns still hold.
@@ -93,16 +78,16 @@ pub(crate) struct Generalized<'a, T, E, M> {
     spent: Spent,
 }
 
-impl<'a, T: Scalar, E: Entry<Real = T>, M: Means<T>> Generalized<'a, T, E, M> {
+impl<'a, T: Scalar, E: Entry<Real = T>> Generalized<'a, T, E> {
     /// What it is to hold has the [`held_lens`].
     #[inline(never)]
     pub fn new(
         (engine, problem): (Engine, &'a DefinitePencil<'a, T, E>),
-        mut means: M,
         held: [&'a mut [E]; 2],
         scratch: &mut [T],
     ) -> Self {
         let ([held, window], mut spent) = (held.map(E::parts_mut), Spent::default());
+        let mut means = Means::new(problem, scratch);
         [Side::A, Side::B]
             .into_iter()
             .for_each(|side| Self::plan_to_rounding(&mut means, problem, side));
@@ -126,7 +111,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>, M: Means<T>> Generalized<'a, T, E, M> {
     }
 
     /// Plans a product whose noise is under the rounding of its columns.
-    fn plan_to_rounding(means: &mut M, problem: &DefinitePencil<'_, T, E>, side: Side) {
+    fn plan_to_rounding(means: &mut Means<'_, T>, problem: &DefinitePencil<'_, T, E>, side: Side) {
         let setting = Setting { norm: T::one(), may_go_under: true, must_go_under: false };
         means.plan(side, problem.conditioning.roundoff * LENGTH_NOISE.get(), setting, false);
     }
@@ -135,7 +120,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>, M: Means<T>> Generalized<'a, T, E, M> {
     fn look_at(&mut self, basis: &Basis<'_, T>, j: usize, scratch: &mut [T]) -> Range<usize> {
         if !self.current.contains(&j) {
             let (height, n) = basis.high.shape();
-            (self.first, self.current) = (j, j..n.min(j + window(M::IS_SMALL)));
+            (self.first, self.current) = (j, j..n.min(j + DUAL_WINDOW));
             Self::plan_to_rounding(&mut self.means, self.problem, Side::B);
             let low = basis.low.as_ref().map(|low| low.as_ref().some_columns(self.current.clone()));
             let y = (basis.high.as_ref().some_columns(self.current.clone()), low);
@@ -187,7 +172,7 @@ fn squared_length<T: Scalar>(
     })
 }
 
-impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_, T, E, M> {
+impl<T: Scalar, E: Entry<Real = T>> Corrector<T> for Generalized<'_, T, E> {
     fn kernel(&self) -> Kernel {
         self.engine.kernel
     }
@@ -195,22 +180,14 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
     fn room(&self) -> Room {
         let n = self.problem.pencil.order();
         // The last column is for the third word of a dual, while that of the residual takes its place.
-        let room = if M::IS_SMALL {
-            Room {
-                products: ScratchLen::matrix(n, 1),
-                block: MATRICES * n,
-                start: start::ql_len(n),
-            }
-        } else {
-            let products = products_len(n, DEPTH).and(ScratchLen::matrix(n, 1));
-            Room { products, block: MATRICES * NARROWEST_BLOCK * n, start: start_len(n) }
-        };
-        room.in_parts(E::PARTS)
+        let products = products_len(n, DEPTH).and(ScratchLen::matrix(n, 1));
+        Room { products, block: MATRICES * NARROWEST_BLOCK * n, start: start_len(n) }
+            .in_parts(E::PARTS)
     }
 
     fn block_width(&self, available: usize) -> usize {
         let n = self.problem.pencil.order();
-        let widest = if M::IS_SMALL { n } else { widest_of(n, PENCIL_BLOCKS) };
+        let widest = widest_of(n, PENCIL_BLOCKS);
         block_width(available, MATRICES * n * E::PARTS, widest, self.room().products)
     }
 
@@ -221,9 +198,6 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
         aim: &Aim<'_, T>,
         defect: T,
     ) {
-        if M::IS_SMALL {
-            return;
-        }
         let demand = |slot: usize| {
             // A cut goes by the 2-norm of its column, and counts in B's.
             let j = state.work.column(slot);
@@ -240,10 +214,8 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
         };
         self.plan_mass(state, slots.clone(), &allowed, aim.target * LENGTH_NOISE.get());
         self.bearable = bearable_error(state, slots.clone());
-        if let Some(scheme) =
-            planned.scheme.filter(|scheme| slots.start == 0 || scheme.slices >= self.spent.slices)
-        {
-            self.spent.describe::<T>(&scheme);
+        if slots.start == 0 || planned.scheme.slices >= self.spent.slices {
+            self.spent.describe::<T>(&planned.scheme);
         }
     }
 
@@ -264,7 +236,7 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
             Sums { engine: self.engine, means: &self.means }.residuals(state, block);
         let planned = self.means.planned();
         let [of_a, of_b] = planned.noise;
-        let whole = planned.scheme.is_none_or(|scheme| !scheme.one_sided);
+        let whole = !planned.scheme.one_sided;
         Quality { noise: of_a / state.scales.norm(), whole, dual_noise: of_b }
     }
 
@@ -275,7 +247,7 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
         c: MatMut<'_, T>,
         scratch: &mut [T],
     ) {
-        self.spent.multiply_adds += M::multiply(self.engine, (a, b), c, scratch);
+        self.spent.multiply_adds += by_gemm::<E>(self.engine, (a, b), c, scratch);
     }
 
     fn multiply_roughly(
@@ -287,17 +259,17 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
     ) -> T {
         let suits = |error: &T| *error * longest <= min(allowed, self.bearable);
         let limits = (self.problem.conditioning.condition.square_root(), suits);
-        let (count, error) = M::multiply_roughly(self.engine, factors, c, limits, scratch);
+        let (count, error) = roughly::<T, E>(self.engine, factors, c, limits, scratch);
         self.spent.multiply_adds += count;
         error
     }
 
     fn survey(&mut self, survey: Survey<'_, '_, T>, scratch: &mut [T]) {
-        self.probes.survey::<M>(survey, &mut self.spent.multiply_adds, scratch);
+        self.probes.survey(survey, &mut self.spent.multiply_adds, scratch);
     }
 
     fn defect(&mut self, x: MatRef<'_, T>, scratch: &mut [T]) -> T {
-        self.probes.defect::<M>(x, &mut self.spent.multiply_adds, scratch)
+        self.probes.defect(x, &mut self.spent.multiply_adds, scratch)
     }
 
     /// They are orthonormal to about κ·u only. Accurate lengths would cost as much as half a step.
@@ -387,7 +359,12 @@ impl<T: Scalar, E: Entry<Real = T>, M: Means<T>> Corrector<T> for Generalized<'_
     }
 
     fn decompose(&self, values: &mut [T], x: &mut MatMut<'_, T>, scratch: &mut [T]) {
-        M::decompose(self.engine, values, x.as_mut(), scratch);
+        start::decompose::<T, E>(
+            self.engine,
+            values,
+            &mut x.as_mut().recast(),
+            E::entries_mut(scratch),
+        );
     }
 
     fn spent(&mut self) -> &mut Spent {

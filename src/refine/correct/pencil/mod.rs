@@ -9,5 +9,4 @@ mod means;
 mod probes;
 mod sums;
 
-pub(crate) use corrector::{Generalized, SMALL_COLUMNS, SMALL_SQUARES, held_lens, scratch_len};
-pub(crate) use means::{Compensated, Slices};
+pub(crate) use corrector::{Generalized, held_lens, scratch_len};

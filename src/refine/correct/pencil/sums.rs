@@ -12,24 +12,21 @@ use crate::simd::vector::add_multiple;
 use crate::simd::{Kernel, Simd, dispatch};
 
 /// The planned products. Each method returns its multiply-adds.
-pub(super) struct Sums<'a, M> {
+pub(super) struct Sums<'a, 'm, T> {
     pub engine: Engine,
-    pub means: &'a M,
+    pub means: &'a Means<'m, T>,
 }
 
-impl<M> Sums<'_, M> {
+impl<T: Scalar> Sums<'_, '_, T> {
     /// Sets two `words` to a matrix times the columns `y`, with their low words. The first is the sum
     /// rounded. It takes a matrix like them from the scratch.
-    pub fn product<T: Scalar>(
+    pub fn product(
         &self,
         side: Side,
         (y, y_low): (MatRef<'_, T>, Option<MatRef<'_, T>>),
         [high, low]: [MatMut<'_, T>; 2],
         mut scratch: &mut [T],
-    ) -> u64
-    where
-        M: Means<T>,
-    {
+    ) -> u64 {
         let mut words = [high, low, MatMut::take(&mut scratch, y.rows(), y.columns())];
         words.iter_mut().for_each(|word| word.fill(T::zero()));
         let mut count = 0;
@@ -42,10 +39,7 @@ impl<M> Sums<'_, M> {
 
     /// Sets Y, its duals and R as [`Corrector::residuals`](crate::refine::Corrector::residuals) says.
     #[inline(never)]
-    pub fn residuals<T: Scalar>(&self, state: &State<'_, T>, block: &mut Block<'_, T>) -> u64
-    where
-        M: Means<T>,
-    {
+    pub fn residuals(&self, state: &State<'_, T>, block: &mut Block<'_, T>) -> u64 {
         let (height, slots, kernel) = (state.height(), block.slots.clone(), self.engine.kernel);
         let Parts { r, mut y, spare, mut scratch, mut duals } = block.parts(height);
         let (width, three_words) = (slots.len(), self.means.planned().three_words);
@@ -101,16 +95,13 @@ impl<M> Sums<'_, M> {
         count
     }
 
-    fn add<T: Scalar>(
+    fn add(
         &self,
         side: Side,
         (y, is_low): (MatRef<'_, T>, bool),
         words: &mut [MatMut<'_, T>; 3],
         scratch: &mut [T],
-    ) -> u64
-    where
-        M: Means<T>,
-    {
+    ) -> u64 {
         self.means.add(
             self.engine,
             (side, is_low),

@@ -12,7 +12,7 @@ use eigenhone::ozaki::{self, Accuracy, Operand, Product};
 use eigenhone::start::Ordinary;
 use eigenhone::{
     Complex, Csr, Eigenpairs, Entry, Fixed, FixedGeneralized, MatMut, MatRef, Method, Pair, Report,
-    Scalar, Solver, Symmetric, compensated, eft,
+    Scalar, Solver, Stack, Symmetric, compensated, eft,
 };
 use eigenhone_firmware as _;
 
@@ -81,6 +81,10 @@ fn matrices<T: Scalar, E: Entry<Real = T>>() {
         any::<&Fixed<T, 5, E>>().certify(any(), x(), any()).is_ok();
         any::<&Fixed<T, 5, E>>().last().map(|eigen| read(eigen.report));
         Solver::new(x()).refine_small(any(), pairs(), any()).map(read);
+        Solver::new(x()).solve_small(any(), pairs(), any()).map(read);
+        Solver::new(x()).track_small(any(), pairs(), any()).map(read);
+        Stack::<E>::strided(any(), any(), any(), any()).map(|stack| stack.get(any()));
+        Solver::new(x()).solve_stack::<E>(any(), any(), any(), any::<&mut [bool]>(), any());
         any::<&mut FixedGeneralized<T, 5, E>>().track(any(), any(), x()).is_ok();
     }
 }

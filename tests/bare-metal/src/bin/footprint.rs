@@ -9,14 +9,30 @@ use eigenhone_firmware::once;
 
 const N: usize = 16;
 
-#[cfg(not(feature = "general"))]
+#[cfg(not(any(feature = "general", feature = "pencil")))]
 #[unsafe(no_mangle)]
 fn firmware() -> bool {
     let a = black_box(once!([[f32; N]; N] = [[0.0; N]; N]));
     let storage = once!(eigenhone::Fixed<f32, N> = eigenhone::Fixed::new());
     let solve =
         if cfg!(feature = "track") { eigenhone::Fixed::track } else { eigenhone::Fixed::solve };
-    black_box(solve(storage, a, black_box(1e-6))).is_ok_and(|eigen| eigen.report.is_met())
+    let is_met =
+        black_box(solve(storage, a, black_box(1e-6))).is_ok_and(|eigen| eigen.report.is_met());
+    if !cfg!(feature = "certify") {
+        return is_met;
+    }
+    const LEN: usize = eigenhone::certify::scratch_len(N).least();
+    is_met && black_box(storage.certify(a, black_box(1e-6), once!([f32; LEN] = [0.0; LEN]))).is_ok()
+}
+
+#[cfg(feature = "pencil")]
+#[unsafe(no_mangle)]
+fn firmware() -> bool {
+    let [a, b] = once!([[[f32; N]; N]; 2] = [[[0.0; N]; N]; 2]);
+    (0..N).for_each(|k| b[k][k] = 1.0);
+    let storage = once!(eigenhone::FixedGeneralized<f32, N> = eigenhone::FixedGeneralized::new());
+    black_box(storage.solve(black_box(a), black_box(b), black_box(1e-6)))
+        .is_ok_and(|eigen| eigen.report.is_met())
 }
 
 /// Of any order, dense or sparse.

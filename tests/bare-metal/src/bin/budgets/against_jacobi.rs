@@ -1,33 +1,46 @@
-//! Instructions and true errors beside a plain Jacobi, on covariances of mixed units.
+//! Instructions and true errors beside a plain Jacobi.
 
 use core::hint::black_box;
 
 use eigenhone::Fixed;
 use eigenhone::num_traits::Float;
 use eigenhone_firmware::jacobi::jacobi;
-use eigenhone_firmware::matrices::covariance;
+use eigenhone_firmware::matrices::{close_pairs, covariance};
 use eigenhone_firmware::say;
 
-use super::{DELTA, SEEDS, measure};
+use super::{DELTA, INSTRUCTIONS_PER_TICK, SEEDS, measure};
 
-pub fn table() {
+/// A kind of matrix, from a seed and a count of further samples.
+type Kind<const N: usize> = fn(&mut [[f32; N]; N], u64, usize);
+
+/// Returns whether all are within their budgets.
+pub fn table() -> bool {
     say!(
-        "\n| n | Jacobi | its error | `solve` | over Jacobi | `track` | over Jacobi | our error |"
+        "\n| matrices | n | Jacobi | its error | `solve` | over Jacobi | `track` | over Jacobi | our error | budget |"
     );
-    say!("|---|---|---|---|---|---|---|---|");
-    row::<3>();
-    row::<6>();
-    row::<9>();
-    row::<15>();
+    say!("|---|---|---|---|---|---|---|---|---|---|");
+    let (mixed, close) = ("mixed units", "close pairs");
+    let rows = [
+        row::<3>(mixed, covariance, 7.6),
+        row::<6>(mixed, covariance, 2.9),
+        row::<9>(mixed, covariance, 2.6),
+        row::<15>(mixed, covariance, 2.0),
+        row::<3>(close, close_pairs, 12.5),
+        row::<6>(close, close_pairs, 5.5),
+        row::<9>(close, close_pairs, 5.5),
+        row::<15>(close, close_pairs, 4.5),
+    ];
+    rows.iter().all(|&fits| fits)
 }
 
-/// Counts are means, and errors the largest. `track` follows one more sample.
+/// Counts are means, and errors the largest. `track` follows one more sample. It must cost no more than
+/// `solve`, and that no more than the `budget` times Jacobi.
 #[inline(never)]
-fn row<const N: usize>() {
+fn row<const N: usize>(name: &str, draw: Kind<N>, budget: f32) -> bool {
     let (mut storage, mut a) = (Fixed::<f32, N>::new(), [[0.0; N]; N]);
     let (mut counts, mut errors) = ([0; 3], [0.0; 2]);
     for seed in 0..SEEDS {
-        covariance(&mut a, seed, 0);
+        draw(&mut a, seed, 0);
         let (mut diagonal, mut x) = (a, a);
         counts[0] += measure(&mut || {
             jacobi(black_box(&mut diagonal), &mut x);
@@ -36,7 +49,7 @@ fn row<const N: usize>() {
         .0;
         errors[0] = error(&a, &x).max(errors[0]);
         for (more, method) in [Fixed::solve, Fixed::track].into_iter().enumerate() {
-            covariance(&mut a, seed, more);
+            draw(&mut a, seed, more);
             counts[1 + more] += measure(&mut || {
                 method(&mut storage, &a, DELTA).is_ok_and(|eigen| eigen.report.is_met())
             })
@@ -49,8 +62,10 @@ fn row<const N: usize>() {
     let ([peer, cold, warm], [theirs, ours]) = (counts.map(|count| count / SEEDS as u32), errors);
     let [of_cold, of_warm] = [cold, warm].map(|count| count as f32 / peer as f32);
     say!(
-        "| {N} | {peer} | {theirs:.1e} | {cold} | {of_cold:.1} | {warm} | {of_warm:.1} | {ours:.1e} |"
+        "| {name} | {N} | {peer} | {theirs:.1e} | {cold} | {of_cold:.1} | {warm} | {of_warm:.1} | {ours:.1e} | {budget:.1} |"
     );
+    // The counter ticks in steps.
+    of_cold <= budget && warm <= cold + INSTRUCTIONS_PER_TICK
 }
 
 /// The largest distance of a row of `x` from the nearest eigenvector, as Jacobi finds it in `f64`.

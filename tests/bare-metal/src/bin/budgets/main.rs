@@ -16,7 +16,7 @@ mod against_jacobi;
 mod worst_case;
 
 const DELTA: f32 = 1e-6;
-const MOST_STACK: usize = 2048;
+const MOST_STACK: usize = 768;
 const MOST_SCRATCH: usize = 6144;
 /// The matrices that each count is the worst of.
 const SEEDS: u64 = 8;
@@ -114,16 +114,16 @@ fn firmware() -> bool {
         say!("| stack, `Fixed` in the same program | {} bytes | |", clustered_stack());
         return true;
     }
-    let (eight, sixteen) = (small!(8, 0.268_27, 21), small!(16, 0.541_17, 15));
+    let (eight, sixteen) = (small!(8, 0.268_27, 12), small!(16, 0.541_17, 13));
     let stack = eight.1.max(sixteen.1).max(clustered_stack());
     say!("| stack, `Fixed`, n = 8, 16 and 48 | {stack} bytes | {MOST_STACK} |");
     let (scratch, storage) = (4 * solve_scratch_len(16, 16).least(), size_of::<Fixed<f32, 16>>());
     say!(
         "| scratch, n = 16 | {scratch} bytes, or {storage} for a whole `Fixed` | {MOST_SCRATCH} |"
     );
-    against_jacobi::table();
+    let fits_jacobi = against_jacobi::table();
     worst_case::table();
     // Lengths saturate on a 32-bit target too.
     assert_eq!(solve_scratch_len(black_box(70_000), 70_000).least(), usize::MAX);
-    eight.0 && sixteen.0 && stack <= MOST_STACK && storage <= MOST_SCRATCH
+    eight.0 && sixteen.0 && fits_jacobi && stack <= MOST_STACK && storage <= MOST_SCRATCH
 }

@@ -9,7 +9,7 @@ use eigenhone::gemm::Gemm;
 use eigenhone::ozaki::{Accuracy, Product};
 use eigenhone::{
     Complex, Eigenpairs, Error, Fixed, FixedGeneralized, Kernel, MatMut, MatRef, Scalar, Solver,
-    Symmetric, Triangle, eft,
+    Stack, Symmetric, Triangle, eft,
 };
 use eigenhone_firmware::matrices::{Integers, real, reflected};
 use eigenhone_firmware::{once, say};
@@ -83,6 +83,8 @@ fn check_all<T: Scalar>(tally: &mut Tally, buffers: &mut Buffers<T>) {
         "small with a cluster",
         small_solve(buffers, |i| [-5, 1, 1, 1, 2, 900, 901, 901][i]),
     );
+    tally.record::<T>("tracked and proved", tracked_solve(buffers));
+    tally.record::<T>("a stack", stack_solve(buffers));
     tally.record::<T>("large, with a certificate", large_solve(buffers));
     tally.record::<T>("Hermitian", hermitian_solve(buffers));
     tally.record::<T>("generalized", generalized_solve(buffers));
@@ -193,6 +195,32 @@ fn small_solve<T: Scalar>(
     Ok(eigen.report.is_met()
         && reported.count() == repeats
         && is_right(eigen.values, eigen.vectors.as_flattened(), value))
+}
+
+/// From the last result, which has other eigenvalues.
+fn tracked_solve<T: Scalar>(buffers: &mut Buffers<T>) -> Result<bool, Error> {
+    let mut a = [[T::zero(); 8]; 8];
+    reflected(a.as_flattened_mut(), 8, spaced);
+    let eigen = buffers.fixed.track(&a, tolerance())?;
+    let is_right =
+        eigen.report.is_met() && is_right(eigen.values, eigen.vectors.as_flattened(), spaced);
+    let proof = buffers.fixed.certify(&a, tolerance(), &mut buffers.scratch)?;
+    Ok(is_right && proof.bound().is_some_and(|bound| bound <= tolerance()))
+}
+
+/// The third matrix is not finite.
+fn stack_solve<T: Scalar>(buffers: &mut Buffers<T>) -> Result<bool, Error> {
+    const COUNT: usize = 7;
+    let ([a, x, _], mut is_met) = (&mut buffers.matrices, [false; COUNT]);
+    let value = |k: usize| move |i: usize| spaced(i) + k as i64;
+    (0..COUNT).for_each(|k| reflected(&mut a[64 * k..], 8, value(k)));
+    a[2 * 64] = T::nan();
+    let stack = Stack::strided(a, (COUNT, 8), (64, 8, 1), Triangle::Lower)?;
+    let (values, x) = (&mut buffers.values[..8 * COUNT], &mut x[..64 * COUNT]);
+    Solver::new(tolerance()).solve_stack(stack, values, x, &mut is_met, &mut buffers.scratch)?;
+    let is_solved =
+        |k: usize| is_met[k] && is_right(&values[8 * k..][..8], &x[64 * k..][..64], value(k));
+    Ok(!is_met[2] && (0..COUNT).all(|k| k == 2 || is_solved(k)))
 }
 
 fn spaced(i: usize) -> i64 {

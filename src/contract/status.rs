@@ -1,6 +1,7 @@
-//! What refinement tells its caller.
+//! What a solver tells its caller.
 
 use core::fmt;
+use core::ops::ControlFlow;
 
 use crate::base::error::PowerOfTwo;
 use crate::base::scalar::{Scalar, real};
@@ -122,6 +123,8 @@ pub enum Event<T> {
     Iteration(Iteration<T>),
 }
 
+pub(crate) type Observer<'a, T> = &'a mut dyn FnMut(&Event<T>) -> ControlFlow<()>;
+
 /// One line of the history.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -157,6 +160,8 @@ pub(crate) struct Summary<T> {
     pub iterations: usize,
     pub products: T,
     pub restarted: bool,
+    /// κ.
+    pub condition: T,
 }
 
 impl<T: Scalar> Summary<T> {
@@ -169,12 +174,13 @@ impl<T: Scalar> Summary<T> {
             iterations: 0,
             products: T::zero(),
             restarted: false,
+            condition: T::one(),
         }
     }
 }
 
 /// The estimate that says nothing: no two orthogonal matrices are further apart than 2.
 #[inline]
-pub(super) fn no_estimate<T: Scalar>() -> T {
+pub(crate) fn no_estimate<T: Scalar>() -> T {
     real(2)
 }

@@ -2,7 +2,6 @@
 
 use super::{Goal, Readiness};
 use crate::base::error::Error;
-use crate::base::rare::Rare;
 use crate::base::scalar::Scalar;
 use crate::base::testing::assert_near;
 
@@ -11,7 +10,7 @@ const U: f64 = f64::UNIT_ROUNDOFF;
 const NOISE: f64 = 3.0 * U * U;
 
 fn goal(tolerance: f64, two_words: bool) -> Goal<f64> {
-    Goal::new(tolerance, 9, Rare::when(two_words)).unwrap()
+    Goal::new(tolerance, 9, two_words).unwrap()
 }
 
 #[test]
@@ -20,7 +19,7 @@ fn the_tolerance_has_a_floor_and_a_ceiling() {
         assert_eq!(goal(floor, two_words).tolerance(), floor);
         for refused in [floor * (1.0 - 2.0 * U), -1.0, f64::NAN] {
             assert_eq!(
-                Goal::new(refused, 9, Rare::when(two_words)).err(),
+                Goal::new(refused, 9, two_words).err(),
                 Some(Error::Tolerance { floor_log2 })
             );
         }
@@ -30,20 +29,11 @@ fn the_tolerance_has_a_floor_and_a_ceiling() {
 }
 
 #[test]
-fn rounding_is_taken_off_the_budget() {
-    let large = |tolerance: f64, two_words: bool| {
-        Goal::new(tolerance, 10_000, Rare::when(two_words)).unwrap()
-    };
+fn rounding_has_a_floor() {
+    let large = |tolerance: f64, two_words: bool| Goal::new(tolerance, 10_000, two_words).unwrap();
     assert_eq!(large(1e-9, false).least_rounding(), 2.0 * U);
     assert_eq!(goal(1e-9, true).least_rounding(), 128.0 * U * U);
     assert_eq!(large(1e-9, true).least_rounding(), 200.0 * U * U);
-    assert_eq!([8.0, 80.0].map(|it| goal(it * U, false).cheap_rounding() / U), [2.0, 10.0]);
-
-    // The least rounding, the usual one as far as it is cheap, and a measured one.
-    assert_eq!(goal(80.0 * U, false).budget(0.0), 78.0 * U);
-    assert_eq!([80.0, 800.0].map(|it| large(it * U, false).budget(0.0) / U), [70.0, 750.0]);
-    assert_eq!([30.0, 99.0].map(|it| goal(80.0 * U, false).budget(it * U) / U), [50.0, 5.0]);
-    assert_eq!(large(4096.0 * U * U, true).budget(0.0), 3896.0 * U * U);
 }
 
 #[test]

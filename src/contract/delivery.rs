@@ -1,0 +1,87 @@
+//! The eigenvalues at the caller's scale, and the last word on the status.
+
+use super::goal::Goal;
+use super::status::{Reason, Status, Summary, no_estimate};
+use crate::arith::pair::Pair;
+use crate::base::guarded::has_slipped;
+use crate::base::scalar::{Ratio, Scalar, Scale, max, min, worse};
+
+// These come from analysis.
+
+/// An eigenvalue in two words is off by this many u² of itself, for their rounding.
+const PAIR_ROUNDING: Ratio = Ratio(3, 1);
+/// This many u keep an estimate one from above, through the roundings that form it.
+const ROUNDING_UP: Ratio = Ratio(8, 1);
+
+/// An eigenvalue as the caller gets it.
+pub(crate) struct Delivered<T> {
+    pub high: T,
+    /// Zero, unless the output has two words.
+    pub low: T,
+    pub error: T,
+}
+
+/// Hands over the eigenvalues of one problem, and keeps the worst that this finds.
+pub(crate) struct Delivery<'a, T> {
+    goal: &'a Goal<T>,
+    scale: Scale<T>,
+    inverse: Scale<T>,
+    norm: T,
+    two_words: bool,
+    /// The largest error of an eigenvalue that is judged.
+    worst: T,
+    /// Why that might be too large, although the solver has reached its goal.
+    cause: Reason,
+}
+
+impl<'a, T: Scalar> Delivery<'a, T> {
+    /// For a problem that was solved at this `scale`, where it has this `norm`. The output may have
+    /// `two_words`.
+    #[inline]
+    pub fn new(goal: &'a Goal<T>, scale: Scale<T>, norm: T, two_words: bool) -> Self {
+        let (worst, cause) = (T::zero(), Reason::Stalled);
+        Self { goal, scale, inverse: scale.inverse(), norm, two_words, worst, cause }
+    }
+
+    /// Takes a `value` with its `error` back to the caller's scale, and counts its rounding.
+    #[inline]
+    pub fn value(&mut self, value: Pair<T>, error: T, is_judged: bool) -> Delivered<T> {
+        let (scale, inverse, u) = (self.scale, self.inverse, T::UNIT_ROUNDOFF);
+        let (size, two_words) = (value.high().abs(), self.two_words);
+        let high = min(max(inverse.apply(value.high()), -T::max_value()), T::max_value());
+        let low = if two_words { inverse.apply(value.low()) } else { T::zero() };
+        let lost = ((value.high() - scale.apply(high)) + (value.low() - scale.apply(low))).abs();
+        // Rounding to one word counts in full, even where it happens to lose less.
+        let rounding = if two_words { lost } else { max(lost, u * size) };
+        let error = error + rounding + size * (u * u * PAIR_ROUNDING.get());
+        let error = error * (T::one() + u * ROUNDING_UP.get());
+        if is_judged {
+            self.worst = worse(self.worst, error);
+            if lost > self.goal.least_rounding() * self.norm {
+                self.cause =
+                    if high.abs() > T::one() { Reason::Overflow } else { Reason::Underflow };
+            }
+        }
+        let mut error = inverse.apply(error);
+        if error < T::min_positive_value() {
+            error += T::power_of_two(T::MIN_EXPONENT - T::PRECISION + 1);
+        }
+        Delivered { high, low, error }
+    }
+
+    /// Completes a `summary` that has the estimate for the vectors, given whether the solver has
+    /// `reached` its goal.
+    #[inline]
+    pub fn conclude(self, reached: Result<(), Reason>, summary: &mut Summary<T>) {
+        summary.estimate = min(no_estimate(), worse(summary.estimate, self.worst / self.norm));
+        summary.status = match reached {
+            _ if has_slipped() => {
+                summary.estimate = no_estimate();
+                Status::NotMet(Reason::InternalFault)
+            }
+            Err(reason) => Status::NotMet(reason),
+            Ok(()) if summary.estimate <= self.goal.tolerance() => Status::Met,
+            Ok(()) => Status::NotMet(self.cause),
+        };
+    }
+}

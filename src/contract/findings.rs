@@ -1,0 +1,63 @@
+//! What is known of each eigenpair when a solve ends.
+
+use core::ops::Range;
+
+use bytemuck::TransparentWrapper;
+
+use crate::base::guarded::{Element, Parts, or_slip, slip};
+use crate::base::lists::{Flag, runs, typed};
+use crate::base::scalar::Scalar;
+
+/// What a finished solve leaves at the front of its lists, for the report: the errors of the columns,
+/// those of the eigenvalues, and a flag for each column that is tied to the next.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Findings<'a, T>(&'a [T]);
+
+impl<'a, T: Scalar> Findings<'a, T> {
+    /// How many lists of length n they take.
+    pub const LISTS: usize = 3;
+
+    #[inline]
+    pub fn new(lists: &'a [T], n: usize) -> Self {
+        Self(lists.part(0..Self::LISTS * n))
+    }
+
+    /// Writes those of column `j` of `n`: its error and that of its eigenvalue, and its flag.
+    #[inline(always)]
+    pub fn write(lists: &mut [T], (n, j): (usize, usize), errors: [T; 2], is_tied_to_next: bool) {
+        let mut set =
+            |list: usize, x: T| lists.get_mut(list * n + j).map_or_else(slip, |place| *place = x);
+        set(0, errors[0]);
+        set(1, errors[1]);
+        set(2, Flag::peel(Flag::storing(is_tied_to_next)));
+    }
+
+    #[inline(always)]
+    pub fn value_errors_mut(lists: &mut [T], n: usize) -> &mut [T] {
+        or_slip(lists.get_mut(n..2 * n))
+    }
+
+    #[cfg(feature = "alloc")]
+    pub fn lists(self) -> &'a [T] {
+        self.0
+    }
+
+    fn list(self, which: usize) -> &'a [T] {
+        let n = self.0.len() / Self::LISTS;
+        self.0.part(which * n..(which + 1) * n)
+    }
+
+    /// The estimate of each column's error.
+    pub fn errors(self) -> &'a [T] {
+        self.list(0)
+    }
+
+    /// The estimate of each eigenvalue's error, at the caller's scale.
+    pub fn value_errors(self) -> &'a [T] {
+        self.list(1)
+    }
+
+    pub fn ties(self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
+        runs::<T>(typed(self.list(2)))
+    }
+}

@@ -1,0 +1,18 @@
+//! What every solver promises, as code. `docs/contract.md` has it in words.
+
+mod delivery;
+mod findings;
+mod flushing;
+mod goal;
+mod scales;
+mod signs;
+mod status;
+
+pub(crate) use delivery::Delivery;
+pub(crate) use findings::Findings;
+pub(crate) use flushing::check_flushed;
+pub(crate) use goal::{Goal, Readiness, SMALL_TIE, TieGaps, is_singular};
+pub(crate) use scales::{least_scale, root_slack};
+pub(crate) use signs::lead_over_largest;
+pub use status::{Event, Iteration, Reason, Status};
+pub(crate) use status::{Observer, Summary, no_estimate};

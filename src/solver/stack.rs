@@ -1,0 +1,258 @@
+//! One call for many small matrices.
+
+use core::fmt;
+use core::ops::Range;
+
+use super::lengths::stack_scratch_len;
+use super::options::{Method, Solver};
+use super::report::Report;
+use crate::base::entry::Entry;
+use crate::base::error::{Error, check_len, check_option, check_shape};
+use crate::base::guarded::{Parts, slip};
+use crate::base::scalar::Scalar;
+use crate::contract::Status;
+use crate::matrix::{MatRef, Symmetric, Triangle};
+use crate::problem::check_order;
+use crate::small::{Batch, Task};
+
+/// A view of many dense symmetric or Hermitian matrices of one order, for [`Solver::solve_stack`].
+///
+/// ```
+/// use eigenhone::{Stack, Triangle};
+///
+/// let arrays = [[[2.0, 0.0], [1.0, 2.0]], [[5.0, 0.0], [3.0, 4.0]]];
+/// assert_eq!(Stack::from(&arrays[..]).get(1).unwrap().get(0, 1), Some(3.0));
+///
+/// // The same, as NumPy has an array of the shape (2, 2, 2).
+/// let stack = Stack::strided(arrays.as_flattened().as_flattened(), (2, 2), (4, 2, 1), Triangle::Lower)?;
+/// assert_eq!((stack.len(), stack.order()), (2, 2));
+/// # Ok::<(), eigenhone::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Stack<'a, E> {
+    entries: &'a [E],
+    len: usize,
+    order: usize,
+    strides: (usize, usize, usize),
+    triangle: Triangle,
+}
+
+impl<'a, E: Entry> Stack<'a, E> {
+    /// `len` matrices of this `order`, of which one `triangle` is read. With the `strides` (m, r, c), entry
+    /// (i, j) of matrix k is `entries[k·m + i·r + j·c]`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooShort`] if some entry would be beyond the slice.
+    pub fn strided(
+        entries: &'a [E],
+        (len, order): (usize, usize),
+        strides: (usize, usize, usize),
+        triangle: Triangle,
+    ) -> Result<Self, Error> {
+        if let (Some(last), Some(edge)) = (len.checked_sub(1), order.checked_sub(1)) {
+            let within = edge.saturating_mul(strides.1.saturating_add(strides.2));
+            let needed = last.saturating_mul(strides.0).saturating_add(within).saturating_add(1);
+            check_len("the stack", entries.len(), needed)?;
+        }
+        Ok(Self { entries, len, order, strides, triangle })
+    }
+
+    /// The number of matrices.
+    pub fn len(self) -> usize {
+        self.len
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+
+    /// The number of rows of each, and of columns: n.
+    pub fn order(self) -> usize {
+        self.order
+    }
+
+    /// Matrix `k`, if there is one.
+    pub fn get(self, k: usize) -> Option<Symmetric<'a, E>> {
+        (k < self.len).then(|| self.at(k))
+    }
+
+    #[inline(always)]
+    fn at(self, k: usize) -> Symmetric<'a, E> {
+        let (n, (between, row, column)) = (self.order, self.strides);
+        let entries = if n == 0 { &[] } else { self.entries.after(k * between) };
+        Symmetric::of_square(MatRef::with_strides(entries, n, (row, column)), self.triangle)
+    }
+}
+
+/// The lower triangles of arrays of rows.
+impl<'a, E: Entry, const N: usize> From<&'a [[[E; N]; N]]> for Stack<'a, E> {
+    fn from(matrices: &'a [[[E; N]; N]]) -> Self {
+        let (entries, len) = (matrices.as_flattened().as_flattened(), matrices.len());
+        Self { entries, len, order: N, strides: (N * N, N, 1), triangle: Triangle::Lower }
+    }
+}
+
+impl<E> fmt::Debug for Stack<'_, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stack")
+            .field("len", &self.len)
+            .field("order", &self.order)
+            .field("triangle", &self.triangle)
+            .finish()
+    }
+}
+
+/// What is kept of the outcome for one matrix of a [`Stack`].
+///
+/// A `bool` keeps whether it was met, and a `Result<Status, Error>` why not. A type of your own can keep
+/// any part of the report.
+pub trait Record<T>: Send {
+    /// It is called once, after the eigenpairs are written.
+    fn record(&mut self, outcome: Result<Report<'_, T>, Error>);
+}
+
+impl<T: Scalar> Record<T> for bool {
+    #[inline]
+    fn record(&mut self, outcome: Result<Report<'_, T>, Error>) {
+        *self = outcome.is_ok_and(|report| report.is_met());
+    }
+}
+
+impl<T: Scalar> Record<T> for Result<Status, Error> {
+    #[inline]
+    fn record(&mut self, outcome: Result<Report<'_, T>, Error>) {
+        *self = outcome.map(|report| report.status());
+    }
+}
+
+impl<T: Scalar> Solver<'_, T> {
+    /// Solves every matrix of a stack, with one in each SIMD lane. It is meant for orders up to a few dozen.
+    ///
+    /// For each matrix in turn, `values` gets n eigenvalues, `vectors` gets their n vectors one after
+    /// another, and `records` gets the outcome. A matrix that is refused has its error there and its outputs
+    /// untouched, and spoils no other. No result depends on the other matrices, or on the number of threads.
+    ///
+    /// ```
+    /// use eigenhone::{Solver, stack_scratch_len};
+    ///
+    /// let matrices = [[[2.0_f32, 0.0], [1.0, 2.0]], [[f32::NAN; 2]; 2], [[5.0, 0.0], [0.0, 4.0]]];
+    /// let (mut values, mut vectors, mut is_met) = ([0.0; 6], [0.0; 12], [false; 3]);
+    /// let scratch = &mut [0.0; stack_scratch_len(2).fastest()];
+    /// Solver::new(1e-6).solve_stack(matrices[..].into(), &mut values, &mut vectors, &mut is_met, scratch)?;
+    ///
+    /// assert_eq!(is_met, [true, false, true]);
+    /// assert_eq!((&values[4..], &vectors[8..]), (&[4.0, 5.0][..], &[0.0, 1.0, 1.0, 0.0][..]));
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`] unless the three outputs have just those lengths, [`Error::TooShort`] for less scratch
+    /// than [`stack_scratch_len`], [`Error::TooLarge`] and [`Error::Tolerance`]. A certificate, a published
+    /// method or an observer is [`Error::Option`].
+    pub fn solve_stack<E: Entry<Real = T>>(
+        &mut self,
+        stack: Stack<'_, E>,
+        values: &mut [T],
+        vectors: &mut [E],
+        records: &mut [impl Record<T>],
+        scratch: &mut [E],
+    ) -> Result<(), Error> {
+        let (n, len, options) = (stack.order, stack.len, &self.options);
+        let is_plain = options.method == Method::Auto && options.certify.is_none();
+        check_option(
+            is_plain && self.observer.is_none(),
+            "a stack has no certificate, other method or observer",
+        )?;
+        check_order::<E>(n)?;
+        let entries = len.saturating_mul(n);
+        check_shape("the slice of eigenvalues", (values.len(), 1), (entries, 1))?;
+        check_shape(
+            "the slice of eigenvectors",
+            (vectors.len(), 1),
+            (entries.saturating_mul(n), 1),
+        )?;
+        check_shape("the slice of records", (records.len(), 1), (len, 1))?;
+        check_len("the scratch", scratch.len(), stack_scratch_len(n).least())?;
+        let task = options.request(n, false)?.small_task(n);
+        let threads =
+            options.choice.threads.min(scratch.len() / stack_scratch_len(n).fastest().max(1));
+        Share { stack, indices: 0..len, values, vectors, records, scratch }.solve(&task, threads);
+        Ok(())
+    }
+}
+
+/// Some matrices of a stack, with their outputs.
+struct Share<'a, T, E, R> {
+    stack: Stack<'a, E>,
+    indices: Range<usize>,
+    values: &'a mut [T],
+    vectors: &'a mut [E],
+    records: &'a mut [R],
+    scratch: &'a mut [E],
+}
+
+impl<T: Scalar, E: Entry<Real = T>, R: Record<T>> Share<'_, T, E, R> {
+    fn solve(self, task: &Task<T>, threads: usize) {
+        let Self { stack, indices, values, vectors, records, scratch } = self;
+        // Waking a thread costs about as much as this many entries.
+        #[cfg(feature = "rayon")]
+        if threads > 1 && vectors.len() >= 1 << 12 {
+            let (n, first) = (stack.order, threads / 2);
+            let count = indices.len() / threads * first;
+            let (values, vectors) = (values.cut(count * n), vectors.cut(count * n * n));
+            let (records, scratch) =
+                (records.cut(count), scratch.cut(scratch.len() / threads * first));
+            let middle = indices.start + count;
+            let [front, back] = [
+                (indices.start..middle, values.0, vectors.0, records.0, scratch.0),
+                (middle..indices.end, values.1, vectors.1, records.1, scratch.1),
+            ]
+            .map(|(indices, values, vectors, records, scratch)| Share {
+                stack,
+                indices,
+                values,
+                vectors,
+                records,
+                scratch,
+            });
+            rayon::join(|| front.solve(task, first), || back.solve(task, threads - first));
+            return;
+        }
+        let _ = threads;
+        let mut record = |k: usize, outcome: Result<Report<'_, T>, Error>| match records.get_mut(k)
+        {
+            Some(record) => record.record(outcome),
+            None => slip(),
+        };
+        solve_some(stack, indices, task, (values, vectors, &mut record), scratch);
+    }
+}
+
+type Recorder<'a, T> = &'a mut dyn FnMut(usize, Result<Report<'_, T>, Error>);
+
+/// This part is compiled once, whatever the records are.
+fn solve_some<T: Scalar, E: Entry<Real = T>>(
+    stack: Stack<'_, E>,
+    indices: Range<usize>,
+    task: &Task<T>,
+    (values, vectors, record): (&mut [T], &mut [E], Recorder<'_, T>),
+    scratch: &mut [E],
+) {
+    let batch = Batch {
+        order: stack.order,
+        count: indices.len(),
+        matrix: |k: usize| stack.at(indices.start + k),
+        values,
+        vectors,
+        record: &mut |k, outcome| {
+            record(
+                k,
+                outcome.map(|(summary, findings)| Report { summary, findings, certificate: None }),
+            );
+        },
+    };
+    batch.solve(task, scratch);
+}
