@@ -5,7 +5,9 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::slice;
 
-use core_crate::{Entry, MatMut, MatRef, Scalar, ScratchLen, Symmetric, Triangle, bytemuck};
+use core_crate::{
+    Entry, MatMut, MatRef, Scalar, ScratchLen, Solver, Stack, Symmetric, Triangle, bytemuck,
+};
 
 use crate::status::*;
 
@@ -31,6 +33,16 @@ impl eigenhone_options {
             EIGENHONE_BAD_OPTION,
         )?;
         Ok(if count == 0 { 0..n } else { first..first + count })
+    }
+
+    #[inline(always)]
+    pub fn solver<'o, T: Scalar>(&self, n: usize, delta: T) -> Result<Solver<'o, T>, Refusal> {
+        let mut solver = Solver::new(delta).columns(self.columns(n)?);
+        require(self.max_iterations >= 0, EIGENHONE_BAD_OPTION)?;
+        if self.max_iterations > 0 {
+            solver = solver.max_iterations(self.max_iterations as usize);
+        }
+        Ok(if self.keep_signs != 0 { solver.keep_signs() } else { solver })
     }
 }
 
@@ -65,9 +77,9 @@ impl Buffers {
     ///
     /// Each pointer that is later given to a method must be null, misaligned, or valid for what that
     /// method makes of it, for as long as the result is used.
-    pub unsafe fn new(n: c_int) -> Result<Self, Refusal> {
-        require(n >= 0, EIGENHONE_BAD_SIZE)?;
-        Ok(Self { n: n as usize, taken: [(0, 0, false); MOST], count: 0 })
+    #[inline(always)]
+    pub unsafe fn new(n: usize) -> Self {
+        Self { n, taken: [(0, 0, false); MOST], count: 0 }
     }
 
     /// Checks a buffer, and returns a pointer that a slice of that length may have.
@@ -104,6 +116,11 @@ impl Buffers {
         Ok(unsafe { slice::from_raw_parts_mut(self.take(start, len, true)?, len) })
     }
 
+    fn shared<'a, V>(&mut self, start: *const V, len: usize) -> Result<&'a [V], Refusal> {
+        // SAFETY: it is valid by the contract of `new`, and `take` has seen that nothing writes to it.
+        Ok(unsafe { slice::from_raw_parts(self.take(start, len, false)?, len) })
+    }
+
     /// The entries that a matrix spans, and its strides.
     fn span(&self, leading: c_int) -> Result<(usize, (usize, usize)), Refusal> {
         let (n, stride) = (self.n, leading as usize);
@@ -111,16 +128,16 @@ impl Buffers {
         Ok((n.saturating_sub(1).saturating_mul(stride).saturating_add(n), (1, stride)))
     }
 
+    #[inline(always)]
     pub fn input<'a, E: Entry>(
         &mut self,
         (start, leading): Strided<E>,
     ) -> Result<MatRef<'a, E>, Refusal> {
         let (len, strides) = self.span(leading)?;
-        // SAFETY: it is valid by the contract of `new`, and `take` has seen that nothing writes to it.
-        let entries = unsafe { slice::from_raw_parts(self.take(start, len, false)?, len) };
-        Ok(MatRef::strided(entries, (self.n, self.n), strides)?)
+        Ok(MatRef::strided(self.shared(start, len)?, (self.n, self.n), strides)?)
     }
 
+    #[inline(always)]
     pub fn output<'a, E: Entry>(
         &mut self,
         (start, leading): Strided<E>,
@@ -129,17 +146,32 @@ impl Buffers {
         Ok(MatMut::strided(self.list(start.cast_mut(), len)?, (self.n, self.n), strides)?)
     }
 
+    #[inline(always)]
     pub fn symmetric<'a, E: Entry>(
         &mut self,
         matrix: Strided<E>,
         uplo: c_char,
     ) -> Result<Symmetric<'a, E>, Refusal> {
-        let triangle = match uplo as u8 {
-            b'L' | b'l' => Triangle::Lower,
-            b'U' | b'u' => Triangle::Upper,
-            _ => return Err(Refusal(EIGENHONE_BAD_UPLO)),
-        };
+        let triangle = triangle(uplo)?;
         Ok(Symmetric::dense(self.input(matrix)?, triangle)?)
+    }
+
+    /// `count` matrices, each a `stride` after the last.
+    pub fn stack<'a, E: Entry>(
+        &mut self,
+        (start, leading): Strided<E>,
+        (count, stride): (usize, usize),
+        uplo: c_char,
+    ) -> Result<Stack<'a, E>, Refusal> {
+        let (triangle, (each, (row, column))) = (triangle(uplo)?, self.span(leading)?);
+        let last = count.checked_sub(1).filter(|_| each > 0);
+        let len = last.map_or(0, |last| last.saturating_mul(stride).saturating_add(each));
+        Ok(Stack::strided(
+            self.shared(start, len)?,
+            (count, self.n),
+            (stride, row, column),
+            triangle,
+        )?)
     }
 
     /// A copy, so it may overlap anything.
@@ -150,6 +182,7 @@ impl Buffers {
     }
 
     /// A place for a result that the caller need not ask for.
+    #[inline(always)]
     pub fn optional<'a, V>(
         &mut self,
         place: *mut V,
@@ -159,6 +192,7 @@ impl Buffers {
 
     /// The workspace: first `lists` of n entries, and then the scratch of some `len`. For a query it
     /// writes the fastest length, and gives nothing.
+    #[inline(always)]
     pub fn work<'a, T: Scalar, E: Entry<Real = T>>(
         &mut self,
         (start, given): (*mut E, isize),
@@ -177,6 +211,19 @@ impl Buffers {
         require(given >= 0 && given as usize >= least, EIGENHONE_SHORT_WORK)?;
         let parts = self.list(start, given as usize)?.split_at_mut_checked(lists * self.n);
         Ok(Some(parts.ok_or(Refusal(EIGENHONE_SHORT_WORK))?.into()))
+    }
+}
+
+/// A size, which must not be negative.
+pub fn size(number: impl TryInto<usize>) -> Result<usize, Refusal> {
+    number.try_into().map_err(|_| Refusal(EIGENHONE_BAD_SIZE))
+}
+
+fn triangle(uplo: c_char) -> Result<Triangle, Refusal> {
+    match uplo as u8 {
+        b'L' | b'l' => Ok(Triangle::Lower),
+        b'U' | b'u' => Ok(Triangle::Upper),
+        _ => Err(Refusal(EIGENHONE_BAD_UPLO)),
     }
 }
 

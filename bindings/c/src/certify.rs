@@ -5,7 +5,7 @@ use core::ffi::c_int;
 use core_crate::certify::{Certificate, Certifier, Verdict};
 use core_crate::{Entry, Error, MatRef, Scalar, ScratchLen, bytemuck};
 
-use crate::buffers::{Arguments, Buffers, number_ranges};
+use crate::buffers::{Arguments, Buffers, number_ranges, size};
 use crate::solve::Matrices;
 use crate::status::*;
 
@@ -45,7 +45,7 @@ pub unsafe fn certify<T: Scalar, E: Entry<Real = T>>(
     ) -> Result<Certificate<'s, T>, Error>,
 ) -> Result<c_int, Refusal> {
     // SAFETY: passed on to the caller.
-    let buffers = &mut unsafe { Buffers::new(n) }?;
+    let buffers = &mut unsafe { Buffers::new(size(n)?) };
     let (n, options) = (buffers.n, buffers.options(options)?);
     let Some([lists, scratch]) = buffers.work(work, (LISTS, len(n)))? else {
         return Ok(EIGENHONE_OK);

@@ -10,6 +10,7 @@ use crate::buffers::{Arguments, eigenhone_options, work_len};
 #[cfg(feature = "whole")]
 use crate::certify::{self, certify, eigenhone_proof};
 use crate::solve::{self, eigenhone_report, solve};
+use crate::stack::{eigenhone_outcome, solve_stack};
 use crate::status::*;
 
 #[cfg(feature = "whole")]
@@ -32,7 +33,7 @@ macro_rules! solver {
             let arguments = Arguments { uplo, n, a, b, delta, x, work, options };
             // SAFETY: the header asks this of the caller.
             let outcome = unsafe {
-                solve(arguments, (w, report), $len, |solver, (a, _b), pairs, scratch| {
+                solve(arguments, (w, report), $len, #[inline(always)] |solver, (a, _b), pairs, scratch| {
                     $(let $b = _b.unwrap_or(a);)?
                     solver.$method(a, $($b,)? pairs, scratch)
                 })
@@ -69,7 +70,7 @@ macro_rules! certifier {
 }
 
 macro_rules! small {
-    ($T:ty, $E:ty: $solve:ident, $refine:ident) => {
+    ($T:ty, $E:ty: $solve:ident, $refine:ident, $track:ident, $stack:ident) => {
         solver! {
             /// Solves A x = lambda x in the least code, for n up to a few dozen.
             $solve($T, $E) = solve_small, small_scratch_len
@@ -77,6 +78,37 @@ macro_rules! small {
         solver! {
             /// The same, from the vectors in `x`.
             $refine($T, $E) = refine_small, small_scratch_len
+        }
+        solver! {
+            /// The same for a matrix that changes slowly. It starts from the last result in `x`, and keeps
+            /// its signs. Fill `x` with zeros before the first call.
+            $track($T, $E) = track_small, small_scratch_len
+        }
+
+        /// Solves `count` small matrices, of which the k-th starts at `a[k * stride]`. Its eigenvalues go to
+        /// `w[k * n]` on, its vectors to `x[k * n * n]` on with no gaps, and its status to `outcomes[k]`.
+        #[unsafe(no_mangle)]
+        #[allow(clippy::too_many_arguments, clippy::missing_safety_doc)]
+        pub unsafe extern "C" fn $stack(
+            uplo: c_char,
+            n: c_int,
+            count: isize,
+            a: *const $E,
+            lda: c_int,
+            stride: isize,
+            delta: $T,
+            w: *mut $T,
+            x: *mut $E,
+            work: *mut $E,
+            lwork: isize,
+            options: *const eigenhone_options,
+            outcomes: *mut eigenhone_outcome<$T>,
+        ) -> c_int {
+            let (a, x, work) = ((a, lda), (x.cast_const(), n), (work, lwork));
+            let arguments = Arguments { uplo, n, a, b: None, delta, x, work, options };
+            // SAFETY: the header asks this of the caller.
+            let outcome = unsafe { solve_stack(arguments, (count, stride), (w, outcomes)) };
+            outcome.unwrap_or_else(|refusal| refusal.0)
         }
     };
 }
@@ -111,7 +143,10 @@ macro_rules! whole {
     };
 }
 
-small!(f32, f32: eigenhone_ssolve_small, eigenhone_srefine_small);
+small! {
+    f32, f32:
+    eigenhone_ssolve_small, eigenhone_srefine_small, eigenhone_strack, eigenhone_ssolve_stack
+}
 #[cfg(feature = "whole")]
 whole! {
     f32, f32:
@@ -119,7 +154,10 @@ whole! {
     eigenhone_ssolve_generalized, eigenhone_srefine_generalized, eigenhone_scertify_generalized
 }
 #[cfg(feature = "whole")]
-small!(f64, f64: eigenhone_dsolve_small, eigenhone_drefine_small);
+small! {
+    f64, f64:
+    eigenhone_dsolve_small, eigenhone_drefine_small, eigenhone_dtrack, eigenhone_dsolve_stack
+}
 #[cfg(feature = "whole")]
 whole! {
     f64, f64:
@@ -127,7 +165,10 @@ whole! {
     eigenhone_dsolve_generalized, eigenhone_drefine_generalized, eigenhone_dcertify_generalized
 }
 #[cfg(feature = "whole")]
-small!(f32, eigenhone_complex_float: eigenhone_csolve_small, eigenhone_crefine_small);
+small! {
+    f32, eigenhone_complex_float:
+    eigenhone_csolve_small, eigenhone_crefine_small, eigenhone_ctrack, eigenhone_csolve_stack
+}
 #[cfg(feature = "whole")]
 whole! {
     f32, eigenhone_complex_float:
@@ -135,7 +176,10 @@ whole! {
     eigenhone_csolve_generalized, eigenhone_crefine_generalized, eigenhone_ccertify_generalized
 }
 #[cfg(feature = "whole")]
-small!(f64, eigenhone_complex_double: eigenhone_zsolve_small, eigenhone_zrefine_small);
+small! {
+    f64, eigenhone_complex_double:
+    eigenhone_zsolve_small, eigenhone_zrefine_small, eigenhone_ztrack, eigenhone_zsolve_stack
+}
 #[cfg(feature = "whole")]
 whole! {
     f64, eigenhone_complex_double:

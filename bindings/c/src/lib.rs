@@ -1,6 +1,6 @@
 //! eigenhone for C. `docs/c.md` is the manual, and `include/eigenhone.h` is made from this crate.
 //!
-//! [`functions`] has the exported names. They go to [`solve`] and [`certify`], which take their pointers
+//! [`functions`] has the exported names. They go to [`solve`], [`stack`] and [`certify`], which take their pointers
 //! through [`buffers`], where all that is unsafe happens.
 
 #![no_std]
@@ -11,6 +11,7 @@ mod buffers;
 mod certify;
 mod functions;
 mod solve;
+mod stack;
 mod status;
 
 // A shared library takes `memcpy` and `abort` from the C library.

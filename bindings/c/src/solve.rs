@@ -4,7 +4,7 @@ use core::ffi::c_int;
 
 use core_crate::{Eigenpairs, Entry, Error, Report, Scalar, ScratchLen, Solver, Symmetric};
 
-use crate::buffers::{Arguments, Buffers, number_ranges};
+use crate::buffers::{Arguments, Buffers, number_ranges, size};
 use crate::status::*;
 
 /// The workspace has one list for the clusters.
@@ -38,6 +38,7 @@ pub type Matrices<'a, E> = (Symmetric<'a, E>, Option<Symmetric<'a, E>>);
 /// # Safety
 ///
 /// As the header says of the pointers.
+#[inline(always)]
 pub unsafe fn solve<T: Scalar, E: Entry<Real = T>>(
     Arguments { uplo, n, a, b, delta, x, work, options }: Arguments<T, E>,
     (w, report): (*mut T, *mut eigenhone_report<T>),
@@ -50,7 +51,7 @@ pub unsafe fn solve<T: Scalar, E: Entry<Real = T>>(
     ) -> Result<Report<'s, T>, Error>,
 ) -> Result<c_int, Refusal> {
     // SAFETY: passed on to the caller.
-    let buffers = &mut unsafe { Buffers::new(n) }?;
+    let buffers = &mut unsafe { Buffers::new(size(n)?) };
     let (n, options) = (buffers.n, buffers.options(options)?);
     let Some([list, scratch]) = buffers.work(work, (LISTS, len(n)))? else {
         return Ok(EIGENHONE_OK);
@@ -60,15 +61,7 @@ pub unsafe fn solve<T: Scalar, E: Entry<Real = T>>(
     let pairs = Eigenpairs::new(buffers.list(w, n)?, buffers.output(x)?);
     let place = buffers.optional(report)?;
 
-    let mut solver = Solver::new(delta).columns(options.columns(n)?);
-    require(options.max_iterations >= 0, EIGENHONE_BAD_OPTION)?;
-    if options.max_iterations > 0 {
-        solver = solver.max_iterations(options.max_iterations as usize);
-    }
-    if options.keep_signs != 0 {
-        solver = solver.keep_signs();
-    }
-    let report = method(&mut solver, matrices, pairs, scratch)?;
+    let report = method(&mut options.solver(n, delta)?, matrices, pairs, scratch)?;
     if let Some(place) = place {
         place.write(eigenhone_report {
             estimate: report.estimate(),

@@ -35,6 +35,7 @@ statuses! {
     EIGENHONE_BOUND_TOO_LARGE = 8, "There is a proved bound, but it is above the tolerance.";
     EIGENHONE_GROUP_TOO_WIDE = 9, "The vectors are too poor to tell distant eigenvalues apart.";
     EIGENHONE_NOTHING_PROVED = 10, "Nothing was proved: the vectors are too far from orthonormal.";
+    EIGENHONE_SOME_NOT_MET = 11, "Some matrices of the stack were refused or not met, as their outcomes say.";
     EIGENHONE_BAD_POINTER = -1, "A pointer is null, or is not aligned for its type.";
     EIGENHONE_BAD_SIZE = -2, "The order is negative or too large, or a leading dimension is under it.";
     EIGENHONE_BAD_UPLO = -3, "uplo is neither 'L' nor 'U'.";

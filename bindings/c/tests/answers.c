@@ -21,6 +21,7 @@ static long reflected(int n, int i, int j) {
 #define DELTA 1e-5f
 #define REPORT eigenhone_report_f32
 #define PROOF eigenhone_proof_f32
+#define OUTCOME eigenhone_outcome_f32
 
 #define ENTRY float
 #define NAME(rest) eigenhone_s##rest
@@ -36,10 +37,12 @@ static long reflected(int n, int i, int j) {
 #undef DELTA
 #undef REPORT
 #undef PROOF
+#undef OUTCOME
 #define REAL double
 #define DELTA 1e-13
 #define REPORT eigenhone_report_f64
 #define PROOF eigenhone_proof_f64
+#define OUTCOME eigenhone_outcome_f64
 
 #define ENTRY double
 #define NAME(rest) eigenhone_d##rest
@@ -73,7 +76,7 @@ static void the_macros_are_enough(void) {
 
 static void each_status_has_its_message(void) {
   const char *unknown = eigenhone_message(99);
-  for (int status = EIGENHONE_ENVIRONMENT; status <= EIGENHONE_NOTHING_PROVED; status++)
+  for (int status = EIGENHONE_ENVIRONMENT; status <= EIGENHONE_SOME_NOT_MET; status++)
     CHECK(eigenhone_message(status) != unknown && eigenhone_message(status)[0] != 0);
 }
 

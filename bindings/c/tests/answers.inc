@@ -81,9 +81,57 @@ static void NAME(small_solves)(int n) {
   CHECK(NAME(solve_small)('u', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, 0) == 0);
   CHECK(NAME(is_right)(n, 0));
   S.x[5 + 2 * LD] += (REAL)0.1f;
-  CHECK(NAME(refine_small)('U', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, &once, 0) == EIGENHONE_ITERATION_LIMIT);
+  /* One pass is too little for eigenvalues that are only just too far apart for a cluster. */
+  const REAL least = sizeof(REAL) == 4 ? (REAL)2.4e-7 : (REAL)4.5e-16;
+  const ENTRY first = S.a[1 + LD];
+  S.a[1 + LD] *= 1 + 200 * least;
+  CHECK(NAME(refine_small)('U', n, S.a, LD, least, S.w, S.x, LD, S.work, lwork, &once, 0) == EIGENHONE_ITERATION_LIMIT);
+  S.a[1 + LD] = first;
   CHECK(NAME(refine_small)('U', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, 0) == 0);
   CHECK(NAME(is_right)(n, 0));
+}
+
+static void NAME(tracks)(int n) {
+  const ptrdiff_t lwork = EIGENHONE_SMALL_LWORK(n);
+  REPORT report;
+  NAME(pose)('L', n, 0);
+  CHECK(NAME(track)('L', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, 0) == 0 && NAME(is_right)(n, 0));
+  for (int i = 0; i < n; i++) S.x[i + 3 * LD] *= -1;
+  S.a[4 + 3 * LD] += (REAL)0.01f;
+  CHECK(NAME(track)('L', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, &report) == 0 && !report.restarted);
+  S.a[4 + 3 * LD] = NAME(turn)(13) * ((REAL)reflected(n, 4, 3) / (REAL)(n * n));
+  CHECK(NAME(track)('L', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, 0) == 0);
+  CHECK(NAME(is_right)(n, 0) && __real__ S.x[3 + 3 * LD] < 0);
+  /* Unit columns that are no basis. */
+  for (int i = 0; i < n; i++) S.x[i + 4 * LD] = S.x[i + 5 * LD];
+  CHECK(NAME(track)('L', n, S.a, LD, DELTA, S.w, S.x, LD, S.work, lwork, 0, 0) == 0 && NAME(is_right)(n, 0));
+}
+
+/* Matrix k is k + 1 times [41 -12; -12 34], but for a bad one and a multiple of the identity. */
+static void NAME(stacks)(ptrdiff_t lwork) {
+  enum { COUNT = 21, STRIDE = 7, BAD = 5, TIED = 18 };
+  OUTCOME outcomes[COUNT];
+  NAME(pose)('L', 0, 0);
+  for (int k = 0; k < COUNT; k++) {
+    ENTRY *a = S.a + k * STRIDE;
+    a[0] = (REAL)(41 * (k + 1)), a[3] = (REAL)(k == TIED ? 0 : -12 * (k + 1));
+    if (k != BAD) a[4] = k == TIED ? a[0] : (REAL)(34 * (k + 1));
+  }
+  CHECK(NAME(solve_stack)('U', 2, BAD, S.a, 3, STRIDE, DELTA, S.w, S.x, S.work, lwork, 0, outcomes) == 0);
+  CHECK(NAME(solve_stack)('U', 2, COUNT, S.a, 3, STRIDE, DELTA, S.w, S.x, S.work, lwork, 0, outcomes) == EIGENHONE_SOME_NOT_MET);
+  for (int k = 0; k < COUNT; k++) {
+    CHECK(outcomes[k].status == (k == BAD ? EIGENHONE_NOT_FINITE : 0) && outcomes[k].clustered == 2 * (k == TIED));
+    if (k == BAD) CHECK(S.x[4 * k] != S.x[4 * k]);
+    if (k == BAD || k == TIED) continue;
+    CHECK(outcomes[k].estimate <= DELTA && NAME(square)(S.w[2 * k] / (REAL)(k + 1) - 25) <= NAME(square)(25 * DELTA));
+    CHECK(NAME(square)(5 * S.x[4 * k] - 3) + NAME(square)(5 * S.x[4 * k + 1] - 4) <= NAME(square)(5 * DELTA));
+  }
+  CHECK(NAME(solve_stack)('U', 2, 0, 0, 3, 0, DELTA, 0, 0, S.work, lwork, 0, 0) == 0);
+  CHECK(NAME(solve_stack)('U', 2, -1, S.a, 3, STRIDE, DELTA, S.w, S.x, S.work, lwork, 0, outcomes) == EIGENHONE_BAD_SIZE);
+  CHECK(NAME(solve_stack)('U', 2, 2, S.a, 3, STRIDE, DELTA, S.w, S.x, S.work, lwork, 0, 0) == EIGENHONE_BAD_POINTER);
+  CHECK(NAME(solve_stack)('U', 2, 2, S.a, 3, STRIDE, DELTA, S.w, S.a + 8, S.work, lwork, 0, outcomes) == EIGENHONE_OVERLAP);
+  CHECK(NAME(solve_stack)('U', 9, 0, 0, 9, 0, DELTA, 0, 0, S.work, -1, 0, 0) == 0);
+  CHECK(__real__ S.work[0] <= (REAL)EIGENHONE_STACK_LWORK(9));
 }
 
 static void NAME(refusals)(void) {
@@ -129,6 +177,9 @@ static void NAME(check)(void) {
   NAME(solves)('L', 8);
   NAME(solves)('U', N);
   NAME(small_solves)(16);
+  NAME(tracks)(8);
+  NAME(stacks)(EIGENHONE_STACK_LWORK(2));
+  NAME(stacks)(EIGENHONE_SMALL_LWORK(2));
   NAME(refusals)();
 }
 

@@ -3,10 +3,22 @@
 
 #include "check.h"
 
+enum { MOST_STACK = 1408, PAINT = 0x5EED5EED, WORDS = 1024 };
+
 int main(void) {
-  static const float a[4] = {41, -12, -12, 34};
-  static float w[2], x[4], work[EIGENHONE_SMALL_LWORK(2)];
-  CHECK(eigenhone_ssolve_small('L', 2, a, 2, 1e-6f, w, x, 2, work, EIGENHONE_SMALL_LWORK(2), 0, 0) == 0);
-  CHECK(__builtin_fabsf(w[0] - 25) <= 25e-6f && __builtin_fabsf(x[0] - 0.6f) <= 1e-6f);
+  /* The eigenvalues are 25, 25 and 50, so that the deepest calls are made. */
+  static const float a[9] = {41, -12, 0, -12, 34, 0, 0, 0, 25};
+  static float w[3], x[9], work[EIGENHONE_SMALL_LWORK(3)];
+  volatile int *top;
+  __asm__ volatile("mov %0, sp" : "=r"(top));
+  for (int word = 1; word <= WORDS; word++) top[-word] = PAINT;
+  int status = eigenhone_ssolve_small('L', 3, a, 3, 1e-6f, w, x, 3, work, EIGENHONE_SMALL_LWORK(3), 0, 0), used = 4 * WORDS;
+  while (top[-used / 4] == PAINT) used -= 4;
+
+  CHECK(status == 0 && __builtin_fabsf(w[2] - 50) <= 50e-6f && __builtin_fabsf(x[6] - 0.8f) <= 1e-6f);
+  CHECK(used <= MOST_STACK);
+  static char line[] = "     bytes of stack\n";
+  for (int digit = 3; used > 0; digit--, used /= 10) line[digit] = (char)('0' + used % 10);
+  say(line);
   return failures;
 }
