@@ -4,7 +4,10 @@ use std::hint::black_box;
 
 use eigenhone::gemm::Gemm;
 use eigenhone::start::{self, Ordinary};
-use eigenhone::{Eigenpairs, MatMut, MatRef, Solver, Symmetric, Triangle, solve_scratch_len};
+use eigenhone::{
+    Eigenpairs, MatMut, MatRef, Solver, Stack, Symmetric, Triangle, solve_scratch_len,
+    stack_scratch_len,
+};
 
 use crate::data::{ill_conditioned, with_spectrum};
 use eigenhone_peers::Product;
@@ -104,13 +107,35 @@ pub fn start() {
 pub fn small() {
     table("Small matrices, f64, evenly spaced eigenvalues", &[&["solver"], &COLUMNS[1..]].concat());
     let ordinary = [3, 4, 8, 16, 32].map(|n| ("ordinary", n, Work::Ordinary));
-    let whole = [3, 4, 8, 16].map(|n| ("whole, δ = 1e-12", n, Work::Whole(1e-12, 1)));
+    let whole = [3, 4, 5, 6, 8, 12, 16, 32].map(|n| ("whole, δ = 1e-12", n, Work::Whole(1e-12, 1)));
     for (what, n, work) in ordinary.into_iter().chain(whole) {
         let mut problem = Problem::new(evenly_spaced(n));
         let mut nalgebra = problem.nalgebra();
         let [ours, theirs] = race([&mut || problem.run(work), &mut nalgebra]);
         row(what, n, ours, ("nalgebra", theirs));
     }
+    stack();
+}
+
+/// Random 3×3 matrices in `f32`, against a loop over nalgebra's fixed-size solver.
+fn stack() {
+    const LEN: usize = 100_000;
+    let entries: Vec<f32> = random(9 * LEN, 4);
+    let stack = Stack::strided(&entries, (LEN, 3), (9, 1, 3), Triangle::Lower).unwrap();
+    let (mut values, mut vectors) = (vec![0.0; 3 * LEN], vec![0.0; 9 * LEN]);
+    let (mut is_met, mut scratch) = (vec![false; LEN], vec![0.0; stack_scratch_len(3).fastest()]);
+    let mut ours = || {
+        let mut solver = Solver::new(1e-6);
+        solver.solve_stack(stack, &mut values, &mut vectors, &mut is_met, &mut scratch).unwrap();
+        assert!(is_met.iter().all(|&is_met| is_met));
+    };
+    let mut theirs = || {
+        for a in entries.chunks_exact(9) {
+            black_box(nalgebra::Matrix3::from_column_slice(a).symmetric_eigen());
+        }
+    };
+    let [ours, theirs] = race([&mut ours, &mut theirs]).map(|time| time / LEN as f64);
+    row("stack, f32, δ = 1e-6, each", 3, ours, ("nalgebra", theirs));
 }
 
 pub fn whole() {
