@@ -20,10 +20,10 @@ const POLISHED: Ratio = Ratio(1, 16);
 
 /// A known eigenvalue is within this many times the blur of its cluster.
 const VALUE_MARGIN: Ratio = Ratio(5, 4);
-/// Careful passes take the blur of a cluster under this many n⁴·u³ of its scale. It is not resolved further.
-const FINEST: Ratio = Ratio(64, 1);
 /// Any is within this many times the blur of all columns, plus this many times max|λ|·‖E‖_F².
 const UNKNOWN_VALUE: [Ratio; 2] = [Ratio(4, 1), Ratio(16, 1)];
+/// Careful passes take the blur of a cluster under this many n⁴·u³ of its scale. It is not resolved further.
+const FINEST: Ratio = Ratio(64, 1);
 
 /// What a pass has come to, for the wanted columns and their clusters.
 #[derive(Clone)]

@@ -17,6 +17,10 @@ use crate::simd::Lanes;
 
 /// The largest |eᵢⱼ| of a first-order step, times n. It keeps ‖E‖ under this, which the estimate needs.
 const FIRST_ORDER: Ratio = Ratio(1, 16);
+/// Scales are measured before the step, when column j still holds eᵢⱼ of column i, and so |eᵢⱼ|² of its
+/// scale. Where that is the larger, the energy of eᵢⱼ is taken over a gap that is wider by n times this many
+/// gaps of a tie at the excess. The blur then outweighs what is so added to a budget. From analysis.
+const BORROWED_SCALE: usize = 8;
 
 impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     /// Finds the clusters and E for sorted columns with their residuals.
@@ -28,7 +32,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
         stage!(self, |work| {
             work.find_clusters(task);
             for group in 0..work.groups() {
-                work.correct_some(work.group(group));
+                work.correct_some(work.group(group), task);
             }
             for j in 0..work.order() {
                 let place = work.column(j);
@@ -46,7 +50,9 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     fn find_clusters(&mut self, task: &Task<T>) {
         let (n, u, goal) = (self.order(), T::UNIT_ROUNDOFF, &task.goal);
         let tie = goal.tie_gaps(Readiness::Usual).form;
-        let unresolved = noise::<T, K::Entry>(n, true) / (u * min(u, goal.tolerance())) * real(n);
+        // Only in two words can δ be under u.
+        let finest = if K::HAS_OPTIONS { min(u, goal.tolerance()) } else { u };
+        let unresolved = noise::<T, K::Entry>(n, true) / (u * finest) * real(n);
         let mut first = Lanes::zero(self.layout.problems());
         for j in 0..n {
             if j > 0 {
@@ -60,9 +66,11 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     }
 
     #[inline(always)]
-    fn correct_some(&mut self, own: Place<L::Pairs>) {
+    fn correct_some(&mut self, own: Place<L::Pairs>, task: &Task<T>) {
         let (n, zero) = (self.order(), Lanes::zero(own.simd));
-        let (value, cluster) = (self.value(own), self.get(CLUSTER, own));
+        let of_scale = task.goal.tie_gaps(Readiness::Usual).form * real(BORROWED_SCALE * n);
+        let (value, cluster, scale) =
+            (self.value(own), self.get(CLUSTER, own), self.get(SCALE, own));
         let (of_residual, mut blur) = (self.get(RESIDUAL_NOISE, own), self.get(BLUR, own));
         let (mut squares, mut noise_squares, mut close) = (zero, zero, zero);
         for i in 0..n {
@@ -83,7 +91,9 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
             let (angle, of_noise) = (size * inverse.abs(), noise * inverse);
             squares = angle.mul_add(angle, squares);
             noise_squares = of_noise.mul_add(of_noise, noise_squares);
-            blur += excess.if_less(T::zero(), size * angle, of_residual);
+            let heavier = (self.get_spread(SCALE, i) - scale).max(T::zero());
+            let energy = (heavier * of_scale).mul_add(angle, size) * angle;
+            blur += excess.if_less(T::zero(), energy, of_residual);
             close = excess.if_less(T::zero(), close, close + T::one());
         }
         self.set(BLUR, own, blur);

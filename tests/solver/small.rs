@@ -34,6 +34,8 @@ fn no_tie_borrows_its_scale_and_no_rounding_turns_the_order() {
     let stiff = Series { stiff: true, ..Series::up_to(12).of_pencils() };
     let judgement = trial::<f32, f32>(10_592, stiff).unwrap().judgement;
     assert!(!judgement.is_false() && !judgement.is_underestimated(), "{judgement:?}");
+    // A trace of a far stiffer mode, which a step takes off after the scale is measured.
+    assert!(trial::<f64, f64>(38_276, Series::up_to(12).of_pencils()).unwrap().is_sound());
     // A double eigenvalue halfway between two numbers.
     assert!(trial::<f32, f32>(16_126, Series::up_to(12)).unwrap().is_sound());
 }
