@@ -109,6 +109,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
 
     /// Proves bounds for the [`last`](Self::last) result, as that of the matrix of `rows`. The proof aims
     /// to be sharp enough to show an error of `tolerance`. Only a program that calls this links it, and it links no GEMM.
+    /// The vectors are its own, so they never [look transposed](Certificate::looks_transposed).
     ///
     /// ```
     /// use eigenhone::certify::{Verdict, scratch_len};

@@ -15,8 +15,8 @@ use crate::matrix::Symmetric;
 use crate::small::{AnyOrder, Matrices, Origin, Solve, Task};
 
 impl<T: Scalar> Solver<'_, T> {
-    /// As [`solve`](Self::solve), by the solver for small matrices whatever the order. It links about as
-    /// little code as [`Fixed`](crate::Fixed), and one copy serves every order. From some dozens of rows on it
+    /// As [`solve`](Self::solve), by the solver for small matrices whatever the order. It links none of the
+    /// dense solver, though nearly twice the code of [`Fixed`](crate::Fixed), and one copy serves every order. From some dozens of rows on it
     /// is slower than `solve`.
     ///
     /// ```
