@@ -1,14 +1,14 @@
 //! The true error of an ordinary solver's eigenvectors, and of ours:
 //! `cargo run --release --features cli --example before_after [MATRIX]`.
 
-#[path = "shared/input.rs"]
-mod input;
 #[path = "../tests/support/mod.rs"]
 mod support;
 
+use std::ffi::OsString;
+
 use anyhow::{Result, ensure};
+use eigenhone::files::{Loaded, Role, Rules};
 use eigenhone::{MatRef, Triangle};
-use input::files;
 use support::matrices::symmetric;
 use support::oracle::norm;
 use support::problem::{Problem, errors};
@@ -18,8 +18,9 @@ const DELTA: f64 = 1e-14;
 
 fn main() -> Result<()> {
     let path = std::env::args().nth(1).unwrap_or(SAMPLE.into());
-    let file = input::read_matrix::<f64>(path)?;
-    let (a, n) = (file.view()?, file.order());
+    let file = Loaded::read(&OsString::from(path).into(), Rules::new::<f64>(Role::Matrix))?
+        .into_matrix::<f64>(&mut Vec::new())?;
+    let (a, n) = (file.view(), file.order());
     ensure!(n <= 500, "the exact reference is too slow beyond 500 rows; try the compare example");
     let problem = Problem::<f64>::new(&symmetric(n, |i, j| a.get(i, j).unwrap_or_default()));
 

@@ -1,18 +1,16 @@
 //! Error against cost, for each method and precision, on a matrix of your choice:
 //! `cargo run --release --features cli --example compare MATRIX [PLOT.svg]`.
 
-#[path = "shared/input.rs"]
-mod input;
 #[path = "shared/plot.rs"]
 mod plot;
 #[path = "shared/reference.rs"]
 mod reference;
 
+use std::ffi::OsString;
+
 use anyhow::{Context, Result, anyhow};
-use eigenhone::{Eigenpairs, MatMut, Method, Rule, Solver, Symmetric};
-use input::files;
-use input::files::{Buffer, Dense, Matrix, Real};
-use input::read_matrix;
+use eigenhone::files::{Loaded, Matrix, Real, Role, Rules};
+use eigenhone::{Eigenpairs, MatMut, MatRef, Method, Rule, Solver, Symmetric};
 use reference::{Reference, ordinary, threads};
 
 const TERAO_OZAKI: Method = Method::TeraoOzaki { slices: 3, rule: Rule::Practical };
@@ -35,7 +33,7 @@ fn main() -> Result<()> {
     );
 
     let double = read_matrix::<f64>(&path)?;
-    let (a, deltas) = (double.view()?, &[1e-8, 1e-10, 1e-12, 1e-14]);
+    let (a, deltas) = (double.view(), &[1e-8, 1e-10, 1e-12, 1e-14]);
     let start = ordinary(a, false)?;
     let truth = Reference::new(a, &start)?;
     let mut series = vec![
@@ -46,11 +44,13 @@ fn main() -> Result<()> {
     ];
 
     // In f32 the problem is the rounded matrix, which has eigenvectors of its own.
-    let read = || read_matrix::<f32>(&path);
-    let single = read()?;
-    let (a, rounded, deltas) = (single.view()?, widened(read()?)?, &[1e-3, 1e-4, 1e-5, 1e-6]);
-    let start = ordinary(rounded.view()?, true)?;
-    let truth = Reference::new(rounded.view()?, &start)?;
+    let single = read_matrix::<f32>(&path)?;
+    let (a, n, deltas) = (single.view(), a.order(), &[1e-3, 1e-4, 1e-5, 1e-6]);
+    let entries: Vec<f64> =
+        (0..n * n).filter_map(|at| a.get(at % n, at / n)).map(f64::from).collect();
+    let rounded = MatRef::column_major(&entries, n, n)?.try_into()?;
+    let start = ordinary(rounded, true)?;
+    let truth = Reference::new(rounded, &start)?;
     for way in [
         way("auto, f32", Method::Auto, deltas),
         way("terao-ozaki, f32", TERAO_OZAKI, deltas),
@@ -64,17 +64,9 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-fn widened(matrix: Matrix<f32>) -> Result<Matrix<f64>> {
-    Ok(match matrix {
-        Matrix::Dense(Dense { data, rows, columns, row_major }, triangle) => {
-            let mut wide = Buffer::zeros(data.len())?;
-            wide.iter_mut().zip(&*data).for_each(|(wide, &x)| *wide = f64::from(x));
-            Matrix::Dense(Dense { data: wide, rows, columns, row_major }, triangle)
-        }
-        Matrix::Sparse { offsets, columns, values } => {
-            Matrix::Sparse { offsets, columns, values: values.into_iter().map(f64::from).collect() }
-        }
-    })
+fn read_matrix<T: Real>(path: &str) -> Result<Matrix<T>> {
+    let loaded = Loaded::read(&OsString::from(path).into(), Rules::new::<T>(Role::Matrix))?;
+    Ok(loaded.into_matrix(&mut Vec::new())?)
 }
 
 fn run<T: Real>(

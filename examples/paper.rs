@@ -4,8 +4,6 @@
 //! An order gives the convergence histories for it, and a folder the sparse table for its
 //! Matrix Market files. The default is 1024 and 4096.
 
-#[path = "shared/input.rs"]
-mod input;
 #[allow(dead_code)]
 #[path = "../tests/support/matrices.rs"]
 mod matrices;
@@ -17,8 +15,8 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use eigenhone::files::{Loaded, Role, Rules, Source};
 use eigenhone::{Event, MatRef, Method, Rule, Solver, Symmetric, Triangle};
-use input::files;
 use reference::{Reference, ordinary, threads};
 
 const MAX_ITERATIONS: usize = 8;
@@ -129,13 +127,17 @@ fn sparse_table(folder: &Path) -> Result<()> {
     );
     println!("|---|---|---|---|---|---|---|");
     for path in paths {
-        let matrix = input::read_matrix::<f64>(&path)?;
-        let experiment = Experiment::new(matrix.view()?, true)?;
+        let matrix = Loaded::read(
+            &Source::from(path.clone().into_os_string()),
+            Rules::new::<f64>(Role::Matrix),
+        )?
+        .into_matrix::<f64>(&mut Vec::new())?;
+        let experiment = Experiment::new(matrix.view(), true)?;
         let (name, start) = (
             path.file_stem().unwrap_or_default().display(),
             experiment.truth.error(&experiment.start, empty())?,
         );
-        print!("| {name} | {} | {start:.1e} |", matrix.order());
+        print!("| {name} | {} | {start:.1e} |", matrix.view().order());
         for delta in [1e-6, 1e-10] {
             let history = experiment
                 .published(Method::TeraoOzaki { slices: 2, rule: Rule::Sparse }, delta)?;

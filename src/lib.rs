@@ -55,6 +55,7 @@
 //! | `complex` | entries of `num_complex::Complex`, in the solver, the certificate and the products |
 //! | `rayon` | `threads` options |
 //! | `nalgebra-0_35`, `ndarray-0_17`, `faer-0_24` | views of those crates' matrices, by `From` and `TryFrom` |
+//! | `files` | [`files`], which reads and writes matrices |
 //! | `cli` | the `eigenhone` program |
 //!
 //! The only `unsafe` code is that of `dispatch` and of `cortex-m-fpu`, and one cast between two [`Pair`]
@@ -62,14 +63,17 @@
 
 #![no_std]
 #![deny(unsafe_code)]
-// The tables above link to items of `alloc`.
-#![cfg_attr(not(feature = "alloc"), allow(rustdoc::broken_intra_doc_links))]
+// The tables above link to items of other features.
+#![cfg_attr(not(feature = "files"), allow(rustdoc::broken_intra_doc_links))]
 
 #[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
 compile_error!("x87 arithmetic rounds twice, which breaks error-free transformations; enable SSE2");
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+#[cfg(any(test, feature = "std"))]
+#[cfg_attr(feature = "files", macro_use)]
+extern crate std;
 
 // The layers. Each uses only those before it.
 
@@ -97,6 +101,9 @@ mod small;
 
 mod solver;
 
+#[cfg(feature = "files")]
+pub mod files;
+
 pub use arith::pair::{Pair, ParsePairError};
 pub use arith::self_test::self_test;
 pub use arith::{compensated, eft};
@@ -121,9 +128,6 @@ pub use solver::{
 
 // An outside `Scalar` implements traits of these two.
 pub use {bytemuck, num_traits};
-
-#[cfg(test)]
-extern crate std;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

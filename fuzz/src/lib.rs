@@ -10,8 +10,6 @@ pub mod claim;
 pub mod entries;
 #[path = "../../tests/support/exact.rs"]
 pub mod exact;
-#[path = "../../src/bin/eigenhone/files/mod.rs"]
-pub mod files;
 #[path = "../../tests/support/matrices.rs"]
 pub mod matrices;
 #[path = "../../tests/support/oracle.rs"]
@@ -23,8 +21,8 @@ pub mod problem;
 #[path = "../../tests/support/starts.rs"]
 pub mod starts;
 
+use eigenhone::files::{Dense, Format, Loaded, Number, Role, Rules};
 use eigenhone::{Complex, Kernel, Scalar, Triangle};
-use files::{Dense, Format, Loaded, Number, Role, Rules};
 
 /// The fuzzer's bytes as a stream of choices. It gives zeros once they run out.
 pub struct Choices<'a>(pub &'a [u8]);
@@ -55,8 +53,9 @@ pub fn check_file(bytes: &[u8]) {
     check_as::<f64>(bytes, None, format);
     check_as::<Complex<f32>>(bytes, Some(Triangle::Upper), format);
     let start = Loaded::parse(&mut &*bytes, Some("A"), rules::<f64>(Role::Start(3), None));
-    if let Ok(vectors) = start.and_then(Loaded::into_vectors::<Complex<f64>>) {
-        assert!(vectors.value.data.iter().all(|x| x.is_finite()));
+    if let Ok((vectors, _)) = start.and_then(|it| it.into_vectors::<Complex<f64>>(&mut Vec::new()))
+    {
+        assert!(vectors.iter().all(|x| x.is_finite()));
     }
 }
 
@@ -69,9 +68,8 @@ fn rules<E: Number>(role: Role, triangle: Option<Triangle>) -> Rules<'static> {
 /// The entries of the matrix, column after column.
 fn read<E: Number>(mut bytes: &[u8], triangle: Option<Triangle>) -> Option<Vec<E>> {
     let loaded = Loaded::parse(&mut bytes, None, rules::<E>(Role::Matrix, triangle)).ok()?;
-    let matrix =
-        Some(loaded).filter(|it| E::IS_COMPLEX || !it.is_complex())?.into_matrix().ok()?.value;
-    let (view, n) = (matrix.view().unwrap(), matrix.order());
+    let matrix = loaded.into_matrix(&mut Vec::new()).ok()?;
+    let (view, n) = (matrix.view(), matrix.view().order());
     Some((0..n * n).map(|at| view.get(at % n, at / n).unwrap()).collect())
 }
 
@@ -80,7 +78,7 @@ fn check_as<E: Number>(bytes: &[u8], triangle: Option<Triangle>, format: Format)
     assert!(entries.iter().all(|x| x.to_wide().is_finite()));
     let (mut dense, mut written) =
         (Dense::zeros(entries.len().isqrt(), entries.len().isqrt()).unwrap(), Vec::new());
-    dense.data.copy_from_slice(&entries);
+    dense.copy_from_slice(&entries);
     format.write(&dense, &mut written).unwrap();
     assert_eq!(read::<E>(&written, triangle), Some(entries));
 }

@@ -90,6 +90,12 @@ impl<'a, E: Entry> Csr<'a, E> {
             .validated()
     }
 
+    /// As [`new`](Self::new), for lists that this crate has made.
+    #[cfg(feature = "files")]
+    pub(crate) fn of_sorted(offsets: &'a [usize], columns: &'a [usize], values: &'a [E]) -> Self {
+        Self { offsets: Indices::Native(offsets), columns: Indices::Native(columns), values }
+    }
+
     /// The matrix with `values` on its diagonal.
     #[inline]
     pub(super) fn diagonal(values: &'a [E]) -> Self {

@@ -4,9 +4,8 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, ValueEnum};
+use eigenhone::files::{Real, Source};
 use eigenhone::{Kernel, Triangle};
-
-use crate::files::{Real, Source};
 
 /// Eigenvectors of a symmetric or Hermitian matrix, within a tolerance of the true ones.
 ///

@@ -3,16 +3,17 @@
 use std::ops::Range;
 
 use anyhow::Result;
+use eigenhone::files::{Dense, Matrix, Number};
 use eigenhone::gemm::{Gemm, scratch_len};
 
 use crate::arguments::Common;
-use crate::files::{Asymmetry, Buffer, Dense, Number};
+use crate::inputs::Problem;
 
 /// The columns that are looked at together.
 const WIDTH: usize = 256;
 
 /// A result, by columns.
-pub struct Eigenpairs<'a, E> {
+pub struct Outcome<'a, E> {
     pub values: Vec<f64>,
     /// A number that the columns of a cluster share.
     pub groups: Vec<usize>,
@@ -23,15 +24,15 @@ pub struct Eigenpairs<'a, E> {
 /// Says of A and of B if reading the other triangle would move a wanted vector by more than `delta`.
 pub fn notices<E: Number>(
     common: &Common,
-    asymmetries: &[Option<Asymmetry>; 2],
-    pairs: &Eigenpairs<'_, E>,
+    problem: &Problem<E>,
+    pairs: &Outcome<'_, E>,
     delta: f64,
 ) -> Vec<String> {
     let mut notices = Vec::new();
-    for (asymmetry, is_mass) in asymmetries.iter().zip([false, true]) {
-        let Some(asymmetry) = asymmetry else { continue };
+    for (matrix, is_mass) in [(Some(&problem.matrix), false), (problem.mass.as_ref(), true)] {
+        let Some(asymmetry) = matrix.and_then(Matrix::asymmetry) else { continue };
         let source = common.mass.as_ref().filter(|_| is_mass).unwrap_or(&common.matrix);
-        match largest_move(common, (asymmetry, is_mass), pairs) {
+        match asymmetry.map_err(Into::into).and_then(|it| largest_move(common, it, is_mass, pairs)) {
             Ok(moved) if moved <= delta => {}
             Ok(moved) => notices.push(format!(
                 "{source}: the upper triangle would move a vector by about {:.1e}, which is more than δ: the \
@@ -48,13 +49,14 @@ pub fn notices<E: Number>(
 /// of B does so times λⱼ, and by half of xᵢᴴDxⱼ within the cluster.
 fn largest_move<E: Number>(
     common: &Common,
-    (asymmetry, is_mass): (&Asymmetry, bool),
-    pairs: &Eigenpairs<'_, E>,
+    (d, unit): (Dense<E>, f64),
+    is_mass: bool,
+    pairs: &Outcome<'_, E>,
 ) -> Result<f64> {
-    let Eigenpairs { values, groups, vectors, wanted } = pairs;
-    let (n, x, (d, unit)) = (values.len(), vectors.view()?, asymmetry.differences::<E>()?);
+    let Outcome { values, groups, vectors, wanted } = pairs;
+    let (n, x) = (values.len(), vectors.view());
     let gemm = Gemm::new().kernel(common.kernel).threads(common.threads());
-    let mut scratch = Buffer::zeros(scratch_len(n, WIDTH, n).for_threads(common.threads()))?;
+    let mut scratch = Dense::list(scratch_len(n, WIDTH, n).for_threads(common.threads()))?;
     let mut largest = 0.0_f64;
     for first in wanted.clone().step_by(WIDTH) {
         let columns = first..wanted.end.min(first + WIDTH);
@@ -62,18 +64,18 @@ fn largest_move<E: Number>(
             (Dense::<E>::zeros(n, columns.len())?, Dense::<E>::zeros(n, columns.len())?);
         gemm.multiply(
             E::one(),
-            d.view()?,
+            d.view(),
             x.block(0..n, columns.clone())?,
             E::zero(),
-            image.view_mut()?,
+            image.view_mut(),
             &mut scratch,
         )?;
         gemm.conjugate_a().multiply(
             E::one(),
             x.transposed(),
-            image.view()?,
+            image.view(),
             E::zero(),
-            w.view_mut()?,
+            w.view_mut(),
             &mut scratch,
         )?;
         for (at, j) in columns.enumerate() {
@@ -82,9 +84,9 @@ fn largest_move<E: Number>(
                 (_, true) => unit * (values[j] / (values[j] - values[i])),
                 _ => unit / (values[j] - values[i]),
             };
-            let squares = (0..n)
-                .filter(|&i| w.at(i, at).norm_sqr() > 0.0)
-                .map(|i| w.at(i, at).norm_sqr() * factor(i).powi(2));
+            let square = |i: usize| w.view()[(i, at)].to_wide().norm_sqr();
+            let squares =
+                (0..n).filter(|&i| square(i) > 0.0).map(|i| square(i) * factor(i).powi(2));
             largest = largest.max(squares.sum::<f64>().sqrt());
         }
     }

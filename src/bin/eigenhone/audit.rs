@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 use eigenhone::certify::{Certifier, generalized_scratch_len, scratch_len};
+use eigenhone::files::{Number, Real, Role};
 use eigenhone::{Complex, ScratchLen};
 
 use crate::arguments::{Certify, tolerance};
-use crate::asymmetry::{self, Eigenpairs};
-use crate::files::{Number, Real, Role};
+use crate::asymmetry::{self, Outcome};
 use crate::inputs::Inputs;
 use crate::memory::{Memory, bytes};
 use crate::progress::Progress;
@@ -37,7 +37,7 @@ fn audit<T: Real, E: Number<Real = T>>(
 ) -> Result<Rendered> {
     let (common, (problem, vectors)) = (&arguments.common, inputs.convert::<E>()?);
     let (n, (a, b), (vectors, rounding)) =
-        (problem.order(), problem.views()?, vectors.context("there are no vectors")?);
+        (problem.order(), problem.views(), vectors.context("there are no vectors")?);
     let (room, taken) = (room(arguments, n), bytes::<E>(false, (n, 2), 0));
     let mut scratch = memory.scratch(taken, &[room.for_threads(common.threads())], room)?;
 
@@ -47,8 +47,8 @@ fn audit<T: Real, E: Number<Real = T>>(
     let certifier = Certifier::new(sharpness).kernel(common.kernel).threads(common.threads());
     let certifier = certifier.columns(arguments.columns.clone().unwrap_or(0..n));
     let certificate = match b {
-        Some(b) => certifier.certify_generalized(a, b, vectors.view()?, &mut scratch),
-        None => certifier.certify(a, vectors.view()?, &mut scratch),
+        Some(b) => certifier.certify_generalized(a, b, vectors.view(), &mut scratch),
+        None => certifier.certify(a, vectors.view(), &mut scratch),
     }?;
     let mut run = Run::new(common, &problem, arguments.delta, began.elapsed());
 
@@ -66,8 +66,8 @@ fn audit<T: Real, E: Number<Real = T>>(
             (values[column], groups[column]) =
                 (ends.start().widen() / 2.0 + ends.end().widen() / 2.0, first(rank));
         }
-        let pairs = Eigenpairs { values, groups, vectors: &vectors, wanted: 0..n };
-        run.notices.extend(asymmetry::notices(common, &problem.asymmetries, &pairs, delta));
+        let pairs = Outcome { values, groups, vectors: &vectors, wanted: 0..n };
+        run.notices.extend(asymmetry::notices(common, &problem, &pairs, delta));
     }
     // In B's norm, what rounding took off is at most the root of its trace times as long.
     let trace =

@@ -2,9 +2,9 @@
 
 use anyhow::{Result, ensure};
 use eigenhone::Symmetric;
+use eigenhone::files::{Dense, Loaded, Matrix, Number, Real, Role, Rules, Source};
 
 use crate::arguments::Common;
-use crate::files::{Admit, Asymmetry, Dense, Loaded, Matrix, Number, Real, Role, Rules, Source};
 
 pub struct Inputs {
     matrix: Loaded,
@@ -16,8 +16,6 @@ pub struct Inputs {
 pub struct Problem<E> {
     pub matrix: Matrix<E>,
     pub mass: Option<Matrix<E>>,
-    /// Those of A and of B.
-    pub asymmetries: [Option<Asymmetry>; 2],
     pub notices: Vec<String>,
 }
 
@@ -30,11 +28,12 @@ impl Inputs {
         common: &Common,
         vectors: Option<&Source>,
         role: fn(usize) -> Role,
-        admit: Admit<'_>,
+        admit: &dyn Fn(usize, bool) -> Result<()>,
     ) -> Result<Self> {
         let sources = [Some(&common.matrix), common.mass.as_ref(), vectors];
         let piped = sources.into_iter().flatten().filter(|source| source.path().is_none());
         ensure!(piped.count() <= 1, "only one file can be standard input");
+        let admit = &|n, complex| admit(n, complex).map_err(|error| error.to_string());
         let rules = |role: Role, triangle| {
             let mut rules = Rules::new::<T>(role);
             (rules.triangle, rules.max_n, rules.admit) = (triangle, common.max_n, admit);
@@ -60,32 +59,21 @@ impl Inputs {
     }
 
     pub fn convert<E: Number>(self) -> Result<(Problem<E>, Vectors<E>)> {
-        let a = self.matrix.into_matrix()?;
-        let mut problem = Problem {
-            matrix: a.value,
-            mass: None,
-            asymmetries: [a.change, None],
-            notices: a.notices,
-        };
-        if let Some(b) = self.mass.map(Loaded::into_matrix).transpose()? {
-            (problem.mass, problem.asymmetries[1]) = (Some(b.value), b.change);
-            problem.notices.extend(b.notices);
-        }
-        let vectors = self.vectors.map(Loaded::into_vectors).transpose()?.map(|vectors| {
-            problem.notices.extend(vectors.notices);
-            (vectors.value, vectors.change)
-        });
-        Ok((problem, vectors))
+        let mut notices = Vec::new();
+        let matrix = self.matrix.into_matrix(&mut notices)?;
+        let mass = self.mass.map(|mass| mass.into_matrix(&mut notices)).transpose()?;
+        let vectors = self.vectors.map(|vectors| vectors.into_vectors(&mut notices)).transpose()?;
+        Ok((Problem { matrix, mass, notices }, vectors))
     }
 }
 
 impl<E: Number> Problem<E> {
     pub fn order(&self) -> usize {
-        self.matrix.order()
+        self.matrix.view().order()
     }
 
     /// A, and B if there is one.
-    pub fn views(&self) -> Result<(Symmetric<'_, E>, Option<Symmetric<'_, E>>)> {
-        Ok((self.matrix.view()?, self.mass.as_ref().map(Matrix::view).transpose()?))
+    pub fn views(&self) -> (Symmetric<'_, E>, Option<Symmetric<'_, E>>) {
+        (self.matrix.view(), self.mass.as_ref().map(Matrix::view))
     }
 }

@@ -5,7 +5,6 @@
 mod arguments;
 mod asymmetry;
 mod audit;
-mod files;
 mod inputs;
 mod matched;
 mod memory;

@@ -2,9 +2,8 @@
 
 use anyhow::{Result, ensure};
 use eigenhone::ScratchLen;
+use eigenhone::files::{Dense, Number};
 use sysinfo::System;
-
-use crate::files::{Buffer, Number};
 
 pub struct Memory {
     /// The bytes that no job can exceed, and about those that are to be had now.
@@ -54,12 +53,12 @@ impl Memory {
         taken: usize,
         wished: &[usize],
         least: ScratchLen,
-    ) -> Result<Buffer<E>> {
+    ) -> Result<Dense<E>> {
         let fits = |len: &&usize| {
             len.saturating_mul(size_of::<E>()).saturating_add(taken) as u64 <= self.available
         };
-        let granted = wished.iter().filter(fits).find_map(|&len| Buffer::zeros(len).ok());
-        granted.map_or_else(|| Buffer::zeros(least.least()), Ok)
+        let granted = wished.iter().filter(fits).find_map(|&len| Dense::list(len).ok());
+        Ok(granted.map_or_else(|| Dense::list(least.least()), Ok)?)
     }
 }
 

@@ -5,9 +5,8 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use eigenhone::Event;
+use eigenhone::files::Real;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-
-use crate::files::Real;
 
 const DELAY: Duration = Duration::from_millis(500);
 

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
+use eigenhone::files::{Dense, Number, Real, Role};
 use eigenhone::start::{Ordinary, scratch_len_in_f32};
 use eigenhone::{
     Complex, Eigenpairs, Event, MatMut, Method, Report, Rule, ScratchLen, Solver, Symmetric,
@@ -11,7 +12,6 @@ use eigenhone::{
 
 use crate::arguments::{MethodName, Precision, RuleName, Solve, tolerance};
 use crate::asymmetry;
-use crate::files::{Dense, Number, Real, Role};
 use crate::inputs::Inputs;
 use crate::matched::Matched;
 use crate::memory::{Memory, bytes};
@@ -99,12 +99,12 @@ impl Job<'_> {
     ) -> Result<Rendered> {
         let &Self { arguments, delta, two_words, ref memory, ref progress, .. } = self;
         let (common, (problem, start)) = (&arguments.common, inputs.convert::<E>()?);
-        let (n, (a, b), threads) = (problem.order(), problem.views()?, common.threads());
+        let (n, (a, b), threads) = (problem.order(), problem.views(), common.threads());
         let (mut vectors, partial) = match start {
-            Some((start, _)) if start.columns == Some(n) => (start, None),
+            Some((start, _)) if start.shape().1 == n => (start, None),
             start => (Dense::zeros(n, n)?, start.map(|(start, _)| start)),
         };
-        let mut ranks = vec![0; partial.as_ref().and_then(|start| start.columns).unwrap_or(0)];
+        let mut ranks = vec![0; partial.as_ref().map_or(0, |start| start.shape().1)];
         let low = if two_words { n } else { 0 };
         let (mut values, mut values_low, mut vectors_low) =
             (Dense::<T>::list(n)?, Dense::<T>::list(low)?, Dense::zeros(low, low)?);
@@ -119,8 +119,8 @@ impl Job<'_> {
             start(
                 ordinary,
                 a,
-                &mut values.data,
-                vectors.view_mut()?,
+                &mut values,
+                vectors.view_mut(),
                 &mut memory.scratch(taken, &[room.for_threads(threads)], room)?,
             )?;
         }
@@ -140,12 +140,12 @@ impl Job<'_> {
         };
         let mut solver =
             solver(arguments, delta, problem.matrix.is_sparse()).observe(&mut observer);
-        let mut pairs = Eigenpairs::new(&mut values.data, vectors.view_mut()?);
+        let mut pairs = Eigenpairs::new(&mut values, vectors.view_mut());
         if two_words {
-            pairs = pairs.with_low_words(&mut values_low.data, vectors_low.view_mut()?);
+            pairs = pairs.with_low_words(&mut values_low, vectors_low.view_mut());
         }
         let is_given = arguments.start.is_some() || coarse_start.is_some();
-        let report = match (b, partial.as_ref().map(Dense::view).transpose()?) {
+        let report = match (b, partial.as_ref().map(Dense::view)) {
             (None, Some(start)) => solver.refine_some(a, start, &mut ranks, pairs, scratch),
             (None, _) if is_given => solver.refine(a, pairs, scratch),
             (None, _) => solver.solve(a, pairs, scratch),
@@ -158,21 +158,21 @@ impl Job<'_> {
         let mut run = Run::new(common, &problem, Some(delta), began.elapsed());
 
         let wanted = arguments.columns.clone().unwrap_or(0..n);
-        if report.is_met() && problem.asymmetries.iter().any(Option::is_some) {
-            let values = (0..n).map(|j| values.data[j].widen()).collect();
-            let pairs = asymmetry::Eigenpairs {
+        if report.is_met() {
+            let values = (0..n).map(|j| values[j].widen()).collect();
+            let pairs = asymmetry::Outcome {
                 values,
                 groups: groups(&report),
                 vectors: &vectors,
                 wanted: wanted.clone(),
             };
-            run.notices.extend(asymmetry::notices(common, &problem.asymmetries, &pairs, delta));
+            run.notices.extend(asymmetry::notices(common, &problem, &pairs, delta));
         }
         let matched = partial.map(|start| Matched::new(ranks, start, &vectors, b)).transpose()?;
 
         progress.say("writing");
         let mut value_errors = Dense::<T>::list(n)?;
-        value_errors.data.copy_from_slice(report.value_errors());
+        value_errors.copy_from_slice(report.value_errors());
         let (ranks, outputs, mut staged) =
             (matched.as_ref().map(|matched| &*matched.ranks), &self.outputs, Staged::default());
         for (output, list) in [
@@ -180,25 +180,22 @@ impl Job<'_> {
             (&outputs.values_low, &values_low),
             (&outputs.value_errors, &value_errors),
         ] {
-            staged.add(output, list, ranks)?;
+            staged.add(output, list, matched.as_ref().map(|it| move || it.pick_numbers(list)))?;
         }
         for (output, square) in [(&outputs.vectors, &vectors), (&outputs.vectors_low, &vectors_low)]
         {
-            staged.add(output, square, ranks)?;
+            staged.add(
+                output,
+                square,
+                matched.as_ref().map(|it| move || it.pick_columns(square)),
+            )?;
         }
         let shown =
             staged.is_empty().then(|| ranks.map_or_else(|| wanted.collect(), <[usize]>::to_vec));
         staged.commit()?;
         Ok(report::solved(
             run,
-            &Solved {
-                method: arguments.method,
-                report,
-                history,
-                values: &values.data,
-                matched,
-                shown,
-            },
+            &Solved { method: arguments.method, report, history, values: &values, matched, shown },
         ))
     }
 }

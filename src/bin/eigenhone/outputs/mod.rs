@@ -1,26 +1,16 @@
 //! Output files. Either all are written whole, or none is touched.
 
+mod output;
 mod staged;
 
-use std::fs::{self, OpenOptions};
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
+use eigenhone::files::Source;
+use output::Output;
 pub use staged::Staged;
 
 use crate::arguments::Solve;
-use crate::files::{Format, Source};
-
-/// The most links that are followed to a file that is not there yet, as on Linux.
-const MOST_LINKS: usize = 40;
-
-/// A place where a result can be written.
-pub struct Output {
-    /// With no links in it, so that a file is replaced and a link to it stays.
-    path: PathBuf,
-    format: Format,
-}
 
 pub struct Outputs {
     pub values: Option<Output>,
@@ -73,51 +63,4 @@ fn is_same(a: &Path, b: &Path) -> bool {
         return (a.dev(), a.ino()) == (b.dev(), b.ino());
     }
     a == b
-}
-
-impl Output {
-    fn new(path: &Path) -> Result<Self> {
-        let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
-        let format = match extension.as_ref().and_then(|extension| extension.to_str()) {
-            Some("mtx" | "mm") => Format::MatrixMarket,
-            Some("npy") => Format::Npy,
-            Some("csv") => Format::Table(','),
-            Some("txt") => Format::Table(' '),
-            _ => bail!("the name must end in .npy, .mtx, .csv or .txt"),
-        };
-        let output = Self { path: resolved(path)?, format };
-        output.existing()?;
-        tempfile::tempfile_in(output.folder())?;
-        Ok(output)
-    }
-
-    fn folder(&self) -> &Path {
-        self.path.parent().unwrap_or(&self.path)
-    }
-
-    /// The file that is there now, which must be one that this user may write to. To rename another
-    /// over it would not ask.
-    fn existing(&self) -> Result<Option<fs::File>> {
-        let metadata = match self.path.symlink_metadata() {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            found => found?,
-        };
-        ensure!(metadata.is_file(), "it is not a regular file");
-        ensure!(!metadata.permissions().readonly(), "it is read-only");
-        Ok(Some(OpenOptions::new().write(true).open(&self.path)?))
-    }
-}
-
-/// Where a path leads, whether or not anything is there.
-fn resolved(path: &Path) -> Result<PathBuf> {
-    let mut path = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
-        let folder = path.parent().context("it has no folder")?.canonicalize()?;
-        path = folder.join(path.file_name().context("it has no name")?);
-        match path.read_link() {
-            Ok(target) => path = folder.join(target),
-            Err(_) => return Ok(path),
-        }
-    }
-    bail!("its links go round")
 }

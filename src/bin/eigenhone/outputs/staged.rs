@@ -10,12 +10,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use anyhow::{Context, Result};
+use eigenhone::files::{Dense, Number};
 use signal_hook::consts::TERM_SIGNALS;
 use signal_hook::flag;
 use tempfile::{Builder, TempPath, tempfile_in};
 
-use super::Output;
-use crate::files::{Dense, Number};
+use super::output::Output;
 
 #[derive(Default)]
 pub struct Staged<'a>(Vec<(&'a Output, File)>);
@@ -38,15 +38,15 @@ impl<'a> Staged<'a> {
         self.0.is_empty()
     }
 
-    /// Writes a result, or some `ranks` of it, if it has an `output`.
+    /// Writes a result, or what is `picked` of it, if it has an `output`.
     pub fn add<E: Number>(
         &mut self,
         output: &'a Option<Output>,
         result: &Dense<E>,
-        ranks: Option<&[usize]>,
+        picked: Option<impl FnOnce() -> Result<Dense<E>>>,
     ) -> Result<()> {
         let Some(output) = output else { return Ok(()) };
-        let picked = ranks.map(|ranks| result.pick(ranks)).transpose()?;
+        let picked = picked.map(|pick| pick()).transpose()?;
         let write = || {
             let file = tempfile_in(output.folder())?;
             let mut writer = BufWriter::with_capacity(1 << 18, &file);

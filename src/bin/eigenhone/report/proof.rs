@@ -3,10 +3,10 @@
 use std::fmt::Write;
 
 use eigenhone::certify::{Certificate, Verdict};
+use eigenhone::files::Real;
 use serde_json::{Value, json};
 
-use super::{LISTED, Rendered, Run, ranges_json, ranges_text, rounded_up};
-use crate::files::Real;
+use super::run::{LISTED, Rendered, Run, ranges_json, ranges_text, rounded_up};
 
 /// `rounding` is what was lost when the vectors were read.
 pub fn audited<T: Real>(

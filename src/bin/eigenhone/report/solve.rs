@@ -4,13 +4,13 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use clap::ValueEnum;
+use eigenhone::files::Real;
 use eigenhone::{Iteration, Reason, Report, Status};
 use serde_json::{Value, json};
 
 use super::proof::{certificate_json, certificate_text, shortfall};
-use super::{LISTED, Rendered, Run, ranges_json, ranges_text, rounded_up};
+use super::run::{LISTED, Rendered, Run, ranges_json, ranges_text, rounded_up};
 use crate::arguments::MethodName;
-use crate::files::Real;
 use crate::matched::Matched;
 
 /// The most eigenvalues that are all shown. Of more, the ends are.

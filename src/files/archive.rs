@@ -1,11 +1,12 @@
 //! Choosing among the matrices of one file.
 
 use std::cell::Cell;
+use std::prelude::v1::*;
 
 use anyhow::{Error, Result, anyhow, bail};
 
 use super::contents::Contents;
-use super::request::Request;
+use super::reading::Reading;
 
 /// The most names that a message lists.
 const LISTED: usize = 24;
@@ -25,7 +26,7 @@ enum Fit {
 /// Members come one after another, and cannot be gone back to. So each is read whole if it is the best
 /// so far, and otherwise only as far as its shape.
 pub struct Chooser<'r, 'a> {
-    request: &'r Request<'a>,
+    reading: &'r Reading<'a>,
     wanted: Option<String>,
     /// Those that have a shape.
     seen: Vec<(String, (usize, usize), Fit)>,
@@ -35,10 +36,10 @@ pub struct Chooser<'r, 'a> {
 }
 
 impl<'r, 'a> Chooser<'r, 'a> {
-    pub fn new(request: &'r Request<'a>) -> Self {
+    pub fn new(reading: &'r Reading<'a>) -> Self {
         Self {
-            request,
-            wanted: request.take_member(),
+            reading,
+            wanted: reading.take_member(),
             seen: Vec::new(),
             best: None,
             first_fault: None,
@@ -51,7 +52,7 @@ impl<'r, 'a> Chooser<'r, 'a> {
         &mut self,
         (name, short): (&str, &[&str]),
         principal: bool,
-        read: impl FnOnce(&Request<'_>) -> Result<Contents>,
+        read: impl FnOnce(&Reading<'_>) -> Result<Contents>,
     ) {
         let is_named =
             self.wanted.as_ref().map(|wanted| wanted == name || short.contains(&wanted.as_str()));
@@ -60,7 +61,7 @@ impl<'r, 'a> Chooser<'r, 'a> {
         let sieve = |shape: (usize, usize)| {
             let fit = match is_named {
                 Some(true) => Fit::Named,
-                None if self.request.check_shape(shape).is_ok() => match shape {
+                None if self.reading.check_shape(shape).is_ok() => match shape {
                     _ if principal => Fit::Principal,
                     (1, 1) | (0, 0) => Fit::Scalar,
                     _ => Fit::Plain,
@@ -70,7 +71,7 @@ impl<'r, 'a> Chooser<'r, 'a> {
             found.set(Some((shape, fit)));
             if fit > to_beat { Ok(()) } else { Err(anyhow!("it is passed over")) }
         };
-        let inner = self.request.inner(Some(&sieve));
+        let inner = self.reading.inner(Some(&sieve));
         let outcome = read(&inner).map_err(|error| error.context(name.escape_debug().to_string()));
         let fit = found
             .get()
@@ -78,7 +79,7 @@ impl<'r, 'a> Chooser<'r, 'a> {
         self.seen
             .extend(found.get().map(|(shape, fit)| (name.escape_debug().to_string(), shape, fit)));
         if fit > to_beat {
-            self.request.adopt(inner);
+            self.reading.adopt(inner);
             self.best = Some((fit, outcome));
         } else if found.get().is_none() && self.first_fault.is_none() {
             self.first_fault = outcome.err();
@@ -87,7 +88,7 @@ impl<'r, 'a> Chooser<'r, 'a> {
 
     /// The one member that suits best.
     pub fn finish(self) -> Result<Contents> {
-        let Self { request, wanted, seen, best, first_fault } = self;
+        let Self { reading, wanted, seen, best, first_fault } = self;
         let list = |least: Fit| {
             let fitting = seen.iter().filter(|member| member.2 >= least);
             let mut names: Vec<String> =
@@ -107,7 +108,7 @@ impl<'r, 'a> Chooser<'r, 'a> {
                 bail!("there is no matrix named {wanted}; the file holds {}", list(Fit::None))
             }
             (_, _, [], fault) => Err(fault.unwrap_or_else(|| anyhow!("the file holds no matrix"))),
-            (_, _, [(name, shape, _)], _) => Err(request
+            (_, _, [(name, shape, _)], _) => Err(reading
                 .check_shape(*shape)
                 .err()
                 .unwrap_or_else(|| anyhow!("it does not suit"))

@@ -2,15 +2,16 @@
 //! fields of Fortran.
 
 use std::io::Read;
+use std::prelude::v1::*;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Reader;
+use super::reader::Reader;
 use crate::files::buffer::reserve;
 use crate::files::contents::{Contents, List, Mirror};
 use crate::files::lines::Lines;
-use crate::files::matrix::Wide;
-use crate::files::request::Request;
+use crate::files::number::Wide;
+use crate::files::reading::Reading;
 use crate::files::words::{count, number, quoted, real};
 
 pub struct Boeing;
@@ -29,8 +30,8 @@ impl Reader for Boeing {
             && formats.trim_start().starts_with('(')
     }
 
-    fn read(&self, start: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
-        Lines::read(start, source, |lines| read(lines, request))
+    fn read(&self, start: &[u8], source: &mut dyn Read, reading: &Reading<'_>) -> Result<Contents> {
+        Lines::read(start, source, |lines| read(lines, reading))
     }
 }
 
@@ -43,7 +44,7 @@ fn counts(text: &str) -> Result<Vec<usize>> {
     text.split_whitespace().map(count).collect()
 }
 
-fn read(lines: &mut Lines<'_>, request: &Request<'_>) -> Result<Contents> {
+fn read(lines: &mut Lines<'_>, reading: &Reading<'_>) -> Result<Contents> {
     let (_title, cards) = (next_line(lines)?, counts(&next_line(lines)?)?);
     let line = next_line(lines)?.to_ascii_lowercase();
     let (kind, sizes) =
@@ -67,15 +68,15 @@ fn read(lines: &mut Lines<'_>, request: &Request<'_>) -> Result<Contents> {
         b'z' => Mirror::Negative,
         _ => bail!("unknown type {}", quoted(kind)),
     };
-    let mut list = List::new(request, (rows, columns), parts == 2, mirror)?;
+    let mut list = List::new(reading, (rows, columns), parts == 2, mirror)?;
     ensure!(
-        entries as u64 <= request.most_listed(list.shape),
+        entries as u64 <= reading.most_listed(list.shape),
         "there are far more entries than places"
     );
 
     let line = next_line(lines)?;
-    let layouts: Vec<Layout> =
-        formats(&line).take(2 + parts.min(1)).map(Layout::new).collect::<Result<_>>()?;
+    let layouts: Vec<Fields> =
+        formats(&line).take(2 + parts.min(1)).map(Fields::new).collect::<Result<_>>()?;
     ensure!(layouts.len() == 2 + parts.min(1), "a format is missing");
     // Harwell-Boeing describes its right-hand sides here, if it has any.
     if cards.get(4).is_some_and(|&cards| cards > 0) {
@@ -83,11 +84,11 @@ fn read(lines: &mut Lines<'_>, request: &Request<'_>) -> Result<Contents> {
     }
     let index =
         |word: &str| count(word)?.checked_sub(1).context("an index is 0, and they count from 1");
-    let offsets = layouts[0].read(lines, (columns + 1, request), index)?;
-    let indices = layouts[1].read(lines, (entries, request), index)?;
+    let offsets = layouts[0].read(lines, (columns + 1, reading), index)?;
+    let indices = layouts[1].read(lines, (entries, reading), index)?;
     let values = match layouts.get(2) {
-        Some(layout) => layout.read(lines, (parts * entries, request), |word| {
-            number(&layout.meaning(word), field == b'i', request)
+        Some(layout) => layout.read(lines, (parts * entries, reading), |word| {
+            number(&layout.meaning(word), field == b'i', reading)
         })?,
         None => Vec::new(),
     };
@@ -97,7 +98,7 @@ fn read(lines: &mut Lines<'_>, request: &Request<'_>) -> Result<Contents> {
         1 => values[at].into(),
         _ => Wide::new(values[2 * at], values[2 * at + 1]),
     };
-    list.extend(request, (&offsets, false), (entries, |at| (indices[at], value(at))))?;
+    list.extend(reading, (&offsets, false), (entries, |at| (indices[at], value(at))))?;
     Ok(Contents::List(list))
 }
 
@@ -112,7 +113,7 @@ fn formats(line: &str) -> impl Iterator<Item = &str> {
 }
 
 /// A Fortran format, such as 16I5 or 1P3D23.16.
-struct Layout {
+struct Fields {
     per_line: usize,
     width: usize,
     /// The digits after a point that is left out, and the power of ten of a scale factor.
@@ -120,7 +121,7 @@ struct Layout {
     scale: i32,
 }
 
-impl Layout {
+impl Fields {
     fn new(text: &str) -> Result<Self> {
         Self::parse(&text.to_ascii_uppercase().replace([' ', '(', ')'], ""))
             .with_context(|| format!("unknown format {}", quoted(text)))
@@ -170,7 +171,7 @@ impl Layout {
     fn read<V>(
         &self,
         lines: &mut Lines<'_>,
-        (count, request): (usize, &Request<'_>),
+        (count, reading): (usize, &Reading<'_>),
         parse: impl Fn(&str) -> Result<V>,
     ) -> Result<Vec<V>> {
         let mut items = Vec::new();
@@ -191,7 +192,7 @@ impl Layout {
                 );
             }
             reserve(&mut items, expected)?;
-            request.earn(expected as u64);
+            reading.earn(expected as u64);
             for field in fields {
                 items.push(parse(field)?);
             }

@@ -3,7 +3,8 @@
 //! A symmetric matrix whose first entry is damaged has the same numbers along its top and down its side,
 //! just as a labelled one has. Only those numbers, and what stands in the corner, tell the two apart.
 
-use crate::files::matrix::Wide;
+use crate::files::number::Wide;
+use std::prelude::v1::*;
 
 /// What spreadsheets, R, pandas and people put in place of a number.
 const MISSING: [&str; 6] = ["n/a", "na", "<na>", "null", "none", "?"];

@@ -6,17 +6,19 @@ mod dialect;
 mod labels;
 
 use std::io::{Read, Write};
+use std::prelude::v1::*;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use self::dialect::{Cell, Dialect, Splitter};
 use self::labels::{could_be_labels, counts_up, marks_a_gap};
-use super::Reader;
+use super::reader::Reader;
 use crate::files::buffer::reserve;
 use crate::files::contents::{Array, Contents};
+use crate::files::dense::Dense;
 use crate::files::lines::Lines;
-use crate::files::matrix::{Dense, Number, Wide};
-use crate::files::request::{Request, Role};
+use crate::files::number::{Number, Wide};
+use crate::files::reading::{Reading, Role};
 use crate::files::words::quoted;
 
 /// The dialect is told by this many lines, or by this many bytes if that is sooner.
@@ -29,7 +31,7 @@ impl Reader for Table {
         !Lines::first(start).iter().any(|line| line.contains('\0'))
     }
 
-    fn read(&self, start: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
+    fn read(&self, start: &[u8], source: &mut dyn Read, reading: &Reading<'_>) -> Result<Contents> {
         let mut lines = Lines::new(start, source);
         let mut next = || {
             while lines.advance().with_context(|| format!("line {}", lines.number() + 1))? {
@@ -59,7 +61,7 @@ impl Reader for Table {
         let splitter = Splitter::new(Dialect::of(sample.iter().map(|line| line.1.as_str())));
         let mut rows = Rows {
             splitter,
-            request,
+            reading,
             real: Vec::new(),
             imaginary: Vec::new(),
             found: Vec::new(),
@@ -97,7 +99,7 @@ struct Row {
 
 struct Rows<'r, 'a> {
     splitter: Splitter,
-    request: &'r Request<'a>,
+    reading: &'r Reading<'a>,
     /// The imaginary parts are kept only once there is one.
     real: Vec<f64>,
     imaginary: Vec<f64>,
@@ -111,7 +113,7 @@ struct Rows<'r, 'a> {
 
 impl Rows<'_, '_> {
     fn add(&mut self, line: usize, text: &str) -> Result<()> {
-        let cells = self.splitter.cells(text, Some(self.request))?;
+        let cells = self.splitter.cells(text, Some(self.reading))?;
         let len = cells.iter().rev().take_while(|cell| matches!(cell, Cell::Number(..))).count();
         let (before, numbers) = cells.split_at(cells.len() - len);
         let last_text = before
@@ -148,8 +150,8 @@ impl Rows<'_, '_> {
         if let Some((line, word)) = &self.footer {
             bail!("there are more numbers, after {} on line {line}", quoted(word));
         }
-        self.request.check_limit(len.max(self.found.len() + 1).saturating_sub(1))?;
-        self.request.earn(len as u64);
+        self.reading.check_limit(len.max(self.found.len() + 1).saturating_sub(1))?;
+        self.reading.earn(len as u64);
         reserve(&mut self.found, 1)?;
         let first = self.real.len();
         self.found.push(Row {
@@ -196,11 +198,11 @@ impl Rows<'_, '_> {
         let across = |row: Row| (0..row.len).map(|j| self.at(row, j)).collect::<Vec<_>>();
         let down = |rows: &[Row]| rows.iter().map(|&row| self.at(row, 0)).collect::<Vec<_>>();
         let (top, rest) = (rows[0], &rows[1..]);
-        let n = match self.request.rules.role {
+        let n = match self.reading.rules.role {
             Role::Start(n) => n,
             _ => width,
         };
-        let is_start = matches!(self.request.rules.role, Role::Start(_));
+        let is_start = matches!(self.reading.rules.role, Role::Start(_));
         if top.len + 1 == width && !rest.is_empty() && (is_start || rest.len() == top.len) {
             let (across, down) = (across(top), down(rest));
             ensure!(
@@ -212,7 +214,7 @@ impl Rows<'_, '_> {
             if counts_up(&down) && (is_start || counts_up(&across)) {
                 return Ok((rest, 1));
             }
-            self.request.notify("labels", || format!(" are taken from line {} and from the first column, as that line starts with no number", top.line));
+            self.reading.notify("labels", || format!(" are taken from line {} and from the first column, as that line starts with no number", top.line));
             return Ok((rest, 1));
         }
         let has_numbered_columns = top.len == width
@@ -245,14 +247,14 @@ impl Rows<'_, '_> {
         }
         let (shape, complex) = ((rows.len(), rows[0].len - labels), !self.imaginary.is_empty());
         let (first, last) = (rows[0].line, rows[rows.len() - 1].line);
-        self.request
+        self.reading
             .check_size(shape, complex)
             .with_context(|| format!("lines {first} to {last}"))?;
         let mut array = Array::zeros(shape, true, complex)?;
         for (i, &row) in rows.iter().enumerate() {
             for j in 0..shape.1 {
                 let value = self.at(row, labels + j);
-                self.request
+                self.reading
                     .check_entry((i, j), value, false)
                     .with_context(|| format!("line {}", row.line))?;
                 array.set((i, j), value);

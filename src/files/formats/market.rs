@@ -1,14 +1,16 @@
 //! The Matrix Market exchange format.
 
 use std::io::{Read, Write};
+use std::prelude::v1::*;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Reader;
+use super::reader::Reader;
 use crate::files::contents::{Array, Contents, List, Mirror};
+use crate::files::dense::Dense;
 use crate::files::lines::Lines;
-use crate::files::matrix::{Dense, Number, Wide};
-use crate::files::request::Request;
+use crate::files::number::{Number, Wide};
+use crate::files::reading::Reading;
 use crate::files::words::{count, entry, quoted};
 
 pub struct Market;
@@ -22,8 +24,8 @@ impl Reader for Market {
         })
     }
 
-    fn read(&self, start: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
-        Lines::read(start, source, |lines| read(lines, request))
+    fn read(&self, start: &[u8], source: &mut dyn Read, reading: &Reading<'_>) -> Result<Contents> {
+        Lines::read(start, source, |lines| read(lines, reading))
     }
 }
 
@@ -36,7 +38,7 @@ struct Banner {
     mirror: Mirror,
 }
 
-fn read(lines: &mut Lines<'_>, request: &Request<'_>) -> Result<Contents> {
+fn read(lines: &mut Lines<'_>, reading: &Reading<'_>) -> Result<Contents> {
     while lines.advance()? && lines.text().trim().is_empty() {}
     let banner = banner(&lines.text())?;
     let expected = if banner.coordinate { "rows, columns and entries" } else { "rows and columns" };
@@ -47,10 +49,10 @@ fn read(lines: &mut Lines<'_>, request: &Request<'_>) -> Result<Contents> {
         sizes.len() == 2 + usize::from(banner.coordinate),
         "expected the numbers of {expected}"
     );
-    let list = List::new(request, (sizes[0], sizes[1]), banner.parts == 2, banner.mirror)?;
+    let list = List::new(reading, (sizes[0], sizes[1]), banner.parts == 2, banner.mirror)?;
     let contents = match sizes.get(2) {
-        Some(&entries) => Contents::List(read_list(lines, banner, (list, entries), request)?),
-        None => Contents::Array(read_array(lines, banner, list.shape, request)?),
+        Some(&entries) => Contents::List(read_list(lines, banner, (list, entries), reading)?),
+        None => Contents::Array(read_array(lines, banner, list.shape, reading)?),
     };
     next_data(lines, |_| -> Result<()> { bail!("there are more entries than the file declares") })?;
     Ok(contents)
@@ -117,7 +119,7 @@ fn read_list(
     lines: &mut Lines<'_>,
     banner: Banner,
     (mut list, declared): (List, usize),
-    request: &Request<'_>,
+    reading: &Reading<'_>,
 ) -> Result<List> {
     let index = |word: &str, what: &str| {
         anyhow::Ok(count(word).with_context(|| format!("bad {what} index"))?.wrapping_sub(1))
@@ -132,9 +134,9 @@ fn read_list(
             let value = if banner.parts == 0 {
                 Wide::ONE
             } else {
-                entry(&words[2..], banner.whole, request)?
+                entry(&words[2..], banner.whole, reading)?
             };
-            list.push(request, (index(words[0], "row")?, index(words[1], "column")?), value)
+            list.push(reading, (index(words[0], "row")?, index(words[1], "column")?), value)
         })?;
         found.with_context(|| format!("the file ends after {read} of {declared} entries"))?;
     }
@@ -145,7 +147,7 @@ fn read_array(
     lines: &mut Lines<'_>,
     banner: Banner,
     (n, columns): (usize, usize),
-    request: &Request<'_>,
+    reading: &Reading<'_>,
 ) -> Result<Array> {
     let mut array = Array::zeros((n, columns), false, banner.parts == 2)?;
     let first_row = |j: usize| match banner.mirror {
@@ -163,8 +165,8 @@ fn read_array(
             for words in words.chunks(banner.parts) {
                 let (i, j) =
                     places.next().context("there are more entries than the file declares")?;
-                let value = entry(words, banner.whole, request)?;
-                request.check_entry((i, j), value, banner.mirror != Mirror::Nothing)?;
+                let value = entry(words, banner.whole, reading)?;
+                reading.check_entry((i, j), value, banner.mirror != Mirror::Nothing)?;
                 banner.mirror.image(value).into_iter().for_each(|image| array.set((j, i), image));
                 array.set((i, j), value);
             }
@@ -174,10 +176,10 @@ fn read_array(
             found.with_context(|| format!("the file ends after {read} of {declared} entries"))?;
         (read, count) = (read + found, count + 1);
         like_rows &= found == if banner.mirror == Mirror::Nothing { columns } else { count };
-        request.earn(found as u64);
+        reading.earn(found as u64);
     }
     if like_rows {
-        check_order(banner, (count, columns), request)?;
+        check_order(banner, (count, columns), reading)?;
     }
     Ok(array)
 }
@@ -186,7 +188,7 @@ fn read_array(
 fn check_order(
     banner: Banner,
     (lines, columns): (usize, usize),
-    request: &Request<'_>,
+    reading: &Reading<'_>,
 ) -> Result<()> {
     let is_triangle = banner.mirror != Mirror::Nothing;
     // Two lines of a triangle read the same either way.
@@ -196,9 +198,9 @@ fn check_order(
          it, or give the whole matrix as a plain table"
     );
     // The transpose of a real matrix that is read whole is the same, or is refused.
-    let matters = banner.parts == 2 || request.wants_vectors() || request.rules.triangle.is_some();
+    let matters = banner.parts == 2 || reading.wants_vectors() || reading.rules.triangle.is_some();
     if !is_triangle && matters && lines > 1 && columns > 1 {
-        request.notify("each line is as long as a row", || {
+        reading.notify("each line is as long as a row", || {
             ", but was read down the columns, as Matrix Market has it".into()
         });
     }

@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
+use std::prelude::v1::*;
 
 use anyhow::{Context, Result};
 use bytemuck::Pod;

@@ -1,12 +1,14 @@
 //! What the caller will accept of a file, and what readers note on the way.
 
 use std::cell::{Cell, RefCell};
+use std::fmt;
 use std::io::{self, Read};
+use std::prelude::v1::*;
 
 use anyhow::{Result, bail, ensure};
-use eigenhone::Triangle;
 
-use super::matrix::{Real, Wide};
+use super::number::{Real, Wide};
+use crate::matrix::Triangle;
 
 /// Compressed input may expand to this many bytes,
 const FREE_BYTES: u64 = 64 << 20;
@@ -18,7 +20,9 @@ const LISTED_PER_PLACE: u64 = 16;
 
 /// What a file is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Role {
+    /// A.
     Matrix,
     /// B, of this order.
     Mass(usize),
@@ -28,16 +32,17 @@ pub enum Role {
     Basis(usize),
 }
 
-/// Sees the order of a matrix, and whether it is complex, before anything is allocated.
-pub type Admit<'a> = &'a dyn Fn(usize, bool) -> Result<()>;
-
+/// What is accepted of a file. Those who read files from others should set the limits.
 #[derive(Clone, Copy)]
 pub struct Rules<'a> {
-    pub role: Role,
-    /// The one half that is to be read.
+    pub(super) role: Role,
+    /// The one half that is to be read. With none, the two must agree to rounding.
     pub triangle: Option<Triangle>,
+    /// The most rows.
     pub max_n: usize,
-    pub admit: Admit<'a>,
+    /// Sees the rows, and whether the entries are complex, before anything is allocated. It can refuse with
+    /// a message.
+    pub admit: &'a dyn Fn(usize, bool) -> Result<(), String>,
     precision: &'static str,
     /// The least magnitude that rounds to infinity.
     overflow: f64,
@@ -59,6 +64,14 @@ impl Rules<'_> {
     }
 }
 
+impl fmt::Debug for Rules<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Rules");
+        fields.field("role", &self.role).field("triangle", &self.triangle);
+        fields.field("max_n", &self.max_n).finish_non_exhaustive()
+    }
+}
+
 /// Decides, from its shape, whether a member of an archive is to be read on.
 pub(super) type Sieve<'a> = &'a dyn Fn((usize, usize)) -> Result<()>;
 
@@ -71,44 +84,47 @@ struct Shared {
     earned: Cell<u64>,
 }
 
+/// What readers note on the way.
 #[derive(Clone, Default)]
-struct Findings {
-    roundoff: f64,
-    underflowed: bool,
-    notices: Vec<String>,
+pub(super) struct Remarks {
+    /// The unit roundoff of the file's numbers.
+    pub roundoff: f64,
+    /// Whether some number was too small for `f64`.
+    pub underflowed: bool,
+    pub notices: Vec<String>,
 }
 
 /// The reading of one matrix.
-pub struct Request<'a> {
+pub struct Reading<'a> {
     pub rules: Rules<'a>,
     /// How many archives and compressions it lies within.
     pub depth: usize,
     sieve: Option<Sieve<'a>>,
     shared: std::rc::Rc<Shared>,
-    findings: RefCell<Findings>,
+    remarks: RefCell<Remarks>,
 }
 
-impl<'a> Request<'a> {
+impl<'a> Reading<'a> {
     pub fn new(rules: Rules<'a>, member: Option<&str>) -> Self {
         let shared = Shared { member: member.map(String::from).into(), ..Shared::default() };
-        Self { rules, depth: 0, sieve: None, shared: shared.into(), findings: RefCell::default() }
+        Self { rules, depth: 0, sieve: None, shared: shared.into(), remarks: RefCell::default() }
     }
 
-    /// The request for something inside this file. With a `sieve`, it is one of several.
-    pub fn inner<'b>(&'b self, sieve: Option<Sieve<'b>>) -> Request<'b> {
+    /// The reading for something inside this file. With a `sieve`, it is one of several.
+    pub fn inner<'b>(&'b self, sieve: Option<Sieve<'b>>) -> Reading<'b> {
         let (rules, shared) = (self.rules, self.shared.clone());
-        Request {
+        Reading {
             rules,
             depth: self.depth + 1,
             sieve: sieve.or(self.sieve),
             shared,
-            findings: RefCell::default(),
+            remarks: RefCell::default(),
         }
     }
 
     /// Takes over what was noted of something inside, which is to be the result.
-    pub fn adopt(&self, inner: Request<'_>) {
-        self.findings.swap(&inner.findings);
+    pub fn adopt(&self, inner: Reading<'_>) {
+        self.remarks.swap(&inner.remarks);
     }
 
     /// The name that was asked for. Only one archive gets it.
@@ -116,23 +132,21 @@ impl<'a> Request<'a> {
         self.shared.member.take()
     }
 
-    /// The unit roundoff of the numbers, whether any underflowed, and the notices.
-    pub fn findings(&self) -> (f64, bool, Vec<String>) {
-        let Findings { roundoff, underflowed, notices } = self.findings.take();
-        (roundoff, underflowed, notices)
+    pub fn remarks(&self) -> Remarks {
+        self.remarks.take()
     }
 
     pub fn note_roundoff(&self, roundoff: f64) {
-        self.findings.borrow_mut().roundoff = roundoff;
+        self.remarks.borrow_mut().roundoff = roundoff;
     }
 
     pub fn note_underflow(&self) {
-        self.findings.borrow_mut().underflowed = true;
+        self.remarks.borrow_mut().underflowed = true;
     }
 
     /// Adds a notice, unless there is one already of that `kind`, with which it starts.
     pub fn notify(&self, kind: &str, rest: impl FnOnce() -> String) {
-        let notices = &mut self.findings.borrow_mut().notices;
+        let notices = &mut self.remarks.borrow_mut().notices;
         if !notices.iter().any(|notice| notice.starts_with(kind)) {
             notices.push(format!("{kind}{}", rest()));
         }
@@ -180,7 +194,7 @@ impl<'a> Request<'a> {
         }
         self.check_shape(shape)?;
         self.check_limit(shape.0)?;
-        (self.rules.admit)(shape.0, complex)
+        (self.rules.admit)(shape.0, complex).map_err(anyhow::Error::msg)
     }
 
     fn places(&self, (rows, columns): (usize, usize)) -> u64 {

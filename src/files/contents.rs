@@ -1,11 +1,13 @@
 //! A matrix as its file has it, whatever the format.
 
 use anyhow::{Result, bail, ensure};
-use eigenhone::Triangle;
+use std::prelude::v1::*;
 
 use super::buffer::{Buffer, reserve};
-use super::matrix::{Dense, Number, Real, Wide};
-use super::request::{Request, is_read};
+use super::dense::Dense;
+use super::number::{Number, Real, Wide};
+use super::reading::{Reading, is_read};
+use crate::matrix::Triangle;
 
 pub enum Contents {
     Array(Array),
@@ -55,10 +57,10 @@ impl Array {
     }
 
     /// Checks every entry that will be read.
-    pub fn checked(self, request: &Request<'_>) -> Result<Contents> {
-        if !self.parts.iter().fold(true, |all, &part| all & request.is_finite(part)) {
+    pub fn checked(self, reading: &Reading<'_>) -> Result<Contents> {
+        if !self.parts.iter().fold(true, |all, &part| all & reading.is_finite(part)) {
             for (at, &part) in self.parts.iter().enumerate() {
-                request.check_entry(self.place(at), part.into(), false)?;
+                reading.check_entry(self.place(at), part.into(), false)?;
             }
         }
         Ok(Contents::Array(self))
@@ -103,8 +105,8 @@ impl Mirror {
     }
 }
 
-#[derive(Clone, Copy)]
-pub struct Entry {
+#[derive(Clone, Copy, Debug)]
+pub struct Triplet {
     row: u32,
     column: u32,
     /// Its place in the file, as duplicates are added in that order.
@@ -112,7 +114,7 @@ pub struct Entry {
     pub value: Wide,
 }
 
-impl Entry {
+impl Triplet {
     #[inline]
     pub fn new((row, column): (usize, usize), value: Wide) -> Self {
         Self { row: row as u32, column: column as u32, turn: 0, value }
@@ -133,7 +135,7 @@ impl Entry {
 /// The entries that are not zero, in any order. Duplicates are added up.
 pub struct List {
     pub shape: (usize, usize),
-    pub entries: Vec<Entry>,
+    pub entries: Vec<Triplet>,
     /// Whether each entry stands for its conjugate across the diagonal too.
     pub mirrored: bool,
     pub complex: bool,
@@ -144,12 +146,12 @@ pub struct List {
 impl List {
     /// Checks the size, and so must come before anything that grows with it.
     pub fn new(
-        request: &Request<'_>,
+        reading: &Reading<'_>,
         shape: (usize, usize),
         complex: bool,
         mirror: Mirror,
     ) -> Result<Self> {
-        request.check_size(shape, complex)?;
+        reading.check_size(shape, complex)?;
         ensure!(
             shape.0 == shape.1 || mirror == Mirror::Nothing,
             "a matrix of {} × {} can have no symmetry",
@@ -162,7 +164,7 @@ impl List {
 
     pub fn push(
         &mut self,
-        request: &Request<'_>,
+        reading: &Reading<'_>,
         (i, j): (usize, usize),
         value: Wide,
     ) -> Result<()> {
@@ -173,13 +175,13 @@ impl List {
                 index.wrapping_add(1)
             );
         }
-        request.check_entry((i, j), value, self.mirror != Mirror::Nothing)?;
+        reading.check_entry((i, j), value, self.mirror != Mirror::Nothing)?;
         ensure!(
             self.mirror != Mirror::Negative || i != j || value == Wide::ZERO,
             "a skew-symmetric matrix has a zero diagonal"
         );
         self.listed += 1;
-        request.earn(u64::from(self.listed <= request.most_listed(self.shape)));
+        reading.earn(u64::from(self.listed <= reading.most_listed(self.shape)));
         // However many duplicates there are, the list stays within a few times the matrix.
         let len = self.entries.len();
         if len + 2 > self.entries.capacity() && len / 2 > self.shape.0.saturating_mul(self.shape.1)
@@ -189,8 +191,9 @@ impl List {
         reserve(&mut self.entries, 2)?;
         let image = self.mirror.image(value).filter(|_| !self.mirrored && i != j);
         for (place, value) in [((i, j), Some(value)), ((j, i), image)] {
-            self.entries
-                .extend(value.map(|value| Entry { turn: self.listed, ..Entry::new(place, value) }));
+            self.entries.extend(
+                value.map(|value| Triplet { turn: self.listed, ..Triplet::new(place, value) }),
+            );
         }
         Ok(())
     }
@@ -200,7 +203,7 @@ impl List {
     /// `count`.
     pub fn extend(
         &mut self,
-        request: &Request<'_>,
+        reading: &Reading<'_>,
         (offsets, by_rows): (&[usize], bool),
         (count, entry): (usize, impl Fn(usize) -> (usize, Wide)),
     ) -> Result<()> {
@@ -212,7 +215,7 @@ impl List {
         ensure!(is_sound, "the offsets of the sparse matrix do not fit its entries");
         for (line, ends) in offsets.windows(2).enumerate() {
             for (index, value) in (ends[0]..ends[1]).map(&entry) {
-                self.push(request, if by_rows { (line, index) } else { (index, line) }, value)?;
+                self.push(reading, if by_rows { (line, index) } else { (index, line) }, value)?;
             }
         }
         Ok(())

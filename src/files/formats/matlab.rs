@@ -4,16 +4,17 @@
 //! *elements*, each a type, a length and that many bytes. A variable is an element made of others.
 
 use std::io::{self, Read, Take};
+use std::prelude::v1::*;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use flate2::read::ZlibDecoder;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::files::archive::Chooser;
 use crate::files::binary::{Class, Encoding, indices, unless_the_end};
 use crate::files::contents::{Array, Contents, List, Mirror};
-use crate::files::matrix::Wide;
-use crate::files::request::Request;
+use crate::files::number::Wide;
+use crate::files::reading::Reading;
 
 const HEADER: usize = 128;
 /// The version in the header of an HDF5 file.
@@ -45,7 +46,7 @@ impl Reader for Matlab {
         )
     }
 
-    fn read(&self, start: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
+    fn read(&self, start: &[u8], source: &mut dyn Read, reading: &Reading<'_>) -> Result<Contents> {
         let big_endian = start[HEADER - 1] == b'I';
         let version = u16::from(start[HEADER - 4].max(start[HEADER - 3])) << 8;
         ensure!(
@@ -54,7 +55,7 @@ impl Reader for Matlab {
         );
         source.read_exact(&mut [0; HEADER])?;
         let (mut file, mut chooser) =
-            (Elements { source, big_endian, request }, Chooser::new(request));
+            (Elements { source, big_endian, reading }, Chooser::new(reading));
         while file.next(|kind, inside| inside.variable(kind, (&mut chooser, None, 0)))?.is_some() {}
         chooser.finish()
     }
@@ -64,14 +65,14 @@ impl Reader for Matlab {
 struct Elements<'s, 'a, R> {
     source: R,
     big_endian: bool,
-    request: &'s Request<'a>,
+    reading: &'s Reading<'a>,
 }
 
 /// The bytes of one element.
 type Inside<'s, 'a, 'r> = Elements<'s, 'a, Take<&'r mut dyn Read>>;
 
 /// Who is offered a variable, the name that it has as a field, and how deep that is.
-type Place<'p, 'c, 'a> = (&'p mut Chooser<'c, 'a>, Option<&'p str>, usize);
+type Location<'p, 'c, 'a> = (&'p mut Chooser<'c, 'a>, Option<&'p str>, usize);
 
 impl<'s, 'a, R: Read> Elements<'s, 'a, R> {
     /// Hands `read` the type and the bytes of the next element, if there is one, and skips what it leaves.
@@ -101,7 +102,7 @@ impl<'s, 'a, R: Read> Elements<'s, 'a, R> {
         let mut inside = Elements {
             source: source.take(len.into()),
             big_endian: self.big_endian,
-            request: self.request,
+            reading: self.reading,
         };
         let value = read(kind, &mut inside)?;
         io::copy(&mut inside.source, &mut io::sink())?;
@@ -133,10 +134,10 @@ impl<'s, 'a, R: Read> Elements<'s, 'a, R> {
 
     /// The numbers of the next element, of which there may be `most`.
     fn numbers(&mut self, most: u64) -> Result<Vec<f64>> {
-        let request = self.request;
+        let reading = self.reading;
         self.numeric(|encoding, count, source| {
             ensure!(count as u64 <= most, "a variable has far more numbers than it can use");
-            request.earn(count as u64);
+            reading.earn(count as u64);
             encoding.read_list(source, count)
         })
     }
@@ -161,13 +162,13 @@ fn name_of(bytes: &[u8]) -> String {
 
 impl Inside<'_, '_, '_> {
     /// Offers each matrix in an element of this `kind`.
-    fn variable(&mut self, kind: u32, (chooser, field, depth): Place<'_, '_, '_>) -> Result<()> {
+    fn variable(&mut self, kind: u32, (chooser, field, depth): Location<'_, '_, '_>) -> Result<()> {
         if kind == COMPRESSED && depth == 0 {
-            let source = &mut self.request.limited(ZlibDecoder::new(&mut self.source));
+            let source = &mut self.reading.limited(ZlibDecoder::new(&mut self.source));
             let mut plain = Elements {
                 source: source as &mut dyn Read,
                 big_endian: self.big_endian,
-                request: self.request,
+                reading: self.reading,
             };
             plain.next(|kind, inside| inside.variable(kind, (chooser, None, 1)))?;
             // The checksum comes last.
@@ -189,14 +190,14 @@ impl Inside<'_, '_, '_> {
                 // The SuiteSparse collection keeps its matrix here.
                 let (short, principal) =
                     (name.rsplit('.').next().unwrap_or(name), name == "Problem.A");
-                chooser.offer((name, &[short]), principal, |request| match class {
-                    SPARSE => self.sparse(request, (rows, columns), flags),
-                    _ => self.dense(request, (rows, columns), flags),
+                chooser.offer((name, &[short]), principal, |reading| match class {
+                    SPARSE => self.sparse(reading, (rows, columns), flags),
+                    _ => self.dense(reading, (rows, columns), flags),
                 });
                 Ok(())
             }
             _ => {
-                self.request.earn(
+                self.reading.earn(
                     dimensions
                         .iter()
                         .fold(1, |all: u64, &len| all.saturating_mul(len as u64))
@@ -227,15 +228,15 @@ impl Inside<'_, '_, '_> {
 
     fn dense(
         &mut self,
-        request: &Request<'_>,
+        reading: &Reading<'_>,
         shape: (usize, usize),
         flags: u32,
     ) -> Result<Contents> {
         let parts = 1 + usize::from(flags & COMPLEX != 0);
-        request.check_size(shape, parts > 1)?;
+        reading.check_size(shape, parts > 1)?;
         let mut array = Array::zeros(shape, false, parts > 1)?;
-        request.earn((shape.0 * shape.1) as u64);
-        request.note_roundoff(if flags as u8 == SINGLE {
+        reading.earn((shape.0 * shape.1) as u64);
+        reading.note_roundoff(if flags as u8 == SINGLE {
             f64::from(f32::EPSILON) / 2.0
         } else {
             0.0
@@ -251,17 +252,17 @@ impl Inside<'_, '_, '_> {
                 encoding.read(source, array.parts.get_mut(part..).unwrap_or_default(), parts)
             })?;
         }
-        array.checked(request)
+        array.checked(reading)
     }
 
     fn sparse(
         &mut self,
-        request: &Request<'_>,
+        reading: &Reading<'_>,
         shape: (usize, usize),
         flags: u32,
     ) -> Result<Contents> {
-        let mut list = List::new(request, shape, flags & COMPLEX != 0, Mirror::Nothing)?;
-        let most = request.most_listed(shape).saturating_add(1 << 20);
+        let mut list = List::new(reading, shape, flags & COMPLEX != 0, Mirror::Nothing)?;
+        let most = reading.most_listed(shape).saturating_add(1 << 20);
         let (rows, offsets) = (indices(self.numbers(most)?)?, indices(self.numbers(most)?)?);
         // MATLAB stores a logical matrix's values as bytes, under the type of doubles.
         let real = if flags & LOGICAL != 0 { None } else { Some(self.numbers(most)?) };
@@ -273,7 +274,7 @@ impl Inside<'_, '_, '_> {
         };
         let entry =
             |at: usize| (rows[at], Wide::new(part(&real, at, 1.0), part(&imaginary, at, 0.0)));
-        list.extend(request, (&offsets, false), (count, entry))?;
+        list.extend(reading, (&offsets, false), (count, entry))?;
         Ok(Contents::List(list))
     }
 }

@@ -1,6 +1,7 @@
 //! Numbers as binary files have them.
 
 use std::io::{ErrorKind, Read};
+use std::prelude::v1::*;
 
 use anyhow::{Error, Result, anyhow, ensure};
 

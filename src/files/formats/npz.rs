@@ -1,30 +1,31 @@
 //! A zip archive: NumPy's `.npz` of dense arrays, SciPy's of one sparse matrix, or any other files.
 
 use std::io::{Cursor, Read};
+use std::prelude::v1::*;
 
 use anyhow::{Context, Result, bail, ensure};
 use zip::ZipArchive;
 
-use super::Reader;
 use super::npy::Header;
+use super::reader::{AnyFormat, Reader};
 use super::tar::offer_file;
 use crate::files::archive::Chooser;
 use crate::files::binary::indices;
 use crate::files::buffer::reserve;
 use crate::files::contents::{Contents, List, Mirror};
-use crate::files::matrix::Wide;
-use crate::files::request::Request;
+use crate::files::number::Wide;
+use crate::files::reading::Reading;
 
 type Archive = ZipArchive<Cursor<Vec<u8>>>;
 
-pub struct Npz;
+pub struct Npz(pub AnyFormat);
 
 impl Reader for Npz {
     fn recognises(&self, start: &[u8]) -> bool {
         start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06")
     }
 
-    fn read(&self, _: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
+    fn read(&self, _: &[u8], source: &mut dyn Read, reading: &Reading<'_>) -> Result<Contents> {
         let mut archive = ZipArchive::new(Cursor::new(read_whole(source)?))?;
         let has = |name: &str| archive.index_for_name(name).is_some();
         ensure!(
@@ -32,16 +33,21 @@ impl Reader for Npz {
             "the file is a spreadsheet; save it as CSV"
         );
         if ["format.npy", "shape.npy", "data.npy"].into_iter().all(has) {
-            return Sparse { archive, request, most: 2 }.read();
+            return SparseParts { archive, reading, most: 2 }.read();
         }
-        let mut chooser = Chooser::new(request);
+        let mut chooser = Chooser::new(reading);
         for index in 0..archive.len() {
             let member = archive.by_index(index)?;
             if member.is_file() {
                 // NumPy names each array's file after it.
                 let name = member.name()?.into_owned();
-                let mut bytes = request.limited(member);
-                offer_file(&mut chooser, name.strip_suffix(".npy").unwrap_or(&name), &mut bytes);
+                let mut bytes = reading.limited(member);
+                offer_file(
+                    &mut chooser,
+                    name.strip_suffix(".npy").unwrap_or(&name),
+                    &mut bytes,
+                    self.0,
+                );
             }
         }
         chooser.finish()
@@ -61,9 +67,9 @@ fn read_whole(source: &mut dyn Read) -> Result<Vec<u8>> {
 }
 
 /// What `scipy.sparse.save_npz` writes.
-struct Sparse<'r, 'a> {
+struct SparseParts<'r, 'a> {
     archive: Archive,
-    request: &'r Request<'a>,
+    reading: &'r Reading<'a>,
     /// The most entries in any of its arrays.
     most: u64,
 }
@@ -89,21 +95,21 @@ impl Numbers {
     }
 }
 
-impl Sparse<'_, '_> {
+impl SparseParts<'_, '_> {
     fn open(&mut self, name: &str) -> Result<(Header, impl Read)> {
-        let mut bytes = self.request.limited(self.archive.by_name(&format!("{name}.npy"))?);
+        let mut bytes = self.reading.limited(self.archive.by_name(&format!("{name}.npy"))?);
         Ok((Header::read(&mut bytes)?, bytes))
     }
 
     fn numbers(&mut self, name: &str) -> Result<Numbers> {
-        let (request, most) = (self.request, self.most);
+        let (reading, most) = (self.reading, self.most);
         let mut read = || {
             let (header, mut bytes) = self.open(name)?;
             let (encoding, complex) = header.encoding()?;
             ensure!(header.len() as u64 <= most, "it has far more entries than its matrix");
             ensure!(header.row_major || header.shape.len() < 2, "it is not in row order");
-            request.earn(header.len() as u64);
-            request.note_roundoff(encoding.roundoff());
+            reading.earn(header.len() as u64);
+            reading.note_roundoff(encoding.roundoff());
             let parts = encoding.read_list(&mut bytes, header.len() << usize::from(complex))?;
             std::io::copy(&mut bytes, &mut std::io::sink())?;
             Ok(Numbers { parts, shape: header.shape, complex })
@@ -119,20 +125,20 @@ impl Sparse<'_, '_> {
         let mut format = Vec::new();
         self.open("format")?.1.take(64).read_to_end(&mut format)?;
         format.retain(u8::is_ascii_lowercase);
-        let (request, shape) = (self.request, self.indices("shape")?);
+        let (reading, shape) = (self.reading, self.indices("shape")?);
         let [rows, columns] = shape[..] else {
             bail!("the sparse array has {} dimensions, and a matrix has 2", shape.len())
         };
         let complex = self.open("data")?.0.encoding()?.1;
-        let mut list = List::new(request, (rows, columns), complex, Mirror::Nothing)?;
-        self.most = request.most_listed(list.shape).saturating_add(1 << 20);
+        let mut list = List::new(reading, (rows, columns), complex, Mirror::Nothing)?;
+        self.most = reading.most_listed(list.shape).saturating_add(1 << 20);
         match &format[..] {
             b"csr" | b"csc" => {
                 let (offsets, indices, data) =
                     (self.indices("indptr")?, self.indices("indices")?, self.numbers("data")?);
                 let entries =
                     (indices.len().min(data.len()), |at: usize| (indices[at], data.at(at)));
-                list.extend(request, (&offsets, format == b"csr"), entries)?;
+                list.extend(reading, (&offsets, format == b"csr"), entries)?;
             }
             b"coo" => {
                 let (rows, columns, data) =
@@ -142,7 +148,7 @@ impl Sparse<'_, '_> {
                     "its arrays differ in length"
                 );
                 (0..data.len())
-                    .try_for_each(|at| list.push(request, (rows[at], columns[at]), data.at(at)))?;
+                    .try_for_each(|at| list.push(reading, (rows[at], columns[at]), data.at(at)))?;
             }
             b"dia" => self.read_diagonals(&mut list)?,
             b"bsr" => self.read_blocks(&mut list)?,
@@ -159,7 +165,7 @@ impl Sparse<'_, '_> {
         for at in 0..data.len() {
             let (row, j) = ((at % width) as f64 - offsets[at / width], at % width);
             if (0.0..list.shape.0 as f64).contains(&row) && j < list.shape.1 {
-                list.push(self.request, (row as usize, j), data.at(at))?;
+                list.push(self.reading, (row as usize, j), data.at(at))?;
             }
         }
         Ok(())
@@ -180,7 +186,7 @@ impl Sparse<'_, '_> {
                 let column =
                     indices[at / (height * width)].saturating_mul(width).saturating_add(at % width);
                 list.push(
-                    self.request,
+                    self.reading,
                     (block_row.saturating_mul(height).saturating_add(at / width % height), column),
                     data.at(at),
                 )?;

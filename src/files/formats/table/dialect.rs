@@ -2,9 +2,10 @@
 
 use anyhow::{Result, ensure};
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
+use std::prelude::v1::*;
 
-use crate::files::matrix::Wide;
-use crate::files::request::Request;
+use crate::files::number::Wide;
+use crate::files::reading::Reading;
 use crate::files::words::{complex_parts, number, quoted, real};
 
 /// A separator, or `None` for any run of spaces.
@@ -53,14 +54,14 @@ impl Splitter {
         Self { dialect, csv, marked: [None, None], has_plain_comma: false }
     }
 
-    /// The cells of a line, but for empty ones at its end. Without a `request` it is only a trial.
-    pub fn cells(&mut self, line: &str, request: Option<&Request<'_>>) -> Result<Vec<Cell>> {
+    /// The cells of a line, but for empty ones at its end. Without a `reading` it is only a trial.
+    pub fn cells(&mut self, line: &str, reading: Option<&Reading<'_>>) -> Result<Vec<Cell>> {
         // A printed array has brackets around its rows, and MATLAB's a semicolon after each.
         let line = line.trim_end().trim_end_matches([']', ';', ',']).trim_start_matches(['[', ' ']);
         let mut cells = Vec::new();
         if self.dialect.0.is_none() {
             for word in line.split_whitespace() {
-                cells.push(self.cell(word, request)?);
+                cells.push(self.cell(word, reading)?);
             }
             return Ok(cells);
         }
@@ -74,7 +75,7 @@ impl Splitter {
                 ReadFieldResult::Field { .. } => {
                     cells.push(self.cell(
                         &String::from_utf8_lossy(&field[..std::mem::take(&mut len)]),
-                        request,
+                        reading,
                     )?);
                 }
                 ReadFieldResult::End | ReadFieldResult::OutputFull => break,
@@ -86,7 +87,7 @@ impl Splitter {
         Ok(cells)
     }
 
-    fn cell(&mut self, word: &str, request: Option<&Request<'_>>) -> Result<Cell> {
+    fn cell(&mut self, word: &str, reading: Option<&Reading<'_>>) -> Result<Cell> {
         // A spreadsheet may guard a number with an apostrophe or an equals sign.
         let word = word.trim().trim_start_matches(['=', '\'']).trim_matches(['"', '\'']).trim();
         if word.is_empty() {
@@ -98,14 +99,14 @@ impl Splitter {
             } else {
                 std::borrow::Cow::from(word)
             };
-            let (Some(value), Some(request)) = (real(&pointed), request) else {
+            let (Some(value), Some(reading)) = (real(&pointed), reading) else {
                 return Ok(real(&pointed));
             };
             self.note_mark(word);
             if value.is_normal() && value.abs() < 1e15 {
                 Ok(Some(value))
             } else {
-                number(&pointed, false, request).map(Some)
+                number(&pointed, false, reading).map(Some)
             }
         };
         if let Some(value) = part(word)? {

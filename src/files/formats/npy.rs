@@ -1,15 +1,17 @@
 //! NumPy's `.npy` format. The `npyz` crate reads and writes the header.
 
 use std::io::{Read, Write};
+use std::prelude::v1::*;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 
-use super::Reader;
+use super::reader::Reader;
 use crate::files::binary::{Class, Encoding, unless_the_end};
 use crate::files::contents::{Array, Contents};
-use crate::files::matrix::{Dense, Number};
-use crate::files::request::Request;
+use crate::files::dense::Dense;
+use crate::files::number::Number;
+use crate::files::reading::Reading;
 
 /// The longest header. That of a plain matrix is under 200 bytes.
 const LONGEST_HEADER: usize = 4096;
@@ -23,22 +25,22 @@ impl Reader for Npy {
         start.starts_with(b"\x93NUMPY")
     }
 
-    fn read(&self, _: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
+    fn read(&self, _: &[u8], source: &mut dyn Read, reading: &Reading<'_>) -> Result<Contents> {
         let header = Header::read(source)?;
         let shape = match *header.shape {
             [rows, columns] => (rows, columns),
-            [rows] if request.wants_vectors() => (rows, 1),
+            [rows] if reading.wants_vectors() => (rows, 1),
             // An archive may pass over it.
-            [rows] if request.depth > 0 && rows > 1 => (rows, 1),
+            [rows] if reading.depth > 0 && rows > 1 => (rows, 1),
             ref shape => bail!("the array has {} dimensions, and a matrix has 2", shape.len()),
         };
         let (encoding, complex) = header.encoding()?;
-        request.check_size(shape, complex)?;
-        request.earn(header.len() as u64);
-        request.note_roundoff(encoding.roundoff());
+        reading.check_size(shape, complex)?;
+        reading.earn(header.len() as u64);
+        reading.note_roundoff(encoding.roundoff());
         let mut array = Array::zeros(shape, header.row_major, complex)?;
         encoding.read(source, &mut array.parts, 1)?;
-        array.checked(request)
+        array.checked(reading)
     }
 }
 

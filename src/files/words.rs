@@ -1,9 +1,10 @@
 //! Numbers as text has them.
 
 use anyhow::{Result, anyhow, bail, ensure};
+use std::prelude::v1::*;
 
-use super::matrix::Wide;
-use super::request::Request;
+use super::number::Wide;
+use super::reading::Reading;
 
 /// Up to this, `f64` holds every integer.
 const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
@@ -51,7 +52,7 @@ pub fn complex_parts(word: &str) -> Option<[String; 2]> {
 
 /// A number that must be there, and `whole` if the file says so.
 #[inline]
-pub fn number(word: &str, whole: bool, request: &Request<'_>) -> Result<f64> {
+pub fn number(word: &str, whole: bool, reading: &Reading<'_>) -> Result<f64> {
     let Some(value) = real(word) else {
         ensure!(
             !word.contains(','),
@@ -66,20 +67,20 @@ pub fn number(word: &str, whole: bool, request: &Request<'_>) -> Result<f64> {
         quoted(word)
     );
     if !(f64::MIN_POSITIVE..EXACT_INTEGERS).contains(&value.abs()) {
-        check_range((word, value), whole, request)?;
+        check_range((word, value), whole, reading)?;
     }
     Ok(value)
 }
 
 /// The same for both parts of an entry, of which a real one has only the first.
 #[inline]
-pub fn entry(words: &[&str], whole: bool, request: &Request<'_>) -> Result<Wide> {
-    let part = |at: usize| words.get(at).map_or(Ok(0.0), |word| number(word, whole, request));
+pub fn entry(words: &[&str], whole: bool, reading: &Reading<'_>) -> Result<Wide> {
+    let part = |at: usize| words.get(at).map_or(Ok(0.0), |word| number(word, whole, reading));
     Ok(Wide::new(part(0)?, part(1)?))
 }
 
 /// Looks for what `f64` could not hold of a very small or very large `word`.
-fn check_range((word, value): (&str, f64), whole: bool, request: &Request<'_>) -> Result<()> {
+fn check_range((word, value): (&str, f64), whole: bool, reading: &Reading<'_>) -> Result<()> {
     let digits = word.trim_start_matches(['+', '-', '−', '0']);
     if value.abs() < 1.0 {
         let significand =
@@ -89,14 +90,14 @@ fn check_range((word, value): (&str, f64), whole: bool, request: &Request<'_>) -
             && significand
                 .is_some_and(|digits| digits.contains(|digit| ('1'..='9').contains(&digit)))
         {
-            request.note_underflow();
+            reading.note_underflow();
         }
     } else if value.is_finite()
         && digits.bytes().all(|digit| digit.is_ascii_digit())
         && format!("{:.0}", value.abs()) != digits
     {
         ensure!(!whole, "{}", inexact_integer(digits));
-        request.notify("whole numbers above 2^53 were rounded", || {
+        reading.notify("whole numbers above 2^53 were rounded", || {
             format!(", as {} was", quoted(word))
         });
     }

@@ -6,37 +6,34 @@ mod market;
 mod matlab;
 mod npy;
 mod npz;
+mod reader;
 mod table;
 mod tar;
 
 use std::io::{Read, Write};
+use std::prelude::v1::*;
 
 use anyhow::{Result, bail, ensure};
 
+use self::reader::Reader;
 use super::contents::Contents;
-use super::matrix::{Dense, Number};
-use super::request::Request;
+use super::dense::Dense;
+use super::error::Error;
+use super::number::Number;
+use super::reading::Reading;
 
 /// The bytes that a format is told by.
 const START: u64 = 4096;
 /// The most archives and compressions around a matrix: a variable of a `.mat.gz` in a `.tar.gz`.
 const DEEPEST: usize = 4;
 
-trait Reader: Sync {
-    /// Whether a file with this `start` is of the format.
-    fn recognises(&self, start: &[u8]) -> bool;
-
-    /// `source` is the whole file, of which `start` is a copy.
-    fn read(&self, start: &[u8], source: &mut dyn Read, request: &Request<'_>) -> Result<Contents>;
-}
-
 /// Binary formats come first. A table is any other text.
 static READERS: [&dyn Reader; 8] = [
     &npy::Npy,
-    &gzip::Gzip,
-    &npz::Npz,
+    &gzip::Gzip(read),
+    &npz::Npz(read),
     &matlab::Matlab,
-    &tar::Tar,
+    &tar::Tar(read),
     &market::Market,
     &boeing::Boeing,
     &table::Table,
@@ -53,8 +50,8 @@ const REFUSED: [(&[u8], &str); 6] = [
 ];
 
 /// Tells the formats apart by their first bytes.
-pub(super) fn read(source: &mut dyn Read, request: &Request<'_>) -> Result<Contents> {
-    ensure!(request.depth <= DEEPEST, "the archives are nested too deeply");
+pub(super) fn read(source: &mut dyn Read, reading: &Reading<'_>) -> Result<Contents> {
+    ensure!(reading.depth <= DEEPEST, "the archives are nested too deeply");
     let mut start = Vec::new();
     source.take(START).read_to_end(&mut start)?;
     ensure!(!start.is_empty(), "the file is empty");
@@ -62,15 +59,18 @@ pub(super) fn read(source: &mut dyn Read, request: &Request<'_>) -> Result<Conte
         bail!(*advice);
     }
     match READERS.iter().find(|reader| reader.recognises(&start)) {
-        Some(reader) => reader.read(&start, &mut start.as_slice().chain(source), request),
+        Some(reader) => reader.read(&start, &mut start.as_slice().chain(source), reading),
         None => bail!("the file is of no known format"),
     }
 }
 
 /// A format that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
+    /// Matrix Market's array format.
     MatrixMarket,
+    /// NumPy's `.npy`.
     Npy,
     /// Rows of numbers, with this between them.
     Table(char),
@@ -78,11 +78,16 @@ pub enum Format {
 
 impl Format {
     /// Writes a matrix so that it reads back bit for bit.
-    pub fn write<E: Number>(self, matrix: &Dense<E>, writer: &mut dyn Write) -> Result<()> {
+    ///
+    /// # Errors
+    ///
+    /// Those of the `writer`.
+    pub fn write<E: Number>(self, matrix: &Dense<E>, writer: &mut dyn Write) -> Result<(), Error> {
         match self {
             Self::MatrixMarket => market::write(matrix, writer),
             Self::Npy => npy::write(matrix, writer),
             Self::Table(between) => table::write(matrix, between, writer),
         }
+        .map_err(Error)
     }
 }

@@ -1,51 +1,18 @@
 //! From the contents of a file to the symmetric or Hermitian matrix that they mean.
 
-use std::fmt;
-
 use anyhow::{Result, bail, ensure};
-use eigenhone::Triangle;
+use std::prelude::v1::*;
 
 use super::buffer::{collect, reserve};
-use super::contents::{Array, Contents, Entry, List};
-use super::matrix::{Dense, Matrix, Number, Wide};
+use super::contents::{Array, Contents, List, Triplet};
+use super::dense::Dense;
+use super::matrix::{Asymmetry, Matrix, Stored};
+use super::number::{Number, Wide};
+use crate::matrix::Triangle;
 
 /// A list of entries stays sparse if it fills less than one part in this many. Dense products are
 /// the faster from there on.
 const SPARSE_SHARE: usize = 8;
-
-/// The two halves of a matrix differ, by no more than rounding could make them.
-pub struct Asymmetry {
-    /// What the upper triangle would add to each entry of the lower one where it differs.
-    differences: Vec<Entry>,
-    order: usize,
-    /// The largest of those, and the largest entry.
-    largest: (f64, f64),
-}
-
-impl Asymmetry {
-    /// The whole matrix of the differences, over the largest, and that.
-    pub fn differences<E: Number>(&self) -> Result<(Dense<E>, f64)> {
-        let (n, mut dense) = (self.order, Dense::zeros(self.order, self.order)?);
-        for entry in &self.differences {
-            let ((i, j), value) = (entry.place(), entry.value / self.largest.0);
-            (dense.data[i + j * n], dense.data[j + i * n]) =
-                (E::from_wide(value), E::from_wide(value.conj()));
-        }
-        Ok((dense, self.largest.0))
-    }
-}
-
-impl fmt::Display for Asymmetry {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (difference, entry) = self.largest;
-        write!(
-            f,
-            "the matrix is symmetric only to rounding: its halves differ by up to {difference:.1e}, or \
-             {:.1e} of the largest entry; the lower triangle is read",
-            difference / entry
-        )
-    }
-}
 
 /// A place of the lower triangle, with its entry and with the conjugate of the one across from it.
 type Both = ((usize, usize), Wide, Wide);
@@ -70,7 +37,7 @@ fn compare(
     reserve(&mut differences, count)?;
     visit(&mut |both @ ((i, j), lower, upper)| {
         if i != j && lower != upper {
-            differences.push(Entry::new((i, j), upper - lower));
+            differences.push(Triplet::new((i, j), upper - lower));
             let relative = size(upper - lower) / sizes[i].sqrt() / sizes[j].sqrt();
             worst = if relative >= worst.0 { (relative, both) } else { worst };
         }
@@ -89,7 +56,7 @@ fn compare(
     }
     let difference = differences.iter().map(|entry| size(entry.value)).fold(0.0, f64::max);
     let largest = (difference, sizes.into_iter().fold(0.0, f64::max));
-    Ok((count > 0).then_some(Asymmetry { differences, order, largest }))
+    Ok((count > 0).then_some(Asymmetry { differences, largest }))
 }
 
 /// The matrix of one `triangle`, or else of the lower one if the two agree to the `roundoff`.
@@ -97,7 +64,7 @@ pub fn matrix_of<E: Number>(
     contents: Contents,
     triangle: Option<Triangle>,
     roundoff: f64,
-) -> Result<(Matrix<E>, Option<Asymmetry>)> {
+) -> Result<Matrix<E>> {
     match contents {
         Contents::Array(array) => of_array(array, triangle, roundoff),
         Contents::List(list) => of_list(list, triangle, roundoff),
@@ -108,7 +75,7 @@ fn of_array<E: Number>(
     mut array: Array,
     triangle: Option<Triangle>,
     roundoff: f64,
-) -> Result<(Matrix<E>, Option<Asymmetry>)> {
+) -> Result<Matrix<E>> {
     let mut asymmetry = None;
     if triangle.is_none() {
         let mut is_exact = true;
@@ -120,7 +87,10 @@ fn of_array<E: Number>(
             array.parts.iter_mut().skip(1).step_by(2).for_each(|part| *part = -*part);
         }
     }
-    Ok((Matrix::Dense(array.into_dense()?, triangle.unwrap_or_default()), asymmetry))
+    Ok(Matrix {
+        stored: Stored::Dense(array.into_dense()?, triangle.unwrap_or_default()),
+        asymmetry,
+    })
 }
 
 /// Visits the lower triangle, from this far `under` the diagonal on.
@@ -174,7 +144,7 @@ fn of_list<E: Number>(
     mut list: List,
     triangle: Option<Triangle>,
     roundoff: f64,
-) -> Result<(Matrix<E>, Option<Asymmetry>)> {
+) -> Result<Matrix<E>> {
     list.merge();
     let (n, list, mut asymmetry) = (list.shape.0, &list, None);
     let lower = listed(list).filter_map(|(place, lower, upper)| {
@@ -203,12 +173,12 @@ fn of_list<E: Number>(
     if 2 * lower.len() >= n.saturating_mul(n) / SPARSE_SHARE {
         let mut dense = Dense::zeros(n, n)?;
         lower.iter().for_each(|&((i, j), value)| dense.data[i + j * n] = value);
-        return Ok((Matrix::Dense(dense, Triangle::Lower), asymmetry));
+        return Ok(Matrix { stored: Stored::Dense(dense, Triangle::Lower), asymmetry });
     }
-    let sparse = Matrix::Sparse {
+    let stored = Stored::Sparse {
         offsets: collect((0..=n).map(|row| lower.partition_point(|entry| entry.0.0 < row)))?,
         columns: collect(lower.iter().map(|entry| entry.0.1))?,
         values: collect(lower.iter().map(|entry| entry.1))?,
     };
-    Ok((sparse, asymmetry))
+    Ok(Matrix { stored, asymmetry })
 }
