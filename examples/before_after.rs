@@ -20,7 +20,7 @@ fn main() -> Result<()> {
     let path = std::env::args().nth(1).unwrap_or(SAMPLE.into());
     let file = Loaded::read(&OsString::from(path).into(), Rules::new::<f64>(Role::Matrix))?
         .into_matrix::<f64>(&mut Vec::new())?;
-    let (a, n) = (file.view(), file.order());
+    let (a, n) = (file.view(), file.view().order());
     ensure!(n <= 500, "the exact reference is too slow beyond 500 rows; try the compare example");
     let problem = Problem::<f64>::new(&symmetric(n, |i, j| a.get(i, j).unwrap_or_default()));
 

@@ -3,7 +3,8 @@
 //!
 //!     cargo run --release --features complex --example honesty [CASES [LARGEST_N [FIRST_SEED [WORD]]]]
 //!
-//! With a WORD, it runs only the rows whose names have that.
+//! With a WORD, it runs only the rows whose names have that. The input of each case that breaks a promise is
+//! left in the folder for temporary files, in the form that `tests/solver/regressions` has.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -16,7 +17,7 @@ use support::case::Way;
 use support::claim::OWN_SCALES;
 use support::trial::{LEAST_CROWDED, Series, Trial, crowd_trial, trial};
 
-type Draw = fn(u64, Series) -> Option<Trial>;
+type Draw = fn(u64, Series) -> Trial;
 
 /// A row of the table.
 struct Row {
@@ -70,9 +71,12 @@ fn run(row: &Row, seeds: Range<u64>) -> Tally {
             tally.falsely_met += 1;
             continue;
         };
-        let Some(trial) = trial else { continue };
-        if !trial.is_sound() {
-            eprintln!("{}: {trial:?}", row.name);
+        if let Some(text) = &trial.text {
+            eprintln!("{}: {}: {:?}", row.name, trial.description, trial.judgement);
+            let name = format!("honesty-{}-{seed}.txt", row.name.replace([',', ' '], ""));
+            if let Err(error) = std::fs::write(std::env::temp_dir().join(&name), text) {
+                eprintln!("{name} was not written: {error}");
+            }
         }
         let (judgement, met) = (&trial.judgement, trial.judgement.status == Status::Met);
         tally.cases += 1;

@@ -96,7 +96,7 @@ mod problem;
 pub mod start;
 
 pub mod certify;
-mod refine;
+mod dense;
 mod small;
 
 mod solver;
@@ -104,7 +104,8 @@ mod solver;
 #[cfg(feature = "files")]
 pub mod files;
 
-pub use arith::pair::{Pair, ParsePairError};
+pub use arith::pair::Pair;
+pub use arith::pair::decimal::ParsePairError;
 pub use arith::self_test::self_test;
 pub use arith::{compensated, eft};
 #[cfg(feature = "complex")]
@@ -114,16 +115,17 @@ pub use base::error::Error;
 pub use base::scalar::Scalar;
 pub use base::scratch::ScratchLen;
 pub use contract::{Event, Iteration, Reason, Status};
+pub use dense::Rule;
 #[cfg(feature = "complex")]
 pub use matrix::Hermitian;
 pub use matrix::{Csr, MatMut, MatRef, Symmetric, Triangle};
-pub use refine::Rule;
+pub use problem::Eigenpairs;
 pub use simd::Kernel;
 #[cfg(feature = "alloc")]
 pub use solver::{Eigen, solve, solve_generalized};
 pub use solver::{
-    Eigenpairs, Fixed, FixedEigen, FixedGeneralized, Method, Options, Record, Report, Solver,
-    Stack, generalized_scratch_len, small_scratch_len, solve_scratch_len, stack_scratch_len,
+    Fixed, FixedEigen, FixedGeneralized, Method, Options, Record, Report, Solver, Stack,
+    generalized_scratch_len, small_scratch_len, solve_scratch_len, stack_scratch_len,
 };
 
 // An outside `Scalar` implements traits of these two.

@@ -20,7 +20,7 @@ use crate::base::error::{Error, check_shape};
 use crate::base::scalar::{Scalar, Scale};
 use crate::simd::complex::load_turned;
 use crate::simd::vector::{fold, largest};
-use crate::simd::{Arithmetic, Kernel, Simd, dispatch, shared};
+use crate::simd::{Arithmetic, Kernel, Simd, dispatch};
 
 /// Σxᵢ, within γ²·Σ|xᵢ|, for seven operations a term.
 ///
@@ -64,7 +64,7 @@ pub fn sum<T: Scalar>(x: &[T]) -> Pair<T> {
 /// [`Error::Shape`] if the lengths differ.
 pub fn dot<T: Scalar>(x: &[T], y: &[T]) -> Result<Pair<T>, Error> {
     check_shape("the second vector", (y.len(), 1), (x.len(), 1))?;
-    let fast = dispatch!(Kernel::detect(), T, |simd| dot_on(simd, x, y));
+    let fast = dot_on(Kernel::detect(), x, y);
     if fast.is_finite() {
         return Ok(fast);
     }
@@ -99,25 +99,25 @@ pub fn norm<T: Scalar>(x: &[T]) -> Pair<T> {
 }
 
 /// [`dot`] for operands far from overflow.
-#[inline(always)]
-pub(crate) fn dot_on<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> Pair<T> {
-    shared!(simd, {
+#[inline(never)]
+pub(crate) fn dot_on<T: Scalar>(kernel: Kernel, x: &[T], y: &[T]) -> Pair<T> {
+    dispatch!(kernel, T, |simd| {
         sum_of(
             simd,
             (x, y),
             #[inline(always)]
-            |sum, x, y| add_product(simd, sum, x, y),
+            |sum, x, y| add_product::<T, _>(simd, sum, x, y),
         )
     })
 }
 
 /// [`dot_on`] of i·x and y, which are the parts of complex vectors: the imaginary part of xᴴy.
-#[inline(always)]
-pub(crate) fn turned_dot_on<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> Pair<T> {
-    shared!(simd, {
-        let mut sum = (simd.zero(), simd.zero());
-        for i in simd.offsets(x.len()) {
-            sum = add_product(simd, sum, load_turned(simd, x, i), simd.load_at(y, i));
+#[inline(never)]
+pub(crate) fn turned_dot_on<T: Scalar>(kernel: Kernel, x: &[T], y: &[T]) -> Pair<T> {
+    dispatch!(kernel, T, |simd| {
+        let mut sum = (Simd::<T>::zero(simd), Simd::<T>::zero(simd));
+        for i in Simd::<T>::offsets(simd, x.len()) {
+            sum = add_product::<T, _>(simd, sum, load_turned(simd, x, i), simd.load_at(y, i));
         }
         total(simd, sum)
     })

@@ -15,7 +15,7 @@ use super::scalar::Scalar;
 /// Eigenvalues, tolerances and errors are [`Real`](Self::Real) either way. Scratch is made of
 /// entries, so the same lengths serve both. No other type can implement this.
 pub trait Entry:
-    Number<<Self as Entry>::Real> + Pod + Num + Neg<Output = Self> + Debug + Send + Sync
+    Parts<<Self as Entry>::Real> + Pod + Num + Neg<Output = Self> + Debug + Send + Sync
 {
     /// The type of its real part.
     type Real: Scalar;
@@ -25,7 +25,7 @@ pub trait Entry:
 ///
 /// Most code sees a vector of entries as its *parts*: the real and the imaginary part of each, in
 /// turn. Lengths, distances and real multiples are then those of a real vector.
-pub trait Number<T>: Sized {
+pub trait Parts<T>: Sized {
     /// The scalars in an entry: 1 or 2.
     const PARTS: usize;
 
@@ -90,7 +90,7 @@ impl<T: Scalar> Entry for T {
     type Real = T;
 }
 
-impl<T: Scalar> Number<T> for T {
+impl<T: Scalar> Parts<T> for T {
     const PARTS: usize = 1;
 
     #[inline(always)]
@@ -156,7 +156,7 @@ impl<T: Scalar> Entry for Complex<T> {
 
 // None of the casts can fail: a `Complex` is two scalars, and aligned like one.
 #[cfg(feature = "complex")]
-impl<T: Scalar> Number<T> for Complex<T> {
+impl<T: Scalar> Parts<T> for Complex<T> {
     const PARTS: usize = 2;
 
     #[inline(always)]

@@ -129,7 +129,13 @@ pub enum Error {
         /// What it does.
         fault: &'static str,
     },
+    /// An index was out of range inside this crate. That is a bug here, and any function may report it. The
+    /// outputs of that call are not to be used.
+    InternalFault,
 }
+
+pub(crate) const INTERNAL_FAULT: &str =
+    "an index was out of range inside eigenhone, which is a bug";
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -175,6 +181,7 @@ impl fmt::Display for Error {
             ),
             Self::Option { rule } => f.write_str(rule),
             Self::OutOfMemory => f.write_str("there is not enough memory"),
+            Self::InternalFault => f.write_str(INTERNAL_FAULT),
             Self::NoConvergence => f.write_str("the QL iteration did not converge"),
             Self::Environment { fault } => write!(f, "the floating-point unit {fault}"),
         }

@@ -1,38 +1,75 @@
 //! Slice access that cannot panic.
 //!
-//! Firmware links this crate with no path to the panic handler, and `x[i]` always leaves one.
-//! An index out of range, a *slip*, is still a bug. It panics in debug builds, where the tests and
-//! the fuzzers run. In a release build the read gives NaN or an empty slice, which a sum or a
-//! maximum could take for "no error". So a slip is also recorded, and whatever makes a claim asks
-//! [`has_slipped`] first.
+//! Firmware links this crate with no path to the panic handler, and `x[i]` always leaves one. An index out
+//! of range, a *slip*, is still a bug, and panics in debug builds, where the tests and the fuzzers run.
+//! In a release build it concerns its own call and no other:
+//!
+//! - With `std`, unless panics abort, it unwinds in silence, from whichever thread, to the [`catch_slips`] of
+//!   the public function. That reports an internal fault.
+//! - Elsewhere nothing can stop the call. So a read gives NaN, and a write fills its slice with NaN, which
+//!   no estimate and no proof accepts.
 //!
 //! In firmware that is optimised for size, each access is a call.
 
 use core::ops::Range;
-use core::sync::atomic::{AtomicBool, Ordering};
 
+use bytemuck::Pod;
 use num_traits::Float;
 
 use super::entry::Entry;
+use super::error::Error;
 
-/// It is shared by all threads and never cleared, so no slip can be missed.
-static SLIPPED: AtomicBool = AtomicBool::new(false);
+/// What a slip unwinds with.
+#[cfg(all(feature = "std", panic = "unwind"))]
+struct Slip;
 
-/// Whether an index has ever been out of range in this process.
-#[inline]
-pub(crate) fn has_slipped() -> bool {
-    SLIPPED.load(Ordering::Relaxed)
-}
-
-/// Records a slip.
-#[cold]
-#[inline(never)]
+/// Ends the call, where that can be done.
+#[inline(always)]
 pub(crate) fn slip() {
-    SLIPPED.store(true, Ordering::Relaxed);
-    debug_assert!(false, "an index is out of range");
+    #[cfg(all(feature = "std", panic = "unwind"))]
+    #[cold]
+    #[inline(never)]
+    fn unwind() -> ! {
+        std::panic::resume_unwind(std::boxed::Box::new(Slip))
+    }
+    // Only unit tests can slip on purpose.
+    if cfg!(all(debug_assertions, not(test))) {
+        unreachable!("an index is out of range");
+    }
+    #[cfg(all(feature = "std", panic = "unwind"))]
+    unwind();
 }
 
-/// Records a slip unless a condition on lengths holds.
+/// Runs the work of a public function.
+///
+/// # Errors
+///
+/// [`Error::InternalFault`], if it slips. A panic of the caller's own goes on.
+#[inline(always)]
+pub(crate) fn catch_slips<R>(work: impl FnOnce() -> R) -> Result<R, Error> {
+    #[cfg(all(feature = "std", panic = "unwind"))]
+    return std::panic::catch_unwind(core::panic::AssertUnwindSafe(work)).map_err(|payload| {
+        if payload.is::<Slip>() { Error::InternalFault } else { std::panic::resume_unwind(payload) }
+    });
+    #[cfg(not(all(feature = "std", panic = "unwind")))]
+    Ok(work())
+}
+
+/// What a slip reads in place of some elements. With every bit set, a number of any IEEE format is NaN.
+#[cold]
+pub(crate) fn missing_slice<'a, T: Pod>() -> &'a [T] {
+    slip();
+    bytemuck::try_cast_slice(&[u128::MAX]).unwrap_or_default()
+}
+
+/// Spoils the slice that a slip was to write to.
+#[cold]
+pub(crate) fn spoil<T: Pod>(slice: &mut [T]) {
+    slip();
+    bytemuck::try_cast_slice_mut(slice).unwrap_or_default().fill(u8::MAX);
+}
+
+/// Slips unless a condition on lengths holds.
 #[inline(always)]
 pub(crate) fn guard(holds: bool) {
     if !holds {
@@ -53,7 +90,7 @@ pub(crate) fn or_slip<V: Default>(found: Option<V>) -> V {
 }
 
 /// Sub-slices.
-pub(crate) trait Parts<T> {
+pub(crate) trait Subslices<T> {
     fn part(&self, range: Range<usize>) -> &[T];
     fn part_mut(&mut self, range: Range<usize>) -> &mut [T];
     fn after(&self, start: usize) -> &[T];
@@ -61,40 +98,46 @@ pub(crate) trait Parts<T> {
     fn cut(&mut self, middle: usize) -> (&mut [T], &mut [T]);
 }
 
-impl<T> Parts<T> for [T] {
+impl<T: Pod> Subslices<T> for [T] {
     #[cfg_attr(not(for_size), inline(always))]
     #[cfg_attr(for_size, inline(never))]
     fn part(&self, range: Range<usize>) -> &[T] {
-        or_slip(self.get(range))
+        self.get(range).unwrap_or_else(missing_slice)
     }
 
     #[cfg_attr(not(for_size), inline(always))]
     #[cfg_attr(for_size, inline(never))]
     fn part_mut(&mut self, range: Range<usize>) -> &mut [T] {
-        or_slip(self.get_mut(range))
+        if self.get(range.clone()).is_none() {
+            spoil(self);
+        }
+        self.get_mut(range).unwrap_or_default()
     }
 
     #[cfg_attr(not(for_size), inline(always))]
     #[cfg_attr(for_size, inline(never))]
     fn after(&self, start: usize) -> &[T] {
-        or_slip(self.get(start..))
+        self.get(start..).unwrap_or_else(missing_slice)
     }
 
     #[cfg_attr(not(for_size), inline(always))]
     #[cfg_attr(for_size, inline(never))]
     fn after_mut(&mut self, start: usize) -> &mut [T] {
-        or_slip(self.get_mut(start..))
+        self.cut(start).1
     }
 
     #[cfg_attr(not(for_size), inline(always))]
     #[cfg_attr(for_size, inline(never))]
     fn cut(&mut self, middle: usize) -> (&mut [T], &mut [T]) {
-        or_slip(self.split_at_mut_checked(middle))
+        if middle > self.len() {
+            spoil(self);
+        }
+        self.split_at_mut_checked(middle).unwrap_or_default()
     }
 }
 
 /// What a slice of scratch can hold: an entry, or something that is stored as a scalar.
-pub(crate) trait Element: Copy {
+pub(crate) trait Element: Pod {
     type Value;
 
     fn read(self) -> Self::Value;
@@ -155,20 +198,20 @@ impl<E: Element> Entries<E> for [E] {
     fn set(&mut self, i: usize, value: E::Value) {
         match self.get_mut(i) {
             Some(entry) => *entry = E::storing(value),
-            None => slip(),
+            None => spoil(self),
         }
     }
 
     #[cfg_attr(not(for_size), inline(always))]
     #[cfg_attr(for_size, inline(never))]
     fn exchange(&mut self, i: usize, j: usize) {
-        if i < self.len() && j < self.len() { self.swap(i, j) } else { slip() }
+        if i < self.len() && j < self.len() { self.swap(i, j) } else { spoil(self) }
     }
 
     #[cfg_attr(not(for_size), inline(always))]
     #[cfg_attr(for_size, inline(never))]
     fn assign(&mut self, source: &[E]) {
-        if self.len() == source.len() { self.copy_from_slice(source) } else { slip() }
+        if self.len() == source.len() { self.copy_from_slice(source) } else { spoil(self) }
     }
 }
 

@@ -2,18 +2,18 @@
 
 use core::ops::Range;
 
-use bytemuck::TransparentWrapper;
+use bytemuck::{Pod, TransparentWrapper, Zeroable};
 
 use super::guarded::{Element, Entries, or_slip};
 use super::scalar::{Scalar, real};
 
 /// An index, stored as a scalar. That is exact up to 2ᵖ, which is above the limit on n.
-#[derive(Clone, Copy, Debug, PartialEq, TransparentWrapper)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, TransparentWrapper, Zeroable)]
 #[repr(transparent)]
 pub(crate) struct Index<T>(T);
 
 /// A `bool`, stored as a scalar. Scratch that was filled with zeros holds `false`.
-#[derive(Clone, Copy, Debug, PartialEq, TransparentWrapper)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, TransparentWrapper, Zeroable)]
 #[repr(transparent)]
 pub(crate) struct Flag<T>(T);
 

@@ -14,3 +14,4 @@ pub(crate) mod scalar;
 pub(crate) mod scratch;
 #[cfg(test)]
 pub(crate) mod testing;
+pub(crate) mod watch;

@@ -1,6 +1,8 @@
 //! The length of the caller's buffer, and carving it up.
 
-use super::guarded::Parts;
+use bytemuck::Pod;
+
+use super::guarded::Subslices;
 
 /// How many elements of scratch a routine wants.
 ///
@@ -114,7 +116,7 @@ pub(crate) const ALIGNMENT_SLACK: usize = 16;
 
 /// Cuts `len` elements off the front of `scratch`.
 #[inline]
-pub(crate) fn take<'a, T>(scratch: &mut &'a mut [T], len: usize) -> &'a mut [T] {
+pub(crate) fn take<'a, T: Pod>(scratch: &mut &'a mut [T], len: usize) -> &'a mut [T] {
     let (front, rest) = core::mem::take(scratch).cut(len);
     *scratch = rest;
     front
@@ -122,7 +124,7 @@ pub(crate) fn take<'a, T>(scratch: &mut &'a mut [T], len: usize) -> &'a mut [T] 
 
 /// Cuts `N` slices of `len` elements off the front of `scratch`.
 #[inline]
-pub(crate) fn take_each<'a, T, const N: usize>(
+pub(crate) fn take_each<'a, T: Pod, const N: usize>(
     scratch: &mut &'a mut [T],
     len: usize,
 ) -> [&'a mut [T]; N] {

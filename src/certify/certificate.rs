@@ -6,7 +6,7 @@ use core::ops::{Range, RangeInclusive};
 use bytemuck::TransparentWrapper;
 
 use super::upper::Upper;
-use crate::base::guarded::{Element, Parts};
+use crate::base::guarded::{Element, Subslices};
 use crate::base::lists::{Index, runs, typed};
 use crate::base::scalar::Scalar;
 
@@ -37,6 +37,8 @@ pub enum Verdict {
     /// There is no bound: the processor fails [`self_test`](crate::self_test), as one that flushes subnormal
     /// numbers to zero does.
     Environment,
+    /// There is no bound: the observer asked to stop.
+    Cancelled,
 }
 
 impl fmt::Display for Verdict {
@@ -49,6 +51,7 @@ impl fmt::Display for Verdict {
                  {rank} on"
             ),
             Self::NothingProved => f.write_str("the vectors are too far from orthonormal"),
+            Self::Cancelled => f.write_str("the proof was cancelled"),
             Self::Environment => f.write_str("the floating-point unit is not in its default modes"),
         }
     }
@@ -63,6 +66,14 @@ pub(crate) struct Proved<T> {
     pub verdict: Verdict,
     pub transposed: bool,
     pub products: T,
+}
+
+impl<T: Scalar> Proved<T> {
+    /// No proof, for the reason that the `verdict` gives.
+    #[inline]
+    pub fn nothing(verdict: Verdict) -> Self {
+        Self { bound: None, ranks: (0, 0), verdict, transposed: false, products: T::zero() }
+    }
 }
 
 /// Proved bounds on approximate eigenvectors X̂, and on the eigenvalues.

@@ -2,18 +2,17 @@
 
 use core::ops::Range;
 
-use super::light::Plan;
+use super::product::Bounded;
 use super::proof::Proof;
 use super::residual::allowed_error;
 use super::upper::{Lower, Upper};
-use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::lists::{indices, runs};
 use crate::base::scalar::{Ratio, Scalar, max, sum_of_squares};
 use crate::base::scratch::take;
 use crate::matrix::MatMut;
 use crate::ozaki::{Factor, absolute_error};
-use crate::simd::vector::{add_multiple, dot, fold};
-use crate::simd::{Simd, dispatch};
+use crate::problem::MatrixSum;
 
 // These only plan.
 
@@ -28,6 +27,7 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         let (n, height, norm) = (self.n(), self.height(), self.norm());
         let (transpose, lengths) = (Factor::general(self.x.adjoint()), self.lengths);
         for ranks in steps(0..n, self.block_width(scratch.len())) {
+            self.announce(ranks.start)?;
             let allowed = |rank: usize| {
                 let gap = self.least_gap(rank..rank + 1);
                 allowed_error(self.tolerance, n, gap, norm)
@@ -35,28 +35,26 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
             };
             let wanted =
                 ranks.clone().map(allowed).fold(T::infinity(), T::min) * COMPONENT_ERROR.get();
-            let product = Plan::<T, LIGHT>::within(
+            let product = Bounded::<T, LIGHT>::within(
                 &transpose,
                 max(wanted, T::UNIT_ROUNDOFF * LEAST_COMPONENT_ERROR.get()),
             )?;
 
             let mut scratch = &mut *scratch;
             let mut r = MatMut::take(&mut scratch, height, ranks.len());
-            let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, height, ranks.len()));
-            words.iter_mut().take(product.words).for_each(|word| word.fill(T::zero()));
+            let mut sum = MatrixSum::take(&mut scratch, r.shape(), product.words());
             for (at, rank) in ranks.clone().enumerate() {
                 r.column_mut(at).assign(self.residuals.column(self.column(rank)));
             }
-            self.multiply_adds +=
-                product.add((self.engine, &transpose), r.as_ref(), &mut words, scratch);
+            self.operator.product(&transpose, r.as_ref().into(), &product, &mut sum, scratch);
 
-            dispatch!(self.engine.kernel, T, |_simd| for (at, rank) in ranks.clone().enumerate() {
+            for (at, rank) in ranks.clone().enumerate() {
                 let (residual, sums) = (self.residual_norm(rank), r.column_mut(at));
                 let error = product.error * lengths.column * residual
                     + Upper(absolute_error()) * (Upper(T::one()) + lengths.column + residual);
                 sums.fill(error.0);
-                for word in words.iter().take(product.words) {
-                    sums.iter_mut().zip(word.column(at)).for_each(|(sum, word)| *sum += word.abs());
+                for word in sum.column(at) {
+                    sums.iter_mut().zip(word).for_each(|(sum, word)| *sum += word.abs());
                 }
                 if self.x.parts() > 1 {
                     // No square underflows, as each sum has the absolute error in it.
@@ -67,7 +65,7 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
                 let by_rank = self.residuals.column_mut(self.order.at(rank));
                 by_rank.iter_mut().zip(indices(self.order)).for_each(|(to, i)| *to = sums.at(i));
                 self.own_component.set(rank, Upper::above(Upper::above(by_rank.at(rank)).0).0);
-            });
+            }
         }
         Some(())
     }
@@ -79,7 +77,8 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         let column = take(&mut scratch, n);
         self.row_sum.fill(T::zero());
         while let Some(group) = self.next_group(&mut ranks) {
-            dispatch!(self.engine.kernel, T, |simd| for rank in group.clone() {
+            let kernel = self.kernel();
+            for rank in group.clone() {
                 self.gaps(&group, rank, column);
                 let components = self.residuals.column(self.column(rank));
                 column
@@ -87,23 +86,17 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
                     .zip(components)
                     .for_each(|(gap, &component)| *gap = component / *gap);
                 self.first_order
-                    .set(rank, Upper::quotients(Upper::norm(dot(simd, column, column), n)).0);
+                    .set(rank, Upper::quotients(Upper::norm(kernel.dot(column, column), n)).0);
                 for other in runs(self.joined).filter(|other| *other != group) {
                     let entries = column.part_mut(other);
-                    let length = Upper::norm(dot(simd, entries, entries), entries.len());
+                    let length = Upper::norm(kernel.dot(entries, entries), entries.len());
                     entries.fill(T::zero());
                     entries.set(0, length.0);
                 }
-                let sum = fold(
-                    simd,
-                    (column, column),
-                    Simd::<T>::zero(simd),
-                    |sum, x, _| sum + x,
-                    |a, b| a + b,
-                );
-                largest_column_sum = largest_column_sum.max(Upper::total(simd.sum(sum), n));
-                add_multiple(simd, self.row_sum, T::one(), column);
-            });
+                let sum = column.iter().fold(T::zero(), |sum, &entry| sum + entry);
+                largest_column_sum = largest_column_sum.max(Upper::total(sum, n));
+                kernel.add_multiple(self.row_sum, T::one(), column);
+            }
         }
         let largest_row_sum =
             self.row_sum.iter().fold(Upper::zero(), |most, &sum| most.max(Upper::total(sum, n)));
@@ -120,11 +113,9 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     ) -> Upper<T> {
         let (n, residual) = (self.n(), self.residual_norm(rank).0);
         let terms = scratch.part_mut(0..n);
-        let squares = dispatch!(self.engine.kernel, T, |simd| {
-            self.gaps(group, rank, terms);
-            terms.iter_mut().zip(bounds).for_each(|(gap, &bound)| *gap = residual / *gap * bound);
-            dot(simd, terms, terms)
-        });
+        self.gaps(group, rank, terms);
+        terms.iter_mut().zip(bounds).for_each(|(gap, &bound)| *gap = residual / *gap * bound);
+        let squares = self.kernel().dot(terms, terms);
         let computing =
             Upper(self.residual_error.at(self.column(rank))) / Lower(self.nearest.at(rank));
         computing + Upper::quotients(Upper::norm(squares, n))

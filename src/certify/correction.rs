@@ -4,18 +4,17 @@
 
 use core::ops::Range;
 
-use super::light::Plan;
+use super::product::Bounded;
 use super::proof::Proof;
 use super::upper::{Lower, Upper};
-use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::lists::{indices, run_around};
 use crate::base::scalar::{Ratio, Scalar, real};
 use crate::base::scratch::take;
 use crate::matrix::MatMut;
-use crate::ozaki::{Factor, gamma};
+use crate::ozaki::gamma;
+use crate::problem::{MatrixSum, Residuals};
 use crate::simd::complex::turn_in_place;
-use crate::simd::dispatch;
-use crate::simd::vector::{add_multiple, dot};
 
 /// The error of (A − μ)c, over the length of c times the gap. This only plans.
 const IMAGE_ERROR: Ratio = Ratio(1, 8);
@@ -27,21 +26,24 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         // A block takes five matrices here.
         for ranks in steps(self.covered(), (self.block_width(scratch.len()) * 4 / 5).max(1)) {
             let gap = ranks.clone().map(|rank| self.nearest.at(rank)).fold(T::infinity(), T::min);
-            let product = Plan::within(&self.a, gap * IMAGE_ERROR.get() / magnitude.0)?;
+            let product = Bounded::<T, LIGHT>::within(
+                &self.operator.a.factor,
+                gap * IMAGE_ERROR.get() / magnitude.0,
+            )?;
             let mut scratch = &mut *scratch;
-            let [mut w, mut c] = [(); 2].map(|()| MatMut::take(&mut scratch, height, ranks.len()));
-            let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, height, ranks.len()));
-            self.find_corrections(ranks.clone(), [&mut words[0], &mut w, &mut c], scratch);
-            self.shifted_product((ranks.start, c.as_ref()), None, &product, &mut words, scratch);
+            self.announce(ranks.start)?;
+            let [mut w, c] = MatMut::take_each(&mut scratch, (height, ranks.len()));
+            let mut block =
+                Residuals::new(c, MatrixSum::take(&mut scratch, w.shape(), product.words()));
+            self.find_corrections(
+                ranks.clone(),
+                [&mut block.sum.words[0], &mut w, &mut block.y],
+                scratch,
+            );
+            self.shifted_product(ranks.start, &mut block, &product, None, scratch);
             for (at, rank) in ranks.enumerate() {
-                let image = words.iter().take(product.words).map(|word| word.column(at));
-                let product_error = product.error * magnitude;
-                self.bound_corrected(
-                    rank,
-                    (w.column(at), c.column(at)),
-                    (image, product_error),
-                    scratch,
-                );
+                let (w, c, image) = (w.column(at), block.y.column(at), block.sum.column(at));
+                self.bound_corrected(rank, w, c, image, product.error * magnitude, scratch);
             }
         }
         Some(())
@@ -58,8 +60,7 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         for (at, rank) in ranks.clone().enumerate() {
             spare.column_mut(at).assign(self.residuals.column(self.column(rank)));
         }
-        let [transpose, x] = [self.x.adjoint(), self.x].map(Factor::general);
-        self.multiply_adds += transpose.multiply(self.engine, spare.as_ref(), w.as_mut(), scratch);
+        self.operator.multiply(self.x.adjoint(), spare.as_ref(), w.as_mut(), scratch);
         for (at, rank) in ranks.clone().enumerate() {
             let group = run_around(self.joined, rank);
             for (other, i) in indices(self.order).enumerate() {
@@ -73,12 +74,13 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
                 }
             }
         }
-        self.multiply_adds += x.multiply(self.engine, spare.as_ref(), c.as_mut(), scratch);
-        dispatch!(self.engine.kernel, T, |simd| for at in 0..ranks.len() {
-            if !(dot(simd, c.column(at), c.column(at)) < T::one()) {
+        self.operator.multiply(self.x, spare.as_ref(), c.as_mut(), scratch);
+        let kernel = self.kernel();
+        for at in 0..ranks.len() {
+            if !(kernel.dot(c.column(at), c.column(at)) < T::one()) {
                 c.column_mut(at).fill(T::zero());
             }
-        });
+        }
     }
 
     /// Bounds s = r − (A − μ)c − X̂_C·w, given the words of the `image` of c and their error over the
@@ -86,36 +88,37 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     fn bound_corrected<'w>(
         &mut self,
         rank: usize,
-        (w, c): (&[T], &[T]),
-        (image, product_error): (impl Iterator<Item = &'w [T]> + Clone, Upper<T>),
+        w: &[T],
+        c: &[T],
+        image: impl Iterator<Item = &'w [T]>,
+        product_error: Upper<T>,
         mut scratch: &mut [T],
     ) {
         let (height, j, group) = (self.height(), self.column(rank), run_around(self.joined, rank));
         let (parts, column_length) = (self.x.parts(), self.lengths.column);
         let (s, x) = (take(&mut scratch, height), take(&mut scratch, height));
         s.assign(self.residuals.column(j));
-        let (correction, left, magnitudes, within) = dispatch!(self.engine.kernel, T, |simd| {
-            let length = |x: &[T]| Upper::norm(dot(simd, x, x), height);
-            // Each update rounds by u of its result and of its term at most.
-            let (mut magnitudes, mut squares) = (Upper::zero(), Upper::zero());
-            for word in image.clone() {
-                add_multiple(simd, s, -T::one(), word);
-                magnitudes = magnitudes + length(s);
-            }
-            for i in group.clone().map(|other| self.column(other)) {
-                self.x.read_column(i, x);
-                for (part, &w) in w.part(parts * i..parts * (i + 1)).iter().enumerate() {
-                    if part > 0 {
-                        turn_in_place(x, T::one());
-                    }
-                    add_multiple(simd, s, -w, x);
-                    magnitudes = magnitudes + length(s) + Upper(w.abs()) * column_length;
-                    squares = squares + Upper(w.abs()).squared();
+        let kernel = self.kernel();
+        let length = |x: &[T]| Upper::norm(kernel.dot(x, x), height);
+        // Each update rounds by u of its result and of its term at most.
+        let (mut magnitudes, mut squares) = (Upper::zero(), Upper::zero());
+        for word in image {
+            kernel.add_multiple(s, -T::one(), word);
+            magnitudes = magnitudes + length(s);
+        }
+        for i in group.clone().map(|other| self.column(other)) {
+            self.x.read_column(i, x);
+            for (part, &w) in w.part(parts * i..parts * (i + 1)).iter().enumerate() {
+                if part > 0 {
+                    turn_in_place(x, T::one());
                 }
+                kernel.add_multiple(s, -w, x);
+                magnitudes = magnitudes + length(s) + Upper(w.abs()) * column_length;
+                squares = squares + Upper(w.abs()).squared();
             }
-            (length(c), length(s), magnitudes, squares.sqrt())
-        });
-        self.multiply_adds += height as u64 * (parts * group.len()) as u64;
+        }
+        let (correction, left, within) = (length(c), length(s), squares.sqrt());
+        self.operator.count(height as u64 * (parts * group.len()) as u64);
 
         // The product went without the second word of the centre.
         let of_correction = product_error + Upper(self.centre[1].at(j).abs());

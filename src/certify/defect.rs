@@ -1,20 +1,18 @@
 //! The end of step 2: how far each group is from orthonormal.
 
+use core::iter::once;
 use core::ops::Range;
 
-use super::product::Product;
+use super::product::Bounded;
 use super::proof::Proof;
-
 use super::upper::Upper;
-use crate::arith::compensated::{dot_on, turned_dot_on};
 use crate::arith::pair::Pair;
-use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::scalar::{Ratio, Scalar, min, ratio, real};
 use crate::base::scratch::take_each;
 use crate::gemm::Form;
-use crate::matrix::MatMut;
 use crate::ozaki::{Factor, absolute_error, gamma};
-use crate::simd::dispatch;
+use crate::problem::{Column, MatrixSum};
 
 // These only plan.
 
@@ -61,8 +59,9 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
                 squares = squares + mirrored_square((i, j), self.overlap(x, y), rounding);
             }
         }
-        self.multiply_adds +=
-            height as u64 * (self.x.parts() * group.len()) as u64 * (group.len() as u64 + 1);
+        self.operator.count(
+            height as u64 * (self.x.parts() * group.len()) as u64 * (group.len() as u64 + 1),
+        );
         squares
     }
 
@@ -79,13 +78,8 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         x: &[T],
         y: &[T],
     ) -> impl Iterator<Item = Pair<T>> + use<T, LIGHT> {
-        let parts = dispatch!(self.engine.kernel, T, |simd| {
-            [
-                Some(dot_on(simd, x, y)),
-                if self.x.parts() > 1 { Some(turned_dot_on(simd, x, y)) } else { None },
-            ]
-        });
-        parts.into_iter().flatten()
+        let (kernel, x, y) = (self.kernel(), Column::from(x), Column::from(y));
+        once(x.dot(kernel, y)).chain((self.x.parts() > 1).then(|| x.imaginary_dot(kernel, y)))
     }
 
     /// The same by a sliced product, a tile of the lower triangle at a time.
@@ -94,10 +88,10 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
             (self.n(), self.x.parts(), self.covered().contains(&group.start));
         let tolerance = if is_covered { min(self.tolerance, T::one()) } else { T::one() };
         let wanted = tolerance * GRAM_ERROR.get() / real(group.len());
-        let product = Product::within(&Factor::general(self.x.adjoint()), wanted)?;
+        let product = Bounded::<T>::within(&Factor::general(self.x.adjoint()), wanted)?;
         // The last term is for adding up the words, whose sum is under 2.
         let u = Upper(T::UNIT_ROUNDOFF);
-        let rounding = product.error() * self.lengths.column.squared()
+        let rounding = product.error * self.lengths.column.squared()
             + Upper(absolute_error()) * Upper(real(4))
             + u * u * Upper(real(16));
 
@@ -107,16 +101,15 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         let mut squares = Upper::zero();
         for columns in steps(group.clone(), width) {
             let mut scratch = &mut *scratch;
+            self.announce(columns.start)?;
             let right = self.gather(columns.clone(), &mut scratch);
             for rows in steps(columns.start..group.end, width) {
                 let mut scratch = &mut *scratch;
                 let left = self.gather(rows.clone(), &mut scratch);
                 let left = Factor::general(Form::of_parts(left.as_ref(), parts).adjoint());
                 let mut words =
-                    [(); 3].map(|()| MatMut::take(&mut scratch, parts * rows.len(), columns.len()));
-                words.iter_mut().for_each(|word| word.fill(T::zero()));
-                self.multiply_adds +=
-                    product.add((self.engine, &left), right.as_ref(), &mut words, scratch);
+                    MatrixSum::take(&mut scratch, (parts * rows.len(), columns.len()), 3);
+                self.operator.product(&left, right.as_ref().into(), &product, &mut words, scratch);
                 for j in columns.clone() {
                     let square = |i: usize| {
                         let entry = summed(
@@ -134,14 +127,14 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     }
 }
 
-/// Some `rows` of column `j` of the sum of three `words`, each within 2u² of itself.
+/// Some `rows` of column `j` of a `sum` of three words, each within 2u² of itself.
 #[inline]
 pub(super) fn summed<'a, T: Scalar>(
-    words: &'a [MatMut<'_, T>; 3],
+    sum: &'a MatrixSum<'_, T>,
     rows: Range<usize>,
     j: usize,
 ) -> impl Iterator<Item = Pair<T>> + 'a {
-    let [high, middle, low] = words.each_ref().map(|word| word.column(j));
+    let [high, middle, low] = sum.words.each_ref().map(|word| word.column(j));
     rows.map(move |i| Pair::from_sum(high.at(i), middle.at(i)) + low.at(i))
 }
 

@@ -8,7 +8,7 @@ use super::proof::Proof;
 use super::residual::resolved_gap;
 use super::upper::{Lower, Upper};
 use crate::arith::pair::Pair;
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Subslices};
 use crate::base::lists::run_around;
 use crate::base::scalar::{Ratio, Scalar, Scale, max, min, ratio, real};
 
@@ -69,7 +69,7 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
 
     /// Writes g(C, j) for each rank of each other group C than that of rank j, and infinity for its
     /// own `group`. Each may be 4u too large.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn gaps(&self, group: &Range<usize>, rank: usize, into: &mut [T]) {
         let ([lower, upper], centre) = (&self.ends, self.centre(rank));
         for ([high, low], others) in [(upper, 0..group.start), (lower, group.end..self.n())] {

@@ -1,69 +1,30 @@
-//! The products of a proof: sliced, or for a light proof compensated, an entry at a time.
+//! The products of a light proof: compensated, an entry at a time.
 
-use super::product::Product;
 use super::upper::Upper;
 use crate::arith::eft::{two_product, two_sum};
-use crate::base::guarded::slip;
 use crate::base::scalar::Scalar;
-use crate::matrix::{Engine, MatMut, MatRef};
-use crate::ozaki::{Factor, absolute_error, gamma};
+use crate::gemm::Left;
+use crate::matrix::MatRef;
+use crate::ozaki::{absolute_error, gamma};
+use crate::problem::MatrixSum;
 
-/// A product with its error.
-#[derive(Clone, Copy)]
-pub(super) struct Plan<T, const LIGHT: bool> {
-    sliced: Option<Product>,
-    pub words: usize,
-    /// As [`Product::error`].
-    pub error: Upper<T>,
+/// The relative error of such a product in three words, if it has one.
+#[inline]
+pub(super) fn error<T: Scalar>(left: &Left<'_, T>) -> Option<Upper<T>> {
+    // Of t terms, the second word holds at most γ₃ₜ₊₂ of the magnitudes. Only the third rounds, and
+    // it adds up 2t errors of u times that. The absolute error is far more than any underflow.
+    let each = Upper::above(gamma::<T>(3 * left.form.shape().1 + 2));
+    (absolute_error::<T>() < T::UNIT_ROUNDOFF).then_some(each * each * each)
 }
 
-impl<T: Scalar, const LIGHT: bool> Plan<T, LIGHT> {
-    /// As [`Product::within`]. A light proof has only one to offer.
-    #[inline]
-    pub fn within(factor: &Factor<'_, T>, wanted: T) -> Option<Self> {
-        if !LIGHT {
-            return Product::within(factor, wanted).map(Self::from);
-        }
-        // Of t terms, the second word holds at most γ₃ₜ₊₂ of the magnitudes. Only the third rounds, and
-        // it adds up 2t errors of u times that. The absolute error is far more than any underflow.
-        let Factor::Dense(left) = factor else { return None };
-        let each = Upper::above(gamma::<T>(3 * left.form.shape().1 + 2));
-        let plan = Self { sliced: None, words: 3, error: each * each * each };
-        (absolute_error::<T>() < T::UNIT_ROUNDOFF).then_some(plan)
-    }
-
-    /// As [`Product::add`].
-    #[inline]
-    pub fn add(
-        &self,
-        (engine, factor): (Engine, &Factor<'_, T>),
-        y: MatRef<'_, T>,
-        words: &mut [MatMut<'_, T>; 3],
-        scratch: &mut [T],
-    ) -> u64 {
-        if LIGHT {
-            return add_compensated(factor, y, words);
-        }
-        self.sliced.map_or(0, |sliced| sliced.add((engine, factor), y, words, scratch))
-    }
-}
-
-impl<T: Scalar, const LIGHT: bool> From<Product> for Plan<T, LIGHT> {
-    fn from(sliced: Product) -> Self {
-        Self { sliced: Some(sliced), words: sliced.words, error: sliced.error() }
-    }
-}
-
+/// Adds `left` times `y` to a `sum` of three words, and returns the multiply-adds.
 #[inline(never)]
-fn add_compensated<T: Scalar>(
-    factor: &Factor<'_, T>,
+pub(super) fn add<T: Scalar>(
+    left: &Left<'_, T>,
     y: MatRef<'_, T>,
-    [high, middle, low]: &mut [MatMut<'_, T>; 3],
+    sum: &mut MatrixSum<'_, T>,
 ) -> u64 {
-    let Factor::Dense(left) = factor else {
-        slip();
-        return 0;
-    };
+    let [high, middle, low] = &mut sum.words;
     for j in 0..y.columns() {
         let (high, middle, low) = (high.column_mut(j), middle.column_mut(j), low.column_mut(j));
         for (i, ((high, middle), low)) in high.iter_mut().zip(middle).zip(low).enumerate() {

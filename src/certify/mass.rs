@@ -2,15 +2,15 @@
 //! norm of B⁻¹.
 
 use super::defect::{GRAM_ERROR, mirrored_square, square, summed};
-use super::product::Product;
+use super::product::Bounded;
 use super::proof::{Lengths, Mass, Proof};
 use super::upper::{Lower, Upper};
-use crate::arith::pair::Pair;
-use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::lists::run_around;
 use crate::base::scalar::{Ratio, Scalar, max, min, ratio, real, sum_of_squares};
-use crate::matrix::{MatMut, MatRef};
-use crate::ozaki::{Factor, absolute_error};
+use crate::matrix::MatRef;
+use crate::ozaki::{Factor, Slicing, absolute_error};
+use crate::problem::MatrixSum;
 
 /// The most that ‖X̂ᴴBX̂ − I‖ may be. No column is then longer than 9/8 in B's norm.
 const MOST_DEFECT: Ratio = Ratio(1, 4);
@@ -30,6 +30,20 @@ pub(super) struct MassMatrix<'a, T> {
 }
 
 impl<T: Scalar> MassMatrix<'_, T> {
+    /// Sets a `sum` of three words to BY, and returns the error of its first two, which is near `wanted`.
+    fn duals(
+        &self,
+        proof: &Proof<'_, T>,
+        y: MatRef<'_, T>,
+        wanted: T,
+        sum: &mut MatrixSum<'_, T>,
+        scratch: &mut [T],
+    ) -> Option<Upper<T>> {
+        let (slicing, error) = self.plan_duals(proof, wanted)?;
+        proof.operator.duals(y.into(), slicing, sum, scratch);
+        Some(error)
+    }
+
     /// At least ‖X̂ᴴBX̂ − I‖_F, given ‖X̂‖_F.
     fn whole_defect(
         &self,
@@ -45,24 +59,21 @@ impl<T: Scalar> MassMatrix<'_, T> {
         for columns in steps(0..n, proof.block_width(scratch.len())) {
             let mut scratch = &mut *scratch;
             let y = proof.gather(columns.clone(), &mut scratch);
-            let [high, low, spare] =
-                [(); 3].map(|()| MatMut::take(&mut scratch, height, columns.len()));
-            let mut duals = [high, low, spare];
+            proof.announce(columns.start)?;
+            let mut duals = MatrixSum::take(&mut scratch, y.shape(), 3);
             let dual_error = self.duals(proof, y.as_ref(), share / all.0, &mut duals, scratch)?;
 
             // Nothing is known yet of the lengths of the duals but what they are seen to be.
-            let [high, low, spare] = duals;
+            let [high, low, spare] = duals.words;
             let length = |at: usize| Upper::norm(sum_of_squares(high.column(at)), height);
             let (longest, column) = (
                 (0..columns.len()).map(length).fold(Upper::zero(), Upper::max),
                 proof.lengths.column,
             );
-            let product = Product::within(&adjoint, share / (column * longest).0)?;
-            let mut words = [y, low, spare];
-            words.iter_mut().for_each(|word| word.fill(T::zero()));
-            proof.multiply_adds +=
-                product.add((proof.engine, &adjoint), high.as_ref(), &mut words, scratch);
-            let rounding = column * (dual_error + (product.error() + u + u) * longest)
+            let product = Bounded::<T>::within(&adjoint, share / (column * longest).0)?;
+            let mut words = MatrixSum { words: [y, low, spare] };
+            proof.operator.product(&adjoint, high.as_ref().into(), &product, &mut words, scratch);
+            let rounding = column * (dual_error + (product.error + u + u) * longest)
                 + Upper(absolute_error()) * (Upper(T::one()) + column + longest);
             for (at, j) in columns.enumerate() {
                 let entry = |i: usize| {
@@ -105,31 +116,15 @@ impl<T: Scalar> Mass<T> for MassMatrix<'_, T> {
         Some(())
     }
 
-    fn duals(
-        &self,
-        proof: &mut Proof<'_, T>,
-        y: MatRef<'_, T>,
-        wanted: T,
-        words: &mut [MatMut<'_, T>; 3],
-        scratch: &mut [T],
-    ) -> Option<Upper<T>> {
+    fn plan_duals(&self, proof: &Proof<'_, T>, wanted: T) -> Option<(Slicing, Upper<T>)> {
         let (u, column) = (Upper(T::UNIT_ROUNDOFF), proof.lengths.column);
         // However little is asked, the length of a column must come out near enough to give its centre.
         let wanted = min(ratio::<T>(1, 1024) / column.0, wanted);
         let magnitude = self.frobenius_norm * column;
-        let product = Product::within(&self.b, wanted / magnitude.0)?;
-        words.iter_mut().for_each(|word| word.fill(T::zero()));
-        proof.multiply_adds += product.add((proof.engine, &self.b), y, words, scratch);
-        for j in 0..y.columns() {
-            for i in 0..y.rows() {
-                let sum = Pair::from_sum(words[0].at(i, j), words[1].at(i, j)) + words[2].at(i, j);
-                words[0].set(i, j, sum.high());
-                words[1].set(i, j, sum.low());
-            }
-        }
+        let product = Bounded::<T>::within(&self.b, wanted / magnitude.0)?;
         let rounded = u * u * Upper(DUAL_ROUNDING.get()) * magnitude;
-        let error = product.error() * magnitude + proof.underflow(self.frobenius_norm) + rounded;
-        Some(error).filter(|error| error.0 <= MOST_DUAL_ERROR.get())
+        let error = product.error * magnitude + proof.underflow(self.frobenius_norm) + rounded;
+        Some((product.slicing?, error)).filter(|_| error.0 <= MOST_DUAL_ERROR.get())
     }
 
     fn weigh_residuals(&self, proof: &mut Proof<'_, T>) {
@@ -148,23 +143,24 @@ impl<T: Scalar> Mass<T> for MassMatrix<'_, T> {
         for ranks in steps(0..proof.n(), proof.block_width(scratch.len())) {
             let mut scratch = &mut *scratch;
             let y = proof.gather(ranks.clone(), &mut scratch);
-            let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, height, ranks.len()));
+            proof.announce(ranks.start)?;
+            let mut sum = MatrixSum::take(&mut scratch, y.shape(), 3);
             let largest =
                 ranks.clone().map(|rank| run_around(proof.joined, rank).len()).max().unwrap_or(1);
             let wanted =
                 min(proof.tolerance, T::one()) * GRAM_ERROR.get() / real(largest) / column.0;
-            let dual_error = self.duals(proof, y.as_ref(), wanted, &mut words, scratch)?;
+            let dual_error = self.duals(proof, y.as_ref(), wanted, &mut sum, scratch)?;
             // The last term is for adding the sums of the two words, which come to under 2.
             let dot_error = proof.dot_error(dual);
             let rounding = column * dual_error + dot_error + dot_error + u * u * Upper(real(16));
             let x = scratch.part_mut(0..height);
             for (at, j) in ranks.enumerate() {
                 let (later, mut squares) = (j..run_around(proof.joined, j).end, Upper::zero());
-                proof.multiply_adds += 4 * (height * proof.x.parts()) as u64 * later.len() as u64;
+                proof.operator.count(4 * (height * proof.x.parts()) as u64 * later.len() as u64);
                 for i in later {
                     proof.x.read_column(proof.column(i), x);
                     let [high, low] =
-                        [&words[0], &words[1]].map(|word| proof.overlap(x, word.column(at)));
+                        [0, 1].map(|word| proof.overlap(x, sum.words[word].column(at)));
                     squares = squares
                         + mirrored_square((i, j), high.zip(low).map(|(a, b)| a + b), rounding);
                 }

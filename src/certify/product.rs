@@ -1,59 +1,82 @@
 //! Products with a proved error.
 
+use super::light;
 use super::upper::Upper;
+use crate::base::guarded::or_slip;
 use crate::base::scalar::{Scalar, ratio};
 use crate::gemm::DEPTH;
-use crate::matrix::{Engine, MatMut, MatRef};
-use crate::ozaki::{Factor, MAX_SLICES, Scheme};
+use crate::matrix::Engine;
+use crate::ozaki::{Factor, MAX_SLICES, Scheme, Slicing};
+use crate::problem::{Columns, MatrixSum, Summation};
 
 /// The lengths of a block of sums, with the time of a product in such blocks. Short ones round
 /// less, and leave more bits to a slice. This only plans.
 const DEPTHS: [(usize, usize); 3] = [(DEPTH, 5), (64, 6), (16, 12)];
 
-/// A sliced product, and the words that it is summed in.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Product {
-    pub scheme: Scheme,
-    pub words: usize,
+/// A way to multiply, with its error.
+#[derive(Clone, Copy)]
+pub(super) struct Bounded<T, const LIGHT: bool = false> {
+    /// A `LIGHT` proof has [none](light).
+    pub slicing: Option<Slicing>,
+    /// As [`Scheme::error`].
+    pub error: Upper<T>,
 }
 
-impl Product {
-    /// The fastest with an [error](Self::error) within `wanted`, or else the fastest that is within
-    /// twice the least.
-    pub fn within<T: Scalar>(factor: &Factor<'_, T>, wanted: T) -> Option<Self> {
-        let schemes = (1..MAX_SLICES + 1).flat_map(|slices| {
-            DEPTHS.into_iter().flat_map(move |(depth, time)| {
-                let kinds = [Scheme::symmetric::<T>, Scheme::lopsided::<T>];
-                kinds.map(|kind| (kind(factor.inner(depth), slices), time))
-            })
-        });
-        let all = schemes.flat_map(|(scheme, time)| {
-            [2, 3].map(|words| (Self { scheme, words }, scheme.products() * time))
-        });
-        let error = |product: &Self| product.error::<T>().0;
-        let least = all.clone().map(|(product, _)| error(&product)).fold(T::infinity(), T::min);
-        let enough = if least <= wanted { wanted.min(T::one()) } else { least * ratio(2, 1) };
-        let good = all.filter(|(product, _)| error(product) <= enough && enough.is_finite());
-        good.min_by_key(|&(_, time)| time).map(|(product, _)| product)
+impl<T: Scalar, const LIGHT: bool> Bounded<T, LIGHT> {
+    /// The fastest with an error within `wanted`, or else the fastest that is within twice the least.
+    #[inline]
+    pub fn within(factor: &Factor<'_, T>, wanted: T) -> Option<Self> {
+        if !LIGHT {
+            let slicing = fastest_within(factor, wanted)?;
+            return Some(Self {
+                slicing: Some(slicing),
+                error: Upper(slicing.scheme.error(slicing.words)),
+            });
+        }
+        let Factor::Dense(left) = factor else { return None };
+        Some(Self { slicing: None, error: light::error(left)? })
     }
 
-    /// As [`Scheme::error`].
-    pub fn error<T: Scalar>(&self) -> Upper<T> {
-        Upper(self.scheme.error(self.words))
+    /// Those that it is summed in.
+    #[inline]
+    pub fn words(&self) -> usize {
+        self.slicing.filter(|_| !LIGHT).map_or(3, |slicing| slicing.words)
     }
+}
 
-    /// Adds `factor` times `y` to the sum of the first two or all three `words`, and counts the
-    /// multiply-adds.
-    pub fn add<T: Scalar>(
+impl<T: Scalar, const LIGHT: bool> Summation<T> for Bounded<T, LIGHT> {
+    #[inline]
+    fn add(
         &self,
-        (engine, factor): (Engine, &Factor<'_, T>),
-        y: MatRef<'_, T>,
-        words: &mut [MatMut<'_, T>; 3],
+        engine: Engine,
+        factor: &Factor<'_, T>,
+        y: Columns<'_, T>,
+        sum: &mut MatrixSum<'_, T>,
         scratch: &mut [T],
     ) -> u64 {
-        let words = words.each_mut().map(MatMut::as_mut);
-        factor.accumulate_in(engine, y, (&self.scheme, self.words > 2), words, scratch)
+        or_slip(match factor {
+            _ if !LIGHT => self.slicing.map(|slicing| slicing.add(engine, factor, y, sum, scratch)),
+            Factor::Dense(left) => Some(light::add(left, y.high, sum)),
+            Factor::Sparse(_) => None,
+        })
     }
+}
+
+pub(super) fn fastest_within<T: Scalar>(factor: &Factor<'_, T>, wanted: T) -> Option<Slicing> {
+    let schemes = (1..MAX_SLICES + 1).flat_map(|slices| {
+        DEPTHS.into_iter().flat_map(move |(depth, time)| {
+            let kinds = [Scheme::symmetric::<T>, Scheme::lopsided::<T>];
+            kinds.map(|kind| (kind(factor.inner(depth), slices), time))
+        })
+    });
+    let all = schemes.flat_map(|(scheme, time)| {
+        [2, 3].map(|words| (Slicing { scheme, words }, scheme.products() * time))
+    });
+    let error = |slicing: &Slicing| slicing.scheme.error::<T>(slicing.words);
+    let least = all.clone().map(|(slicing, _)| error(&slicing)).fold(T::infinity(), T::min);
+    let enough = if least <= wanted { wanted.min(T::one()) } else { least * ratio(2, 1) };
+    let good = all.filter(|(slicing, _)| error(slicing) <= enough && enough.is_finite());
+    good.min_by_key(|&(_, time)| time).map(|(slicing, _)| slicing)
 }
 
 #[cfg(test)]
@@ -65,7 +88,7 @@ mod tests {
     use crate::base::probes::Probe;
     use crate::base::testing::length;
     use crate::gemm::Scaling;
-    use crate::matrix::{Csr, Symmetric, Triangle};
+    use crate::matrix::{Choice, Csr, MatRef, Symmetric, Triangle};
     use crate::ozaki::accumulate_len;
 
     /// Products of `f32` are exact in `f64`, whose sums then round far less than any of these bounds.
@@ -87,17 +110,14 @@ mod tests {
             let factor = Factor::symmetric(matrix, Scaling::None, scratch);
             for (slices, depth, words) in [(3, DEPTH, 2), (4, DEPTH, 3), (3, 16, 3), (5, 64, 2)] {
                 let scheme = Scheme::lopsided::<f32>(factor.inner(depth), slices);
-                let (product, mut room) =
-                    (Product { scheme, words }, &mut vec![0.0; 3 * n * width][..]);
-                let mut sum = [(); 3].map(|()| MatMut::take(&mut room, n, width));
-                let count = product.add(
-                    (crate::matrix::Choice::USUAL.engine(), &factor),
-                    MatRef::packed(&y, n, width),
-                    &mut sum,
-                    scratch,
-                );
+                let mut room = &mut vec![0.0; 3 * n * width][..];
+                let mut sum = MatrixSum::take(&mut room, (n, width), 3);
+                let (engine, columns) =
+                    (Choice::USUAL.engine(), MatRef::packed(&y, n, width).into());
+                let count =
+                    Slicing { scheme, words }.add(engine, &factor, columns, &mut sum, scratch);
                 assert!(count <= (n * n * width * (slices + 1)) as u64);
-                let bound = f64::from(product.error::<f32>().0);
+                let bound = f64::from(scheme.error::<f32>(words));
                 assert!(
                     bound
                         < f64::from(Scheme::symmetric::<f32>(scheme.inner, 2).error::<f32>(words))
@@ -106,7 +126,7 @@ mod tests {
                     let [row, column] =
                         [&a[i * n..], &y[j * n..]].map(|x| x[..n].iter().map(|&x| f64::from(x)));
                     let exact: f64 = row.clone().zip(column.clone()).map(|(a, y)| a * y).sum();
-                    let found: f64 = sum.iter().map(|word| f64::from(word.at(i, j))).sum();
+                    let found: f64 = sum.words.iter().map(|word| f64::from(word.at(i, j))).sum();
                     assert!((found - exact).abs() <= bound * length(row) * length(column));
                 }
             }

@@ -6,11 +6,14 @@ use super::upper::Upper;
 use crate::arith::pair::Pair;
 use crate::base::guarded::Entries;
 use crate::base::lists::{Flag, Index, run_around, typed_mut};
-use crate::base::scalar::{Scalar, Scale, largest_or_nan, max, ratio};
+use crate::base::scalar::{Scalar, largest_or_nan, max, ratio, real};
 use crate::base::scratch::{ScratchLen, block_width, smaller, take};
+use crate::base::watch::Watch;
 use crate::gemm::{DEPTH, Form};
-use crate::matrix::{Engine, MatMut, MatRef};
-use crate::ozaki::{Factor, accumulate_len};
+use crate::matrix::MatMut;
+use crate::ozaki::{Slicing, accumulate_len};
+use crate::problem::{Operator, Term};
+use crate::simd::Kernel;
 
 /// The lists of length n that a proof takes from its scratch.
 const LISTS: usize = 14;
@@ -44,35 +47,29 @@ pub(crate) struct Claim<'a, T> {
     pub values: Option<&'a [T]>,
     pub wanted: Range<usize>,
     pub tolerance: T,
+    pub watch: Option<Watch<'a>>,
 }
 
-/// The scaled problem, as a proof takes it.
-#[derive(Clone, Copy)]
-pub(crate) struct Operands<'a, T, const LIGHT: bool = false> {
-    pub a: Factor<'a, T>,
-    /// At least the Frobenius norm of its real form.
-    pub(super) frobenius_norm: Upper<T>,
-    /// What takes the caller's eigenvalues to those of the scaled problem.
-    pub scale: Scale<T>,
-    pub(super) mass: Option<&'a dyn Mass<T, LIGHT>>,
+impl<'a, T> Claim<'a, T> {
+    /// The same claim of vectors `x` that may not live as long.
+    #[inline]
+    pub(super) fn shortened<'x>(self, x: Form<'x, T>) -> Claim<'x, T>
+    where
+        'a: 'x,
+    {
+        let Self { values, wanted, tolerance, watch, .. } = self;
+        Claim { x, values, wanted, tolerance, watch: watch.map(|watch| watch as Watch<'x>) }
+    }
 }
 
 /// What a pencil adds to a proof. It is a trait object, so that other proofs link none of it.
-pub(super) trait Mass<T, const LIGHT: bool = false> {
+pub(crate) trait Mass<T, const LIGHT: bool = false> {
     /// In place of a check on their lengths: shows that the columns are a basis, near orthonormal in
     /// the inner product of a positive definite B.
     fn bound_lengths(&self, proof: &mut Proof<'_, T, LIGHT>, scratch: &mut [T]) -> Option<()>;
 
-    /// Writes BY to the first two `words`, with an error near `wanted` in each column, and returns a
-    /// bound on that.
-    fn duals(
-        &self,
-        proof: &mut Proof<'_, T, LIGHT>,
-        y: MatRef<'_, T>,
-        wanted: T,
-        words: &mut [MatMut<'_, T>; 3],
-        scratch: &mut [T],
-    ) -> Option<Upper<T>>;
+    /// The product for BY with an error near `wanted` in each column, and a bound on that.
+    fn plan_duals(&self, proof: &Proof<'_, T, LIGHT>, wanted: T) -> Option<(Slicing, Upper<T>)>;
 
     /// Takes the norms of the residuals from the 2-norm to that of B⁻¹, once their components are known.
     fn weigh_residuals(&self, proof: &mut Proof<'_, T, LIGHT>);
@@ -82,9 +79,17 @@ pub(super) trait Mass<T, const LIGHT: bool = false> {
     fn square_defects(&self, proof: &mut Proof<'_, T, LIGHT>, scratch: &mut [T]) -> Option<()>;
 }
 
+/// At least the Frobenius norm of the real form of a matrix, which has this `height`. Its squares were added up
+/// within each row, and then over the rows.
+#[inline]
+pub(super) fn frobenius_norm<T: Scalar>(term: &Term<'_, T>, height: usize) -> Upper<T> {
+    let underflow = Upper(real::<T>(height)) * Upper(real::<T>(height) * T::min_positive_value());
+    Upper::norm((Upper::total(term.squares, height) + underflow).0, height)
+}
+
 /// What is known of the 2-norms of the columns.
 #[derive(Clone, Copy)]
-pub(super) struct Lengths<T> {
+pub(crate) struct Lengths<T> {
     /// At least that of any column,
     pub column: Upper<T>,
     /// and of B times it, as it is or as computed.
@@ -109,13 +114,13 @@ impl<T: Scalar> Lengths<T> {
 ///
 /// A `LIGHT` proof is of all ranks of a dense matrix, and takes [compensated](super::light) products. It
 /// links no GEMM.
-pub(super) struct Proof<'a, T, const LIGHT: bool = false> {
-    pub engine: Engine,
-    pub a: Factor<'a, T>,
+pub(crate) struct Proof<'a, T, const LIGHT: bool = false> {
+    pub operator: &'a Operator<'a, T>,
     pub mass: Option<&'a dyn Mass<T, LIGHT>>,
     pub x: Form<'a, T>,
     pub lengths: Lengths<T>,
-    pub multiply_adds: u64,
+    watch: Option<Watch<'a>>,
+    pub is_cancelled: bool,
     /// The ranks that the proof is about.
     pub wanted: Range<usize>,
     /// The ranks whose residuals are more than rough.
@@ -159,25 +164,26 @@ impl<'a, T: Scalar, const LIGHT: bool> Proof<'a, T, LIGHT> {
     /// A proof that has yet to begin. It keeps its ranks, groups and vector bounds in the
     /// `certificate`'s lists, and cuts the rest off `scratch`.
     pub fn new<'s: 'a>(
-        engine: Engine,
-        Operands { a, frobenius_norm, mass, .. }: Operands<'a, T, LIGHT>,
-        Claim { x, wanted, tolerance, .. }: Claim<'a, T>,
+        operator: &'a Operator<'a, T>,
+        mass: Option<&'a dyn Mass<T, LIGHT>>,
+        claim: Claim<'a, T>,
         certificate: [&'a mut [T]; 3],
         scratch: &mut &'s mut [T],
     ) -> Self {
+        let Claim { x, wanted, tolerance, watch, .. } = claim;
         let (n, [order, joined, vector_bound]) = (x.shape().0 / x.parts(), certificate);
         let mut list = || take(scratch, n);
         Self {
-            engine,
-            a,
+            operator,
             mass,
             x,
             lengths: Lengths::standard(),
-            multiply_adds: 0,
+            watch,
+            is_cancelled: false,
             sharp: 0..n,
             wanted,
             tolerance,
-            frobenius_norm,
+            frobenius_norm: frobenius_norm(&operator.a, x.shape().0),
             order: typed_mut(order),
             joined: typed_mut(joined),
             vector_bound,
@@ -193,6 +199,21 @@ impl<'a, T: Scalar, const LIGHT: bool> Proof<'a, T, LIGHT> {
             row_sum: list(),
             residuals: MatMut::take(scratch, x.shape().0, n),
         }
+    }
+
+    /// Tells the watch how many ranks of a pass are `done`. It fails from the time that that cancels.
+    #[inline]
+    pub fn announce(&mut self, done: usize) -> Option<()> {
+        let n = self.n();
+        if let Some(watch) = self.watch.as_mut().filter(|_| !LIGHT) {
+            self.is_cancelled = self.is_cancelled || watch(done, n).is_err();
+        }
+        (LIGHT || !self.is_cancelled).then_some(())
+    }
+
+    #[inline(always)]
+    pub fn kernel(&self) -> Kernel {
+        self.operator.engine.kernel
     }
 
     #[inline(always)]

@@ -2,99 +2,63 @@
 
 use super::certificate::{Proved, Verdict};
 use super::mass::MassMatrix;
-use super::proof::{Claim, Operands, Proof};
+use super::proof::{Claim, Mass, Proof, frobenius_norm};
 use super::upper::Upper;
 use crate::arith::self_test::self_test;
-use crate::base::entry::Entry;
-use crate::base::guarded::{Element, Entries, has_slipped};
+use crate::base::guarded::{Element, Entries};
 use crate::base::lists::Flag;
-use crate::base::scalar::{Scalar, in_products, max, real};
+use crate::base::scalar::{Scalar, max, real};
 use crate::base::scratch::take_each;
-use crate::gemm::Form;
-use crate::matrix::{Engine, MatMut};
-use crate::ozaki::Factor;
-use crate::problem::{Pencil, Problem, Scaled};
+use crate::matrix::MatMut;
+use crate::problem::{Operator, Units};
 
 /// [`prove`]. It is passed around, so that only a program which asks for a proof links it.
 pub(crate) type Prover<T> =
-    fn(Engine, Operands<'_, T>, Claim<'_, T>, &mut [T], &mut [T]) -> Proved<T>;
+    fn(&Operator<'_, T>, Option<&dyn Mass<T>>, Claim<'_, T>, &mut [T], &mut [T]) -> Proved<T>;
 
-/// A matrix as a factor, with a bound on the Frobenius norm of its real form.
-fn factor<'a, T: Scalar, E: Entry<Real = T>>(
-    matrix: Scaled<'a, T, E>,
-    scratch: &mut [T],
-) -> (Factor<'a, T>, Upper<T>) {
-    let rows = matrix.row_squares(scratch);
-    let squares: Upper<T> =
-        rows.iter().map(|&row| Upper::norm(row, rows.len() * E::PARTS).squared()).sum();
-    (matrix.factor(scratch), if E::PARTS > 1 { squares + squares } else { squares }.sqrt())
-}
-
-/// The operands of the standard problem. `scratch` has n elements.
-pub(crate) fn operands<'a, T: Scalar, E: Entry<Real = T>, const LIGHT: bool>(
-    problem: &Problem<'a, T, E>,
-    scratch: &mut [T],
-) -> Operands<'a, T, LIGHT> {
-    let (a, frobenius_norm) = factor(problem.scaled(), scratch);
-    Operands { a, frobenius_norm, scale: problem.scale(), mass: None }
-}
-
-/// Runs a `prover` on a pencil, with a copy of the vectors in its units.
-pub(crate) fn prove_pencil<T: Scalar, E: Entry<Real = T>>(
-    (prover, engine): (Prover<T>, Engine),
-    pencil: &Pencil<'_, T, E>,
+/// Runs a `prover` on a pencil, with a copy of the vectors in its `units`.
+pub(crate) fn prove_pencil<T: Scalar>(
+    prover: Prover<T>,
+    operator: &Operator<'_, T>,
+    units: Units<'_, T>,
     claim: Claim<'_, T>,
     lists: &mut [T],
     mut scratch: &mut [T],
 ) -> Proved<T> {
-    let mut x = MatMut::take(&mut scratch, pencil.order() * E::PARTS, pencil.order());
-    for j in 0..pencil.order() {
+    let Some(b) = operator.b else { return Proved::nothing(Verdict::NothingProved) };
+    let height = claim.x.shape().0;
+    let mut x = MatMut::take(&mut scratch, height, height / operator.parts.max(1));
+    for j in 0..x.columns() {
         claim.x.read_column(j, x.column_mut(j));
-        pencil.scale_exactly(x.column_mut(j));
+        units.scale(x.column_mut(j));
     }
-    let ((a, frobenius_norm), (b, of_b)) = (factor(pencil.a, scratch), factor(pencil.b, scratch));
-    let mass = MassMatrix { b, frobenius_norm: of_b };
-    let operands = Operands { a, frobenius_norm, scale: pencil.scale, mass: Some(&mass) };
-    prover(
-        engine,
-        operands,
-        Claim { x: Form::of_parts(x.as_ref(), E::PARTS), ..claim },
-        lists,
-        scratch,
-    )
+    let mass = MassMatrix { b: b.factor, frobenius_norm: frobenius_norm(&b, height) };
+    prover(operator, Some(&mass), claim.shortened(operator.form(x.as_ref())), lists, scratch)
 }
 
 /// Proves what can be proved, and fills the `lists` of a certificate.
 pub(crate) fn prove<T: Scalar, const LIGHT: bool>(
-    engine: Engine,
-    operands: Operands<'_, T, LIGHT>,
+    operator: &Operator<'_, T>,
+    mass: Option<&dyn Mass<T, LIGHT>>,
     claim: Claim<'_, T>,
     mut lists: &mut [T],
     mut scratch: &mut [T],
 ) -> Proved<T> {
     if self_test::<T>().is_err() {
-        let verdict = Verdict::Environment;
-        return Proved {
-            bound: None,
-            ranks: (0, 0),
-            verdict,
-            transposed: false,
-            products: T::zero(),
-        };
+        return Proved::nothing(Verdict::Environment);
     }
-    let (n, &Claim { values, tolerance, .. }) = (claim.x.shape().0 / claim.x.parts(), &claim);
+    let Claim { x, values, tolerance, .. } = claim;
+    let n = x.shape().0 / x.parts();
     let [order, joined, lower, upper, vector_bound] = take_each(&mut lists, n);
     let mut proof =
-        Proof::new(engine, operands, claim, [order, joined, vector_bound], &mut scratch);
+        Proof::new(operator, mass, claim.shortened(x), [order, joined, vector_bound], &mut scratch);
 
-    let guess =
-        values.filter(|_| !LIGHT).map(|values| |j: usize| operands.scale.apply(values.at(j)));
+    let guess = values.map(|values| |j: usize| operator.scale.apply(values.at(j)));
     let bound =
         find_residuals(&mut proof, guess, scratch).and_then(|()| best_bound(&mut proof, scratch));
     if bound.is_some() {
-        proof.enclose(operands.scale.inverse(), lower, upper);
+        proof.enclose(operator.scale.inverse(), lower, upper);
     }
-    let bound = bound.filter(|_| !has_slipped());
     let verdict = match bound.map(|_| proof.first_wide_group()) {
         None => Verdict::NothingProved,
         Some(None) => Verdict::Holds,
@@ -105,7 +69,10 @@ pub(crate) fn prove<T: Scalar, const LIGHT: bool>(
     let good =
         verdict == Verdict::Holds && bound <= Some(max(tolerance, T::UNIT_ROUNDOFF.square_root()));
     let transposed = !LIGHT && !good && proof.mass().is_none() && proof.looks_transposed(scratch);
-    let products = in_products(proof.multiply_adds, (proof.height(), n));
+    let products = operator.products(n);
+    if !LIGHT && proof.is_cancelled {
+        return Proved { products, ..Proved::nothing(Verdict::Cancelled) };
+    }
     Proved { bound, ranks: (ranks.start, ranks.end), verdict, transposed, products }
 }
 

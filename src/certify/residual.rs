@@ -2,19 +2,17 @@
 
 use core::ops::Range;
 
-use super::light::Plan;
+use super::product::Bounded;
 use super::proof::Proof;
 use super::upper::Upper;
-use crate::arith::eft::lanewise::two_product;
 use crate::arith::pair::Pair;
-use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::lists::{enumerate, sort_by_key};
 use crate::base::scalar::{Ratio, Scalar, max, min, ratio, real};
 use crate::gemm::DEPTH;
-use crate::matrix::{MatMut, MatRef};
-use crate::ozaki::{Scheme, absolute_error};
-use crate::simd::vector::{add_multiple, dot};
-use crate::simd::{Simd, dispatch};
+use crate::matrix::MatMut;
+use crate::ozaki::{Scheme, Slicing, absolute_error};
+use crate::problem::{MatrixSum, Residuals};
 
 /// Residuals are planned for gaps from this many √n·u·‖A‖₂ on. Closer eigenvalues are joined into a
 /// group if they spoil the bound.
@@ -51,7 +49,7 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         let (n, x) = (self.n(), scratch.part_mut(0..self.height()));
         let is_near_one = |j: usize| {
             self.x.read_column(j, x);
-            let squares = dispatch!(self.engine.kernel, T, |simd| dot(simd, x, x));
+            let squares = self.kernel().dot(x, x);
             squares > ratio(1, 2) && Upper::norm(squares, x.len()) <= self.lengths.column
         };
         (0..n).all(is_near_one).then_some(())
@@ -74,13 +72,14 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         if are_guessed && !self.wanted.is_empty() {
             gap = min(gap, self.least_gap(self.wanted.clone()) / self.magnitude(self.norm()).0);
         }
-        let finest = Scheme::symmetric::<T>(self.a.inner(DEPTH), ROUGH_SLICES).error(2);
+        let finest =
+            Scheme::symmetric::<T>(self.operator.a.factor.inner(DEPTH), ROUGH_SLICES).error(2);
         max(gap * ROUGH_ERROR.get(), min(finest, T::one()))
     }
 
     /// Finds the centres afresh, with rough residuals whose relative error is `wanted`.
     pub(super) fn guess_centres(&mut self, wanted: T, scratch: &mut [T]) -> Option<()> {
-        let product = Plan::<T, LIGHT>::within(&self.a, wanted)?;
+        let product = Bounded::<T, LIGHT>::within(&self.operator.a.factor, wanted)?;
         self.adopt_centres(|_| T::zero());
         for ranks in steps(0..self.n(), self.block_width(scratch.len())) {
             self.bound_block(ranks, &product, scratch)?;
@@ -104,7 +103,7 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
                 if spare_nothing { T::zero() } else { allowed_error(self.tolerance, n, gap, norm) };
             self.bound_block(
                 ranks,
-                &Plan::<T, LIGHT>::within(&self.a, allowed / magnitude)?,
+                &Bounded::<T, LIGHT>::within(&self.operator.a.factor, allowed / magnitude)?,
                 scratch,
             )?;
         }
@@ -122,39 +121,43 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     fn bound_block(
         &mut self,
         ranks: Range<usize>,
-        product: &Plan<T, LIGHT>,
+        product: &Bounded<T, LIGHT>,
         mut scratch: &mut [T],
     ) -> Option<()> {
         let (height, u, dual_length) = (self.height(), Upper(T::UNIT_ROUNDOFF), self.lengths.dual);
         let product_error =
             product.error * self.magnitude(self.norm()) + self.underflow(self.frobenius_norm);
-        let y = self.gather(ranks.clone(), &mut scratch);
-        let mut words = [(); 3].map(|()| MatMut::take(&mut scratch, height, ranks.len()));
-        let rows = if self.mass().is_some() { height } else { 0 };
-        let [mut high, mut low] = [(); 2].map(|()| MatMut::take(&mut scratch, rows, ranks.len()));
-        let (mut duals, mut dual_error) = (None, Upper::zero());
+        self.announce(ranks.start)?;
+        let (mut of_b, mut dual_error) = (None, Upper::zero());
         if let Some(mass) = self.mass() {
             let largest =
                 ranks.clone().map(|rank| self.centre(rank).high().abs()).fold(T::zero(), max);
-            let of_b = &mut [high.as_mut(), low.as_mut(), words[0].as_mut()];
-            dual_error = mass.duals(self, y.as_ref(), product_error.0 / largest, of_b, scratch)?;
-            duals = Some([high.as_ref(), low.as_ref()]);
+            let (slicing, error) = mass.plan_duals(self, product_error.0 / largest)?;
+            (of_b, dual_error) = (Some(slicing), error);
         }
-        self.shifted_product((ranks.start, y.as_ref()), duals, product, &mut words, scratch);
-        dispatch!(self.engine.kernel, T, |simd| for (at, rank) in ranks.clone().enumerate() {
+        let y = self.gather(ranks.clone(), &mut scratch);
+        let (shape, words) = (y.shape(), product.words().max(of_b.map_or(0, |of_b| of_b.words)));
+        let mut block = Residuals::new(y, MatrixSum::take(&mut scratch, shape, words));
+        block.duals = of_b.map(|_| MatMut::take_each(&mut scratch, shape));
+        self.shifted_product(ranks.start, &mut block, product, of_b, scratch);
+        let Residuals { y, duals, sum, .. } = &block;
+        let kernel = self.kernel();
+        for (at, rank) in ranks.clone().enumerate() {
             let (j, x) = (self.column(rank), y.column(at));
-            let (r, dual) =
-                (self.residuals.column_mut(j), duals.map_or(x, |[high, _]| high.column(at)));
-            r.assign(words[0].column(at));
+            let (r, dual) = (
+                self.residuals.column_mut(j),
+                duals.as_ref().map_or(x, |[high, _]| high.column(at)),
+            );
+            r.assign(sum.words[0].column(at));
             // Each update of r rounds by u of its result at most.
             let mut rounded = Upper::zero();
-            for word in words.iter().take(product.words).skip(1) {
-                add_multiple(simd, r, T::one(), word.column(at));
-                rounded = rounded + Upper::norm(dot(simd, r, r), height);
+            for word in sum.column(at).skip(1) {
+                kernel.add_multiple(r, T::one(), word);
+                rounded = rounded + Upper::norm(kernel.dot(r, r), height);
             }
-            let shift = dot(simd, x, r) / dot(simd, x, dual);
-            add_multiple(simd, r, -shift, dual);
-            let (length, moved) = (Upper::norm(dot(simd, r, r), height), Upper(shift.abs()));
+            let shift = kernel.dot(x, r) / kernel.dot(x, dual);
+            kernel.add_multiple(r, -shift, dual);
+            let (length, moved) = (Upper::norm(kernel.dot(r, r), height), Upper(shift.abs()));
             let mut error = product_error + u * (rounded + length + moved * dual_length);
             if duals.is_some() {
                 // The shift went without the second word of the dual.
@@ -165,39 +168,24 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
             self.residual_error.set(j, error.0);
             self.residual_norm.set(j, (length + error).0);
             self.centre[1].set(j, shift);
-        });
+        }
         Some(())
     }
 
-    /// Sets the `words` of a product to (A − μB)y, for each column y, with μ the first word of the
-    /// centres of the ranks from `first` on. They start as the exact −μy, or as −μ times the `duals` By.
+    /// Sets the sum of a `block` to (A − μB)y, for each column y, with μ the first word of the centres of the
+    /// ranks from `first` on. It starts as the exact −μy, or as −μ times the dual By.
+    #[inline]
     pub(super) fn shifted_product(
-        &mut self,
-        (first, y): (usize, MatRef<'_, T>),
-        duals: Option<[MatRef<'_, T>; 2]>,
-        product: &Plan<T, LIGHT>,
-        words: &mut [MatMut<'_, T>; 3],
+        &self,
+        first: usize,
+        block: &mut Residuals<'_, T>,
+        of_a: &Bounded<T, LIGHT>,
+        of_b: Option<Slicing>,
         scratch: &mut [T],
     ) {
-        let [high, middle, low] = words;
-        dispatch!(self.engine.kernel, T, |simd| for at in 0..y.columns() {
-            let minus_centre = -self.centre[0].at(self.column(first + at));
-            let (y, factor) =
-                (duals.map_or(y, |[high, _]| high).column(at), simd.splat(minus_centre));
-            let (high, middle) = (high.column_mut(at), middle.column_mut(at));
-            for i in Simd::<T>::offsets(simd, y.len()) {
-                let (rounded, error) = two_product::<T, _>(simd, factor, simd.load_at(y, i));
-                simd.store_at(high, i, rounded);
-                simd.store_at(middle, i, error);
-            }
-            if let Some([_, low]) = duals {
-                add_multiple(simd, middle, minus_centre, low.column(at));
-            }
-        });
-        if product.words > 2 {
-            low.fill(T::zero());
-        }
-        self.multiply_adds += product.add((self.engine, &self.a), y, words, scratch);
+        let (centres, order) = (&*self.centre[0], &*self.order);
+        let shift = |at: usize| Pair::from(centres.at(order.at(first + at))).into();
+        self.operator.residuals(block, &shift, of_a, of_b, scratch);
     }
 
     /// The least distance from a guess among `ranks` to its neighbour.

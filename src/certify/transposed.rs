@@ -1,13 +1,11 @@
 //! The easiest mistake to make: eigenvectors given as rows.
 
+use super::proof::Proof;
 use crate::base::guarded::steps;
 use crate::base::scalar::{Ratio, Scalar};
 use crate::gemm::Form;
 use crate::matrix::MatMut;
-use crate::simd::dispatch;
-use crate::simd::vector::{add_multiple, dot};
-
-use super::proof::Proof;
+use crate::problem::Operator;
 
 /// The rows look like the eigenvectors if their residuals are under this share of the columns'.
 /// It decides a hint only.
@@ -24,17 +22,21 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     fn rough_residual(&mut self, x: Form<'_, T>, scratch: &mut [T]) -> T {
         let (n, mut squares) = (self.n(), T::zero());
         for block in steps(0..n, self.block_width(scratch.len())) {
+            if self.announce(block.start).is_none() {
+                break;
+            }
             let mut scratch = &mut *scratch;
-            let [mut y, mut r] =
-                [(); 2].map(|()| MatMut::take(&mut scratch, self.height(), block.len()));
+            let [mut y, mut r] = MatMut::take_each(&mut scratch, (self.height(), block.len()));
             block.clone().enumerate().for_each(|(at, j)| x.read_column(j, y.column_mut(at)));
-            self.multiply_adds += self.a.multiply(self.engine, y.as_ref(), r.as_mut(), scratch);
-            dispatch!(self.engine.kernel, T, |simd| for at in 0..block.len() {
+            let Operator { engine, a, .. } = self.operator;
+            self.operator.count(a.factor.multiply(*engine, y.as_ref(), r.as_mut(), scratch));
+            let kernel = self.kernel();
+            for at in 0..block.len() {
                 let (y, r) = (y.column(at), r.column_mut(at));
-                let length_squared = dot(simd, y, y);
-                add_multiple(simd, r, -dot(simd, y, r) / length_squared, y);
-                squares += dot(simd, r, r) / length_squared;
-            });
+                let length_squared = kernel.dot(y, y);
+                kernel.add_multiple(r, -kernel.dot(y, r) / length_squared, y);
+                squares += kernel.dot(r, r) / length_squared;
+            }
         }
         squares.sqrt()
     }

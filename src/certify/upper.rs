@@ -9,7 +9,7 @@ use crate::ozaki::gamma;
 
 /// A number known to be at least some non-negative quantity. Each operation keeps it so.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(super) struct Upper<T>(pub T);
+pub(crate) struct Upper<T>(pub T);
 
 /// A number known to be at most some quantity, and not negative.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]

@@ -2,7 +2,7 @@
 
 use super::proof::Proof;
 use super::upper::{Lower, Upper};
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::{Scalar, ratio, real};
 use crate::base::scratch::take;
 

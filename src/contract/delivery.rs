@@ -1,9 +1,9 @@
-//! The eigenvalues at the caller's scale, and the last word on the status.
+//! The eigenvalues at the caller's scale.
 
 use super::goal::Goal;
-use super::status::{Reason, Status, Summary, no_estimate};
+use super::status::{Reason, Summary, no_estimate};
+use super::verdict::Ending;
 use crate::arith::pair::Pair;
-use crate::base::guarded::has_slipped;
 use crate::base::scalar::{Ratio, Scalar, Scale, max, min, worse};
 
 // These come from analysis.
@@ -69,19 +69,11 @@ impl<'a, T: Scalar> Delivery<'a, T> {
         Delivered { high, low, error }
     }
 
-    /// Completes a `summary` that has the estimate for the vectors, given whether the solver has
+    /// Adds the eigenvalues to a `summary` that has the estimate for the vectors, given whether the solver has
     /// `reached` its goal.
     #[inline]
-    pub fn conclude(self, reached: Result<(), Reason>, summary: &mut Summary<T>) {
+    pub fn close(self, reached: Result<(), Reason>, summary: &mut Summary<T>) -> Ending {
         summary.estimate = min(no_estimate(), worse(summary.estimate, self.worst / self.norm));
-        summary.status = match reached {
-            _ if has_slipped() => {
-                summary.estimate = no_estimate();
-                Status::NotMet(Reason::InternalFault)
-            }
-            Err(reason) => Status::NotMet(reason),
-            Ok(()) if summary.estimate <= self.goal.tolerance() => Status::Met,
-            Ok(()) => Status::NotMet(self.cause),
-        };
+        Ending { reached, excess: self.cause }
     }
 }

@@ -4,12 +4,12 @@ use core::ops::Range;
 
 use bytemuck::TransparentWrapper;
 
-use crate::base::guarded::{Element, Parts, or_slip, slip};
+use crate::base::guarded::{Element, Subslices, or_slip, slip};
 use crate::base::lists::{Flag, runs, typed};
 use crate::base::scalar::Scalar;
 
 /// What a finished solve leaves at the front of its lists, for the report: the errors of the columns,
-/// those of the eigenvalues, and a flag for each column that is tied to the next.
+/// those of the eigenvalues, and a flag for each column that is clustered to the next.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Findings<'a, T>(&'a [T]);
 
@@ -24,12 +24,17 @@ impl<'a, T: Scalar> Findings<'a, T> {
 
     /// Writes those of column `j` of `n`: its error and that of its eigenvalue, and its flag.
     #[inline(always)]
-    pub fn write(lists: &mut [T], (n, j): (usize, usize), errors: [T; 2], is_tied_to_next: bool) {
+    pub fn write(lists: &mut [T], (n, j): (usize, usize), errors: [T; 2], is_joined_to_next: bool) {
         let mut set =
             |list: usize, x: T| lists.get_mut(list * n + j).map_or_else(slip, |place| *place = x);
         set(0, errors[0]);
         set(1, errors[1]);
-        set(2, Flag::peel(Flag::storing(is_tied_to_next)));
+        set(2, Flag::peel(Flag::storing(is_joined_to_next)));
+    }
+
+    /// Writes that nothing is known of any of `n` columns.
+    pub fn clear(lists: &mut [T], n: usize) {
+        (0..n).for_each(|j| Self::write(lists, (n, j), [T::one(), T::infinity()], false));
     }
 
     #[inline(always)]
@@ -57,7 +62,7 @@ impl<'a, T: Scalar> Findings<'a, T> {
         self.list(1)
     }
 
-    pub fn ties(self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
+    pub fn clusters(self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
         runs::<T>(typed(self.list(2)))
     }
 }

@@ -1,9 +1,8 @@
-//! The contract, as numbers: from δ to the budget of the columns, of the eigenvalues and of ties.
+//! The contract, as numbers: from δ to the budget of the columns, of the eigenvalues and of clusters.
 //!
-//! `docs/contract.md` states it in words. Every constant here but [`TIE_GAP`] comes from analysis.
+//! `docs/contract.md` states it in words. Every constant here but [`CLUSTER_GAP`] comes from analysis.
 //! What is said to be *relative* is over the scale s of the columns concerned.
 
-use super::status::{Reason, Status};
 use crate::base::error::Error;
 use crate::base::scalar::{Ratio, Scalar, max, min, real};
 
@@ -16,13 +15,8 @@ const TWO_WORD_ROUNDING: Ratio = Ratio(128, 1);
 const LEAST_TOLERANCE: Ratio = Ratio(2, 1);
 /// The same in two words, which need more room, as clusters are rotated in one.
 const LEAST_TWO_WORD_TOLERANCE: Ratio = Ratio(16, 1);
-/// A pencil meets a δ of this many times its floor: 32u·√κ, where the contract owes 100.
+/// A pencil meets a δ of this many times its floor: 32u·√κ, where the contract promises 100.
 const CLEAR_OF_THE_FLOOR: Ratio = Ratio(8, 1);
-/// B is no obstacle while κ·u is under this.
-const OWED_CONDITION: Ratio = Ratio(1, 1000);
-/// Nothing is claimed once κ·u is above this. κ is found from a factor whose own rounding may then
-/// have hidden most of it.
-const TRUSTED_CONDITION: Ratio = Ratio(1, 32);
 /// Rounding gives a singular B a κ·u above this.
 const SINGULAR: Ratio = Ratio(1, 4);
 /// No error above this is accepted, whatever δ is: the estimate drops terms of third order.
@@ -32,29 +26,29 @@ const LARGEST_ERROR: Ratio = Ratio(1, 2);
 /// is for the errors of s.
 const VALUE_NOISE: Ratio = Ratio(80, 1);
 
-// The contract allows ties up to a gap of 100 *units*, of √n·u²·s/δ. Of those, 60 are for the gap
+// The contract allows clusters up to a gap of 100 *units*, of √n·u²·s/δ. Of those, 60 are for the gap
 // between the estimates, 15 for the error of each, and 10 for the errors of s.
 
-/// The gap under which neighbours become tied. From tuning: it is under the next, so that ties do not
+/// The gap under which neighbours become clustered. From tuning: it is under the next, so that clusters do not
 /// flicker.
-const TIE_GAP: Ratio = Ratio(40, 1);
-/// The gap up to which a tie holds.
-const TIE_HOLD: Ratio = Ratio(60, 1);
-/// The error that a tied eigenvalue may have.
-const TIE_VALUE_ERROR: Ratio = Ratio(15, 1);
-/// The part of its residual that a column may keep inside its tie: 1/50 of the gap to the next
+const CLUSTER_GAP: Ratio = Ratio(40, 1);
+/// The gap up to which a cluster holds.
+const CLUSTER_HOLD: Ratio = Ratio(60, 1);
+/// The error that a clustered eigenvalue may have.
+const CLUSTER_VALUE_ERROR: Ratio = Ratio(15, 1);
+/// The part of its residual that a column may keep inside its cluster: 1/50 of the gap to the next
 /// column outside, whose step picks it up.
-const TIE_COUPLING: Ratio = Ratio(4, 5);
+const CLUSTER_COUPLING: Ratio = Ratio(4, 5);
 /// The same in two words, over δ·s. The basis is in one, so a step picks up u of it, over a gap
 /// of 40 units.
-const TWO_WORD_TIE_COUPLING: Ratio = Ratio(4, 1);
+const TWO_WORD_CLUSTER_COUPLING: Ratio = Ratio(4, 1);
 
-/// Ties of up to this many columns are resolved as far as any looser δ would owe,
-pub(crate) const SMALL_TIE: usize = 32;
-/// up to δ = 1e-2, which ties gaps of this many times √n·u²·s.
-const LOOSEST_TIE_GAP: Ratio = Ratio(10_000, 1);
-/// A gap g is owed an error of 100·√n·u²·s/g. Couplings of this many √n·u²·s leave a tenth of that
-/// with each neighbour, and all of them in such a tie under 8 times as much.
+/// Clusters of up to this many columns are resolved as far as any looser δ would promise,
+pub(crate) const SMALL_CLUSTER: usize = 32;
+/// up to δ = 1e-2, which clusters gaps of this many times √n·u²·s.
+const LOOSEST_CLUSTER_GAP: Ratio = Ratio(10_000, 1);
+/// A gap g is promised an error of 100·√n·u²·s/g. Couplings of this many √n·u²·s leave a tenth of that
+/// with each neighbour, and all of them in such a cluster under 8 times as much.
 const RESOLVED_COUPLING: Ratio = Ratio(10, 1);
 
 /// The least δ, where rounding may take this `roundoff` off a vector.
@@ -78,18 +72,18 @@ pub(crate) fn is_singular<T: Scalar>(condition: T) -> bool {
     !(condition * T::UNIT_ROUNDOFF < SINGULAR.get())
 }
 
-/// How readily neighbours are tied.
+/// How readily neighbours are clustered.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Readiness {
-    /// At [`TIE_GAP`].
+    /// At [`CLUSTER_GAP`].
     Usual,
-    /// Wherever a tie would hold, and with no effort to resolve it: the last remedy for a stall.
+    /// Wherever a cluster would hold, and with no effort to resolve it: the last remedy for a stall.
     Wide,
 }
 
-/// The relative gaps under which neighbours become tied, and stay so.
+/// The relative gaps under which neighbours become clustered, and stay so.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct TieGaps<T> {
+pub(crate) struct ClusterGaps<T> {
     pub form: T,
     pub hold: T,
 }
@@ -103,6 +97,7 @@ pub(crate) struct Goal<T> {
     /// What rounding its entries may take off a vector: u, or u·√κ in a pencil.
     roundoff: T,
     two_words: bool,
+    is_loosened: bool,
     // The rest follows from those, and is kept as every column asks for it.
     largest_estimate: T,
     least_rounding: T,
@@ -110,7 +105,7 @@ pub(crate) struct Goal<T> {
     noise: T,
     /// The relative gap that cannot be resolved to δ for that noise. A basis in one word resolves
     /// none under √n·u to two.
-    tie_unit: T,
+    cluster_unit: T,
 }
 
 impl<T: Scalar> Goal<T> {
@@ -137,16 +132,17 @@ impl<T: Scalar> Goal<T> {
                 roundoff * roundoff * max(TWO_WORD_ROUNDING.get(), root * ROUNDING.get());
         }
         let (largest_estimate, noise) = (min(tolerance, LARGEST_ERROR.get()), root * unit * unit);
-        let tie_unit = noise / max(tolerance, unit);
+        let cluster_unit = noise / max(tolerance, unit);
         Self {
             tolerance,
             root,
             roundoff,
             two_words,
+            is_loosened: false,
             largest_estimate,
             least_rounding,
             noise,
-            tie_unit,
+            cluster_unit,
         }
     }
 
@@ -155,39 +151,30 @@ impl<T: Scalar> Goal<T> {
     pub fn with_mass(self, condition: T) -> Self {
         let Self { mut tolerance, root, two_words, .. } = self;
         let roundoff = T::UNIT_ROUNDOFF * condition.square_root();
-        if !(tolerance >= floor(roundoff, two_words)) {
+        let is_loosened = !(tolerance >= floor(roundoff, two_words));
+        if is_loosened {
             tolerance = min(safe_tolerance(roundoff, two_words), T::one());
         }
-        Self::of(tolerance, root, [roundoff, T::UNIT_ROUNDOFF], two_words)
+        let is_loosened = is_loosened && tolerance > self.tolerance;
+        Self { is_loosened, ..Self::of(tolerance, root, [roundoff, T::UNIT_ROUNDOFF], two_words) }
     }
 
     /// The same for a solver that gives each pair of a pencil the scale max|λ|, where s is κ times that.
     pub fn with_scales_over_condition(self) -> Self {
-        Self::of(self.tolerance, self.root, [self.roundoff; 2], self.two_words)
+        let Self { tolerance, root, roundoff, two_words, is_loosened, .. } = self;
+        Self { is_loosened, ..Self::of(tolerance, root, [roundoff; 2], two_words) }
     }
 
-    /// What the `status` of a pencil comes to, for a caller who `asked` for some δ.
-    pub fn status_with_mass(&self, condition: T, asked: T, status: Status) -> Status {
-        let (safe, is_trusted) = (
-            safe_tolerance(self.roundoff, self.two_words),
-            condition * T::UNIT_ROUNDOFF <= TRUSTED_CONDITION.get(),
-        );
-        let is_to_blame = match status {
-            Status::NotMet(Reason::Cancelled | Reason::InternalFault) => false,
-            _ if !is_trusted || asked < self.tolerance => true,
-            Status::NotMet(Reason::Stalled | Reason::Diverged | Reason::Rounding) => {
-                (asked < safe && condition > real(2))
-                    || condition * T::UNIT_ROUNDOFF > OWED_CONDITION.get()
-            }
-            _ => false,
-        };
-        if !is_to_blame {
-            return status;
-        }
-        Status::NotMet(Reason::IllConditioned {
-            condition_log2: condition.ceil_log2() as u8,
-            tolerance_log2: (is_trusted && safe < T::one()).then(|| safe.floor_log2() as i8),
-        })
+    /// Whether B has put the δ that was asked for under the floor.
+    #[inline]
+    pub(super) fn is_loosened(&self) -> bool {
+        self.is_loosened
+    }
+
+    /// A δ that B is sure to allow.
+    #[inline]
+    pub(super) fn safe_tolerance(&self) -> T {
+        safe_tolerance(self.roundoff, self.two_words)
     }
 
     /// δ, of which more than 1 has no meaning.
@@ -232,7 +219,7 @@ impl<T: Scalar> Goal<T> {
         self.largest_estimate() - self.least_rounding()
     }
 
-    /// What the error of an eigenvalue outside ties may be, before it is rounded.
+    /// What the error of an eigenvalue outside clusters may be, before it is rounded.
     pub fn value_budget(&self, value: T, scale: T, norm: T) -> T {
         let tolerance = self.value_tolerance();
         // The true eigenvalue may be smaller than its estimate, by this very error.
@@ -240,35 +227,38 @@ impl<T: Scalar> Goal<T> {
         min(own / (T::one() + tolerance), tolerance * norm)
     }
 
-    /// The same in a tie, which must be shown to be one.
-    pub fn tied_value_budget(&self, scale: T, norm: T) -> T {
-        min(self.tie_unit * TIE_VALUE_ERROR.get() * scale, self.value_tolerance() * norm)
+    /// The same in a cluster, which must be shown to be one.
+    pub fn clustered_value_budget(&self, scale: T, norm: T) -> T {
+        min(self.cluster_unit * CLUSTER_VALUE_ERROR.get() * scale, self.value_tolerance() * norm)
     }
 
-    pub fn tie_gaps(&self, readiness: Readiness) -> TieGaps<T> {
-        let form = if readiness == Readiness::Wide { TIE_HOLD } else { TIE_GAP };
-        TieGaps { form: self.tie_unit * form.get(), hold: self.tie_unit * TIE_HOLD.get() }
+    pub fn cluster_gaps(&self, readiness: Readiness) -> ClusterGaps<T> {
+        let form = if readiness == Readiness::Wide { CLUSTER_HOLD } else { CLUSTER_GAP };
+        ClusterGaps {
+            form: self.cluster_unit * form.get(),
+            hold: self.cluster_unit * CLUSTER_HOLD.get(),
+        }
     }
 
-    /// The largest relative coupling x̂ᵢᵀrⱼ that any two of `size` tied columns may keep.
-    pub fn tie_coupling(&self, size: usize) -> T {
-        let mut all = self.tie_unit * TIE_COUPLING.get();
+    /// The largest relative coupling x̂ᵢᵀrⱼ that any two of `size` clustered columns may keep.
+    pub fn cluster_coupling(&self, size: usize) -> T {
+        let mut all = self.cluster_unit * CLUSTER_COUPLING.get();
         if self.two_words {
-            all = min(all, self.tolerance * TWO_WORD_TIE_COUPLING.get());
+            all = min(all, self.tolerance * TWO_WORD_CLUSTER_COUPLING.get());
         }
         all / real::<T>(size).square_root()
     }
 
-    /// The same, if `size` columns are to be resolved as far as a looser δ would owe; and
+    /// The same, if `size` columns are to be resolved as far as a looser δ would promise; and
     /// otherwise infinity. The `widths` are theirs over their largest scale, and over their least.
     pub fn resolved_coupling(&self, size: usize, widths: [T; 2], readiness: Readiness) -> T {
-        let may_be_tied = widths[0] <= self.tie_gaps(readiness).hold * real(size);
-        if size > SMALL_TIE || !may_be_tied || readiness == Readiness::Wide {
+        let may_be_one = widths[0] <= self.cluster_gaps(readiness).hold * real(size);
+        if size > SMALL_CLUSTER || !may_be_one || readiness == Readiness::Wide {
             return T::infinity();
         }
-        // No looser δ owes anything while the true gaps are shown to be under its own. Half of that
+        // No looser δ promises anything while the true gaps are shown to be under its own. Half of that
         // is for the width, and a quarter for what the couplings move each eigenvalue by.
-        let half = self.noise * LOOSEST_TIE_GAP.get() / real(2);
+        let half = self.noise * LOOSEST_CLUSTER_GAP.get() / real(2);
         if widths[1] < half { half / real(2 * size) } else { self.noise * RESOLVED_COUPLING.get() }
     }
 }

@@ -3,8 +3,9 @@
 use core::fmt;
 use core::ops::ControlFlow;
 
-use crate::base::error::PowerOfTwo;
+use crate::base::error::{INTERNAL_FAULT, PowerOfTwo};
 use crate::base::scalar::{Scalar, real};
+use crate::base::watch::Cancelled;
 
 /// Whether the tolerance was reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +38,8 @@ pub enum Reason {
     Diverged,
     /// The limit on iterations was reached.
     IterationLimit,
-    /// The observer asked to stop.
+    /// The observer asked to stop. If that was during the [start](Event::Start), there is no iterate yet: the
+    /// eigenvalues are zero, and the vectors are the identity or still the caller's.
     Cancelled,
     /// The scratch has no room for a cluster of eigenvalues.
     #[non_exhaustive]
@@ -64,8 +66,8 @@ pub enum Reason {
         /// A δ of 2 to this power can be had, if any can in this precision.
         tolerance_log2: Option<i8>,
     },
-    /// An index was out of range inside this crate, in this solve or an earlier one of the same
-    /// process. That is a bug here, and no result is vouched for after it.
+    /// An index was out of range inside this crate. That is a bug here, and the outputs of this solve hold no
+    /// result.
     InternalFault,
 }
 
@@ -93,7 +95,7 @@ impl fmt::Display for Reason {
                     None => f.write_str("allows no tolerance in this precision"),
                 };
             }
-            Self::InternalFault => "an index was out of range inside eigenhone, which is a bug",
+            Self::InternalFault => INTERNAL_FAULT,
         })
     }
 }
@@ -121,9 +123,41 @@ pub enum Event<T> {
     },
     /// An iteration has ended.
     Iteration(Iteration<T>),
+    /// The ordinary solver, which finds the first vectors, is about to work on a block of columns. It makes
+    /// several passes over them. Only a problem of over 128 rows tells of this, or of its proof.
+    #[non_exhaustive]
+    Start {
+        /// The columns behind it in this pass.
+        done: usize,
+        /// The columns in this pass.
+        total: usize,
+    },
+    /// So is the proof. To cancel it leaves the solve as it is, with a certificate that
+    /// [says so](crate::certify::Verdict::Cancelled).
+    #[non_exhaustive]
+    Proof {
+        /// The columns behind it in this pass.
+        done: usize,
+        /// The columns in this pass.
+        total: usize,
+    },
 }
 
 pub(crate) type Observer<'a, T> = &'a mut dyn FnMut(&Event<T>) -> ControlFlow<()>;
+
+/// A pass over this many columns or fewer takes a millisecond or so, and is not told of.
+const QUICK_PASS: usize = 128;
+
+/// The [`Watch`](crate::base::watch::Watch) that tells an `observer` of progress by this kind of `event`.
+pub(crate) fn watching<'a, T>(
+    observer: Observer<'a, T>,
+    event: fn(usize, usize) -> Event<T>,
+) -> impl FnMut(usize, usize) -> Result<(), Cancelled> + 'a {
+    move |done, total| match total > QUICK_PASS && observer(&event(done, total)).is_break() {
+        true => Err(Cancelled),
+        false => Ok(()),
+    }
+}
 
 /// One line of the history.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -11,7 +11,7 @@ use crate::matrix::Triangle;
 
 pub enum Contents {
     Array(Array),
-    List(List),
+    Triplets(Triplets),
 }
 
 /// Every entry.
@@ -133,7 +133,7 @@ impl Triplet {
 }
 
 /// The entries that are not zero, in any order. Duplicates are added up.
-pub struct List {
+pub struct Triplets {
     pub shape: (usize, usize),
     pub entries: Vec<Triplet>,
     /// Whether each entry stands for its conjugate across the diagonal too.
@@ -143,7 +143,7 @@ pub struct List {
     listed: u64,
 }
 
-impl List {
+impl Triplets {
     /// Checks the size, and so must come before anything that grows with it.
     pub fn new(
         reading: &Reading<'_>,
@@ -236,19 +236,19 @@ impl List {
 
 impl Contents {
     pub fn is_complex(&self) -> bool {
-        let (Self::Array(Array { complex, .. }) | Self::List(List { complex, .. })) = self;
+        let (Self::Array(Array { complex, .. }) | Self::Triplets(Triplets { complex, .. })) = self;
         *complex
     }
 
     pub fn shape(&self) -> (usize, usize) {
-        let (Self::Array(Array { shape, .. }) | Self::List(List { shape, .. })) = self;
+        let (Self::Array(Array { shape, .. }) | Self::Triplets(Triplets { shape, .. })) = self;
         *shape
     }
 
     pub fn into_array(self) -> Result<Array> {
         let mut list = match self {
             Self::Array(array) => return Ok(array),
-            Self::List(list) => list,
+            Self::Triplets(list) => list,
         };
         list.merge();
         let mut array = Array::zeros(list.shape, false, list.complex)?;
@@ -288,7 +288,7 @@ impl Contents {
                     .filter(|part| is_read(part.0))
                     .for_each(|part| look_at(*part.1));
             }
-            Self::List(list) => {
+            Self::Triplets(list) => {
                 let read = list
                     .entries
                     .iter()

@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use std::prelude::v1::*;
 
 use super::buffer::{collect, reserve};
-use super::contents::{Array, Contents, List, Triplet};
+use super::contents::{Array, Contents, Triplet, Triplets};
 use super::dense::Dense;
 use super::matrix::{Asymmetry, Matrix, Stored};
 use super::number::{Number, Wide};
@@ -67,7 +67,7 @@ pub fn matrix_of<E: Number>(
 ) -> Result<Matrix<E>> {
     match contents {
         Contents::Array(array) => of_array(array, triangle, roundoff),
-        Contents::List(list) => of_list(list, triangle, roundoff),
+        Contents::Triplets(list) => of_list(list, triangle, roundoff),
     }
 }
 
@@ -109,7 +109,7 @@ fn both_halves(array: &Array, mut visit: impl FnMut(Both), under: usize) {
 }
 
 /// Each place of the lower triangle that a merged list has, with what it lists there and across.
-fn listed(list: &List) -> impl Iterator<Item = ((usize, usize), Option<Wide>, Option<Wide>)> {
+fn listed(list: &Triplets) -> impl Iterator<Item = ((usize, usize), Option<Wide>, Option<Wide>)> {
     list.entries.chunk_by(|a, b| a.lower_place() == b.lower_place()).map(|same| {
         let (i, j) = same[0].lower_place();
         let at = |place: (usize, usize)| {
@@ -122,7 +122,7 @@ fn listed(list: &List) -> impl Iterator<Item = ((usize, usize), Option<Wide>, Op
 /// A file that is marked symmetric lists one half. Where it has both (i, j) and (j, i), some readers
 /// would add the two and some would take one. So that passes only if it plainly lists the whole matrix:
 /// every entry has its equal across the diagonal, and they are more than one pair.
-fn check_mirrored(list: &List) -> Result<()> {
+fn check_mirrored(list: &Triplets) -> Result<()> {
     let Some(((i, j), ..)) =
         listed(list).find(|&((i, j), lower, upper)| i != j && lower.and(upper).is_some())
     else {
@@ -141,7 +141,7 @@ fn check_mirrored(list: &List) -> Result<()> {
 }
 
 fn of_list<E: Number>(
-    mut list: List,
+    mut list: Triplets,
     triangle: Option<Triangle>,
     roundoff: f64,
 ) -> Result<Matrix<E>> {

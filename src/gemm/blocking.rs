@@ -5,9 +5,9 @@
 
 use super::copy::copy_block;
 use super::left::Left;
-use super::pack::Panels;
+use super::panels::Panels;
 use super::shape::{MAX_TILE_ROWS, tile_rows};
-use super::sink::{Scaled, Scattered};
+use super::sink::{Scattered, Update};
 use super::tile::multiply_panels;
 use crate::base::entry::Entry;
 use crate::base::guarded::steps;
@@ -80,7 +80,7 @@ pub(crate) fn multiply_left<T: Scalar>(
     engine: Engine,
     a: &Left<'_, T>,
     b: MatRef<'_, T>,
-    Scaled { alpha, beta, mut c }: Scaled<'_, T>,
+    Update { alpha, beta, mut c }: Update<'_, T>,
     scratch: &mut [T],
 ) {
     let (m, k) = a.form.shape();
@@ -96,7 +96,7 @@ pub(crate) fn multiply_left<T: Scalar>(
             engine.kernel,
             a,
             b.some_columns(columns),
-            Scaled { alpha, beta, c },
+            Update { alpha, beta, c },
             scratch,
         );
         0
@@ -116,7 +116,7 @@ fn multiply_blocks<T: Scalar>(
     kernel: Kernel,
     a: &Left<'_, T>,
     b: MatRef<'_, T>,
-    Scaled { alpha, beta, mut c }: Scaled<'_, T>,
+    Update { alpha, beta, mut c }: Update<'_, T>,
     scratch: &mut [T],
 ) {
     let ((m, k), n) = (a.form.shape(), b.columns());
@@ -139,7 +139,7 @@ fn multiply_blocks<T: Scalar>(
             for rows in steps(0..m, height) {
                 let mut panels = Panels::new(kernel, packed, rows.len(), terms.len());
                 panels.pack(a, rows.start, terms.start);
-                let mut sink = Scaled { alpha, beta, c: c.part(rows, columns.clone()) };
+                let mut sink = Update { alpha, beta, c: c.part(rows, columns.clone()) };
                 if sink.c.has_contiguous_columns() {
                     multiply_panels(&panels, b, &mut sink);
                 } else {

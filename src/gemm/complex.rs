@@ -2,9 +2,9 @@
 
 use super::blocking::{DEPTH, contiguous_len, even_step, multiply_left, rescale, scratch_len};
 use super::left::{Form, Left};
-use super::sink::Scaled;
+use super::sink::Update;
 use crate::base::entry::Entry;
-use crate::base::guarded::{Parts, steps};
+use crate::base::guarded::{Subslices, steps};
 use crate::base::scalar::Scalar;
 use crate::matrix::{Engine, MatMut, Share, Taken};
 use crate::simd::vector;
@@ -27,7 +27,7 @@ pub(super) fn multiply<T: Scalar, E: Entry<Real = T>>(
     let (a, beta) = (Form::new(a), beta.real_part());
     let is_plain = b.view.has_contiguous_columns() && !b.conjugated;
     if is_plain && c.has_contiguous_columns() && alpha.imaginary_part().is_zero() {
-        let sink = Scaled { alpha: alpha.real_part(), beta, c: c.parts() };
+        let sink = Update { alpha: alpha.real_part(), beta, c: c.parts() };
         return multiply_left(
             engine,
             &Left::general(a),
@@ -78,7 +78,7 @@ fn by_copies<T: Scalar, E: Entry<Real = T>>(
                     [&rows, &terms].map(|range| range.start * E::PARTS..range.end * E::PARTS);
                 let a = Left::general(a.part(in_form, of_form));
                 let mut add = |mut c: MatMut<'_, E>| {
-                    let sink = Scaled { alpha: of_sums, beta, c: c.parts() };
+                    let sink = Update { alpha: of_sums, beta, c: c.parts() };
                     multiply_left(engine, &a, b.as_ref().parts(), sink, E::parts_mut(scratch));
                 };
                 let mut c = c.part(rows, columns.clone());

@@ -1,6 +1,6 @@
 //! Copying a matrix into contiguous columns, by vectors if its rows are contiguous.
 
-use crate::base::guarded::{Parts, or_slip, steps};
+use crate::base::guarded::{Subslices, or_slip, steps};
 use crate::base::scalar::Scalar;
 use crate::matrix::{MatMut, MatRef};
 use crate::simd::{Kernel, MAX_WIDTH, Simd, dispatch, shared};

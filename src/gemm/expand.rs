@@ -4,9 +4,9 @@ use core::ops::Range;
 
 use super::copy::AHEAD;
 use super::left::in_real_form;
-use super::pack::{Panels, by_the_diagonal};
+use super::panels::{Panels, by_the_diagonal};
 use super::shape::TILE_VECTORS;
-use crate::base::entry::{Complex, Number, lift};
+use crate::base::entry::{Complex, Parts, lift};
 use crate::base::guarded::{or_slip, steps};
 use crate::base::scalar::Scalar;
 use crate::matrix::Taken;

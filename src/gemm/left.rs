@@ -9,10 +9,13 @@ use core::ops::Range;
 
 #[cfg(feature = "complex")]
 use crate::base::entry::Complex;
-use crate::base::entry::{Entry, Number};
+use crate::base::entry::{Entry, Parts};
+use crate::base::error::Error;
 use crate::base::guarded::Entries;
 use crate::base::scalar::{Scalar, Scale};
 use crate::matrix::{MatRef, Taken};
+use crate::simd::Kernel;
+use crate::simd::complex::turn_in_place;
 
 /// A dense matrix of either kind of entry. Its shape is that of its real form.
 #[derive(Clone, Copy)]
@@ -91,6 +94,42 @@ impl<'a, T: Scalar> Form<'a, T> {
             Self::Real(view) => view.read_column(j, into),
             #[cfg(feature = "complex")]
             Self::Complex(taken) => taken.read_column(j, Complex::entries_mut(into)),
+        }
+    }
+
+    /// As for a view.
+    pub fn check_finite(self, what: &'static str) -> Result<(), Error> {
+        match self {
+            Self::Real(view) => view.check_finite(what),
+            #[cfg(feature = "complex")]
+            Self::Complex(taken) => taken.view.check_finite(what),
+        }
+    }
+
+    /// y ← Ax, a column at a time. `column` has room for one.
+    pub fn times(self, kernel: Kernel, x: &[T], y: &mut [T], column: &mut [T]) {
+        y.fill(T::zero());
+        for (j, factor) in x.chunks_exact(self.parts()).enumerate() {
+            self.read_column(j, column);
+            for (part, &factor) in factor.iter().enumerate() {
+                if part > 0 {
+                    turn_in_place(column, T::one());
+                }
+                kernel.add_multiple(y, factor, column);
+            }
+        }
+    }
+
+    /// y ← Aᴴx, likewise.
+    pub fn adjoint_times(self, kernel: Kernel, x: &[T], y: &mut [T], column: &mut [T]) {
+        for (j, entry) in y.chunks_exact_mut(self.parts()).enumerate() {
+            self.read_column(j, column);
+            for (part, overlap) in entry.iter_mut().enumerate() {
+                if part > 0 {
+                    turn_in_place(column, T::one());
+                }
+                *overlap = kernel.dot(column, x);
+            }
         }
     }
 

@@ -21,6 +21,7 @@ mod copy;
 mod expand;
 mod left;
 mod pack;
+mod panels;
 mod shape;
 mod sink;
 mod small;
@@ -31,13 +32,15 @@ pub(crate) use blocking::{
 };
 pub(crate) use copy::{copy_block, transpose_strip};
 pub(crate) use left::{Form, Left, Scaling, in_real_form};
-pub(crate) use pack::Panels;
+pub(crate) use panels::Panels;
 pub(crate) use shape::{TILE_VECTORS, tile_rows};
-pub(crate) use sink::{Cascade, Scaled, Sink};
+pub(crate) use sink::{Cascade, Sink, Update};
 pub(crate) use tile::multiply_panels;
 
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_shape};
+use crate::base::guarded::catch_slips;
+use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, larger};
 use crate::matrix::{Choice, Engine, MatMut, MatRef, Taken};
 use crate::simd::Kernel;
@@ -137,12 +140,11 @@ impl Gemm {
         let (engine, conjugated) = (self.choice.engine(), self.conjugated);
         let a = Taken { view: a, conjugated: conjugated[0] };
         let b = Taken { view: b, conjugated: conjugated[1] };
-        if c.is_by_columns() {
-            multiply(engine, alpha, a, b, beta, c, scratch);
-        } else {
-            multiply(engine, alpha, b.transposed(), a.transposed(), beta, c.transposed(), scratch);
-        }
-        Ok(())
+        let (a, b, c) = match c.is_by_columns() {
+            true => (a, b, c),
+            false => (b.transposed(), a.transposed(), c.transposed()),
+        };
+        catch_slips(|| multiply(engine, alpha, a, b, beta, c, scratch))
     }
 }
 
@@ -161,9 +163,20 @@ pub(crate) fn multiply<'a, E: Entry>(
     if const { E::PARTS > 1 } {
         return complex::multiply(engine, (alpha, a, b), beta, c, scratch);
     }
-    let (a, b, scratch) = (a.view.parts(), b.view.parts(), E::parts_mut(scratch));
-    let mut sink = Scaled { alpha: alpha.real_part(), beta: beta.real_part(), c: c.recast() };
-    if !small::multiply(engine.kernel, a, b, &mut sink, scratch) {
-        multiply_left(engine, &Left::general(Form::Real(a)), b, sink, scratch);
+    let sink = Update { alpha: alpha.real_part(), beta: beta.real_part(), c: c.recast() };
+    multiply_form(engine, Form::Real(a.view.parts()), b.view.parts(), sink, E::parts_mut(scratch));
+}
+
+/// The same with a real α and β, for the parts of B and C.
+#[inline]
+pub(crate) fn multiply_form<T: Scalar>(
+    engine: Engine,
+    a: Form<'_, T>,
+    b: MatRef<'_, T>,
+    mut sink: Update<'_, T>,
+    scratch: &mut [T],
+) {
+    if !matches!(a, Form::Real(a) if small::multiply(engine.kernel, a, b, &mut sink, scratch)) {
+        multiply_left(engine, &Left::general(a), b, sink, scratch);
     }
 }

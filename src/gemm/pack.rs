@@ -1,30 +1,15 @@
-//! Copying a block of A into the order in which the micro-kernel reads it.
-
-use core::ops::Range;
+//! Copying a block of A into its panels.
 
 use super::copy::{AHEAD, transpose_strip};
 use super::left::{Form, Left, Scaling};
-use super::shape::{TILE_VECTORS, tile_rows};
-use crate::base::guarded::{Entries, Parts, equally_long, or_slip, steps};
+use super::panels::{Panels, by_the_diagonal};
+use super::shape::TILE_VECTORS;
+use crate::base::guarded::{Entries, Subslices, equally_long, or_slip, steps};
 use crate::base::scalar::Scalar;
 use crate::matrix::MatRef;
-use crate::simd::{Kernel, Simd, dispatch};
+use crate::simd::{Simd, dispatch};
 
-/// A packed block: panels one register tile high, each stored column by column. The last panel
-/// is padded with zeros.
-pub(crate) struct Panels<'a, T> {
-    pub kernel: Kernel,
-    pub data: &'a mut [T],
-    pub rows: usize,
-    pub depth: usize,
-}
-
-impl<'a, T: Scalar> Panels<'a, T> {
-    pub fn new(kernel: Kernel, room: &'a mut [T], rows: usize, depth: usize) -> Self {
-        let tile = tile_rows::<T>(kernel).max(1);
-        Self { kernel, data: room.part_mut(0..rows.div_ceil(tile) * tile * depth), rows, depth }
-    }
-
+impl<T: Scalar> Panels<'_, T> {
     /// Fills the block from the entries of `a` that start at (`row`, `term`).
     pub fn pack(&mut self, a: &Left<'_, T>, row: usize, term: usize) {
         let (rows, terms) = (row..row + self.rows, term..term + self.depth);
@@ -114,19 +99,6 @@ impl<'a, T: Scalar> Panels<'a, T> {
         }
     }
 
-    /// Fills some terms one entry at a time.
-    pub(super) fn gather(&mut self, terms: Range<usize>, entry: impl Fn(usize, usize) -> T) {
-        let tile = tile_rows::<T>(self.kernel);
-        for rows in steps(0..self.rows, tile) {
-            for p in terms.clone() {
-                let start = rows.start * self.depth + p * tile;
-                for (i, to) in (rows.start..).zip(self.data.part_mut(start..start + tile)) {
-                    *to = if i < rows.end { entry(i, p) } else { T::zero() };
-                }
-            }
-        }
-    }
-
     #[inline(always)]
     fn scale<S: Simd<T>>(&mut self, simd: S, scaling: Scaling<'_, T>, row: usize, term: usize) {
         if let Scaling::Whole(scale) | Scaling::Both(scale, _) = scaling {
@@ -147,13 +119,4 @@ impl<'a, T: Scalar> Panels<'a, T> {
             }
         }
     }
-}
-
-/// The `terms` of some `rows` that are left of the diagonal, those that it crosses, and those right
-/// of it.
-#[inline(always)]
-pub(super) fn by_the_diagonal(rows: &Range<usize>, terms: Range<usize>) -> [Range<usize>; 3] {
-    let clamp = |index: usize| index.max(terms.start).min(terms.end);
-    let (left, right) = (clamp(rows.start), clamp(rows.end));
-    [terms.start..left, left..right, right..terms.end]
 }

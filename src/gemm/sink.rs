@@ -2,7 +2,7 @@
 
 use super::shape::MAX_TILE_ROWS;
 use crate::arith::eft::lanewise::two_sum;
-use crate::base::guarded::Parts;
+use crate::base::guarded::Subslices;
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
 use crate::simd::{Simd, line_len};
@@ -54,15 +54,23 @@ fn prefetch<T: Scalar, S: Simd<T>>(
 }
 
 /// C ← α·sums + βC, for contiguous columns. C is not read if β is zero.
-pub(crate) struct Scaled<'a, T> {
+pub(crate) struct Update<'a, T> {
     pub alpha: T,
     pub beta: T,
     pub c: MatMut<'a, T>,
 }
 
+impl<'a, T: Scalar> Update<'a, T> {
+    /// C ← sums.
+    #[inline]
+    pub fn replacing(c: MatMut<'a, T>) -> Self {
+        Self { alpha: T::one(), beta: T::zero(), c }
+    }
+}
+
 /// α·sums + β times the start of `column`, which is not read if β is zero.
 #[inline(always)]
-pub(super) fn combine<T: Scalar, S: Simd<T>, const V: usize>(
+fn combine<T: Scalar, S: Simd<T>, const V: usize>(
     simd: S,
     (alpha, beta): (T, T),
     mut sums: [S::Vector; V],
@@ -79,7 +87,7 @@ pub(super) fn combine<T: Scalar, S: Simd<T>, const V: usize>(
     sums
 }
 
-impl<T: Scalar> Sink<T> for Scaled<'_, T> {
+impl<T: Scalar> Sink<T> for Update<'_, T> {
     #[inline(always)]
     fn write<S: Simd<T>, const V: usize>(
         &mut self,
@@ -121,8 +129,8 @@ impl<T: Scalar> Sink<T> for Scaled<'_, T> {
     }
 }
 
-/// [`Scaled`] for any strides.
-pub(super) struct Scattered<'a, T>(pub Scaled<'a, T>);
+/// [`Update`] for any strides.
+pub(super) struct Scattered<'a, T>(pub Update<'a, T>);
 
 impl<T: Scalar> Sink<T> for Scattered<'_, T> {
     #[inline(always)]
@@ -133,7 +141,7 @@ impl<T: Scalar> Sink<T> for Scattered<'_, T> {
         j: usize,
         sums: [S::Vector; V],
     ) {
-        let Scaled { alpha, beta, c } = &mut self.0;
+        let Update { alpha, beta, c } = &mut self.0;
         let mut buffer = [T::zero(); MAX_TILE_ROWS];
         let column = buffer.part_mut(0..(c.rows() - i).min(V * S::WIDTH));
         (i..).zip(&mut *column).for_each(|(i, entry)| *entry = c.at(i, j));

@@ -7,7 +7,7 @@
 use core::num::NonZeroUsize;
 
 use super::copy::copy_block;
-use super::sink::{Scaled, combine};
+use super::sink::Update;
 use super::tile::add_outer_product;
 use crate::base::guarded::or_slip;
 use crate::base::scalar::Scalar;
@@ -42,7 +42,7 @@ pub(super) fn multiply<T: Scalar>(
     kernel: Kernel,
     a: MatRef<'_, T>,
     b: MatRef<'_, T>,
-    sink: &mut Scaled<'_, T>,
+    sink: &mut Update<'_, T>,
     scratch: &mut [T],
 ) -> bool {
     if !cfg!(vector_unit) || kernel.isa::<T>() == Isa::OneLane {
@@ -75,7 +75,7 @@ fn run<T: Scalar, const ROWS: bool>(
     (a, stride): (&[T], usize),
     b: (&[T], usize),
     terms: usize,
-    sink: &mut Scaled<'_, T>,
+    sink: &mut Update<'_, T>,
 ) -> Option<()> {
     let (leading, last) = a.split_at_checked((terms - 1) * stride)?;
     let factors =
@@ -87,7 +87,7 @@ fn run<T: Scalar, const ROWS: bool>(
 fn strips<T: Scalar, S: Simd<T>, const ROWS: bool>(
     simd: S,
     factors: &Factors<'_, T, ROWS>,
-    sink: &mut Scaled<'_, T>,
+    sink: &mut Update<'_, T>,
 ) -> Option<()> {
     // One lane never comes here, and this keeps it from being compiled.
     if const { S::WIDTH == 1 } {
@@ -113,7 +113,7 @@ fn strip<T: Scalar, S: Simd<T>, const ROWS: bool, const N: usize>(
     simd: S,
     factors: &Factors<'_, T, ROWS>,
     j: usize,
-    sink: &mut Scaled<'_, T>,
+    sink: &mut Update<'_, T>,
 ) -> Option<usize> {
     let (rows, scales) = (sink.c.rows(), (sink.alpha, sink.beta));
     let mut c = sink.c.tile::<N>(0, j, rows)?;
@@ -122,15 +122,12 @@ fn strip<T: Scalar, S: Simd<T>, const ROWS: bool, const N: usize>(
     for (j, column) in (j..).zip(&mut b) {
         *column = factors.b.0.get(factors.offset(0, j)..)?.get(..len)?;
     }
-    if rows < S::WIDTH {
-        return tile(simd, factors, &b, (&mut c, scales), ([0], rows)).and(Some(N));
-    }
     let mut i = 0;
     while i < rows {
         let left = rows - i;
         // Two vectors, unless that would leave less than one.
-        if left == S::WIDTH || (2 * S::WIDTH + 1..3 * S::WIDTH).contains(&left) {
-            tile(simd, factors, &b, (&mut c, scales), ([i], S::WIDTH))?;
+        if left <= S::WIDTH || (2 * S::WIDTH + 1..3 * S::WIDTH).contains(&left) {
+            tile(simd, factors, &b, (&mut c, scales), ([i], left.min(S::WIDTH)))?;
             i += S::WIDTH;
         } else {
             let starts = [i, (i + S::WIDTH).min(rows - S::WIDTH)];
@@ -159,10 +156,19 @@ fn tile<T: Scalar, S: Simd<T>, const ROWS: bool, const V: usize, const N: usize>
     let column = load(simd, factors.last, starts, lanes)?;
     add_outer_product(simd, &mut sums, column, b, factors.offset(last, 0))?;
     // Everything is read before anything is written, as the vectors may overlap.
-    for j in 0..N {
-        for v in 0..V {
-            [sums[j][v]] =
-                combine(simd, scales, [sums[j][v]], c[j].get(starts[v]..)?.get(..lanes)?);
+    let (alpha, beta) = (simd.splat(scales.0), simd.splat(scales.1));
+    if scales.1.is_zero() {
+        for j in 0..N {
+            for v in 0..V {
+                sums[j][v] = alpha * sums[j][v];
+            }
+        }
+    } else {
+        for j in 0..N {
+            let old: [_; V] = load(simd, c[j], starts, lanes)?;
+            for v in 0..V {
+                sums[j][v] = simd.mul_add(alpha, sums[j][v], beta * old[v]);
+            }
         }
     }
     for j in 0..N {

@@ -3,10 +3,10 @@
 //! The hot loops reach memory by `get` and `?`. A check that leaves the loop is one that the
 //! compiler can hoist or drop, where one that yields a default stays. One that fails is a slip.
 
-use super::pack::Panels;
+use super::panels::Panels;
 use super::shape::TILE_VECTORS;
 use super::sink::Sink;
-use crate::base::guarded::{Parts, equally_long, or_slip, steps};
+use crate::base::guarded::{Subslices, equally_long, or_slip, steps};
 use crate::base::scalar::Scalar;
 use crate::matrix::MatRef;
 use crate::simd::{Simd, dispatch};
@@ -57,7 +57,8 @@ fn tiles<T: Scalar, S: Simd<T>, const N: usize>(
         }
         for rows in steps(done..a.rows, height) {
             let panel = a.data.after(rows.start * a.depth);
-            let mut sums = [[simd.zero(); TILE_VECTORS]; N];
+            // A tile that slips leaves these.
+            let mut sums = [[simd.splat(T::nan()); TILE_VECTORS]; N];
             if cfg!(vector_unit) && rows.len() <= S::WIDTH {
                 or_slip(edge_tile::<T, S, 1, N, N>(simd, panel, &b_columns, &mut sums));
             } else if cfg!(vector_unit) && columns.len() <= 4 {

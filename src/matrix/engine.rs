@@ -43,7 +43,7 @@ impl Engine {
     /// Runs `work` on a thread of the pool, if it has threads. From there a short job is shared at
     /// once, where a thread outside must sleep and be woken for each.
     #[inline]
-    pub fn enter(self, work: impl FnOnce() + Send) {
+    pub fn enter(self, work: &mut (dyn FnMut() + Send)) {
         #[cfg(feature = "rayon")]
         if self.threads > 1 {
             return rayon::scope(|_| work());
@@ -92,6 +92,10 @@ impl Engine {
     }
 }
 
+#[cfg(feature = "rayon")]
+type OnColumns<'a, E, const N: usize> =
+    dyn Fn(Range<usize>, [MatMut<'_, E>; N], &mut [E]) -> u64 + Sync + 'a;
+
 /// Cuts the columns at multiples of `grain`.
 #[cfg(feature = "rayon")]
 fn fork<E: Entry, const N: usize>(
@@ -99,7 +103,7 @@ fn fork<E: Entry, const N: usize>(
     columns: Range<usize>,
     outputs: [MatMut<'_, E>; N],
     scratch: &mut [E],
-    job: &(impl Fn(Range<usize>, [MatMut<'_, E>; N], &mut [E]) -> u64 + Sync),
+    job: &OnColumns<'_, E, N>,
 ) -> u64 {
     if threads <= 1 {
         return job(columns, outputs, scratch);

@@ -7,7 +7,6 @@ mod half;
 mod interop;
 mod layout;
 mod symmetric;
-mod times;
 mod view;
 mod view_mut;
 
@@ -18,7 +17,6 @@ pub(crate) use half::Half;
 pub use symmetric::Hermitian;
 pub(crate) use symmetric::Storage;
 pub use symmetric::{Symmetric, Triangle};
-pub(crate) use times::times;
 pub use view::MatRef;
 pub(crate) use view::Taken;
 pub use view_mut::MatMut;

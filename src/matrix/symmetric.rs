@@ -8,7 +8,7 @@ use super::view::MatRef;
 use super::view_mut::MatMut;
 use crate::base::entry::{Entry, lift};
 use crate::base::error::{Error, check_shape};
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Subslices};
 
 /// The half of a matrix that is read, with the diagonal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

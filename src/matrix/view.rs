@@ -8,7 +8,7 @@ use num_traits::Float;
 use super::layout::Layout;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Subslices};
 
 /// A read-only view of a dense matrix, with any non-negative strides.
 ///
@@ -32,7 +32,7 @@ enum Store<'a, E> {
     /// Columns of length `height`, addressed from `start` as if they followed one another.
     #[cfg(feature = "faer-0_24")]
     Columns {
-        columns: &'a dyn Columns,
+        columns: &'a dyn ColumnBytes,
         height: usize,
         start: usize,
     },
@@ -40,7 +40,7 @@ enum Store<'a, E> {
 
 /// A matrix with gaps between its columns that no slice may cover.
 #[cfg(feature = "faer-0_24")]
-pub(crate) trait Columns: Sync {
+pub(crate) trait ColumnBytes: Sync {
     fn bytes_of_column(&self, j: usize) -> &[u8];
 }
 
@@ -142,7 +142,7 @@ impl<'a, E: Entry> MatRef<'a, E> {
     }
 
     #[cfg(feature = "faer-0_24")]
-    pub(crate) fn of_columns(columns: &'a dyn Columns, shape: (usize, usize)) -> Self {
+    pub(crate) fn of_columns(columns: &'a dyn ColumnBytes, shape: (usize, usize)) -> Self {
         // One more than the length, so that no stride but the row's is 1.
         let height = shape.0 + 1;
         let layout =

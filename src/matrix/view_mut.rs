@@ -7,7 +7,7 @@ use super::layout::Layout;
 use super::view::MatRef;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_shape};
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Subslices};
 use crate::base::scratch::take;
 
 /// A mutable view of a dense matrix.
@@ -156,6 +156,15 @@ impl<'a, E: Entry> MatMut<'a, E> {
         Self::packed(take(scratch, rows * columns), rows, columns)
     }
 
+    /// The same for `N` matrices of one shape.
+    #[inline]
+    pub(crate) fn take_each<const N: usize>(
+        scratch: &mut &'a mut [E],
+        (rows, columns): (usize, usize),
+    ) -> [Self; N] {
+        core::array::from_fn(|_| Self::take(scratch, rows, columns))
+    }
+
     #[inline(always)]
     fn into_part(self, rows: Range<usize>, columns: Range<usize>) -> Self {
         let (layout, offset) = self.layout.block(rows, columns);
@@ -277,6 +286,12 @@ impl<'a, E: Entry> MatMut<'a, E> {
     /// Sets every entry of contiguous columns.
     pub(crate) fn fill(&mut self, value: E) {
         (0..self.columns()).for_each(|j| self.column_mut(j).fill(value));
+    }
+
+    /// Writes the identity, or its parts, to contiguous columns.
+    pub(crate) fn fill_identity(&mut self) {
+        self.fill(E::zero());
+        (0..self.columns()).for_each(|j| self.set(self.rows() / self.columns() * j, j, E::one()));
     }
 
     /// [`transposed`](Self::transposed), in place.

@@ -6,15 +6,15 @@
 use core::ops::Range;
 
 use super::scheme::{MAX_SLICES, Scheme};
-use crate::base::guarded::{Parts, steps};
+use crate::base::guarded::{Subslices, steps};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, align, smaller, take};
 use crate::gemm::{
-    Cascade, Left, Panels, Scaled, block_rows, copy_block, even_step, is_worth_copying,
+    Cascade, Left, Panels, Update, block_rows, copy_block, even_step, is_worth_copying,
     multiply_panels, packed_rows_len,
 };
 use crate::matrix::MatRef;
-use crate::simd::{Kernel, dispatch};
+use crate::simd::Kernel;
 
 /// The columns of B that there is room to cut into four slices.
 const WIDTH: usize = 512;
@@ -109,15 +109,15 @@ fn cut_columns<T: Scalar>(
     pieces: &mut [T],
 ) {
     let (depth, width) = b.shape();
-    dispatch!(kernel, T, |simd| for j in 0..width {
+    for j in 0..width {
         let (mut line, mut pieces) = (b.column(j), &mut *pieces);
         for _ in 0..cuts {
             let slice = take(&mut pieces, depth * width).part_mut(j * depth..(j + 1) * depth);
             let rest = take(&mut pieces, depth * width).part_mut(j * depth..(j + 1) * depth);
-            scheme.right.split(simd, line, slice, rest);
+            scheme.right.split(kernel, line, slice, rest);
             line = rest;
         }
-    });
+    }
 }
 
 fn add_product<T: Scalar, const N: usize>(
@@ -132,6 +132,6 @@ fn add_product<T: Scalar, const N: usize>(
         multiply_panels(a, b, &mut Cascade(words));
     } else if let Some(c) = words.into_iter().next_back() {
         // A term of the tail has rounded already, and is as small as the low word.
-        multiply_panels(a, b, &mut Scaled { alpha: T::one(), beta: T::one(), c });
+        multiply_panels(a, b, &mut Update { alpha: T::one(), beta: T::one(), c });
     }
 }

@@ -4,10 +4,10 @@ use super::scheme::{Inner, Scheme};
 use super::sparse_form::SparseForm;
 use super::{dense, sparse};
 use crate::base::entry::Entry;
-use crate::base::guarded::Parts;
+use crate::base::guarded::Subslices;
 use crate::base::scalar::{Scalar, largest_or_nan};
 use crate::base::scratch::ScratchLen;
-use crate::gemm::{Cascade, Form, Left, Scaled, Scaling, multiply_left};
+use crate::gemm::{Cascade, Form, Left, Scaling, Update, multiply_left};
 use crate::matrix::{Engine, MatMut, MatRef, Share, Storage, Symmetric, Taken};
 
 /// The scratch that [`Factor::accumulate`] and [`Factor::multiply`] want, for `m` rows, `k` terms
@@ -86,22 +86,6 @@ impl<'a, T: Scalar> Factor<'a, T> {
         })
     }
 
-    /// The same in the first two `words`, or in `all_three`.
-    pub fn accumulate_in(
-        &self,
-        engine: Engine,
-        b: MatRef<'_, T>,
-        (scheme, all_three): (&Scheme, bool),
-        [high, middle, low]: [MatMut<'_, T>; 3],
-        scratch: &mut [T],
-    ) -> u64 {
-        if all_three {
-            self.accumulate(engine, b, scheme, [high, middle, low], scratch)
-        } else {
-            self.accumulate(engine, b, scheme, [high, middle], scratch)
-        }
-    }
-
     /// The ordinary product, with its count of multiply-adds.
     pub fn multiply(
         &self,
@@ -113,13 +97,7 @@ impl<'a, T: Scalar> Factor<'a, T> {
         match self {
             Self::Dense(a) => {
                 let count = c.rows() as u64 * b.rows() as u64 * b.columns() as u64;
-                multiply_left(
-                    engine,
-                    a,
-                    b,
-                    Scaled { alpha: T::one(), beta: T::zero(), c },
-                    scratch,
-                );
+                multiply_left(engine, a, b, Update::replacing(c), scratch);
                 count
             }
             Self::Sparse(a) => {

@@ -17,10 +17,9 @@
 //! ```
 
 mod dense;
-mod direct;
 mod exact;
 mod factor;
-mod job;
+mod multiplication;
 mod operand;
 mod product;
 mod recipe;
@@ -30,12 +29,11 @@ mod sparse;
 mod sparse_form;
 mod split;
 
-pub(crate) use direct::add_multiple_in_three;
 pub(crate) use factor::{Factor, accumulate_len};
 pub use operand::Operand;
 pub use product::{Product, scratch_len};
 pub use recipe::Accuracy;
 pub use scheme::MAX_SLICES;
-pub(crate) use scheme::{Inner, Scheme, absolute_error, gamma};
+pub(crate) use scheme::{Inner, Scheme, Slicing, absolute_error, gamma};
 pub(crate) use split::{Grid, Measure};
 pub use split::{split_columns, split_rows};

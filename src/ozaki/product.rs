@@ -1,6 +1,6 @@
 //! The accurate product, as callers see it.
 
-use super::job::{self, Job};
+use super::multiplication::{self, Multiplication};
 use super::operand::Operand;
 use super::recipe::{Accuracy, Recipe};
 use crate::base::entry::Entry;
@@ -11,7 +11,7 @@ use crate::simd::Kernel;
 
 /// The scratch that a [`Product`] wants for an m×k matrix times a k×n one.
 pub const fn scratch_len(m: usize, n: usize, k: usize) -> ScratchLen {
-    job::scratch_len(m, n, k)
+    multiplication::scratch_len(m, n, k)
 }
 
 /// An accurate matrix product. The [module](super) has an example.
@@ -122,7 +122,7 @@ impl Product {
         c: MatMut<'_, E>,
         scratch: &mut [E],
     ) -> Result<(), Error> {
-        Job::new((a.into(), b), self.conjugated, None).run(
+        Multiplication::new((a.into(), b), self.conjugated, None).run(
             self.choice.engine(),
             self.recipe,
             c,
@@ -156,7 +156,7 @@ impl Product {
         scratch: &mut [E],
     ) -> Result<(), Error> {
         check_shape("the low word", low.shape(), high.shape())?;
-        Job::new((a.into(), b), self.conjugated, None).run(
+        Multiplication::new((a.into(), b), self.conjugated, None).run(
             self.choice.engine(),
             self.recipe,
             high,
@@ -192,7 +192,7 @@ impl Product {
     ) -> Result<(), Error> {
         check_shape("the right-hand side", b.shape(), r.shape())?;
         b.check_finite("the right-hand side")?;
-        Job::new((a.into(), x), self.conjugated, Some(b)).run(
+        Multiplication::new((a.into(), x), self.conjugated, Some(b)).run(
             self.choice.engine(),
             self.recipe,
             r,

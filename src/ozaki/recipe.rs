@@ -34,7 +34,7 @@ pub(super) enum Recipe {
     OneSided { slices: usize, shift: u32 },
 }
 
-pub(super) struct Plan<T> {
+pub(super) struct Schedule<T> {
     pub scheme: Scheme,
     /// The words to sum in: two or three, or none if every entry is to be summed exactly.
     pub words: usize,
@@ -58,19 +58,20 @@ fn cheapest<T: Scalar>(inner: Inner, wanted: T) -> Option<(Scheme, usize)> {
 }
 
 impl Recipe {
-    pub fn plan<T: Scalar>(
+    pub fn schedule<T: Scalar>(
         self,
         inner: Inner,
         residual: bool,
         pair: bool,
-    ) -> Result<Plan<T>, Error> {
-        let by_integers = Plan { scheme: Scheme::symmetric::<T>(inner, 1), words: 0, doubt: None };
+    ) -> Result<Schedule<T>, Error> {
+        let by_integers =
+            Schedule { scheme: Scheme::symmetric::<T>(inner, 1), words: 0, doubt: None };
         let check_slices =
             |slices| check_option((1..=MAX_SLICES).contains(&slices), "slices must be from 1 to 8");
         let scheme = match self {
             Self::Accuracy(Accuracy::Bits(bits)) => {
                 let found = cheapest(inner, T::power_of_two(-(bits.min(4096) as i32)));
-                return Ok(found.map_or(by_integers, |(scheme, words)| Plan {
+                return Ok(found.map_or(by_integers, |(scheme, words)| Schedule {
                     scheme,
                     words,
                     doubt: None,
@@ -95,15 +96,15 @@ impl Recipe {
                     Scheme { inner, slices, left, right, one_sided: true, lopsided: false };
                 // A low word is enough while the tail's rounding is far above u².
                 let words = if scheme.tail::<T>() > T::UNIT_ROUNDOFF * real(256) { 2 } else { 3 };
-                return Ok(Plan { scheme, words, doubt: None });
+                return Ok(Schedule { scheme, words, doubt: None });
             }
         };
         let words = if scheme.error::<T>(3).is_finite() { words_for::<T>(&scheme) } else { 0 };
-        Ok(Plan { scheme, words, doubt: None })
+        Ok(Schedule { scheme, words, doubt: None })
     }
 
     /// Enough slices to settle the rounding of all but one entry in some thousands.
-    fn exact<T: Scalar>(inner: Inner, residual: bool) -> Option<Plan<T>> {
+    fn exact<T: Scalar>(inner: Inner, residual: bool) -> Option<Schedule<T>> {
         let terms = real::<T>(inner.terms * inner.blocks);
         let typical = T::UNIT_ROUNDOFF * T::power_of_two(-14) / terms.square_root();
         // A residual is expected to lose a word to cancellation.
@@ -117,6 +118,6 @@ impl Recipe {
         // much above the result.
         let (relative, norms) = (scheme.error::<T>(words), terms * real(4));
         let constant = (relative + absolute_error::<T>()) * norms * real(2);
-        Some(Plan { scheme, words, doubt: Some((constant, relative * real(2))) })
+        Some(Schedule { scheme, words, doubt: Some((constant, relative * real(2))) })
     }
 }

@@ -46,6 +46,13 @@ pub(crate) struct Scheme {
     pub lopsided: bool,
 }
 
+/// A scheme, and the words that its products are summed in: two or three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Slicing {
+    pub scheme: Scheme,
+    pub words: usize,
+}
+
 /// γₖ = ku / (1 − ku), the bound on k roundings in a row; infinite if ku is not small.
 pub(crate) fn gamma<T: Scalar>(k: usize) -> T {
     let ku = real::<T>(k) * T::UNIT_ROUNDOFF;

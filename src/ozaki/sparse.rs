@@ -6,7 +6,7 @@
 use super::scheme::{MAX_SLICES, Scheme};
 use super::sparse_form::SparseForm;
 use super::split::cut;
-use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ALIGNMENT_SLACK, ScratchLen, align, take, take_each};
 use crate::gemm::{Cascade, Scaling};

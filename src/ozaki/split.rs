@@ -1,12 +1,11 @@
 //! Cutting the leading bits off a row or a column.
 
 use crate::base::error::{Error, check_option, check_shape};
-use crate::base::guarded::{Parts, steps};
+use crate::base::guarded::{Subslices, catch_slips, steps};
 use crate::base::scalar::{Scalar, max, ratio};
 use crate::gemm::{Panels, TILE_VECTORS, tile_rows};
 use crate::matrix::{MatMut, MatRef};
-use crate::simd::vector::{dot, largest};
-use crate::simd::{Arithmetic, MAX_WIDTH, Simd, dispatch};
+use crate::simd::{Arithmetic, Kernel, MAX_WIDTH, Simd, dispatch};
 
 /// Moves the leading bits of each row of `rest` into `slice`.
 ///
@@ -35,8 +34,7 @@ pub fn split_rows<T: Scalar>(
     shift: u32,
 ) -> Result<(), Error> {
     let grid = checked_grid(rest.as_ref(), slice.shape(), shift)?;
-    split_each_column(rest.transposed(), slice.transposed(), grid);
-    Ok(())
+    catch_slips(|| split_each_column(rest.transposed(), slice.transposed(), grid))
 }
 
 /// Moves the leading bits of each column of `rest` into `slice`, as [`split_rows`] does for rows.
@@ -58,8 +56,7 @@ pub fn split_columns<T: Scalar>(
     shift: u32,
 ) -> Result<(), Error> {
     let grid = checked_grid(rest.as_ref(), slice.shape(), shift)?;
-    split_each_column(rest, slice, grid);
-    Ok(())
+    catch_slips(|| split_each_column(rest, slice, grid))
 }
 
 fn checked_grid<T: Scalar>(
@@ -160,33 +157,31 @@ impl Grid {
     }
 
     #[inline(always)]
-    fn line_rounder<T: Scalar, S: Simd<T>>(self, simd: S, line: &[T]) -> T {
+    fn line_rounder<T: Scalar>(self, kernel: Kernel, line: &[T]) -> T {
         self.rounder(match self.measure {
-            Measure::Largest => largest(simd, line),
-            Measure::Norm => dot(simd, line, line),
+            Measure::Largest => kernel.largest(line),
+            Measure::Norm => kernel.dot(line, line),
         })
     }
 
     /// Replaces `line` by its leading slice.
-    #[inline(always)]
-    pub fn shorten<T: Scalar, S: Simd<T>>(self, simd: S, line: &mut [T]) {
-        let rounder = self.line_rounder(simd, line);
+    #[inline(never)]
+    pub fn shorten<T: Scalar>(self, kernel: Kernel, line: &mut [T]) {
+        let rounder = self.line_rounder(kernel, line);
         line.iter_mut().for_each(|x| *x = cut(*x, rounder).0);
     }
 
     /// Writes the leading slice of `line`, and the rest.
-    #[inline(always)]
-    pub fn split<T: Scalar, S: Simd<T>>(
-        self,
-        simd: S,
-        line: &[T],
-        slice: &mut [T],
-        rest: &mut [T],
-    ) {
-        let rounder = self.line_rounder(simd, line);
-        for ((&x, leading), left) in line.iter().zip(slice).zip(rest) {
-            (*leading, *left) = cut(x, rounder);
-        }
+    #[inline(never)]
+    pub fn split<T: Scalar>(self, kernel: Kernel, line: &[T], slice: &mut [T], rest: &mut [T]) {
+        let rounder = self.line_rounder(kernel, line);
+        dispatch!(
+            kernel,
+            T,
+            |_simd| for ((&x, leading), left) in line.iter().zip(slice).zip(rest) {
+                (*leading, *left) = cut(x, rounder);
+            }
+        );
     }
 
     /// Moves the leading slice of each row of a packed block to `slice`, while the block is in

@@ -1,6 +1,5 @@
 //! The ends of the spectrum of a Hermitian operator, in O(n) room.
 
-use crate::base::entry::Entry;
 use crate::base::probes::Probe;
 use crate::base::scalar::{Scalar, sum_of_squares};
 use crate::base::scratch::take_each;
@@ -10,19 +9,18 @@ use crate::base::scratch::take_each;
 const LANCZOS_STEPS: usize = 256;
 
 /// Its 2-norm from below, by some `steps` of power iteration in the room `x`. The operator works in place.
-#[inline(always)]
-pub(super) fn norm_from_below<T: Scalar, E: Entry<Real = T>>(
-    x: &mut [E],
+pub(super) fn norm_from_below<T: Scalar>(
+    x: &mut [T],
     steps: usize,
-    mut operator: impl FnMut(&mut [E]),
+    operator: &dyn Fn(&mut [T]),
 ) -> T {
     let mut probe = Probe::new();
-    E::parts_mut(x).fill_with(|| probe.next());
+    x.fill_with(|| probe.next());
     for _ in 0..steps {
-        scale_to_unit_length(E::parts_mut(x));
+        scale_to_unit_length(x);
         operator(x);
     }
-    sum_of_squares(E::parts(x)).square_root()
+    sum_of_squares(x).square_root()
 }
 
 /// Returns the length that it had.
@@ -38,11 +36,12 @@ fn scale_to_unit_length<T: Scalar>(x: &mut [T]) -> T {
 ///
 /// Lanczos's tridiagonal T has its eigenvalues within the spectrum, and is not stored: the pivots of
 /// `limit` ∓ T show when it has one beyond.
-#[inline(always)]
+#[cold]
 pub(super) fn exceeds<T: Scalar>(
     limit: T,
-    (height, mut scratch): (usize, &mut [T]),
-    mut operator: impl FnMut(&[T], &mut [T]),
+    height: usize,
+    operator: &mut dyn FnMut(&[T], &mut [T]),
+    mut scratch: &mut [T],
 ) -> bool {
     let ([mut before, mut x, mut y], mut probe) = (take_each(&mut scratch, height), Probe::new());
     x.fill_with(|| probe.next());

@@ -5,6 +5,7 @@
 //! part of an entry of A into [1, 2). As |aᵢⱼ| ≤ max|λ|·√(bᵢᵢbⱼⱼ), some eigenvalue is then at least 1
 //! in magnitude, unless A is zero: just as in the standard problem.
 
+use super::operator::Operator;
 use super::scaled::Scaled;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_option, check_shape};
@@ -12,7 +13,7 @@ use crate::base::guarded::Entries;
 use crate::base::scalar::{Scalar, Scale, largest_or_nan};
 use crate::base::scratch::take_each;
 use crate::gemm::Scaling;
-use crate::matrix::{Half, MatMut, Symmetric};
+use crate::matrix::{Engine, Half, Symmetric};
 
 /// How many lists of n entries a [`Pencil`] keeps.
 pub(crate) const PENCIL_LISTS: usize = 2;
@@ -27,10 +28,16 @@ pub(crate) struct Pencil<'a, T, E> {
     pub is_diagonal: bool,
     /// What takes the caller's eigenvalues to those of the scaled pencil.
     pub scale: Scale<T>,
+    pub units: Units<'a, T>,
+}
+
+/// The caller's vectors are √t·F times those of the scaled pencil.
+#[derive(Clone, Copy)]
+pub(crate) struct Units<'a, T> {
     /// F, for each part of a column. None is above 1.
-    pub units: &'a [T],
-    /// √t. The caller's vectors are √t·F times those of the scaled pencil.
-    pub length_scale: Scale<T>,
+    pub factors: &'a [T],
+    /// √t.
+    scale: Scale<T>,
 }
 
 impl<'a, T: Scalar, E: Entry<Real = T>> Pencil<'a, T, E> {
@@ -90,8 +97,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Pencil<'a, T, E> {
             b: scaled(b, of_b),
             is_diagonal,
             scale: Scale::new((of_a - of_b).min(farthest).max(-farthest)),
-            units,
-            length_scale: Scale::new(-least),
+            units: Units { factors: units, scale: Scale::new(-least) },
         })
     }
 
@@ -100,33 +106,38 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Pencil<'a, T, E> {
         self.a.matrix.order()
     }
 
-    /// X ← F⁻¹X.
-    pub(super) fn divide_by_units(&self, x: &mut MatMut<'_, E>) {
-        for j in 0..x.columns() {
-            E::parts_mut(x.column_mut(j))
-                .iter_mut()
-                .zip(self.units)
-                .for_each(|(x, &unit)| *x = *x / unit);
-        }
+    /// `scratch` has n elements.
+    pub fn operator(&self, engine: Engine, scratch: &mut [T]) -> Operator<'a, T> {
+        Operator::new(
+            engine,
+            E::PARTS,
+            self.scale,
+            self.a.term(scratch),
+            Some(self.b.term(scratch)),
+        )
     }
+}
 
-    /// Takes a caller's vectors of any lengths to those of the scaled pencil, but for powers of two.
-    pub fn scale_directions(&self, x: &mut MatMut<'_, E>) {
-        for j in 0..x.columns() {
-            let parts = E::parts_mut(x.column_mut(j));
-            let scale = Scale::normalising(largest_or_nan(parts));
-            parts.iter_mut().for_each(|part| *part = scale.apply(*part));
-        }
-        self.divide_by_units(x);
+impl<T: Scalar> Units<'_, T> {
+    /// What takes part `k` of a vector to the caller's units.
+    #[inline]
+    pub fn of(&self, k: usize) -> T {
+        self.scale.apply(self.factors.at(k))
     }
 
     /// Takes the parts of a caller's vector to those of the scaled pencil. Only underflow loses anything.
-    pub fn scale_exactly(&self, x: &mut [T]) {
-        x.iter_mut().zip(self.units).for_each(|(x, &unit)| *x = *x / self.length_scale.apply(unit));
+    pub fn scale(&self, x: &mut [T]) {
+        x.iter_mut().zip(self.factors).for_each(|(x, &unit)| *x = *x / self.scale.apply(unit));
     }
 
-    /// Takes the parts of a vector of the scaled pencil to the caller's units.
+    /// The same for one of any length, but for a power of two.
+    pub fn scale_direction(&self, x: &mut [T]) {
+        let scale = Scale::normalising(largest_or_nan(x));
+        x.iter_mut().zip(self.factors).for_each(|(x, &unit)| *x = scale.apply(*x) / unit);
+    }
+
+    /// Undoes [`scale`](Self::scale).
     pub fn unscale(&self, x: &mut [T]) {
-        x.iter_mut().zip(self.units).for_each(|(x, &unit)| *x *= self.length_scale.apply(unit));
+        x.iter_mut().zip(self.factors).for_each(|(x, &unit)| *x *= self.scale.apply(unit));
     }
 }

@@ -1,18 +1,19 @@
 //! A root R of the scaled B, with RRᴴ = B to working precision, and what it shows of B's condition.
 //!
 //! R is S·L, with S the roots of B's diagonal and L the Cholesky factor of what is left, whose
-//! diagonal is 1. Multiplying by Rᴴ takes a vector to *reduced* coordinates, where B's norm is the
-//! 2-norm. R finds a start and measures lengths. No accurate residual goes through it.
+//! diagonal is 1.
 
 use super::extremes::{exceeds, norm_from_below};
-use super::metric::Metric;
 use super::pencil::Pencil;
-use super::triangular::{Elimination, Operator, apply, eliminate};
-use crate::base::entry::{Entry, modulus, multiple};
+use super::reduction::{Metric, Reduction};
+use super::scaled::Scaled;
+use super::triangular::{Action, Elimination, apply, eliminate};
+use crate::base::entry::{Entry, modulus};
 use crate::base::error::Error;
-use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::scalar::{Ratio, Scalar, Scale, largest_or_nan, max, min, real};
 use crate::base::scratch::take;
+use crate::base::watch::{Stop, Watch};
 use crate::contract::is_singular;
 use crate::matrix::{Engine, MatMut, MatRef};
 
@@ -23,6 +24,9 @@ use crate::matrix::{Engine, MatMut, MatRef};
 const CONDITION_STEPS: usize = 16;
 /// What is seen of a norm through R may be off by this many κu of it.
 const ROOT_ERROR: Ratio = Ratio(4, 1);
+
+/// The columns that share a pass over L.
+const TOGETHER: usize = 16;
 
 /// How far B's norm is from the 2-norm, for the scaled pencil.
 #[derive(Clone, Copy, Debug)]
@@ -39,8 +43,7 @@ pub(crate) struct Conditioning<T> {
 
 impl<T: Scalar> Conditioning<T> {
     /// That of the identity.
-    #[inline]
-    fn none() -> Self {
+    pub fn none() -> Self {
         Self { condition: T::one(), roundoff: T::UNIT_ROUNDOFF, stretch: T::one(), reach: T::one() }
     }
 
@@ -58,10 +61,9 @@ impl<T: Scalar> Conditioning<T> {
     }
 }
 
-/// A pencil, with the root of its B.
-#[derive(Clone, Copy)]
-pub(crate) struct DefinitePencil<'a, T, E> {
-    pub pencil: Pencil<'a, T, E>,
+/// The root of a pencil's B.
+pub(crate) struct Root<'a, T, E> {
+    pencil: Pencil<'a, T, E>,
     engine: Engine,
     /// S, for each part of a column.
     roots: &'a [T],
@@ -70,88 +72,77 @@ pub(crate) struct DefinitePencil<'a, T, E> {
     pub conditioning: Conditioning<T>,
 }
 
-impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
-    /// Factors B, with n entries for its `roots` and n² of `room`. `scratch` has 4n, and what a GEMM wants.
+impl<'a, T: Scalar, E: Entry<Real = T>> Root<'a, T, E> {
+    /// Factors B. It keeps n² + n entries of the `scratch`, and wants 4n more and what a GEMM does.
     ///
     /// # Errors
     ///
     /// [`Error::NotDefinite`], and [`Error::EigenvalueOverflow`].
     #[inline(never)]
-    pub fn new(
+    pub fn new<'s: 'a>(
         engine: Engine,
         pencil: Pencil<'a, T, E>,
-        [roots, room]: [&'a mut [E]; 2],
-        scratch: &mut [E],
-    ) -> Result<Self, Error> {
-        let n = pencil.order();
-
+        scratch: &mut &'s mut [E],
+        watch: Watch<'_>,
+    ) -> Result<Self, Stop> {
+        let (n, b) = (pencil.order(), pencil.b);
+        let (roots, room) = (take(scratch, n), take(scratch, n * n));
         for (k, root) in roots.iter_mut().enumerate() {
-            let size =
-                pencil.b.scaling.apply((k, k), pencil.b.matrix.at(k, k)).real_part().square_root();
+            let size = b.scaling.apply((k, k), b.matrix.at(k, k)).real_part().square_root();
             *root = E::of_parts(size, size);
         }
-        let mut root = Self {
-            pencil,
-            engine,
-            roots: E::parts(roots),
-            lower: None,
-            conditioning: Conditioning::none(),
-        };
+        let (roots, conditioning) = (E::parts(roots), Conditioning::none());
+        let mut root = Self { pencil, engine, roots, lower: None, conditioning };
         let mut inverse_norm = T::one();
         if !pencil.is_diagonal {
             let mut l = MatMut::packed(room, n, n);
-            pencil.b.write_lower(&mut l, |place, value| root.at_unit_diagonal(place, value));
-            eliminate(engine, Elimination::Factor, &mut l, scratch)
-                .map_err(|row| Error::NotDefinite { row })?;
+            root.write_at_unit_diagonal(b, &mut l);
+            eliminate(engine, Elimination::Factor, &mut l, scratch, watch)?;
             root.lower = Some(MatRef::packed(room, n, n));
-            inverse_norm = root.find_condition(scratch.part_mut(0..n))?;
+            inverse_norm = root.find_condition(E::parts_mut(scratch.part_mut(0..n)))?;
         }
         let sums = E::parts_mut(scratch).part_mut(0..n);
-        pencil
-            .b
-            .matrix
-            .row_sums(sums, |place, value| modulus(pencil.b.scaling.apply(place, value)));
+        b.matrix.row_sums(sums, |place, value| modulus(b.scaling.apply(place, value)));
         let by_rows = largest_or_nan(sums);
-        let frobenius =
-            pencil.b.row_squares(sums).iter().fold(T::zero(), |sum, &row| sum + row).square_root();
-        root.conditioning.stretch = min(by_rows, frobenius).square_root();
+        let frobenius_norm = (b.term(sums).squares / real(E::PARTS)).square_root();
+        root.conditioning.stretch = min(by_rows, frobenius_norm).square_root();
         root.conditioning.reach =
-            inverse_norm.square_root() / root.roots.iter().copied().fold(T::one(), min);
-        if pencil
-            .scale
-            .inverse()
-            .apply(root.conditioning.most_value(root.roots.len()))
-            .is_infinite()
-        {
-            root.check_norm(scratch)?;
+            inverse_norm.square_root() / roots.iter().copied().fold(T::one(), min);
+        if pencil.scale.inverse().apply(root.conditioning.most_value(roots.len())).is_infinite() {
+            root.check_norm(E::parts_mut(scratch))?;
         }
         Ok(root)
     }
 
-    /// Entry (i, j) of S⁻¹MS⁻¹, given that of M.
-    #[inline(always)]
-    fn at_unit_diagonal(&self, (i, j): (usize, usize), value: E) -> E {
-        multiple((self.roots.at(i * E::PARTS) * self.roots.at(j * E::PARTS)).recip(), value)
-    }
-
-    /// Multiplies some columns by each of the `operators` of L in turn.
-    fn apply(&self, operators: &[Operator], x: &mut MatMut<'_, E>) {
-        for (l, &operator) in self.lower.into_iter().cycle().zip(operators) {
-            apply(self.engine.kernel, (l, operator), x);
+    /// Writes the lower triangle of S⁻¹MS⁻¹.
+    fn write_at_unit_diagonal(&self, m: Scaled<'_, T, E>, into: &mut MatMut<'_, E>) {
+        m.write_lower(into);
+        let mut parts = into.parts();
+        for (j, first) in (0..parts.columns()).map(|j| (j, j * E::PARTS)) {
+            let (column, own) = (parts.column_mut(j).after_mut(first), self.roots.at(first));
+            column
+                .iter_mut()
+                .zip(self.roots.after(first))
+                .for_each(|(x, &root)| *x *= (root * own).recip());
         }
     }
 
-    /// Sets κ, and returns ‖(LLᴴ)⁻¹‖₂.
-    fn find_condition(&mut self, x: &mut [E]) -> Result<T, Error> {
-        let n = x.len();
-        let ends =
-            [[Operator::Adjoint, Operator::Factor], [Operator::Inverse, Operator::InverseAdjoint]];
-        let [norm, inverse_norm] = ends.map(|operators| {
+    /// Takes each of the `actions` of L in turn on some columns.
+    fn apply(&self, actions: &[Action], x: &mut MatMut<'_, T>) {
+        for columns in steps(0..x.columns(), TOGETHER) {
+            for (l, &action) in self.lower.into_iter().cycle().zip(actions) {
+                apply(self.engine.kernel, l, action, &mut x.some_columns(columns.clone()).recast());
+            }
+        }
+    }
+
+    /// Sets κ, and returns ‖(LLᴴ)⁻¹‖₂. `x` is room for a column.
+    fn find_condition(&mut self, x: &mut [T]) -> Result<T, Error> {
+        let ends = [[Action::Adjoint, Action::Factor], [Action::Inverse, Action::InverseAdjoint]];
+        let [norm, inverse_norm] = ends.map(|actions| {
+            let operator = |x: &mut [T]| self.apply(&actions, &mut MatMut::packed(x, x.len(), 1));
             // A unit diagonal has eigenvalues on both sides of 1.
-            let found = norm_from_below(x, CONDITION_STEPS, |x| {
-                self.apply(&operators, &mut MatMut::packed(x, n, 1))
-            });
-            max(found, T::one())
+            max(norm_from_below(x, CONDITION_STEPS, &operator), T::one())
         });
         self.conditioning.condition = norm * inverse_norm;
         self.conditioning.roundoff *= self.conditioning.condition.square_root();
@@ -159,100 +150,113 @@ impl<'a, T: Scalar, E: Entry<Real = T>> DefinitePencil<'a, T, E> {
             return Ok(inverse_norm);
         }
         let pivot = |k: usize| self.lower.map_or(T::one(), |l| l.at(k, k).real_part());
-        let row = (0..n).fold(0, |least, k| if pivot(k) < pivot(least) { k } else { least });
-        Err(Error::NotDefinite { row })
+        let least = |least, k| if pivot(k) < pivot(least) { k } else { least };
+        Err(Error::NotDefinite { row: (0..self.pencil.order()).fold(0, least) })
     }
 
     /// Looks for an eigenvalue that overflows.
     #[cold]
-    fn check_norm(&self, mut scratch: &mut [E]) -> Result<(), Error> {
-        let (pencil, n) = (&self.pencil, self.pencil.order());
-        let (expanded, height) = (take(&mut scratch, n), self.roots.len());
-        let rounding =
-            self.conditioning.margin() * (T::one() + T::UNIT_ROUNDOFF * real(4 * height));
-        let limit = pencil.scale.apply(T::max_value()) * rounding;
-        let overflows = exceeds(limit, (height, E::parts_mut(scratch)), |x, y| {
-            expanded.assign(E::entries(x));
-            self.expand(&mut MatMut::packed(expanded, n, 1));
-            pencil.a.times(expanded, E::entries_mut(y));
-            let y = &mut MatMut::packed(E::entries_mut(y), n, 1);
-            self.scale_rows(y, T::div);
-            self.apply(&[Operator::Inverse], y);
-        });
-        if overflows { Err(Error::EigenvalueOverflow) } else { Ok(()) }
-    }
-
-    /// Multiplies or divides by S.
-    #[inline]
-    fn scale_rows(&self, x: &mut MatMut<'_, E>, by: impl Fn(T, T) -> T) {
-        for j in 0..x.columns() {
-            E::parts_mut(x.column_mut(j))
-                .iter_mut()
-                .zip(self.roots)
-                .for_each(|(x, &root)| *x = by(*x, root));
+    fn check_norm(&self, mut scratch: &mut [T]) -> Result<(), Error> {
+        let (height, margin) = (self.roots.len(), self.conditioning.margin());
+        let (expanded, rounding) =
+            (take(&mut scratch, height), T::UNIT_ROUNDOFF * real(4 * height));
+        let limit = self.pencil.scale.apply(T::max_value()) * (margin * (T::one() + rounding));
+        let reduced = &mut |x: &[T], y: &mut [T]| {
+            expanded.assign(x);
+            self.expand(&mut MatMut::packed(expanded, height, 1));
+            self.pencil.a.times(E::entries(expanded), E::entries_mut(y));
+            let y = &mut MatMut::packed(y, height, 1);
+            scale_rows(y, self.roots, T::div);
+            self.apply(&[Action::Inverse], y);
+        };
+        if exceeds(limit, height, reduced, scratch) {
+            Err(Error::EigenvalueOverflow)
+        } else {
+            Ok(())
         }
     }
+}
 
-    /// X ← RᴴX, to reduced coordinates.
-    pub fn reduce(&self, x: &mut MatMut<'_, E>) {
-        self.scale_rows(x, T::mul);
-        for columns in steps(0..x.columns(), Self::TOGETHER) {
-            self.apply(&[Operator::Adjoint], &mut x.some_columns(columns));
-        }
+/// Multiplies or divides each row by its factor.
+fn scale_rows<T: Scalar>(x: &mut MatMut<'_, T>, factors: &[T], by: impl Fn(T, T) -> T) {
+    for j in 0..x.columns() {
+        x.column_mut(j).iter_mut().zip(factors).for_each(|(x, &factor)| *x = by(*x, factor));
+    }
+}
+
+impl<T: Scalar, E: Entry<Real = T>> Metric<T> for Root<'_, T, E> {
+    fn to_euclidean(&self, x: &mut MatMut<'_, T>) {
+        scale_rows(x, self.pencil.units.factors, T::div);
+        self.reduce(x);
     }
 
-    /// X ← R⁻ᴴX, back from there, for a few columns.
-    pub fn expand(&self, x: &mut MatMut<'_, E>) {
-        self.apply(&[Operator::InverseAdjoint], x);
-        self.scale_rows(x, T::div);
+    fn adjoint(&self, x: &mut MatMut<'_, T>) {
+        self.apply(&[Action::Factor], x);
+        scale_rows(x, self.roots, T::mul);
+        scale_rows(x, self.pencil.units.factors, T::div);
     }
+}
 
-    /// The same for a square X.
-    pub fn expand_all(&self, x: &mut MatMut<'_, E>, scratch: &mut [E]) {
-        if let Some(l) = self.lower {
-            x.adjoin_in_place();
-            let _ = eliminate(self.engine, Elimination::ByFactor { l }, x, scratch);
-            x.adjoin_in_place();
-        }
-        self.scale_rows(x, T::div);
-    }
-
-    /// Writes R⁻¹AR⁻ᴴ to the lower triangle of `x`, times the scale that it returns, which takes the
-    /// largest entry near 1.
-    pub fn write_reduced(&self, x: &mut MatMut<'_, E>, scratch: &mut [E]) -> Scale<T> {
-        let n = x.rows();
-        self.pencil.a.write_lower(x, |place, value| self.at_unit_diagonal(place, value));
+impl<T: Scalar, E: Entry<Real = T>> Reduction<T> for Root<'_, T, E> {
+    fn write_reduced(
+        &self,
+        x: &mut MatMut<'_, T>,
+        scratch: &mut [T],
+        watch: Watch<'_>,
+    ) -> Result<Scale<T>, Stop> {
+        let (n, x, scratch) = (x.columns(), &mut x.as_mut().recast(), E::entries_mut(scratch));
+        self.write_at_unit_diagonal(self.pencil.a, x);
         if let Some(l) = self.lower {
             x.mirror_lower();
-            let _ =
-                eliminate(self.engine, Elimination::ByAdjoint { l, lower_only: false }, x, scratch);
+            eliminate(
+                self.engine,
+                Elimination::ByAdjoint { l, lower_only: false },
+                x,
+                scratch,
+                watch,
+            )?;
             x.adjoin_in_place();
-            let _ =
-                eliminate(self.engine, Elimination::ByAdjoint { l, lower_only: true }, x, scratch);
+            eliminate(
+                self.engine,
+                Elimination::ByAdjoint { l, lower_only: true },
+                x,
+                scratch,
+                watch,
+            )?;
         }
-        let largest =
-            (0..n).map(|j| largest_or_nan(E::parts(x.column(j).after(j)))).fold(T::zero(), max);
-        let scale = Scale::normalising(largest);
+        let largest = (0..n).map(|j| largest_or_nan(E::parts(x.column(j).after(j))));
+        let scale = Scale::normalising(largest.fold(T::zero(), max));
         for j in 0..n {
             let (above, lower) = x.column_mut(j).cut(j);
             above.fill(E::zero());
             E::parts_mut(lower).iter_mut().for_each(|part| *part = scale.apply(*part));
         }
-        scale
-    }
-}
-
-impl<T: Scalar, E: Entry<Real = T>> Metric<T, E> for DefinitePencil<'_, T, E> {
-    const TOGETHER: usize = 16;
-
-    fn to_euclidean(&self, x: &mut MatMut<'_, E>) {
-        self.pencil.divide_by_units(x);
-        self.reduce(x);
+        Ok(scale)
     }
 
-    fn adjoint(&self, x: &mut MatMut<'_, E>) {
-        self.apply(&[Operator::Factor], x);
-        self.scale_rows(x, T::mul);
-        self.pencil.divide_by_units(x);
+    fn reduce(&self, x: &mut MatMut<'_, T>) {
+        scale_rows(x, self.roots, T::mul);
+        self.apply(&[Action::Adjoint], x);
+    }
+
+    fn expand(&self, x: &mut MatMut<'_, T>) {
+        self.apply(&[Action::InverseAdjoint], x);
+        scale_rows(x, self.roots, T::div);
+    }
+
+    fn expand_all(
+        &self,
+        x: &mut MatMut<'_, T>,
+        scratch: &mut [T],
+        watch: Watch<'_>,
+    ) -> Result<(), Stop> {
+        if let Some(l) = self.lower {
+            let x = &mut x.as_mut().recast();
+            x.adjoin_in_place();
+            eliminate(self.engine, Elimination::ByFactor { l }, x, E::entries_mut(scratch), watch)?;
+            x.adjoin_in_place();
+        }
+        scale_rows(x, self.roots, T::div);
+        Ok(())
     }
 }

@@ -1,8 +1,9 @@
 //! A matrix that is scaled as it is read.
 
+use super::operator::Term;
 use crate::base::entry::Entry;
-use crate::base::guarded::{Entries, Parts};
-use crate::base::scalar::{Scalar, real};
+use crate::base::guarded::{Entries, Subslices};
+use crate::base::scalar::{Scalar, largest_or_nan, real};
 use crate::gemm::Scaling;
 use crate::matrix::{MatMut, Symmetric};
 use crate::ozaki::Factor;
@@ -21,41 +22,27 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Scaled<'a, T, E> {
         self.matrix.for_each(|i, j, value| visit(i, j, self.scaling.apply((i, j), value)));
     }
 
-    /// Writes `convert` of each entry and its place to the lower triangle of contiguous columns, and
-    /// zeros above.
-    #[inline(always)]
-    pub fn write_lower<F: Entry>(
-        self,
-        into: &mut MatMut<'_, F>,
-        convert: impl Fn((usize, usize), E) -> F,
-    ) {
+    /// Writes the lower triangle to contiguous columns, and zeros above.
+    #[inline(never)]
+    pub fn write_lower(self, into: &mut MatMut<'_, E>) {
+        self.matrix.write_lower(into, |place, value| self.scaling.apply(place, value));
+    }
+
+    /// The matrix as an operator has it. `scratch` has n elements.
+    #[inline(never)]
+    pub fn term(self, scratch: &mut [T]) -> Term<'a, T> {
+        let rows = scratch.part_mut(0..self.matrix.order());
         self.matrix
-            .write_lower(into, |place, value| convert(place, self.scaling.apply(place, value)));
-    }
-
-    /// The matrix as the left factor of sliced products. `scratch` has n elements.
-    #[inline]
-    pub fn factor(self, scratch: &mut [T]) -> Factor<'a, T> {
-        Factor::symmetric(self.matrix, self.scaling, scratch)
-    }
-
-    /// The sum of the squares of each row, at the front of `room`. The real form has each twice.
-    #[inline(always)]
-    pub fn row_squares(self, room: &mut [T]) -> &[T] {
-        let squares = room.part_mut(0..self.matrix.order());
-        self.matrix
-            .row_sums(squares, |place, value| self.scaling.apply(place, value).squared_modulus());
-        squares
-    }
-
-    /// The Frobenius norm of the real form, given the `row_squares`.
-    #[inline]
-    pub fn frobenius_norm(row_squares: &[T]) -> T {
-        (row_squares.iter().fold(T::zero(), |sum, &row| sum + row) * real(E::PARTS)).square_root()
+            .row_sums(rows, |place, value| self.scaling.apply(place, value).squared_modulus());
+        Term {
+            squares: rows.iter().fold(T::zero(), |sum, &row| sum + row) * real(E::PARTS),
+            longest_row: largest_or_nan(rows).square_root(),
+            factor: Factor::symmetric(self.matrix, self.scaling, scratch),
+        }
     }
 
     /// y ← Ax, an entry at a time.
-    #[inline(always)]
+    #[inline(never)]
     pub fn times(self, x: &[E], y: &mut [E]) {
         y.fill(E::zero());
         self.for_each(|i, j, value| {

@@ -11,7 +11,7 @@ use crate::matrix::Symmetric;
 /// Writes D of the scaled matrix to `sizes`, once for each part, and returns whether it is of use:
 /// whether the diagonal has one sign, H is bounded, and some scale may be under ‖A‖.
 #[inline(never)]
-pub(super) fn find_sizes<T: Scalar, E: Entry<Real = T>>(
+pub(crate) fn find_sizes<T: Scalar, E: Entry<Real = T>>(
     a: Symmetric<'_, E>,
     scale: Scale<T>,
     sizes: &mut [T],

@@ -5,15 +5,19 @@
 use core::ops::Range;
 
 use crate::base::entry::{Entry, multiple};
-use crate::base::guarded::{Entries, Parts, steps};
+use crate::base::error::Error;
+use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::scalar::Scalar;
+use crate::base::watch::{Stop, Watch};
 use crate::gemm;
 use crate::matrix::{Engine, MatMut, MatRef, Taken};
-use crate::simd::vector::{add_multiple, dot, rescale};
-use crate::simd::{Kernel, dispatch};
+use crate::simd::Kernel;
+use crate::simd::vector::rescale;
 
 /// The columns that are eliminated one by one, between two matrix products.
 const LEAF: usize = 16;
+/// The most that one product updates, between two reports of progress.
+const BATCH: usize = 1024;
 
 /// What [`eliminate`] makes of a square X.
 #[derive(Clone, Copy)]
@@ -72,7 +76,7 @@ impl<E: Entry> Elimination<'_, E> {
             )
         } else {
             (
-                back.as_ref().some_columns(0..sources.len()),
+                back.as_ref().some_columns(sources.start - targets.end..sources.end - targets.end),
                 front.part(rows.clone(), targets.clone()),
             )
         };
@@ -88,20 +92,21 @@ impl<E: Entry> Elimination<'_, E> {
 ///
 /// # Errors
 ///
-/// The row of a pivot that is not positive.
+/// [`Error::NotDefinite`], for a pivot that is not positive.
 pub(super) fn eliminate<T: Scalar, E: Entry<Real = T>>(
     engine: Engine,
     how: Elimination<'_, E>,
     x: &mut MatMut<'_, E>,
     scratch: &mut [E],
-) -> Result<(), usize> {
+    watch: Watch<'_>,
+) -> Result<(), Stop> {
     let n = x.rows();
     for (number, leaf) in (1_usize..).zip(steps(0..n, LEAF)) {
         for turn in leaf.clone() {
             how.between(x, [leaf.start..turn, turn..turn + 1], |a, b, mut c| {
-                dispatch!(engine.kernel, T, |simd| for k in 0..a.columns() {
-                    add_multiple(simd, c.column_mut(0), -b.at(k, 0), a.column(k));
-                });
+                for k in 0..a.columns() {
+                    engine.kernel.add_multiple(c.column_mut(0), -b.at(k, 0), a.column(k));
+                }
             });
             let j = how.columns(turn..turn + 1, n).start;
             let pivot = match how {
@@ -111,7 +116,7 @@ pub(super) fn eliminate<T: Scalar, E: Entry<Real = T>>(
                 }
             };
             if !(pivot > T::zero()) {
-                return Err(j);
+                return Err(Error::NotDefinite { row: j }.into());
             }
             rescale(
                 E::parts_mut(x.column_mut(j).part_mut(how.rows(&(j..j + 1), n))),
@@ -119,9 +124,9 @@ pub(super) fn eliminate<T: Scalar, E: Entry<Real = T>>(
             );
         }
         let span = LEAF << number.trailing_zeros();
-        if leaf.end < n {
-            let turns = [leaf.end - span..leaf.end, leaf.end..n.min(leaf.end + span)];
-            how.between(x, turns, |a, b, c| {
+        for targets in steps(leaf.end..n.min(leaf.end + span), BATCH) {
+            watch(leaf.end, n)?;
+            how.between(x, [leaf.end - span..leaf.end, targets], |a, b, c| {
                 gemm::multiply(engine, -E::one(), a, b, E::one(), c, scratch)
             });
         }
@@ -131,7 +136,7 @@ pub(super) fn eliminate<T: Scalar, E: Entry<Real = T>>(
 
 /// What [`apply`] multiplies by.
 #[derive(Clone, Copy)]
-pub(super) enum Operator {
+pub(super) enum Action {
     Factor,
     Adjoint,
     Inverse,
@@ -142,29 +147,28 @@ pub(super) enum Operator {
 #[inline(never)]
 pub(super) fn apply<T: Scalar, E: Entry<Real = T>>(
     kernel: Kernel,
-    (l, operator): (MatRef<'_, E>, Operator),
+    l: MatRef<'_, E>,
+    action: Action,
     x: &mut MatMut<'_, E>,
 ) {
-    let (n, downward) = (l.rows(), matches!(operator, Operator::Adjoint | Operator::Inverse));
-    dispatch!(kernel, T, |simd| for k in
-        (0..n).map(|turn| if downward { turn } else { n - 1 - turn })
-    {
+    let (n, downward) = (l.rows(), matches!(action, Action::Adjoint | Action::Inverse));
+    for k in (0..n).map(|turn| if downward { turn } else { n - 1 - turn }) {
         let (pivot, under) = (l.at(k, k).real_part(), l.column(k).after(k + 1));
         for c in 0..x.columns() {
             let (own, (top, rest)) = (x.at(k, c), x.column_mut(c).cut(k + 1));
-            let new = match operator {
-                Operator::Factor => {
-                    add_multiple(simd, rest, own, under);
+            let new = match action {
+                Action::Factor => {
+                    kernel.add_multiple(rest, own, under);
                     multiple(pivot, own)
                 }
-                Operator::Inverse => {
-                    add_multiple(simd, rest, multiple(-pivot.recip(), own), under);
+                Action::Inverse => {
+                    kernel.add_multiple(rest, multiple(-pivot.recip(), own), under);
                     multiple(pivot.recip(), own)
                 }
-                Operator::Adjoint => multiple(pivot, own) + dot(simd, under, rest),
-                Operator::InverseAdjoint => multiple(pivot.recip(), own - dot(simd, under, rest)),
+                Action::Adjoint => multiple(pivot, own) + kernel.dot(under, rest),
+                Action::InverseAdjoint => multiple(pivot.recip(), own - kernel.dot(under, rest)),
             };
             top.set(k, new);
         }
-    });
+    }
 }

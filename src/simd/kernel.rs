@@ -45,6 +45,19 @@ pub(crate) enum Isa {
     Avx512(x86::Avx512),
 }
 
+#[cfg(x86_dispatch)]
+impl Isa {
+    /// AVX2, if this includes it.
+    #[inline(always)]
+    pub fn avx2(self) -> Option<x86::Avx2> {
+        match self {
+            Self::Avx2(avx2) => Some(avx2),
+            Self::Avx512(avx512) => Some(avx512.into()),
+            Self::OneLane | Self::Portable => None,
+        }
+    }
+}
+
 impl Kernel {
     /// The kernel with no vector instructions.
     pub const SCALAR: Self = Self(Isa::OneLane);
@@ -140,4 +153,36 @@ macro_rules! dispatch {
     };
 }
 
-pub(crate) use dispatch;
+/// [`dispatch!`] for long code on short vectors, which is slow to compile and gains little from each
+/// instruction set. Where those are found at run time, it is compiled for one lane, for AVX2, and only if it is
+/// worth the `widest` for AVX-512.
+#[cfg(x86_dispatch)]
+macro_rules! dispatch_long {
+    ($kernel:expr, $T:ty, $widest:expr, |$simd:ident| $body:expr) => {
+        match $kernel.isa::<$T>() {
+            $crate::simd::Isa::Avx512($simd) if const { $widest } => $simd.enter(
+                #[inline(always)]
+                || $body,
+            ),
+            isa => match isa.avx2() {
+                Some($simd) => $simd.enter(
+                    #[inline(always)]
+                    || $body,
+                ),
+                None => {
+                    let $simd = $crate::simd::OneLane;
+                    $body
+                }
+            },
+        }
+    };
+}
+
+#[cfg(not(x86_dispatch))]
+macro_rules! dispatch_long {
+    ($kernel:expr, $T:ty, $widest:expr, |$simd:ident| $body:expr) => {
+        $crate::simd::dispatch!($kernel, $T, |$simd| $body)
+    };
+}
+
+pub(crate) use {dispatch, dispatch_long};

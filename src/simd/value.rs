@@ -31,7 +31,7 @@ impl<T: Scalar, S: Simd<T>> Lanes<T, S> {
     }
 
     #[inline(always)]
-    fn operand(self, x: impl Operand<T, S>) -> S::Vector {
+    fn operand(self, x: impl IntoLanes<T, S>) -> S::Vector {
         x.vector(self.simd)
     }
 
@@ -53,13 +53,13 @@ impl<T: Scalar, S: Simd<T>> Lanes<T, S> {
 
     /// Either operand if one is NaN.
     #[inline(always)]
-    pub fn max(self, b: impl Operand<T, S>) -> Self {
+    pub fn max(self, b: impl IntoLanes<T, S>) -> Self {
         self.with(self.simd.max(self.vector, self.operand(b)))
     }
 
     /// Either operand if one is NaN.
     #[inline(always)]
-    pub fn min(self, b: impl Operand<T, S>) -> Self {
+    pub fn min(self, b: impl IntoLanes<T, S>) -> Self {
         self.with(self.simd.min(self.vector, self.operand(b)))
     }
 
@@ -67,16 +67,16 @@ impl<T: Scalar, S: Simd<T>> Lanes<T, S> {
     #[inline(always)]
     pub fn if_less(
         self,
-        b: impl Operand<T, S>,
-        then: impl Operand<T, S>,
-        otherwise: impl Operand<T, S>,
+        b: impl IntoLanes<T, S>,
+        then: impl IntoLanes<T, S>,
+        otherwise: impl IntoLanes<T, S>,
     ) -> Self {
         let (then, otherwise) = (self.operand(then), self.operand(otherwise));
         self.with(self.simd.if_less(self.vector, self.operand(b), then, otherwise))
     }
 
     #[inline(always)]
-    pub fn any_less(self, b: impl Operand<T, S>) -> bool {
+    pub fn any_less(self, b: impl IntoLanes<T, S>) -> bool {
         self.simd.any_less(self.vector, self.operand(b))
     }
 }
@@ -89,18 +89,18 @@ impl<T: Scalar> From<T> for Lanes<T, OneLane> {
 }
 
 /// [`Lanes`], or a scalar.
-pub(crate) trait Operand<T: Scalar, S: Simd<T>>: Copy {
+pub(crate) trait IntoLanes<T: Scalar, S: Simd<T>>: Copy {
     fn vector(self, simd: S) -> S::Vector;
 }
 
-impl<T: Scalar, S: Simd<T>> Operand<T, S> for T {
+impl<T: Scalar, S: Simd<T>> IntoLanes<T, S> for T {
     #[inline(always)]
     fn vector(self, simd: S) -> S::Vector {
         simd.splat(self)
     }
 }
 
-impl<T: Scalar, S: Simd<T>> Operand<T, S> for Lanes<T, S> {
+impl<T: Scalar, S: Simd<T>> IntoLanes<T, S> for Lanes<T, S> {
     #[inline(always)]
     fn vector(self, _: S) -> S::Vector {
         self.vector
@@ -109,7 +109,7 @@ impl<T: Scalar, S: Simd<T>> Operand<T, S> for Lanes<T, S> {
 
 macro_rules! operators {
     ($($name:ident $method:ident),*) => {$(
-        impl<T: Scalar, S: Simd<T>, B: Operand<T, S>> $name<B> for Lanes<T, S> {
+        impl<T: Scalar, S: Simd<T>, B: IntoLanes<T, S>> $name<B> for Lanes<T, S> {
             type Output = Self;
 
             #[inline(always)]

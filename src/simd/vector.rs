@@ -3,7 +3,7 @@
 use super::complex;
 use super::lanes::{Simd, shared};
 use crate::base::entry::Entry;
-use crate::base::guarded::{Parts, guard};
+use crate::base::guarded::{Subslices, missing_slice, spoil};
 use crate::base::scalar::{Scalar, max};
 
 /// Folds pairs of vectors of `x` and `y`, which have one length, into four accumulators, so that
@@ -16,7 +16,7 @@ pub(crate) fn fold<T: Scalar, S: Simd<T>, A: Copy>(
     step: impl Fn(A, S::Vector, S::Vector) -> A,
     merge: impl Fn(A, A) -> A,
 ) -> A {
-    guard(x.len() == y.len());
+    let (x, y) = if x.len() == y.len() { (x, y) } else { (missing_slice(), missing_slice()) };
     let (mut total, mut done) = (start, 0);
     if cfg!(vector_unit) && x.len() >= 8 * S::WIDTH {
         let mut sums = [start; 4];
@@ -47,7 +47,9 @@ pub(crate) fn update<T: Scalar, S: Simd<T>>(
     x: &[T],
     f: impl Fn(S::Vector, S::Vector) -> S::Vector,
 ) {
-    guard(x.len() == y.len());
+    if x.len() != y.len() {
+        return spoil(y);
+    }
     if S::WIDTH == 1 {
         let step = |(y, &x): (&mut T, &T)| *y = simd.sum(f(simd.splat(*y), simd.splat(x)));
         return y.iter_mut().zip(x).for_each(step);

@@ -2,18 +2,18 @@
 
 use num_traits::Zero;
 
+use super::arrangement::{Arrangement, Single};
 use super::entries::EntryLanes;
-use super::layout::{Layout, Single};
 use super::shape::Shape;
 use super::work::Square::{Low, Projection, Vectors};
 use super::work::{FLOOR, Square, VALUE, VALUE_LOW, WEIGHT, Work, in_lanes, stage};
-use crate::base::entry::{Number, multiple};
+use crate::base::entry::{Parts, multiple};
 use crate::base::scalar::{Scalar, max, real};
 use crate::simd::{Kernel, Lanes, OneLane, Simd};
 
 /// What a product is to be.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Product {
+pub(super) enum Contribution {
     Whole,
     /// Added to what is there.
     Added,
@@ -23,7 +23,7 @@ pub(super) enum Product {
 
 /// What Gram and Schmidt found.
 #[derive(Clone, Copy)]
-pub(super) struct Pivots<T> {
+pub(super) struct Orthogonalised<T> {
     /// The least squared length that a column had left, or the first that was not positive.
     pub least: T,
     pub column: usize,
@@ -31,12 +31,12 @@ pub(super) struct Pivots<T> {
     pub overlap: T,
 }
 
-impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
+impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     /// Starts from X̂ = I, with this `matrix` as the projection.
     #[inline(always)]
     pub fn project_on_identity(&mut self, matrix: Square) {
         stage!(self, |work| {
-            let (n, simd) = (work.order(), work.layout.problems());
+            let (n, simd) = (work.order(), work.arrangement.problems());
             for k in 0..n {
                 for j in 0..n {
                     let place = work.column(j);
@@ -66,19 +66,19 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     pub fn clear_low(&mut self) {
         stage!(self, |work| for k in 0..work.order() {
             for j in 0..work.order() {
-                work.put(Low, k, work.column(j), EntryLanes::zero(work.layout.problems()));
+                work.put(Low, k, work.column(j), EntryLanes::zero(work.arrangement.problems()));
             }
         });
     }
 
     /// Multiplies the `left` square by the `right` one. Three rows share each load of the right.
     #[inline(always)]
-    pub fn multiply(&mut self, [left, right, product]: [Square; 3], mode: Product) {
+    pub fn multiply(&mut self, [left, right, product]: [Square; 3], mode: Contribution) {
         let n = self.order();
         for group in 0..self.groups() {
             let own = self.group(group);
             let wanted =
-                if mode == Product::Upper { n.min((group + 1) * L::Pairs::WIDTH) } else { n };
+                if mode == Contribution::Upper { n.min((group + 1) * L::Pairs::WIDTH) } else { n };
             for first in
                 (0..n.div_ceil(3)).map(|block| 3 * block).take_while(|&first| first < wanted)
             {
@@ -93,13 +93,13 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
                         $(let ($i, $sum) = (rows[$at], &mut sums[$at]); $body;)*
                     }};
                 }
-                if mode == Product::Added {
+                if mode == Contribution::Added {
                     each_row!(|i, sum| *sum = self.at(product, i, own));
                 }
                 for k in 0..n {
                     let entry = self.at(right, k, own);
                     each_row!(|i, sum| *sum = match mode {
-                        Product::Upper =>
+                        Contribution::Upper =>
                             self.at_spread(left, k, i).conjugate().mul_add(entry, *sum),
                         _ => self.at_spread(left, i, k).mul_add(entry, *sum),
                     });
@@ -115,8 +115,8 @@ impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
     #[inline(never)]
     pub fn project(&mut self, kernel: Kernel) {
         in_lanes!(self, kernel, |work| stage!(work, |work| {
-            work.multiply([Square::A, Vectors, Low], Product::Whole);
-            work.multiply([Vectors, Low, Projection], Product::Upper);
+            work.multiply([Square::A, Vectors, Low], Contribution::Whole);
+            work.multiply([Vectors, Low, Projection], Contribution::Upper);
         }));
         stage!(self, |work| for j in 0..work.order() {
             let mut weight = T::zero();
@@ -135,7 +135,7 @@ impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
     #[inline(never)]
     pub fn transform(&mut self, kernel: Kernel) {
         in_lanes!(self, kernel, |work| stage!(work, |work| {
-            work.multiply([Vectors, Projection, Low], Product::Whole);
+            work.multiply([Vectors, Projection, Low], Contribution::Whole);
             for group in 0..work.groups() {
                 for k in 0..work.order() {
                     work.put(Vectors, k, work.group(group), work.at(Low, k, work.group(group)));
@@ -189,9 +189,9 @@ impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
     /// Modified Gram and Schmidt in B's inner product, for columns near unit length. It leaves overlaps
     /// that are `negligible`, and stops at a column with no length left.
     #[inline(never)]
-    pub fn orthonormalise(&mut self, negligible: T) -> Pivots<T> {
+    pub fn orthonormalise(&mut self, negligible: T) -> Orthogonalised<T> {
         let n = self.order();
-        let mut pivots = Pivots { least: T::infinity(), column: 0, overlap: T::zero() };
+        let mut pivots = Orthogonalised { least: T::infinity(), column: 0, overlap: T::zero() };
         for j in 0..n {
             let squares = self.normalise(Vectors, j);
             if !(squares >= pivots.least) {

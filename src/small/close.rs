@@ -2,16 +2,16 @@
 
 use num_traits::Zero;
 
-use super::layout::Single;
+use super::arrangement::Single;
 use super::shape::Shape;
 use super::sum::{Sum, dot_rounding};
 use super::work::Square::{Corrections, Low, Projection, Residuals, Vectors};
 use super::work::{
-    BLUR, CLUSTER, CORRECTION, COUPLING, ERROR, FLOOR, RUN, SCALE, VALUE, VALUE_LOW, Work,
+    CLUSTER, CORRECTION, COUPLING, ERROR, FLOOR, RUN, SCALE, UNCERTAINTY, VALUE, VALUE_LOW, Work,
     difference, stage,
 };
 use crate::arith::pair::Pair;
-use crate::base::entry::{Number, lift, multiple};
+use crate::base::entry::{Parts, lift, multiple};
 use crate::base::scalar::{Ratio, Scalar, ratio, real};
 use crate::contract::Goal;
 use crate::simd::OneLane;
@@ -20,17 +20,17 @@ use crate::simd::OneLane;
 /// word, would leave about as much. One that may be noise must be under u, as the next pass would undo it.
 /// From tuning.
 const FINE_ANGLE: Ratio = Ratio(1024, 1);
-/// A coupling is believed if it is this many times the blur of its columns. From tuning.
+/// A coupling is believed if it is this many times the uncertainty of its columns. From tuning.
 const BELIEVED: Ratio = Ratio(2, 1);
 
 impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
     /// Fills in the entries of E that were left infinite. What the step will not remove of their
-    /// couplings is added to the blur, and replaces R as the projection.
+    /// couplings is added to the uncertainty, and replaces R as the projection.
     #[inline(always)]
     pub fn correct_close(&mut self, goal: &Goal<T>) {
         stage!(self, |work| (0..work.order()).for_each(|j| work.find_close_couplings(j)));
         stage!(self, |work| for j in 0..work.order() {
-            work.set_number(FLOOR, j, (work.number(BLUR, j) * BELIEVED.get()).square_root());
+            work.set_number(FLOOR, j, (work.number(UNCERTAINTY, j) * BELIEVED.get()).square_root());
             for i in 0..j {
                 if work.are_close(i, j) {
                     work.correct_pair(i, j, goal.roundoff());
@@ -57,7 +57,7 @@ impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
                         * self.at(Residuals, k, self.column(j));
                     (sum, magnitudes) = (sum + term.get(), magnitudes + term.size().vector);
                 }
-                self.add_to_blurs(i, j, magnitudes * dot_rounding::<T, K::Entry>(n));
+                self.add_to_uncertainties(i, j, magnitudes * dot_rounding::<T, K::Entry>(n));
             }
             self.set_number(COUPLING[0], i, sum.real_part());
             if Self::PARTS > 1 {
@@ -65,18 +65,18 @@ impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
             }
         }
         for i in 0..n {
-            let sum = Number::of_parts(self.number(COUPLING[0], i), self.number(COUPLING[1], i));
+            let sum = Parts::of_parts(self.number(COUPLING[0], i), self.number(COUPLING[1], i));
             self.set_entry(Projection, i, j, sum);
         }
     }
 
-    /// Covers a coupling of this `size` by the product of the roots of two blurs. Each gets a share by its
+    /// Covers a coupling of this `size` by the product of the roots of two uncertainties. Each gets a share by its
     /// scale.
     #[inline(never)]
-    fn add_to_blurs(&mut self, i: usize, j: usize, size: T) {
+    fn add_to_uncertainties(&mut self, i: usize, j: usize, size: T) {
         let share = self.number(SCALE, j).square_root() / self.number(SCALE, i).square_root();
-        self.set_number(BLUR, i, self.number(BLUR, i) + size / share);
-        self.set_number(BLUR, j, self.number(BLUR, j) + size * share);
+        self.set_number(UNCERTAINTY, i, self.number(UNCERTAINTY, i) + size / share);
+        self.set_number(UNCERTAINTY, j, self.number(UNCERTAINTY, j) + size * share);
     }
 
     /// Takes x̂ᵢᴴBx̂ⱼ off in equal halves, which leaves the mean of the two couplings.
@@ -94,7 +94,11 @@ impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
             (turn, coupling) = (coupling.each_part(|part| part / gap), turn);
         }
         self.set_mirrored(Projection, i, j, coupling);
-        self.add_to_blurs(i, j, coupling.real_part().abs() + coupling.imaginary_part().abs());
+        self.add_to_uncertainties(
+            i,
+            j,
+            coupling.real_part().abs() + coupling.imaginary_part().abs(),
+        );
 
         let overlap = multiple(half, self.accurate_overlap(i, j));
         for (row, column, entry) in [(i, j, turn - overlap), (j, i, -(turn + overlap).conjugate())]
@@ -102,7 +106,11 @@ impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
             self.set_entry(Corrections, row, column, entry);
             let square = entry.squared_modulus();
             self.set_number(CORRECTION, column, self.number(CORRECTION, column) + square);
-            self.set_number(BLUR, column, self.number(BLUR, column) + gap.abs() * square);
+            self.set_number(
+                UNCERTAINTY,
+                column,
+                self.number(UNCERTAINTY, column) + gap.abs() * square,
+            );
         }
     }
 

@@ -3,13 +3,14 @@
 //! Each of Jacobi's rotations waits for two roots, and there are three times as many. So QL is the faster
 //! wherever its code costs nothing.
 
-use super::layout::Single;
+use super::arrangement::Single;
 use super::shape::{Shape, Slices};
 use super::work::Square::{self, Low, Projection, Vectors};
 use super::work::{VALUE, VALUE_LOW, WEIGHT, Work, stage};
-use crate::base::entry::Number;
-use crate::base::guarded::{Entries, Parts};
+use crate::base::entry::Parts;
+use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::{Scalar, max, min};
+use crate::base::watch::unwatched;
 use crate::matrix::MatMut;
 use crate::simd::{Kernel, OneLane};
 use crate::start::decompose_by_ql;
@@ -60,13 +61,14 @@ impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
             let Slices { lists, squares, .. } = work.slices();
             let (x, scratch) = squares.after_mut(low).cut(projection - low);
             let values = lists.part_mut(VALUE.0 * n..(VALUE.0 + 1) * n);
-            let scratch = Number::entries_mut(scratch).part_mut(0..n * n);
+            let scratch = Parts::entries_mut(scratch).part_mut(0..n * n);
             // If it fails to converge, the residuals show that.
-            decompose_by_ql::<T, K::Entry>(
+            let _ = decompose_by_ql::<T, K::Entry>(
                 kernel,
                 values,
-                &mut MatMut::packed(Number::entries_mut(x), n, n),
+                &mut MatMut::packed(Parts::entries_mut(x), n, n),
                 scratch,
+                &mut unwatched,
             );
             for k in 0..n {
                 work.set_number(VALUE_LOW, k, T::zero());

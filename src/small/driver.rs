@@ -2,20 +2,20 @@
 
 use core::ops::ControlFlow;
 
+use super::arrangement::Single;
 use super::estimate::Pass;
 use super::judge::Judgement;
-use super::layout::Single;
-use super::load::Matrices;
+use super::load::Input;
 use super::output::LowWords;
 use super::shape::Shape;
 use super::start::Origin;
 use super::task::Task;
 use super::work::{CORRECTION, Square, Work, in_lanes, stage};
-use crate::base::entry::Number;
+use crate::base::entry::Parts;
 use crate::base::error::Error;
 use crate::base::guarded::slip;
 use crate::base::scalar::{Ratio, Scalar, max, real};
-use crate::contract::{Event, Iteration, Reason, Status, Summary};
+use crate::contract::{Ending, Event, Iteration, Reason, Summary};
 use crate::simd::OneLane;
 
 // These come from tuning.
@@ -63,7 +63,7 @@ where
 {
     #[inline(always)]
     pub fn new(shape: K, memory: K::Memory<'a>, task: Task<T>, observer: O) -> Self {
-        let work = Work { shape, layout: Single(OneLane), memory };
+        let work = Work { shape, arrangement: Single(OneLane), memory };
         Self { work, task, low: None, summary: Summary::new(), observer }
     }
 
@@ -72,15 +72,19 @@ where
     #[inline(always)]
     pub fn run(
         &mut self,
-        matrices: impl Matrices<T, K::Entry>,
+        matrices: impl Input<T, K::Entry>,
         origin: Option<Origin>,
     ) -> Result<(), Error> {
         let Self { work, task, summary, .. } = self;
         if work.order() == 0 {
-            (summary.status, summary.estimate) = (Status::Met, task.goal.least_rounding());
+            summary.estimate = task.goal.least_rounding();
+            let _ = summary.conclude(
+                &task.goal,
+                Ending { reached: Ok(()), excess: Reason::Rounding },
+                false,
+            );
             return Ok(());
         }
-        let asked = task.goal.tolerance();
         task.scale = matrices.scale()?;
         work.load(matrices, task.scale);
         work.weigh();
@@ -90,14 +94,9 @@ where
             summary.condition = task.mass.condition;
         }
         match origin {
-            Some(origin) => self.go_on_from(origin)?,
-            None => self.go_on_afresh()?,
+            Some(origin) => self.go_on_from(origin),
+            None => self.go_on_afresh(),
         }
-        if K::HAS_MASS {
-            let Summary { status, condition, .. } = &mut self.summary;
-            *status = self.task.goal.status_with_mass(*condition, asked, *status);
-        }
-        Ok(())
     }
 
     #[inline(always)]
@@ -123,13 +122,13 @@ where
             };
             let is_fresh = adopted.is_replaced || origin == Origin::Signs;
             self.summary.restarted |= adopted.is_replaced;
-            self.begin(Beginning {
+            let has_stalled = self.begin(Beginning {
                 is_careful: origin == Origin::Unfinished,
                 may_stay: origin == Origin::Caller && adopted.moved.is_zero(),
                 moved: if is_fresh { T::zero() } else { adopted.moved },
                 patience: if is_fresh { PATIENCE } else { PATIENCE_WITH_A_START },
             });
-            if is_fresh || self.summary.status != Status::NotMet(Reason::Stalled) {
+            if is_fresh || !has_stalled {
                 return Ok(());
             }
             (origin, self.summary.restarted) = (Origin::Signs, true);
@@ -138,17 +137,17 @@ where
 
     /// Goes on from X̂ and λ̂ in one word.
     #[inline(always)]
-    fn begin(&mut self, mut beginning: Beginning<T>) {
+    fn begin(&mut self, mut beginning: Beginning<T>) -> bool {
         beginning.is_careful |= K::HAS_OPTIONS && self.task.goal.has_two_words();
         if beginning.is_careful {
             self.work.clear_low();
         }
-        self.iterate(beginning);
+        self.iterate(beginning)
     }
 
-    /// Takes passes, and writes the outputs.
+    /// Takes passes, and writes the outputs. Returns whether they have stalled.
     #[inline(never)]
-    fn iterate(&mut self, beginning: Beginning<T>) {
+    fn iterate(&mut self, beginning: Beginning<T>) -> bool {
         let Beginning { mut is_careful, mut may_stay, mut moved, patience } = beginning;
         let (mut passes, mut judged, mut measured) = (0, Judgement::default(), None);
         let ending = loop {
@@ -193,7 +192,7 @@ where
                 () => is_careful |= !has_rotated || judged.has_cluster || passes > 1,
             }
         };
-        self.finish(&judged, ending);
+        self.finish(&judged, ending)
     }
 
     /// Finds the residuals and E. Returns whether some columns are close.
@@ -259,12 +258,12 @@ where
 
     /// Writes the outputs. The `ending` is the reason to give, if they are not met.
     #[inline(always)]
-    fn finish(&mut self, judged: &Judgement<T>, ending: Reason) {
+    fn finish(&mut self, judged: &Judgement<T>, ending: Reason) -> bool {
         let Self { work, task, low, summary, .. } = self;
         if !task.keep_signs {
             in_lanes!(work, task.kernel, |work| work.orient(task));
         }
-        work.deliver(task, (judged, ending), low.as_deref_mut(), summary);
+        let has_stalled = work.deliver(task, (judged, ending), low.as_deref_mut(), summary);
         stage!(work, |work| for j in 0..work.order() {
             for k in 0..work.order() {
                 let (entry, place) =
@@ -274,6 +273,7 @@ where
                     .map_or_else(slip, |to| *to = entry);
             }
         });
+        has_stalled
     }
 }
 

@@ -2,11 +2,11 @@
 //!
 //! It needs no random probe, and every rounding in it is taken at its worst.
 
-use super::layout::Layout;
+use super::arrangement::Arrangement;
 use super::shape::Shape;
 use super::sum::noise;
 use super::task::Task;
-use super::work::{BLUR, CLUSTER, CORRECTION, ERROR, STEP_NOISE, Work, difference, stage};
+use super::work::{CLUSTER, CORRECTION, ERROR, STEP_NOISE, UNCERTAINTY, Work, difference, stage};
 use crate::base::scalar::{Ratio, Scalar, ratio, real};
 use crate::simd::Lanes;
 
@@ -14,7 +14,7 @@ use crate::simd::Lanes;
 
 /// Nothing is known unless ‖E‖_F is under this. Then the basis is near orthonormal.
 pub(super) const LARGEST_STEP: Ratio = Ratio(1, 8);
-/// A column is known if the blurs over its gaps add up to under this. Each higher order is then that much
+/// A column is known if the uncertainties over its gaps add up to under this. Each higher order is then that much
 /// smaller than the one before,
 const SEPARATION: Ratio = Ratio(1, 16);
 /// and this many times the second covers them all.
@@ -32,13 +32,13 @@ pub(super) struct Pass {
     pub takes_step: bool,
 }
 
-impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
+impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     /// Sets the errors, once E is whole.
     #[inline(always)]
     pub fn estimate(&mut self, task: &Task<T>, pass: Pass) {
         stage!(self, |work| {
             let (n, goal) = (work.order(), &task.goal);
-            let step = work.layout.spread(work.total(CORRECTION).sqrt());
+            let step = work.arrangement.spread(work.total(CORRECTION).sqrt());
             let of_product = goal.roundoff() * goal.root() * real(Self::PARTS * (n + 3));
             let left = if pass.takes_step { T::zero() } else { T::one() };
             let by_length = step * NOT_ORTHONORMAL.get::<T>()
@@ -53,15 +53,15 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
             for group in 0..work.groups() {
                 let own = work.group(group);
                 let (value, cluster) = (work.value(own), work.get(CLUSTER, own));
-                let (blur, zero) = (work.get(BLUR, own), Lanes::zero(own.simd));
+                let (uncertainty, zero) = (work.get(UNCERTAINTY, own), Lanes::zero(own.simd));
                 // Σhᵢ/γ, Σhᵢhⱼ/γ² and the largest 1/γ, over the gaps γ to other clusters.
                 let (mut others, mut both, mut nearest) = (zero, zero, zero);
                 for i in 0..n {
                     let gap = difference(value, work.value_spread(i)).abs();
                     let apart = (cluster - work.get_spread(CLUSTER, i)).abs();
                     let inverse = apart.if_less(ratio::<T>(1, 2), zero, (zero + T::one()) / gap);
-                    let other = work.get_spread(BLUR, i) * inverse;
-                    (others, both) = (others + other, other.mul_add(blur * inverse, both));
+                    let other = work.get_spread(UNCERTAINTY, i) * inverse;
+                    (others, both) = (others + other, other.mul_add(uncertainty * inverse, both));
                     nearest = nearest.max(inverse);
                 }
                 let squares = work.get(CORRECTION, own);
@@ -69,8 +69,11 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
                 let error =
                     second * MARGIN.get::<T>() + squares.sqrt() * by_length + least * goal.root();
                 let error = error.if_less(T::one(), error, T::one());
-                let error =
-                    blur.mul_add(nearest, others).if_less(SEPARATION.get::<T>(), error, T::one());
+                let error = uncertainty.mul_add(nearest, others).if_less(
+                    SEPARATION.get::<T>(),
+                    error,
+                    T::one(),
+                );
                 work.set(ERROR, own, step.if_less(LARGEST_STEP.get::<T>(), error, T::one()));
             }
         });

@@ -1,7 +1,7 @@
 //! Cyclic Jacobi, with a rule for leaving small entries to the step that follows.
 
+use super::arrangement::Arrangement;
 use super::entries::EntryLanes;
-use super::layout::Layout;
 use super::shape::Shape;
 use super::work::Square::{Projection, Vectors};
 use super::work::{FLOOR, Square, Work, stage};
@@ -11,7 +11,7 @@ use crate::simd::{Lanes, Simd};
 /// Convergence is quadratic, and n = 1000 takes about a dozen. If this is reached, the residuals show it.
 const MAX_SWEEPS: usize = 30;
 
-impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
+impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     /// Rotates the projection until it is nearly diagonal, and the vectors with it. Returns about the
     /// largest angle that it turned by, in any problem.
     ///
@@ -21,7 +21,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     #[inline(always)]
     pub fn jacobi(&mut self, angle: T) -> T {
         stage!(self, |work| {
-            let mut largest = Lanes::zero(work.layout.problems());
+            let mut largest = Lanes::zero(work.arrangement.problems());
             for _ in 0..MAX_SWEEPS {
                 let mut has_turned = false;
                 for p in 0..work.order() {

@@ -2,14 +2,14 @@
 
 use core::ops::Range;
 
+use super::arrangement::Alone;
 use super::estimate::LARGEST_STEP;
-use super::layout::Alone;
 use super::shape::Shape;
 use super::task::Task;
 use super::work::{
-    BLUR, CLUSTER, CORRECTION, ERROR, SCALE, Square, VALUE, WEIGHT, Work, difference, stage,
+    CLUSTER, CORRECTION, ERROR, SCALE, Square, UNCERTAINTY, VALUE, WEIGHT, Work, difference, stage,
 };
-use crate::base::entry::Number;
+use crate::base::entry::Parts;
 use crate::base::scalar::{Ratio, Scalar, max, min, real};
 use crate::contract::{Findings, Goal, Readiness, no_estimate};
 
@@ -18,11 +18,11 @@ const POLISHED: Ratio = Ratio(1, 16);
 
 // These come from analysis.
 
-/// A known eigenvalue is within this many times the blur of its cluster.
+/// A known eigenvalue is within this many times the uncertainty of its cluster.
 const VALUE_MARGIN: Ratio = Ratio(5, 4);
-/// Any is within this many times the blur of all columns, plus this many times max|λ|·‖E‖_F².
+/// Any is within this many times the uncertainty of all columns, plus this many times max|λ|·‖E‖_F².
 const UNKNOWN_VALUE: [Ratio; 2] = [Ratio(4, 1), Ratio(16, 1)];
-/// Careful passes take the blur of a cluster under this many n⁴·u³ of its scale. It is not resolved further.
+/// Careful passes take the uncertainty of a cluster under this many n⁴·u³ of its scale. It is not resolved further.
 const FINEST: Ratio = Ratio(64, 1);
 
 /// What a pass has come to, for the wanted columns and their clusters.
@@ -34,7 +34,7 @@ pub(super) struct Judgement<T> {
     /// max|λ|.
     pub norm: T,
     pub values_are_met: bool,
-    /// Whether small clusters are resolved as far as a looser δ would owe.
+    /// Whether small clusters are resolved as far as a looser δ would promise.
     pub is_resolved: bool,
     pub has_cluster: bool,
 }
@@ -43,7 +43,7 @@ pub(super) struct Judgement<T> {
 struct Found<T> {
     /// With its rounding.
     error: T,
-    blur: T,
+    uncertainty: T,
     /// What the error of its eigenvalue may be.
     budget: T,
     is_resolved: bool,
@@ -106,12 +106,12 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
                 let (error, is_wanted) = (work.number(ERROR, j), columns.contains(&j));
                 let mut found = Found {
                     error: error + goal.least_rounding(),
-                    blur: work.number(BLUR, j),
+                    uncertainty: work.number(UNCERTAINTY, j),
                     budget: goal.value_budget(work.number(VALUE, j), work.number(SCALE, j), norm),
                     is_resolved: true,
                 };
-                let is_tied_to_next = j + 1 < n && work.is_tied_to_last(j + 1);
-                if is_tied_to_next || work.is_tied_to_last(j) {
+                let is_joined_to_next = j + 1 < n && work.is_joined_to_last(j + 1);
+                if is_joined_to_next || work.is_joined_to_last(j) {
                     found = work.judge_cluster(work.number(CLUSTER, j), goal, norm);
                     judged.is_resolved &= found.is_resolved || !is_wanted;
                     judged.has_cluster = true;
@@ -120,7 +120,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
                         found.error = T::one();
                     }
                 }
-                let mut value_error = found.blur * VALUE_MARGIN.get();
+                let mut value_error = found.uncertainty * VALUE_MARGIN.get();
                 if !(found.error < T::one()) {
                     (found.error, value_error) = (T::one(), work.unknown_value(task, norm));
                 }
@@ -132,7 +132,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
                     work.slices().findings,
                     (n, j),
                     [found.error, value_error],
-                    is_wanted && is_tied_to_next,
+                    is_wanted && is_joined_to_next,
                 );
             }
             (judged.columns, judged.norm) = (columns, norm);
@@ -141,17 +141,18 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
     }
 
     #[inline(always)]
-    fn is_tied_to_last(&self, j: usize) -> bool {
+    fn is_joined_to_last(&self, j: usize) -> bool {
         self.number(CLUSTER, j) < real(j)
     }
 
     /// The `wanted` columns, widened to whole clusters.
     #[inline(always)]
     fn closure(&self, mut wanted: Range<usize>) -> Range<usize> {
-        while !wanted.is_empty() && self.is_tied_to_last(wanted.start) {
+        while !wanted.is_empty() && self.is_joined_to_last(wanted.start) {
             wanted.start -= 1;
         }
-        while !wanted.is_empty() && wanted.end < self.order() && self.is_tied_to_last(wanted.end) {
+        while !wanted.is_empty() && wanted.end < self.order() && self.is_joined_to_last(wanted.end)
+        {
             wanted.end += 1;
         }
         wanted
@@ -160,31 +161,31 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
     /// What holds for each column of a cluster, as any one may have the error of all.
     ///
     /// Where pairs have scales of their own, a column of a large scale may be mixed into others and lend
-    /// them its own. The blur must then be small for the least scale that two true vectors could share.
+    /// them its own. The uncertainty must then be small for the least scale that two true vectors could share.
     #[cfg_attr(for_size, inline(always))]
     #[cfg_attr(not(for_size), inline(never))]
     fn judge_cluster(&self, cluster: T, goal: &Goal<T>, norm: T) -> Found<T> {
         let (n, zero) = (self.order(), T::zero());
-        let (mut size, mut squares, mut blur, mut relative, mut worst) =
+        let (mut size, mut squares, mut uncertainty, mut relative, mut worst) =
             (0, zero, zero, zero, zero);
         let (mut least_scale, mut lightest, mut others) = (T::infinity(), zero, zero);
         let (mut first, mut width) = ([zero.into(); 2], zero);
         for j in (0..n).filter(|&j| self.number(CLUSTER, j) == cluster) {
             let (own, scale, error) =
-                (self.number(BLUR, j), self.number(SCALE, j), self.number(ERROR, j));
+                (self.number(UNCERTAINTY, j), self.number(SCALE, j), self.number(ERROR, j));
             if size == 0 {
                 first = self.value(self.column(j));
             }
             (size, width) = (size + 1, difference(self.value(self.column(j)), first).vector);
-            (squares, blur, relative) =
-                (squares + error * error, blur + own, relative + own / scale);
+            (squares, uncertainty, relative) =
+                (squares + error * error, uncertainty + own, relative + own / scale);
             (worst, least_scale) = (max(worst, own / scale), min(least_scale, scale));
             let lightness = self.lightness(j);
             (lightest, others) = (max(lightest, lightness), others + min(lightest, lightness));
         }
-        // A tie goes by the larger scale of two vectors, and some mixture of those has no part along the
+        // A cluster goes by the larger scale of two vectors, and some mixture of those has no part along the
         // lightest column. No scale is under |λ| either. And two columns have the sum of the true scales.
-        let seen = blur / relative;
+        let seen = uncertainty / relative;
         let sure = max(first[0].vector.abs(), (others + others).recip());
         let held_to = if size > 2 { min(seen, sure) } else { seen };
         let finest = real::<T>(n * n) * real(n * n) * (T::UNIT_ROUNDOFF * FINEST.get()) * seen;
@@ -192,8 +193,8 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
         let widths = [zero, width / min(least_scale, resolvable)];
         Found {
             error: squares.square_root() + goal.least_rounding() * real::<T>(size).square_root(),
-            blur,
-            budget: goal.tied_value_budget(held_to, norm),
+            uncertainty,
+            budget: goal.clustered_value_budget(held_to, norm),
             is_resolved: worst * (seen / resolvable)
                 <= goal.resolved_coupling(size, widths, Readiness::Usual),
         }
@@ -218,11 +219,12 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
     /// What holds for an eigenvalue whose column is unknown, by its rank.
     #[inline]
     fn unknown_value(&self, task: &Task<T>, norm: T) -> T {
-        let (blur, step) = (self.total(BLUR).vector, self.total(CORRECTION).vector);
+        let (uncertainty, step) = (self.total(UNCERTAINTY).vector, self.total(CORRECTION).vector);
         // No part of an entry of A reaches 2.
         let most =
             norm + real::<T>(2 * Self::PARTS * self.order()) * task.mass.reach * task.mass.reach;
-        let by_residuals = blur * UNKNOWN_VALUE[0].get() + norm * step * UNKNOWN_VALUE[1].get();
+        let by_residuals =
+            uncertainty * UNKNOWN_VALUE[0].get() + norm * step * UNKNOWN_VALUE[1].get();
         if step < LARGEST_STEP.get::<T>() * LARGEST_STEP.get() {
             min(most, by_residuals)
         } else {

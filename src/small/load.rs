@@ -2,14 +2,13 @@
 
 use num_traits::Zero;
 
-use super::layout::{Alone, Layout};
+use super::arrangement::{Alone, Arrangement};
 use super::shape::Shape;
 use super::task::Task;
 use super::work::{FLOOR, Square, UNIT, WEIGHT, Work, stage};
 use crate::arith::self_test::keeps_subnormals;
-use crate::base::entry::{Entry, Number};
+use crate::base::entry::{Entry, Parts};
 use crate::base::error::Error;
-use crate::base::guarded::Entries;
 use crate::base::scalar::{Scalar, Scale, min, real};
 use crate::contract::{check_flushed, least_scale, root_slack};
 use crate::matrix::Half;
@@ -17,7 +16,7 @@ use crate::problem::Pencil;
 use crate::simd::Lanes;
 
 /// A alone, or a pencil.
-pub(crate) trait Matrices<T: Scalar, E: Entry<Real = T>>: Copy {
+pub(crate) trait Input<T: Scalar, E: Entry<Real = T>>: Copy {
     /// Checks the entries, and returns what takes the eigenvalues to the scale of the work.
     fn scale(self) -> Result<Scale<T>, Error>;
 
@@ -36,7 +35,7 @@ pub(crate) trait Matrices<T: Scalar, E: Entry<Real = T>>: Copy {
     fn check_flushed(self, scale: Scale<T>, least: T) -> Result<(), Error>;
 }
 
-impl<T: Scalar, E: Entry<Real = T>, H: Half<E>> Matrices<T, E> for [H; 1] {
+impl<T: Scalar, E: Entry<Real = T>, H: Half<E>> Input<T, E> for [H; 1] {
     #[inline(always)]
     fn scale(self) -> Result<Scale<T>, Error> {
         Ok(Scale::normalising(self[0].largest_entry("the matrix")?))
@@ -56,7 +55,7 @@ impl<T: Scalar, E: Entry<Real = T>, H: Half<E>> Matrices<T, E> for [H; 1] {
     }
 }
 
-impl<T: Scalar, E: Entry<Real = T>> Matrices<T, E> for &Pencil<'_, T, E> {
+impl<T: Scalar, E: Entry<Real = T>> Input<T, E> for &Pencil<'_, T, E> {
     fn scale(self) -> Result<Scale<T>, Error> {
         Ok(self.scale)
     }
@@ -70,7 +69,7 @@ impl<T: Scalar, E: Entry<Real = T>> Matrices<T, E> for &Pencil<'_, T, E> {
     }
 
     fn unit(self, k: usize) -> T {
-        self.length_scale.apply(self.units.at(k * E::PARTS))
+        self.units.of(k * E::PARTS)
     }
 
     fn check_flushed(self, scale: Scale<T>, least: T) -> Result<(), Error> {
@@ -81,7 +80,7 @@ impl<T: Scalar, E: Entry<Real = T>> Matrices<T, E> for &Pencil<'_, T, E> {
 impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
     /// Writes both triangles of the matrices at this `scale`.
     #[inline(always)]
-    pub fn load(&mut self, matrices: impl Matrices<T, K::Entry>, scale: Scale<T>) {
+    pub fn load(&mut self, matrices: impl Input<T, K::Entry>, scale: Scale<T>) {
         stage!(self, |work| {
             for k in 0..work.order() {
                 // A sparse matrix leaves some entries out.
@@ -101,7 +100,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
 
     /// The same, over zeros.
     #[inline(always)]
-    pub fn load_entries(&mut self, matrices: impl Matrices<T, K::Entry>, scale: Scale<T>) {
+    pub fn load_entries(&mut self, matrices: impl Input<T, K::Entry>, scale: Scale<T>) {
         matrices.visit_a(
             scale,
             #[inline(always)]
@@ -129,7 +128,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
     #[inline(always)]
     pub fn check_environment(
         &self,
-        matrices: impl Matrices<T, K::Entry>,
+        matrices: impl Input<T, K::Entry>,
         task: &mut Task<T>,
     ) -> Result<(), Error> {
         if keeps_subnormals::<T>() {
@@ -148,12 +147,12 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
     }
 }
 
-impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
+impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     /// Looks for mixed units, and sets the weights of the rows.
     #[inline(always)]
     pub fn weigh(&mut self) {
         stage!(self, |work| {
-            let (n, zero) = (work.order(), Lanes::zero(work.layout.problems()));
+            let (n, zero) = (work.order(), Lanes::zero(work.arrangement.problems()));
             let (mut lowest, mut highest) = (zero, zero);
             // The floors hold the roots of the diagonal for the while.
             for k in 0..n {

@@ -1,11 +1,11 @@
 //! Whether B is definite, and its condition number.
 
-use super::layout::Single;
+use super::arrangement::Single;
 use super::shape::Shape;
-use super::task::{Mass, Task};
+use super::task::{MassBounds, Task};
 use super::work::Square::{B, Projection};
 use super::work::{FLOOR, VALUE, Work};
-use crate::base::entry::{Number, multiple};
+use crate::base::entry::{Parts, multiple};
 use crate::base::error::Error;
 use crate::base::scalar::{Ratio, Scalar, max, min, real};
 use crate::contract::is_singular;
@@ -45,7 +45,7 @@ impl<T: Scalar, K: Shape<Real = T>> Work<'_, K, Single<OneLane>> {
         // The scaled diagonal is from 1/4 to 1.
         let [stretch, reach] =
             [most, real::<T>(4) / least].map(|norm| (norm * MARGIN.get()).square_root());
-        task.set_mass(Mass { condition, stretch, reach });
+        task.set_mass(MassBounds { condition, stretch, reach });
         Ok(())
     }
 

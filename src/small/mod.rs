@@ -4,8 +4,8 @@
 //! It is written once, for real and complex entries, with or without B, and for a single problem or one in
 //! each SIMD lane. [`driver`] is the place to start. Each module uses only those before it in the list.
 
+mod arrangement;
 mod entries;
-mod layout;
 mod shape;
 mod sum;
 mod task;
@@ -30,10 +30,12 @@ mod judge;
 mod output;
 
 mod driver;
+mod run;
 mod stack;
 
 pub(crate) use driver::{Solve, unobserved};
-pub(crate) use load::Matrices;
+pub(crate) use load::Input;
+pub(crate) use run::solve;
 pub(crate) use shape::{AnyOrder, Arrays, KnownOrder, Shape, lists, room_len, squares};
 pub(crate) use stack::{Batch, batch_len};
 pub(crate) use start::Origin;

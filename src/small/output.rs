@@ -1,22 +1,22 @@
-//! The result in its final form: signs or phases, rounding, and the caller's units and layout.
+//! The result in its final form: signs or phases, rounding, and the caller's units and arrangement.
 
 use core::ops::Range;
 
 use num_traits::Zero;
 
+use super::arrangement::{Alone, Arrangement};
 use super::entries::EntryLanes;
 use super::judge::Judgement;
-use super::layout::{Alone, Layout};
 use super::shape::{Shape, Slices};
 use super::sum::{RealSum, Sum, Words};
 use super::task::Task;
 use super::work::Square::{self, Low, Vectors};
 use super::work::{ERROR, Place, UNIT, VALUE, VALUE_LOW, Work, stage};
 use crate::arith::pair::Pair;
-use crate::base::entry::{Entry, Number, multiple};
+use crate::base::entry::{Entry, Parts, multiple};
 use crate::base::guarded::{Entries, slip};
 use crate::base::scalar::{Scalar, max, min, ratio, real};
-use crate::contract::{Delivery, Findings, Reason, Summary, lead_over_largest};
+use crate::contract::{Delivery, Findings, Reason, Status, Summary, lead_over_largest};
 use crate::matrix::MatMut;
 use crate::simd::{Lanes, Simd};
 
@@ -26,7 +26,7 @@ pub(crate) type LowWords<'a, 'm, T, E> = &'a mut (&'m mut [T], MatMut<'m, E>);
 /// The component of each of some columns that is to be positive, and its row.
 type Pivots<E, S> = (Words<E, S>, Lanes<<E as Entry>::Real, S>);
 
-impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
+impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     /// Makes the first of the largest components of each column real and positive.
     #[inline(always)]
     pub fn orient(&mut self, task: &Task<T>) {
@@ -69,7 +69,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
         if K::HAS_MASS {
             self.get_spread(UNIT, k)
         } else {
-            Lanes::splat(self.layout.pairs(), T::one())
+            Lanes::splat(self.arrangement.pairs(), T::one())
         }
     }
 
@@ -164,7 +164,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
     }
 
     /// Writes all but the first word of the vectors, and completes the `summary`. The `ending` is the reason
-    /// to give, if the goal is not met.
+    /// to give, if the goal is not met. Returns whether the solve has stalled.
     #[inline(always)]
     pub fn deliver(
         &mut self,
@@ -172,7 +172,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
         (judged, ending): (&Judgement<T>, Reason),
         low: Option<LowWords<'_, '_, T, K::Entry>>,
         summary: &mut Summary<T>,
-    ) {
+    ) -> bool {
         let tolerance = task.goal.largest_estimate();
         summary.estimate =
             judged.estimate(self.rounding(task, judged.columns.clone(), tolerance - judged.error));
@@ -197,7 +197,8 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
                     (0..n).for_each(|k| vectors.set(k, j, work.delivered(Low, k, j)));
                 }
             }
-            delivery.conclude(if is_reached { Ok(()) } else { Err(ending) }, summary);
-        });
+            let ending = delivery.close(if is_reached { Ok(()) } else { Err(ending) }, summary);
+            summary.conclude(&task.goal, ending, K::HAS_MASS) == Status::NotMet(Reason::Stalled)
+        })
     }
 }

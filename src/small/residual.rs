@@ -3,14 +3,14 @@
 //! A *careful* pass takes X̂ and λ̂ in two words, and sums in three. Any other takes them in one, and sums
 //! in two.
 
+use super::arrangement::Arrangement;
 use super::entries::EntryLanes;
-use super::layout::Layout;
 use super::shape::Shape;
 use super::sum::{RealSum, Sum, dot_rounding, noise};
 use super::task::Task;
 use super::work::Square::{self, A, B, Duals, DualsLow, Low, Residuals, Vectors};
 use super::work::{
-    BLUR, DEFECT, Place, RESIDUAL_NOISE, SCALE, VALUE, VALUE_LOW, WEIGHT, Work, stage,
+    DEFECT, Place, RESIDUAL_NOISE, SCALE, UNCERTAINTY, VALUE, VALUE_LOW, WEIGHT, Work, stage,
 };
 use crate::arith::eft::lanewise::two_sum;
 use crate::base::scalar::{Scalar, real};
@@ -23,12 +23,12 @@ const SHIFT_ROUNDING: usize = 4;
 /// The most operations that a term of a sum takes.
 const OPERATIONS: usize = 64;
 
-impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
+impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     /// Sets λ̂ to the Rayleigh quotients, and R to their residuals.
     #[inline(always)]
     pub fn find_residuals<const CAREFUL: bool>(&mut self, task: &Task<T>) {
         stage!(self, |work| {
-            let norm = work.layout.spread(work.norm());
+            let norm = work.arrangement.spread(work.norm());
             for group in 0..work.groups() {
                 work.find_some::<CAREFUL>(work.group(group), norm, task);
             }
@@ -97,7 +97,11 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
         let of_flushing = task.underflow * real(OPERATIONS * Self::PARTS * n) * coarseness;
         self.set(RESIDUAL_NOISE, own, of_sums + of_shift + of_flushing);
         // The shift would have been exact for a column of unit length.
-        self.set(BLUR, own, (shift * defect).abs() + magnitudes * dot_rounding::<T, K::Entry>(n));
+        self.set(
+            UNCERTAINTY,
+            own,
+            (shift * defect).abs() + magnitudes * dot_rounding::<T, K::Entry>(n),
+        );
         self.set(DEFECT, own, defect);
         self.set(SCALE, own, scale);
     }

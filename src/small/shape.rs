@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use crate::base::entry::Entry;
-use crate::base::guarded::Parts;
+use crate::base::guarded::Subslices;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::ScratchLen;
 use crate::contract::Findings;

@@ -1,17 +1,17 @@
 //! Putting the eigenpairs in ascending order.
 
-use super::layout::Layout;
+use super::arrangement::Arrangement;
 use super::shape::{Shape, squares};
 use super::work::{Place, SORTED_LISTS, Work, difference, stage};
 use crate::base::scalar::{Scalar, ratio};
 use crate::simd::{Lanes, Simd};
 
-impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
+impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     /// A selection sort by λ̂. Each column takes its residual, its dual and the [`SORTED_LISTS`] along.
     #[inline(always)]
     pub fn sort(&mut self) {
         stage!(self, |work| {
-            let (n, zero) = (work.order(), Lanes::zero(work.layout.problems()));
+            let (n, zero) = (work.order(), Lanes::zero(work.arrangement.problems()));
             for j in 0..n.saturating_sub(1) {
                 // How far after j the least is.
                 let (mut least, mut distance, mut count) = (work.value(work.column(j)), zero, zero);

@@ -6,18 +6,18 @@
 use core::marker::PhantomData;
 use core::ops::Range;
 
+use super::arrangement::{Abreast, OneOf};
 use super::driver::{Solve, products, unobserved};
 use super::estimate::Pass;
 use super::judge::Judgement;
-use super::layout::{Abreast, OneOf};
-use super::load::Matrices;
+use super::load::Input;
 use super::shape::{AnyOrder, Slices, room_len, squares};
 use super::task::Task;
 use super::work::{Square, Work};
 use crate::arith::self_test::keeps_subnormals;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
-use crate::base::guarded::{Parts, steps};
+use crate::base::guarded::{Subslices, catch_slips, steps};
 use crate::base::scalar::{Scalar, Scale};
 use crate::base::scratch::{ScratchLen, take};
 use crate::contract::{Findings, Reason, Status, Summary};
@@ -32,7 +32,7 @@ pub(crate) const fn batch_len(n: usize) -> ScratchLen {
 }
 
 /// What became of one matrix.
-type Outcome<'a, T> = Result<(Summary<T>, Findings<'a, T>), Error>;
+type Fate<'a, T> = Result<(Summary<T>, Findings<'a, T>), Error>;
 
 /// Some matrices, with the places for their results.
 pub(crate) struct Batch<'a, T, E, M> {
@@ -43,7 +43,7 @@ pub(crate) struct Batch<'a, T, E, M> {
     /// n values and n contiguous vectors for each.
     pub values: &'a mut [T],
     pub vectors: &'a mut [E],
-    pub record: &'a mut dyn FnMut(usize, Outcome<'_, T>),
+    pub record: &'a mut dyn FnMut(usize, Fate<'_, T>),
 }
 
 impl<T: Scalar, E: Entry<Real = T>, H: Half<E>, M: Fn(usize) -> H> Batch<'_, T, E, M> {
@@ -52,12 +52,15 @@ impl<T: Scalar, E: Entry<Real = T>, H: Half<E>, M: Fn(usize) -> H> Batch<'_, T, 
         let has_room = scratch.len() >= batch_len(n).fastest();
         let may_share = has_room && n > 0 && task.max_iterations > 0 && keeps_subnormals::<T>();
         let scratch = E::parts_mut(scratch);
-        let width = dispatch!(task.kernel, T, |simd| width_of::<T, _>(simd));
+        let width = task.kernel.width::<T>();
         for indices in steps(0..self.count, width) {
             let mut is_met = [false; MAX_WIDTH];
             if may_share && width > 1 {
-                dispatch!(task.kernel, T, |simd| {
-                    self.solve_abreast(simd, indices.clone(), task, scratch, &mut is_met)
+                // After a slip the rest are solved alone, and so is the one at fault.
+                let _ = catch_slips(|| {
+                    dispatch!(task.kernel, T, |simd| {
+                        self.solve_abreast(simd, indices.clone(), task, scratch, &mut is_met)
+                    })
                 });
             }
             for (index, _) in indices.zip(is_met).filter(|&(_, is_met)| !is_met) {
@@ -87,7 +90,7 @@ impl<T: Scalar, E: Entry<Real = T>, H: Half<E>, M: Fn(usize) -> H> Batch<'_, T, 
             .squares
             .part_mut((squares(false) - 1) * square..squares(false) * square)
             .fill(T::zero());
-        let mut work = Work { shape, layout: Abreast(simd), memory };
+        let mut work = Work { shape, arrangement: Abreast(simd), memory };
         let mut scales: [Option<Scale<T>>; MAX_WIDTH] = [None; MAX_WIDTH];
         for (lane, (index, scale)) in indices.clone().zip(&mut scales).enumerate() {
             let matrix = [(self.matrix)(index)];
@@ -148,7 +151,9 @@ impl<T: Scalar, E: Entry<Real = T>, H: Half<E>, M: Fn(usize) -> H> Batch<'_, T, 
             task.clone(),
             unobserved,
         );
-        let summary = solve.run([(self.matrix)(index)], None).map(|()| solve.summary);
+        let summary = catch_slips(|| solve.run([(self.matrix)(index)], None))
+            .flatten()
+            .map(|()| solve.summary);
         (self.record)(index, summary.map(|summary| (summary, Findings::new(scratch, n))));
     }
 }
@@ -164,11 +169,6 @@ impl<T: Scalar, E: Entry<Real = T>, S: Simd<T>> Work<'_, AnyOrder<E, false>, Abr
         let Slices { lists, squares, findings, .. } = &mut self.memory;
         let (lists, squares) = (lists.after_mut(lane), squares.after_mut(lane));
         let memory = Slices { lists, squares, vectors: &mut [], values, findings };
-        Work { shape: self.shape, layout: OneOf(PhantomData), memory }
+        Work { shape: self.shape, arrangement: OneOf(PhantomData), memory }
     }
-}
-
-#[inline(always)]
-fn width_of<T: Scalar, S: Simd<T>>(_: S) -> usize {
-    S::WIDTH
 }

@@ -1,11 +1,11 @@
 //! The first vectors: found afresh, or made from those that the output holds.
 
-use super::layout::Single;
+use super::arrangement::Single;
 use super::shape::Shape;
 use super::task::Task;
 use super::work::Square::{self, A, Low, Vectors};
 use super::work::{UNIT, VALUE, VALUE_LOW, Work, stage};
-use crate::base::entry::{Number, phase};
+use crate::base::entry::{Parts, phase};
 use crate::base::error::Error;
 use crate::base::guarded::or_missing;
 use crate::base::scalar::{Ratio, Scalar, Scale, max, ratio, real};

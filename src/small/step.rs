@@ -1,15 +1,15 @@
 //! The first-order step: X̂ ← X̂ + X̂E, with eᵢⱼ = x̂ᵢᴴrⱼ / (λ̂ⱼ − λ̂ᵢ).
 
-use super::basis::Product;
+use super::arrangement::{Alone, Arrangement};
+use super::basis::Contribution;
 use super::entries::EntryLanes;
-use super::layout::{Alone, Layout};
 use super::shape::Shape;
 use super::sum::{dot_rounding, in_two_words, noise};
 use super::task::Task;
 use super::work::Square::{Corrections, Low, Residuals, Vectors};
 use super::work::{
-    BLUR, CLOSE, CLUSTER, CORRECTION, DEFECT, Place, RESIDUAL_NOISE, SCALE, STEP_NOISE, Work,
-    difference, stage,
+    CLOSE, CLUSTER, CORRECTION, DEFECT, Place, RESIDUAL_NOISE, SCALE, STEP_NOISE, UNCERTAINTY,
+    Work, difference, stage,
 };
 use crate::base::scalar::{Ratio, Scalar, min, ratio, real};
 use crate::contract::Readiness;
@@ -19,10 +19,10 @@ use crate::simd::Lanes;
 const FIRST_ORDER: Ratio = Ratio(1, 16);
 /// Scales are measured before the step, when column j still holds eᵢⱼ of column i, and so |eᵢⱼ|² of its
 /// scale. Where that is the larger, the energy of eᵢⱼ is taken over a gap that is wider by n times this many
-/// gaps of a tie at the excess. The blur then outweighs what is so added to a budget. From analysis.
-const BORROWED_SCALE: usize = 8;
+/// gaps of a cluster at the excess. The uncertainty then outweighs what is so added to a budget. From analysis.
+const BORRPROMISED_SCALE: usize = 8;
 
-impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
+impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     /// Finds the clusters and E for sorted columns with their residuals.
     ///
     /// Two columns are *close* if they share a cluster, or are too mixed for the formula. Their entry of E
@@ -43,23 +43,23 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
         });
     }
 
-    /// Neighbours are tied by the smaller of their scales, or as far as careful passes cannot resolve the
+    /// Neighbours are clustered by the smaller of their scales, or as far as careful passes cannot resolve the
     /// larger. The contract would allow more, but then which of two equal eigenvalues comes first might
-    /// decide whether a tie with a third is allowed.
+    /// decide whether a cluster with a third is allowed.
     #[inline(always)]
     fn find_clusters(&mut self, task: &Task<T>) {
         let (n, u, goal) = (self.order(), T::UNIT_ROUNDOFF, &task.goal);
-        let tie = goal.tie_gaps(Readiness::Usual).form;
+        let widest = goal.cluster_gaps(Readiness::Usual).form;
         // Only in two words can δ be under u.
         let finest = if K::HAS_OPTIONS { min(u, goal.tolerance()) } else { u };
         let unresolved = noise::<T, K::Entry>(n, true) / (u * finest) * real(n);
-        let mut first = Lanes::zero(self.layout.problems());
+        let mut first = Lanes::zero(self.arrangement.problems());
         for j in 0..n {
             if j > 0 {
                 let (left, right) =
                     (self.get(SCALE, self.column(j - 1)), self.get(SCALE, self.column(j)));
                 let scale = left.min(right).max(left.max(right) * min(unresolved, T::one()));
-                first = self.gap(j - 1, j).if_less(scale * tie, first, real::<T>(j));
+                first = self.gap(j - 1, j).if_less(scale * widest, first, real::<T>(j));
             }
             self.set(CLUSTER, self.column(j), first);
         }
@@ -68,10 +68,11 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     #[inline(always)]
     fn correct_some(&mut self, own: Place<L::Pairs>, task: &Task<T>) {
         let (n, zero) = (self.order(), Lanes::zero(own.simd));
-        let of_scale = task.goal.tie_gaps(Readiness::Usual).form * real(BORROWED_SCALE * n);
+        let of_scale = task.goal.cluster_gaps(Readiness::Usual).form * real(BORRPROMISED_SCALE * n);
         let (value, cluster, scale) =
             (self.value(own), self.get(CLUSTER, own), self.get(SCALE, own));
-        let (of_residual, mut blur) = (self.get(RESIDUAL_NOISE, own), self.get(BLUR, own));
+        let (of_residual, mut uncertainty) =
+            (self.get(RESIDUAL_NOISE, own), self.get(UNCERTAINTY, own));
         let (mut squares, mut noise_squares, mut close) = (zero, zero, zero);
         for i in 0..n {
             let (mut coupling, mut magnitudes) = (EntryLanes::zero(own.simd), zero);
@@ -93,10 +94,10 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
             noise_squares = of_noise.mul_add(of_noise, noise_squares);
             let heavier = (self.get_spread(SCALE, i) - scale).max(T::zero());
             let energy = (heavier * of_scale).mul_add(angle, size) * angle;
-            blur += excess.if_less(T::zero(), energy, of_residual);
+            uncertainty += excess.if_less(T::zero(), energy, of_residual);
             close = excess.if_less(T::zero(), close, close + T::one());
         }
-        self.set(BLUR, own, blur);
+        self.set(UNCERTAINTY, own, uncertainty);
         self.set(CORRECTION, own, squares);
         self.set(STEP_NOISE, own, noise_squares);
         self.set(CLOSE, own, close);
@@ -106,7 +107,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     #[inline(always)]
     pub fn take_step(&mut self) {
         stage!(self, |work| {
-            work.multiply([Vectors, Corrections, Low], Product::Added);
+            work.multiply([Vectors, Corrections, Low], Contribution::Added);
             for k in 0..work.order() {
                 for group in 0..work.groups() {
                     let [high, change] = work.vectors(k, work.group(group));

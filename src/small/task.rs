@@ -4,6 +4,7 @@ use core::ops::Range;
 
 use crate::base::scalar::{Scalar, Scale, max, ratio, real};
 use crate::contract::Goal;
+use crate::problem::Request;
 use crate::simd::Kernel;
 
 #[derive(Clone)]
@@ -21,14 +22,14 @@ pub(crate) struct Task<T> {
     /// What one operation may lose by being flushed to zero. Gradual underflow stays within the noise of
     /// the least scale.
     pub(super) underflow: T,
-    pub(super) mass: Mass<T>,
+    pub(super) mass: MassBounds<T>,
     /// The most that rounding the output can add to ‖X − X̂‖₂.
     pub(super) worst_rounding: T,
 }
 
 /// How far B's norm is from the 2-norm, with B's diagonal near 1.
 #[derive(Clone, Copy)]
-pub(super) struct Mass<T> {
+pub(super) struct MassBounds<T> {
     /// κ, a little from below.
     pub condition: T,
     /// At least the length in B's norm of a unit vector,
@@ -50,9 +51,17 @@ impl<T: Scalar> Task<T> {
             polish: false,
             scale: Scale::new(0),
             underflow: T::zero(),
-            mass: Mass { condition: T::one(), stretch: T::one(), reach: T::one() },
+            mass: MassBounds { condition: T::one(), stretch: T::one(), reach: T::one() },
             worst_rounding: worst_rounding(&goal, T::UNIT_ROUNDOFF),
         }
+    }
+
+    /// The same as a `request` has it.
+    #[inline(always)]
+    pub fn of(request: &Request<T>, n: usize) -> Self {
+        let Request { engine, goal, max_iterations, wanted, keep_signs, polish, .. } =
+            request.clone();
+        Self { wanted, keep_signs, polish, ..Self::new(goal, engine.kernel, n, max_iterations) }
     }
 
     /// The angle that a start may leave between two of `n` vectors. A step squares it. From tuning.
@@ -63,7 +72,7 @@ impl<T: Scalar> Task<T> {
 
     /// Takes in what B is like.
     #[inline(always)]
-    pub(super) fn set_mass(&mut self, mass: Mass<T>) {
+    pub(super) fn set_mass(&mut self, mass: MassBounds<T>) {
         (self.mass, self.goal) = (mass, self.goal.with_mass(mass.condition));
         self.worst_rounding = worst_rounding(&self.goal, self.goal.least_rounding());
     }

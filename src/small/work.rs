@@ -1,10 +1,10 @@
 //! The storage of a solve: lists and square matrices, whose rows have a number for each eigenpair.
 
+use super::arrangement::{Alone, Arrangement};
 use super::entries::EntryLanes;
-use super::layout::{Alone, Layout};
 use super::shape::{Shape, Slices, squares};
 use super::sum::Words;
-use crate::base::entry::Number;
+use crate::base::entry::Parts;
 use crate::base::scalar::Scalar;
 use crate::simd::{Lanes, OneLane, Simd};
 
@@ -18,7 +18,7 @@ pub(super) const VALUE_LOW: List = List(1);
 /// The contract's sⱼ.
 pub(super) const SCALE: List = List(2);
 /// hⱼ, which bounds all that keeps λ̂ⱼ from being an eigenvalue.
-pub(super) const BLUR: List = List(3);
+pub(super) const UNCERTAINTY: List = List(3);
 /// At least the error of x̂ᵢᴴrⱼ that comes from rⱼ, for any i.
 pub(super) const RESIDUAL_NOISE: List = List(4);
 /// The squared length of the error that rounding puts into a correction.
@@ -76,7 +76,7 @@ pub(super) struct Place<S> {
 
 pub(super) struct Work<'a, K: Shape, L> {
     pub shape: K,
-    pub layout: L,
+    pub arrangement: L,
     pub memory: K::Memory<'a>,
 }
 
@@ -86,10 +86,10 @@ macro_rules! stage {
     ($from:expr, |$work:ident| $body:expr) => {{
         let from = &mut *$from;
         $crate::simd::Simd::<T>::apart(
-            $crate::small::layout::Layout::<T>::pairs(from.layout),
+            $crate::small::arrangement::Arrangement::<T>::pairs(from.arrangement),
             #[inline(always)]
             move || {
-                let $work = &mut from.on(from.layout);
+                let $work = &mut from.on(from.arrangement);
                 $body
             },
         )
@@ -100,8 +100,8 @@ macro_rules! stage {
 #[cfg(vector_unit)]
 macro_rules! in_lanes {
     ($from:expr, $kernel:expr, |$work:ident| $body:expr) => {
-        $crate::simd::dispatch!($kernel, T, |simd| {
-            let $work = &mut $from.on($crate::small::layout::Single(simd));
+        $crate::simd::dispatch_long!($kernel, T, <K::Entry>::PARTS == 1 && !K::HAS_MASS, |simd| {
+            let $work = &mut $from.on($crate::small::arrangement::Single(simd));
             $body
         })
     };
@@ -117,7 +117,7 @@ macro_rules! in_lanes {
 
 pub(super) use {in_lanes, stage};
 
-impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
+impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     pub const PARTS: usize = <K::Entry>::PARTS;
 
     #[inline(always)]
@@ -133,8 +133,8 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
 
     /// The same storage, seen another way.
     #[inline(always)]
-    pub fn on<M>(&mut self, layout: M) -> Work<'_, K, M> {
-        Work { shape: self.shape, layout, memory: K::reborrow(&mut self.memory) }
+    pub fn on<M>(&mut self, arrangement: M) -> Work<'_, K, M> {
+        Work { shape: self.shape, arrangement, memory: K::reborrow(&mut self.memory) }
     }
 
     #[inline(always)]
@@ -151,7 +151,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     /// The eigenpairs of one of those.
     #[inline(always)]
     pub fn group(&self, group: usize) -> Place<L::Pairs> {
-        let (simd, width) = (self.layout.pairs(), L::Pairs::WIDTH);
+        let (simd, width) = (self.arrangement.pairs(), L::Pairs::WIDTH);
         if width == L::Problems::WIDTH {
             return Place { simd, offset: group * L::STRIDE, len: width };
         }
@@ -161,7 +161,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     /// Eigenpair `j` of each problem.
     #[inline(always)]
     pub fn column(&self, j: usize) -> Place<L::Problems> {
-        Place { simd: self.layout.problems(), offset: j * L::STRIDE, len: L::Problems::WIDTH }
+        Place { simd: self.arrangement.problems(), offset: j * L::STRIDE, len: L::Problems::WIDTH }
     }
 
     #[inline(always)]
@@ -178,7 +178,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     /// Number `j` of a list, for every eigenpair of its problem.
     #[inline(always)]
     pub fn get_spread(&self, list: List, j: usize) -> Lanes<T, L::Pairs> {
-        self.layout.spread(self.get(list, self.column(j)))
+        self.arrangement.spread(self.get(list, self.column(j)))
     }
 
     /// Where row `k` of a square starts.
@@ -235,7 +235,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     #[inline(always)]
     pub fn at_spread(&self, square: Square, k: usize, j: usize) -> EntryLanes<K::Entry, L::Pairs> {
         let x = self.at(square, k, self.column(j));
-        EntryLanes::new(self.layout.spread(x.re), self.layout.spread(x.im))
+        EntryLanes::new(self.arrangement.spread(x.re), self.arrangement.spread(x.im))
     }
 
     /// Row `k` of X̂, in two words.
@@ -281,7 +281,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     /// max|λ|, as far as it is known. The scaled problem has at least 1, and a zero A gets that.
     #[inline(always)]
     pub fn norm(&self) -> Lanes<T, L::Problems> {
-        let mut norm = Lanes::splat(self.layout.problems(), T::one());
+        let mut norm = Lanes::splat(self.arrangement.problems(), T::one());
         for j in 0..self.order() {
             norm = norm.max(self.get(VALUE, self.column(j)).abs());
         }
@@ -291,7 +291,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Layout<T>> Work<'_, K, L> {
     /// The sum of a list.
     #[inline(always)]
     pub fn total(&self, list: List) -> Lanes<T, L::Problems> {
-        let mut sum = Lanes::zero(self.layout.problems());
+        let mut sum = Lanes::zero(self.arrangement.problems());
         for j in 0..self.order() {
             sum += self.get(list, self.column(j));
         }

@@ -1,7 +1,7 @@
 //! One call for a matrix whose size is known at compile time.
 
-use super::memory::{Memory, Standard};
 use super::report::Report;
+use super::retained::{Retained, StandardArrays};
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::scalar::Scalar;
@@ -30,8 +30,8 @@ use crate::small::Origin;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Fixed<T, const N: usize, E = T> {
-    arrays: Standard<T, E, N>,
-    memory: Memory<T>,
+    arrays: StandardArrays<T, E, N>,
+    retained: Retained<T>,
 }
 
 /// The result of a [`Fixed`] solve, borrowed from its storage.
@@ -51,7 +51,7 @@ pub struct FixedEigen<'a, T, const N: usize, E = T> {
 impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
     /// Storage that is all zeros, so that a `static` takes no flash.
     pub const fn new() -> Self {
-        Self { arrays: Standard::zeroed(), memory: Memory::new() }
+        Self { arrays: StandardArrays::zeroed(), retained: Retained::new() }
     }
 
     /// Solves the eigenproblem of the lower triangle of `rows` to the tolerance δ.
@@ -91,7 +91,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         rows: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run(rows, tolerance, self.memory.origin(N))
+        self.run(rows, tolerance, self.retained.origin(N))
     }
 
     /// Limits the iterations of later calls, and with them their time; the default is 40. A call that
@@ -99,12 +99,12 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
     ///
     /// This is no option of [`new`](Self::new), as a `static` would then no longer be all zeros.
     pub fn set_max_iterations(&mut self, max_iterations: usize) {
-        self.memory.limit(max_iterations);
+        self.retained.limit(max_iterations);
     }
 
     /// The result of the last call that gave no error, if there was one.
     pub fn last(&self) -> Option<FixedEigen<'_, T, N, E>> {
-        self.memory.is_solved().then(|| self.result())
+        self.retained.is_solved().then(|| self.result())
     }
 
     /// Proves bounds for the [`last`](Self::last) result, as that of the matrix of `rows`. The proof aims
@@ -131,9 +131,9 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         tolerance: T,
         scratch: &'s mut [E],
     ) -> Result<Certificate<'s, T>, Error> {
-        self.memory.check_solved()?;
+        self.retained.check_solved()?;
         let columns = MatRef::from(&self.arrays.vectors).transposed();
-        Certifier::new(tolerance).certify_as::<E, true>(rows.into(), columns, scratch)
+        Certifier::new(tolerance).certify_as::<E, true>(rows.into(), columns, None, scratch)
     }
 
     #[inline(always)]
@@ -144,13 +144,13 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         origin: Option<Origin>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
         let goal = Goal::new(tolerance, N, false)?;
-        self.memory.solve(&mut self.arrays, [rows], goal, origin)?;
+        self.retained.solve(&mut self.arrays, [rows], goal, origin)?;
         Ok(self.result())
     }
 
     #[inline]
     fn result(&self) -> FixedEigen<'_, T, N, E> {
-        let report = self.memory.report(self.arrays.findings.as_flattened(), N);
+        let report = self.retained.report(self.arrays.findings.as_flattened(), N);
         FixedEigen { values: &self.arrays.values, vectors: &self.arrays.vectors, report }
     }
 }

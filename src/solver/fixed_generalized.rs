@@ -1,7 +1,7 @@
 //! One call for a pencil whose size is known at compile time.
 
 use super::fixed::FixedEigen;
-use super::memory::{Generalized, Memory};
+use super::retained::{GeneralizedArrays, Retained};
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::scalar::Scalar;
@@ -24,18 +24,18 @@ use crate::small::Origin;
 /// ```
 #[derive(Clone, Debug)]
 pub struct FixedGeneralized<T, const N: usize, E = T> {
-    arrays: Generalized<T, E, N>,
+    arrays: GeneralizedArrays<T, E, N>,
     pencil: [[E; N]; PENCIL_LISTS],
-    memory: Memory<T>,
+    retained: Retained<T>,
 }
 
 impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
     /// Storage that is all zeros, so that a `static` takes no flash.
     pub const fn new() -> Self {
         Self {
-            arrays: Generalized::zeroed(),
+            arrays: GeneralizedArrays::zeroed(),
             pencil: [[bytemuck::zeroed(); N]; _],
-            memory: Memory::new(),
+            retained: Retained::new(),
         }
     }
 
@@ -66,17 +66,17 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         b: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run([a, b], tolerance, self.memory.origin(N))
+        self.run([a, b], tolerance, self.retained.origin(N))
     }
 
     /// As [`Fixed::set_max_iterations`](crate::Fixed::set_max_iterations).
     pub fn set_max_iterations(&mut self, max_iterations: usize) {
-        self.memory.limit(max_iterations);
+        self.retained.limit(max_iterations);
     }
 
     /// The result of the last call that gave no error, if there was one.
     pub fn last(&self) -> Option<FixedEigen<'_, T, N, E>> {
-        self.memory.is_solved().then(|| self.result())
+        self.retained.is_solved().then(|| self.result())
     }
 
     /// As [`Fixed::certify`](crate::Fixed::certify), with the scratch of
@@ -92,7 +92,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         tolerance: T,
         scratch: &'s mut [E],
     ) -> Result<Certificate<'s, T>, Error> {
-        self.memory.check_solved()?;
+        self.retained.check_solved()?;
         let columns = MatRef::from(&self.arrays.vectors).transposed();
         Certifier::new(tolerance).certify_generalized(a.into(), b.into(), columns, scratch)
     }
@@ -106,13 +106,13 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
         let goal = Goal::new(tolerance, N, false)?;
         let pencil = Pencil::new(a.into(), b.into(), self.pencil.as_flattened_mut())?;
-        self.memory.solve(&mut self.arrays, &pencil, goal, origin)?;
+        self.retained.solve(&mut self.arrays, &pencil, goal, origin)?;
         Ok(self.result())
     }
 
     #[inline]
     fn result(&self) -> FixedEigen<'_, T, N, E> {
-        let report = self.memory.report(self.arrays.findings.as_flattened(), N);
+        let report = self.retained.report(self.arrays.findings.as_flattened(), N);
         FixedEigen { values: &self.arrays.values, vectors: &self.arrays.vectors, report }
     }
 }

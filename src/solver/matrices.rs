@@ -1,171 +1,167 @@
-//! The two kinds of problem, and which solver each goes to. Each kind links only its own code.
+//! The kinds of problem, and which solver each goes to. A program links only the kinds that it solves.
 
-use super::dense::Chosen;
 use super::lengths::SMALL_ORDER;
-use super::pairs::Eigenpairs;
-use super::request::Request;
-use crate::base::entry::Entry;
+use crate::base::entry::{Entry, multiple};
 use crate::base::error::Error;
-use crate::base::guarded::Parts;
-use crate::base::scalar::Scalar;
+use crate::base::guarded::{Entries, Subslices};
+use crate::base::scalar::{Scalar, Scale, largest_or_nan};
 use crate::base::scratch::take;
-use crate::certify::{self, Claim, Proved, Prover};
-use crate::contract::{Event, Observer, Summary};
-use crate::matrix::{Engine, Symmetric};
-use crate::problem::{PENCIL_LISTS, Pencil, Problem};
-use crate::refine::Journal;
-use crate::small::Origin;
+use crate::base::watch::Stop;
+use crate::certify::{Claim, Proved, Prover, prove_pencil};
+use crate::dense::{self, Published};
+use crate::gemm::Scaling;
+use crate::matrix::{Engine, MatMut, Symmetric};
+use crate::problem::{Job, Metric, PENCIL_LISTS, Pencil, Scaled, Standard};
+use crate::small;
 
-/// One run of a solver.
-pub(super) struct Attempt<'a, 'p, 'o, T, E> {
-    pub request: &'a Request<T>,
-    pub published: Option<Chosen<T>>,
-    /// The vectors have contiguous columns.
-    pub pairs: &'a mut Eigenpairs<'p, T, E>,
-    /// That of the attempts before it.
-    pub summary: Summary<T>,
-    pub observer: Option<Observer<'o, T>>,
-}
+/// The matrices of a problem, unchecked. Their [`Metric`] is that of B's diagonal.
+pub(super) trait Matrices<T>: Metric<T> {
+    fn order(&self) -> usize;
 
-impl<T: Scalar, E> Attempt<'_, '_, '_, T, E> {
-    fn origin(&self) -> Option<Origin> {
-        self.request.has_start.then_some(Origin::Caller)
+    fn has_mass(&self) -> bool {
+        false
     }
-}
 
-/// A, or A and B.
-pub(super) trait Matrices<T: Scalar, E: Entry<Real = T>>: Copy {
-    const HAS_MASS: bool;
+    /// Replaces `x` by a multiple of Bx. `spare` is as long.
+    fn take_dual(&self, _x: &mut [T], _spare: &mut [T]) {}
 
-    fn order(self) -> usize;
-
-    fn mass<'s>(self) -> Option<Symmetric<'s, E>>
-    where
-        Self: 's;
-
-    /// Checks the matrices and solves. The findings are left at the front of the scratch.
+    /// Checks the matrices and solves.
     fn solve(
-        self,
-        attempt: Attempt<'_, '_, '_, T, E>,
+        &self,
+        published: Option<Published<T>>,
+        job: &mut Job<'_, T>,
         scratch: &mut [T],
-    ) -> Result<Summary<T>, Error>;
+    ) -> Result<(), Stop>;
 
+    /// Fills the `lists` of a certificate.
     fn prove(
-        self,
-        prover: (Prover<T>, Engine),
+        &self,
+        prover: Prover<T>,
+        engine: Engine,
         claim: Claim<'_, T>,
         lists: &mut [T],
         scratch: &mut [T],
     ) -> Result<Proved<T>, Error>;
 }
 
-/// Runs the dense solver with a journal that goes on from a `summary`.
-fn journaled<T: Scalar>(
-    summary: Summary<T>,
-    mut observer: Option<Observer<'_, T>>,
-    solve: impl FnOnce(&mut Journal<'_, T>) -> Result<(), Error>,
-) -> Result<Summary<T>, Error> {
-    let mut observer = |event: &Event<T>| match &mut observer {
-        Some(observer) => observer(event),
-        None => core::ops::ControlFlow::Continue(()),
-    };
-    let mut journal = Journal::new(&mut observer);
-    journal.summary = summary;
-    solve(&mut journal).map(|()| journal.summary)
-}
+impl<T, E> Metric<T> for Symmetric<'_, E> {}
 
-impl<T: Scalar, E: Entry<Real = T>> Matrices<T, E> for [Symmetric<'_, E>; 1] {
-    const HAS_MASS: bool = false;
-
-    fn order(self) -> usize {
-        self[0].order()
-    }
-
-    fn mass<'s>(self) -> Option<Symmetric<'s, E>>
-    where
-        Self: 's,
-    {
-        None
+impl<T: Scalar, E: Entry<Real = T>> Matrices<T> for Symmetric<'_, E> {
+    fn order(&self) -> usize {
+        Symmetric::order(*self)
     }
 
     fn solve(
-        self,
-        attempt: Attempt<'_, '_, '_, T, E>,
+        &self,
+        published: Option<Published<T>>,
+        job: &mut Job<'_, T>,
         scratch: &mut [T],
-    ) -> Result<Summary<T>, Error> {
-        let (origin, Attempt { request, published, pairs, summary, observer }) =
-            (attempt.origin(), attempt);
-        if self.order() <= SMALL_ORDER && published.is_none() {
-            return request.solve_small::<E, false>(
-                self,
-                origin,
-                pairs,
-                (summary, observer),
-                scratch,
-            );
+    ) -> Result<(), Stop> {
+        if self.order() > SMALL_ORDER || published.is_some() {
+            return dense::solve(*self, published, job, scratch);
         }
-        journaled(summary, observer, |journal| {
-            request.solve_dense(self[0], published, pairs, journal, scratch)
-        })
+        let origin = job.request.has_start.then_some(small::Origin::Caller);
+        Ok(small::solve::<T, E, false>([*self], origin, job, scratch)?)
     }
 
     fn prove(
-        self,
-        (prover, engine): (Prover<T>, Engine),
+        &self,
+        prover: Prover<T>,
+        engine: Engine,
         claim: Claim<'_, T>,
         lists: &mut [T],
         scratch: &mut [T],
     ) -> Result<Proved<T>, Error> {
-        let problem = Problem::new(self[0], E::entries_mut(scratch))?;
-        Ok(prover(engine, certify::operands(&problem, scratch), claim, lists, scratch))
+        let operator = Standard::new(*self, E::entries_mut(scratch))?.operator(engine, scratch);
+        Ok(prover(&operator, None, claim, lists, scratch))
     }
 }
 
-impl<T: Scalar, E: Entry<Real = T>> Matrices<T, E> for [Symmetric<'_, E>; 2] {
-    const HAS_MASS: bool = true;
+/// A x = λ B x.
+pub(super) struct Generalized<'a, 'b, E> {
+    pub a: Symmetric<'a, E>,
+    pub b: Symmetric<'b, E>,
+}
 
-    fn order(self) -> usize {
-        self[0].order()
+impl<T: Scalar, E: Entry<Real = T>> Generalized<'_, '_, E> {
+    /// Takes a vector to the units in which B's diagonal is 1, or with `T::div` back.
+    fn rescale(&self, x: &mut [T], by: fn(T, T) -> T) {
+        for (k, entry) in E::entries_mut(x).iter_mut().enumerate() {
+            let size = self.b.get(k, k).map(|size| size.real_part().square_root());
+            *entry = multiple(
+                by(T::one(), size.filter(|size| size.is_normal()).unwrap_or_else(T::one)),
+                *entry,
+            );
+        }
+    }
+}
+
+impl<T: Scalar, E: Entry<Real = T>> Metric<T> for Generalized<'_, '_, E> {
+    fn to_euclidean(&self, x: &mut MatMut<'_, T>) {
+        (0..x.columns()).for_each(|j| self.rescale(x.column_mut(j), T::mul));
     }
 
-    fn mass<'s>(self) -> Option<Symmetric<'s, E>>
-    where
-        Self: 's,
-    {
-        Some(self[1])
+    fn adjoint(&self, x: &mut MatMut<'_, T>) {
+        self.to_euclidean(x);
+    }
+}
+
+impl<T: Scalar, E: Entry<Real = T>> Matrices<T> for Generalized<'_, '_, E> {
+    fn order(&self) -> usize {
+        self.a.order()
+    }
+
+    fn has_mass(&self) -> bool {
+        true
+    }
+
+    fn take_dual(&self, x: &mut [T], spare: &mut [T]) {
+        self.rescale(x, T::mul);
+        bring_near_one(x);
+        self.rescale(x, T::div);
+        Scaled { matrix: self.b, scaling: Scaling::None }
+            .times(E::entries(x), E::entries_mut(spare));
+        x.assign(spare);
     }
 
     fn solve(
-        self,
-        attempt: Attempt<'_, '_, '_, T, E>,
+        &self,
+        _: Option<Published<T>>,
+        job: &mut Job<'_, T>,
         scratch: &mut [T],
-    ) -> Result<Summary<T>, Error> {
-        let (origin, Attempt { request, pairs, summary, observer, .. }) =
-            (attempt.origin(), attempt);
+    ) -> Result<(), Stop> {
         if self.order() > SMALL_ORDER {
-            return journaled(summary, observer, |journal| {
-                request.solve_dense_pencil(self, pairs, journal, scratch)
-            });
+            return dense::solve_pencil(self.a, self.b, job, scratch);
         }
         let (scratch, lists) = scratch.cut(scratch.len() - self.order() * PENCIL_LISTS * E::PARTS);
-        let pencil = Pencil::new(self[0], self[1], E::entries_mut(lists))?;
-        request.solve_small::<E, true>(&pencil, origin, pairs, (summary, observer), scratch)
+        let pencil = Pencil::new(self.a, self.b, E::entries_mut(lists))?;
+        let origin = job.request.has_start.then_some(small::Origin::Caller);
+        Ok(small::solve::<T, E, true>(&pencil, origin, job, scratch)?)
     }
 
     fn prove(
-        self,
-        prover: (Prover<T>, Engine),
+        &self,
+        prover: Prover<T>,
+        engine: Engine,
         claim: Claim<'_, T>,
         lists: &mut [T],
         mut scratch: &mut [T],
     ) -> Result<Proved<T>, Error> {
         let kept = E::entries_mut(take(&mut scratch, self.order() * PENCIL_LISTS * E::PARTS));
-        Ok(certify::prove_pencil(
+        let pencil = Pencil::new(self.a, self.b, kept)?;
+        Ok(prove_pencil(
             prover,
-            &Pencil::new(self[0], self[1], kept)?,
+            &pencil.operator(engine, scratch),
+            pencil.units,
             claim,
             lists,
             scratch,
         ))
     }
+}
+
+/// Scales by a power of two.
+pub(super) fn bring_near_one<T: Scalar>(x: &mut [T]) {
+    let scale = Scale::normalising(largest_or_nan(x));
+    x.iter_mut().for_each(|x| *x = scale.apply(*x));
 }

@@ -1,25 +1,29 @@
-//! The ways in: the solver with its options, and the fixed-size and owning forms of it.
+//! The ways in. Each describes a [`Call`](call::Call), which [`run`] runs; but for those that may link nothing
+//! except the small solver: `Fixed`, `solve_small` and stacks.
 
-mod call;
-mod dense;
-mod fixed;
-mod fixed_generalized;
 mod lengths;
+mod report;
+
 mod matrices;
-mod memory;
-mod options;
-#[cfg(feature = "alloc")]
-mod owned;
-mod pairs;
 mod partial;
 mod proved;
-mod report;
-mod request;
+
+mod call;
+mod options;
 mod run;
-#[cfg(test)]
-mod slip_test;
+
+mod retained;
+
+mod buffers;
+mod fixed;
+mod fixed_generalized;
+#[cfg(feature = "alloc")]
+mod owned;
 mod small;
 mod stack;
+
+#[cfg(test)]
+mod slip_test;
 
 pub use fixed::{Fixed, FixedEigen};
 pub use fixed_generalized::FixedGeneralized;
@@ -29,6 +33,5 @@ pub use lengths::{
 pub use options::{Method, Options, Solver};
 #[cfg(feature = "alloc")]
 pub use owned::{Eigen, solve, solve_generalized};
-pub use pairs::Eigenpairs;
 pub use report::Report;
 pub use stack::{Record, Stack};

@@ -3,17 +3,19 @@
 use core::fmt;
 use core::ops::{ControlFlow, Range};
 
-use super::dense::{self, Published};
-use super::request::{MAX_ITERATIONS, Request};
-use super::{lengths, proved};
+use super::lengths::{solving_len, with_proof};
+use super::proved::{Certify, Unproved};
 use crate::base::error::Error;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::ScratchLen;
 use crate::contract::{Event, Goal, Observer};
+use crate::dense::{Published, Rule};
 use crate::matrix::Choice;
-use crate::problem::check_columns;
-use crate::refine::Rule;
+use crate::problem::{Request, check_columns};
 use crate::simd::Kernel;
+
+/// The default limit on iterations. Few problems take more than five.
+pub(super) const MAX_ITERATIONS: usize = 40;
 
 /// How to refine.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -83,7 +85,7 @@ pub struct Options<T> {
     pub(super) choice: Choice,
     // Pointers, so that a program which never sets these options links none of their code.
     pub(super) published: Option<Published<T>>,
-    pub(super) certify: Option<proved::Certify<T>>,
+    pub(super) certify: Option<Certify<T>>,
 }
 
 impl<T: Scalar> Options<T> {
@@ -119,7 +121,11 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// not go with [`columns`](Self::columns) or with low words.
     pub const fn method(mut self, method: Method) -> Self {
         self.options.method = method;
-        self.options.published = Some(dense::run_published);
+        self.options.published = match method {
+            Method::Auto => None,
+            Method::TeraoOzaki { slices, rule } => Some(Published::new(slices, Some(rule))),
+            Method::OgitaAishima { slices } => Some(Published::new(slices, None)),
+        };
         self
     }
 
@@ -157,7 +163,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
     pub const fn certify(mut self) -> Self {
-        self.options.certify = Some(proved::refine_until_proved);
+        self.options.certify = Some(|solved: Unproved<'_, '_, T>| solved.refine_until_proved());
         self
     }
 
@@ -174,7 +180,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self
     }
 
-    /// Shows each iteration, and the progress within it, to `observer`, which can cancel.
+    /// Shows each iteration, and the progress of the start, of refinement and of the proof, to `observer`, which can cancel.
     ///
     /// ```
     /// use core::ops::ControlFlow;
@@ -205,17 +211,37 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// assert!(LEN > 100 * 100);
     /// ```
     pub const fn scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
-        let is_published = !matches!(self.options.method, Method::Auto);
-        lengths::standard(n, max_cluster, is_published, self.options.certify.is_some())
+        self.options.scratch_len(n, max_cluster, false)
     }
 
     /// As [`generalized_scratch_len`](crate::generalized_scratch_len), for the options set so far.
     pub const fn generalized_scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
-        lengths::generalized(n, max_cluster, self.options.certify.is_some())
+        self.options.scratch_len(n, max_cluster, true)
     }
 }
 
 impl<T: Scalar> Options<T> {
+    pub(super) const fn scratch_len(
+        &self,
+        n: usize,
+        max_cluster: usize,
+        has_mass: bool,
+    ) -> ScratchLen {
+        let is_published = self.published.is_some() && !has_mass;
+        let solving = solving_len(n, max_cluster, has_mass, is_published);
+        if self.certify.is_some() {
+            with_proof(solving, n, has_mass, is_published)
+        } else {
+            solving
+        }
+    }
+
+    /// Whether it asks for nothing but the small solver has.
+    #[inline(always)]
+    pub(super) fn is_plain(&self) -> bool {
+        self.published.is_none() && self.certify.is_none()
+    }
+
     /// Checks δ and the range of columns, for order `n`.
     #[inline(always)]
     pub(super) fn request(&self, n: usize, two_words: bool) -> Result<Request<T>, Error> {

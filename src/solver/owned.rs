@@ -3,18 +3,16 @@
 use alloc::vec::Vec;
 
 use super::call::{Call, Start};
-use super::matrices::Matrices;
+use super::matrices::{Generalized, Matrices};
 use super::options::Solver;
-use super::pairs::Eigenpairs;
-use super::partial::Partial;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_shape};
 use crate::base::scalar::Scalar;
 use crate::certify::{Certificate, Proved};
-use crate::contract::{Event, Iteration, Summary};
+use crate::contract::{Iteration, Summary};
 use crate::matrix::{MatMut, MatRef, Symmetric};
-use crate::problem::check_order;
+use crate::problem::{Eigenpairs, check_order};
 
 /// Solves the eigenproblem of `a`, real or complex, to the tolerance δ, with the default [`Solver`].
 ///
@@ -132,7 +130,7 @@ impl<T: Scalar> Solver<'_, T> {
         &mut self,
         a: Symmetric<'_, E>,
     ) -> Result<Eigen<T, E>, Error> {
-        self.run_owned([a], None)
+        self.run_owned(&a, None)
     }
 
     /// As [`refine`](Self::refine), from a copy of the columns of `start`. With fewer than n it is
@@ -153,7 +151,7 @@ impl<T: Scalar> Solver<'_, T> {
         a: Symmetric<'_, E>,
         start: MatRef<'_, E>,
     ) -> Result<Eigen<T, E>, Error> {
-        self.run_owned([a], Some(start))
+        self.run_owned(&a, Some(start))
     }
 
     /// As [`solve_owned`](Self::solve_owned), for the problem of
@@ -167,7 +165,7 @@ impl<T: Scalar> Solver<'_, T> {
         a: Symmetric<'_, E>,
         b: Symmetric<'_, E>,
     ) -> Result<Eigen<T, E>, Error> {
-        self.run_owned([a, b], None)
+        self.run_owned(&Generalized { a, b }, None)
     }
 
     /// As [`refine_owned`](Self::refine_owned), for the problem of
@@ -182,12 +180,12 @@ impl<T: Scalar> Solver<'_, T> {
         b: Symmetric<'_, E>,
         start: MatRef<'_, E>,
     ) -> Result<Eigen<T, E>, Error> {
-        self.run_owned([a, b], Some(start))
+        self.run_owned(&Generalized { a, b }, Some(start))
     }
 
-    fn run_owned<E: Entry<Real = T>, M: Matrices<T, E>>(
+    fn run_owned<E: Entry<Real = T>>(
         &mut self,
-        matrices: M,
+        matrices: &dyn Matrices<T>,
         start: Option<MatRef<'_, E>>,
     ) -> Result<Eigen<T, E>, Error> {
         let n = matrices.order();
@@ -196,30 +194,24 @@ impl<T: Scalar> Solver<'_, T> {
         }
         check_order::<E>(n)?;
         let (mut values, mut vectors) = (zeros(n)?, zeros(n.saturating_mul(n))?);
-        let mut scratch = zeros(
-            self.scratch_len_for::<E, M>(n, n).for_threads(self.options.choice.threads.min(n)),
-        )?;
-        let mut x = MatMut::packed(&mut vectors, n, n);
-        let (whole, partial) =
-            (start.filter(|x| x.columns() == n), start.filter(|x| x.columns() < n));
-        if let Some(start) = whole {
-            x.assign(start);
-        }
-        let mut history = Vec::new();
-        let mut listener = |event: &Event<T>| {
-            if let Event::Iteration(iteration) = event {
-                history.push(*iteration);
+        let wished = self.options.scratch_len(n, n, matrices.has_mass());
+        let mut scratch = zeros(wished.for_threads(self.options.choice.threads.min(n)))?;
+        let (mut x, mut history, mut matched) =
+            (MatMut::packed(&mut vectors, n, n), Vec::new(), Vec::new());
+        let start = match start {
+            None => Start::None,
+            Some(start) if start.columns() == n => {
+                x.assign(start);
+                Start::InTheOutputs
+            }
+            Some(start) => {
+                matched.resize(start.columns(), 0);
+                Start::partial(start, &mut matched)
             }
         };
-        let pairs = Eigenpairs::new(&mut values, x);
-        let mut matched = alloc::vec![0; partial.map_or(0, MatRef::columns)];
-        let start = match (partial, whole) {
-            (Some(start), _) => Start::Partial(Partial { start, ranks: &mut matched }),
-            (_, Some(_)) => Start::InTheOutputs,
-            _ => Start::None,
-        };
-        let call = Call { listener: Some(&mut listener), ..Call::new(matrices, start, pairs) };
-        let report = self.run(call, &mut scratch)?;
+        let (pairs, record) = (Eigenpairs::new(&mut values, x), &mut |it| history.push(it));
+        let report =
+            self.run(Call { matrices, start, pairs, history: Some(record) }, &mut scratch)?;
         let (summary, findings) = (report.summary, report.findings.lists().to_vec());
         let (proved, proof) = report.certificate.map(|proof| proof.parts()).unzip();
         let proof = proof.unwrap_or_default().to_vec();

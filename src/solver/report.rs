@@ -65,7 +65,7 @@ impl<'a, T: Scalar> Report<'a, T> {
     /// The columns of each are an orthonormal basis of its invariant subspace. Up to 32 columns are
     /// still resolved as far as any looser δ, up to 1e-2, would owe.
     pub fn clusters(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
-        self.findings.ties()
+        self.findings.clusters()
     }
 
     /// The iterations of refinement. It is 0 if the start was good enough.

@@ -1,166 +1,106 @@
-//! The calls of a [`Solver`] on the caller's buffers.
+//! The function that runs a call.
+
+use core::ops::ControlFlow;
 
 use super::call::{Call, Start};
-use super::options::Solver;
-use super::pairs::Eigenpairs;
-use super::partial::Partial;
+use super::matrices::Matrices;
+use super::options::{Options, Solver};
+use super::proved::Unproved;
 use super::report::Report;
 use crate::base::entry::Entry;
-use crate::base::error::Error;
+use crate::base::error::{Error, check_len, check_option};
+use crate::base::guarded::{Subslices, catch_slips};
 use crate::base::scalar::Scalar;
-use crate::matrix::{MatRef, Symmetric};
+use crate::base::watch::Stop;
+use crate::certify::{CERTIFICATE_LISTS, Certificate, Proved};
+use crate::contract::{Event, Reason, Summary};
+use crate::ozaki::MAX_SLICES;
+use crate::problem::{Job, Request};
 
 impl<T: Scalar> Solver<'_, T> {
-    /// Solves the eigenproblem of `a`.
-    /// [`Solver`] has an example.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Shape`], [`Error::Layout`], [`Error::TooShort`], [`Error::TooLarge`],
-    /// [`Error::NonFinite`], [`Error::NotHermitian`], [`Error::Tolerance`], [`Error::Option`] and
-    /// [`Error::EigenvalueOverflow`].
-    pub fn solve<'s, E: Entry<Real = T>>(
+    /// Checks the call, and reports on its job.
+    #[inline(never)]
+    pub(super) fn run<'s, E: Entry<Real = T>>(
         &mut self,
-        a: Symmetric<'_, E>,
-        pairs: Eigenpairs<'_, T, E>,
+        call: Call<'_, '_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run(Call::new([a], Start::None, pairs), scratch)
+        let (Call { matrices, start, pairs, mut history }, Self { options, observer }) =
+            (call, self);
+        let (n, has_mass, has_start) =
+            (matrices.order(), matrices.has_mass(), matches!(start, Start::InTheOutputs));
+        options.check_method(pairs.low.is_some(), has_mass || E::PARTS > 1)?;
+        check_len("the scratch", scratch.len(), options.scratch_len(n, 0, has_mass).least())?;
+        pairs.check(n)?;
+        let keep_signs = options.keep_signs && has_start;
+        let request = Request { has_start, keep_signs, ..options.request(n, pairs.low.is_some())? };
+
+        let (lists, scratch) =
+            E::parts_mut(scratch).cut(options.certify.map_or(0, |_| n * CERTIFICATE_LISTS));
+        let observer = &mut |event: &Event<T>| {
+            if let (Some(history), &Event::Iteration(iteration)) = (&mut history, event) {
+                history(iteration);
+            }
+            observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
+        };
+        let (summary, proved) = pairs.by_columns(has_start, |pairs| {
+            let mut job = Job { request, pairs: pairs.parts(), summary: Summary::new(), observer };
+            let proved = options.see_through(matrices, start, &mut job, lists, scratch)?;
+            Ok((job.summary, proved))
+        })?;
+        let certificate = proved.map(|proved| Certificate::new(proved, lists));
+        Ok(Report { certificate, ..Report::new(summary, scratch, n) })
+    }
+}
+
+impl<T: Scalar> Options<T> {
+    /// Solves, matches a partial start, and proves. A job that is cut short with no iterate still gets a report.
+    #[inline(never)]
+    fn see_through(
+        &self,
+        matrices: &dyn Matrices<T>,
+        mut start: Start<'_, T>,
+        job: &mut Job<'_, T>,
+        lists: &mut [T],
+        scratch: &mut [T],
+    ) -> Result<Option<Proved<T>>, Error> {
+        let ended = catch_slips(|| {
+            if let Start::Partial(partial) = &start {
+                partial.check(matrices, &job.request, scratch)?;
+            }
+            matrices.solve(self.published, job, scratch)?;
+            if let Start::Partial(partial) = &mut start {
+                partial.match_with(matrices, job, self.keep_signs, scratch);
+                job.request.keep_signs = self.keep_signs;
+            }
+            let solved =
+                Unproved { matrices, job, may_polish: self.published.is_none(), lists, scratch };
+            Ok(self.certify.and_then(|certify| certify(solved)))
+        });
+        let reason = match ended {
+            Ok(Ok(proved)) => return Ok(proved),
+            Ok(Err(Stop::Refused(error))) => return Err(error),
+            Ok(Err(Stop::Cancelled)) => Reason::Cancelled,
+            Err(_) => Reason::InternalFault,
+        };
+        job.abandon(reason, scratch);
+        if let Start::Partial(partial) = start {
+            partial
+                .ranks
+                .iter_mut()
+                .zip(job.request.wanted.clone())
+                .for_each(|(rank, j)| *rank = j);
+        }
+        Ok(None)
     }
 
-    /// Refines the vectors in `pairs`, in place. They may have any order, signs and lengths, and
-    /// the values are only written. The automatic method replaces a start that is beyond repair.
-    /// For fewer than n vectors there is [`refine_some`](Self::refine_some).
-    ///
-    /// ```
-    /// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
-    ///
-    /// let a = [[2.0_f32, 1.0], [1.0, 2.0]];
-    /// let (mut values, mut vectors) = ([0.0; 2], [[-7.0, 7.1], [-7.1, -7.0]]);
-    /// let mut scratch = [0.0; solve_scratch_len(2, 2).least()];
-    ///
-    /// let pairs = Eigenpairs::new(&mut values, (&mut vectors).into());
-    /// assert!(Solver::new(1e-6).keep_signs().refine((&a).into(), pairs, &mut scratch)?.is_met());
-    /// assert!((vectors[0][1] + 0.5_f32.sqrt()).abs() <= 1e-6);
-    /// # Ok::<(), eigenhone::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As [`solve`](Self::solve), and [`Error::NoBasis`].
-    pub fn refine<'s, E: Entry<Real = T>>(
-        &mut self,
-        a: Symmetric<'_, E>,
-        pairs: Eigenpairs<'_, T, E>,
-        scratch: &'s mut [E],
-    ) -> Result<Report<'s, T>, Error> {
-        self.run(Call::new([a], Start::InTheOutputs, pairs), scratch)
-    }
-
-    /// Solves A x = λ B x, for a positive definite B. The vectors are B-orthonormal, and δ is on
-    /// ‖B^½(X − X̂)‖₂, for A and B as they are given.
-    ///
-    /// With [κ](Report::mass_condition) the condition number of B at unit diagonal, any δ from
-    /// 100·u·√κ up is met while κ·u ≤ 1e-3. Past either limit the status may be
-    /// [`Reason::IllConditioned`](crate::Reason).
-    ///
-    /// ```
-    /// use eigenhone::{Eigenpairs, Solver, Symmetric, generalized_scratch_len};
-    ///
-    /// // Two masses on springs.
-    /// let (stiffness, masses) = ([[6.0_f64, -2.0], [-2.0, 4.0]], [2.0, 1.0]);
-    /// let (mut values, mut modes) = ([0.0; 2], [[0.0; 2]; 2]);
-    /// let mut scratch = [0.0; generalized_scratch_len(2, 2).least()];
-    ///
-    /// let (a, b) = ((&stiffness).into(), Symmetric::diagonal(&masses));
-    /// let pairs = Eigenpairs::new(&mut values, (&mut modes).into());
-    /// assert!(Solver::new(1e-13).solve_generalized(a, b, pairs, &mut scratch)?.is_met());
-    /// assert!((values[0] - 2.0).abs() < 1e-12 && (values[1] - 5.0).abs() < 1e-12);
-    /// # Ok::<(), eigenhone::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As [`solve`](Self::solve), for either matrix and with the length from
-    /// [`generalized_scratch_len`](crate::generalized_scratch_len); [`Error::NotDefinite`]; and
-    /// [`Error::Option`] if B's diagonal spans more than about 1e30 in `f32` or 1e291 in `f64`.
-    pub fn solve_generalized<'s, E: Entry<Real = T>>(
-        &mut self,
-        a: Symmetric<'_, E>,
-        b: Symmetric<'_, E>,
-        pairs: Eigenpairs<'_, T, E>,
-        scratch: &'s mut [E],
-    ) -> Result<Report<'s, T>, Error> {
-        self.run(Call::new([a, b], Start::None, pairs), scratch)
-    }
-
-    /// As [`refine`](Self::refine), for the problem of [`solve_generalized`](Self::solve_generalized).
-    ///
-    /// # Errors
-    ///
-    /// Those of both.
-    pub fn refine_generalized<'s, E: Entry<Real = T>>(
-        &mut self,
-        a: Symmetric<'_, E>,
-        b: Symmetric<'_, E>,
-        pairs: Eigenpairs<'_, T, E>,
-        scratch: &'s mut [E],
-    ) -> Result<Report<'s, T>, Error> {
-        self.run(Call::new([a, b], Start::InTheOutputs, pairs), scratch)
-    }
-
-    /// Refines a few vectors, such as those of Lanczos or LOBPCG: the k columns of `start`, in any
-    /// order and with any signs and lengths.
-    ///
-    /// It is a whole [`solve`](Self::solve) at its whole cost, and n² multiply-adds for each column.
-    /// `ranks[i]` is then the column of the result that is nearest to column i of the start, of
-    /// those that no earlier one took. With [`columns`](Self::columns), only they are refined and
-    /// looked among. Inside a [cluster](Report::clusters) the nearest need not be near.
-    ///
-    /// ```
-    /// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
-    ///
-    /// let a = [[2.0_f64, 1.0, 0.0], [1.0, 2.0, 0.0], [0.0, 0.0, 5.0]];
-    /// let (start, mut ranks) = ([[0.7], [0.72], [0.01]], [0]);
-    /// let (mut values, mut x) = ([0.0; 3], [[0.0; 3]; 3]);
-    /// let mut scratch = [0.0; solve_scratch_len(3, 3).least()];
-    ///
-    /// let (a, pairs) = ((&a).into(), Eigenpairs::new(&mut values, (&mut x).into()));
-    /// assert!(Solver::new(1e-14).refine_some(a, (&start).into(), &mut ranks, pairs, &mut scratch)?.is_met());
-    /// assert!(ranks == [1] && (values[1] - 3.0).abs() < 1e-14);
-    /// # Ok::<(), eigenhone::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As [`refine`](Self::refine). There must be a rank for each column of the start, and no more
-    /// of those than columns to look among.
-    pub fn refine_some<'s, E: Entry<Real = T>>(
-        &mut self,
-        a: Symmetric<'_, E>,
-        start: MatRef<'_, E>,
-        ranks: &mut [usize],
-        pairs: Eigenpairs<'_, T, E>,
-        scratch: &'s mut [E],
-    ) -> Result<Report<'s, T>, Error> {
-        self.run(Call::new([a], Start::Partial(Partial { start, ranks }), pairs), scratch)
-    }
-
-    /// The same for the problem of [`solve_generalized`](Self::solve_generalized). Nearness is in B's
-    /// inner product.
-    ///
-    /// # Errors
-    ///
-    /// Those of both.
-    pub fn refine_some_generalized<'s, E: Entry<Real = T>>(
-        &mut self,
-        a: Symmetric<'_, E>,
-        b: Symmetric<'_, E>,
-        start: MatRef<'_, E>,
-        ranks: &mut [usize],
-        pairs: Eigenpairs<'_, T, E>,
-        scratch: &'s mut [E],
-    ) -> Result<Report<'s, T>, Error> {
-        self.run(Call::new([a, b], Start::Partial(Partial { start, ranks }), pairs), scratch)
+    /// A problem `is_general` if it is complex or has a B.
+    fn check_method(&self, has_low_words: bool, is_general: bool) -> Result<(), Error> {
+        check_option(!(has_low_words && self.certify.is_some()), "low words have no certificate")?;
+        let Some(published) = self.published else { return Ok(()) };
+        check_option((1..=MAX_SLICES).contains(&published.slices), "slices must be from 1 to 8")?;
+        let is_whole = !(has_low_words || self.wanted.is_some());
+        check_option(is_whole, "low words and a range of columns need the automatic method")?;
+        check_option(!is_general, "the published methods are for a real matrix with no mass matrix")
     }
 }

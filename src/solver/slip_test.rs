@@ -1,74 +1,95 @@
-//! After an index slips, nothing is claimed. This is a unit test, as only the crate can slip.
+//! A slip spoils its own call, and no other. These are unit tests, as only the crate can slip.
 
-use std::ops::ControlFlow;
-use std::process::Command;
-use std::{env, panic};
+use crate::base::guarded::{Entries, Subslices};
 
-use crate::base::guarded::{Entries, Parts, guard, has_slipped};
-use crate::certify::{self, Certifier};
-use crate::contract::Observer;
-use crate::{Eigenpairs, Fixed, MatMut, MatRef, Reason, Solver, Status, solve_scratch_len};
-
-/// Names the slip that a child process is to make.
-const VARIABLE: &str = "EIGENHONE_TEST_SLIP";
-
-const SLIPS: [fn(&mut [f64]); 10] = [
-    |x| _ = x.at(2),
-    |x| x.set(2, 0.0),
-    |x| x.exchange(0, 2),
-    |x| x.assign(&[0.0]),
-    |x| _ = x.part(1..3),
-    |x| _ = x.part_mut(1..3),
-    |x| _ = x.after(3),
-    |x| _ = x.after_mut(3),
-    |x| _ = x.cut(3),
-    |x| guard(x.len() == 3),
+/// Each slips on a slice of two numbers, and returns what it read.
+const SLIPS: [fn(&mut [f64]) -> f64; 9] = [
+    |x| x.at(2),
+    |x| x.part(1..3).iter().sum(),
+    |x| x.after(3).iter().sum(),
+    |x| (x.set(2, 0.0), 0.0).1,
+    |x| (x.exchange(0, 2), 0.0).1,
+    |x| (x.assign(&[0.0]), 0.0).1,
+    |x| x.part_mut(1..3).iter().sum(),
+    |x| x.after_mut(3).iter().sum(),
+    |x| x.cut(3).0.iter().sum(),
 ];
 
-/// The record of a slip is never cleared, so each is made in a process of its own.
+#[cfg(not(feature = "std"))]
 #[test]
-fn no_slip_ends_in_met() {
-    if let Ok(which) = env::var(VARIABLE) {
-        return slip_during_a_solve(SLIPS[which.parse::<usize>().unwrap()]);
-    }
-    for which in 0..SLIPS.len() {
-        let mut child = Command::new(env::current_exe().unwrap());
-        child.arg("no_slip_ends_in_met").env(VARIABLE, std::format!("{which}"));
-        let output = child.env("RUST_BACKTRACE", "0").output().unwrap();
-        let text = std::string::String::from_utf8_lossy(&output.stdout);
-        assert!(output.status.success() && text.contains("1 passed"), "slip {which}: {text}");
+fn a_slip_reads_or_leaves_nan() {
+    for (which, slip) in SLIPS.into_iter().enumerate() {
+        let mut x = [1.0; 2];
+        assert!(slip(&mut x).is_nan() || x.iter().all(|x| x.is_nan()), "{which}");
     }
 }
 
-fn slip_during_a_solve(slip: fn(&mut [f64])) {
-    let a = [[2.0, 1.0], [1.0, 3.0]];
-    // The status, whether there is an estimate, and whether there is a proof.
-    let solve = |observer: Observer<'_, f64>| {
-        let (mut values, mut x) = ([0.0; 2], [[0.0; 2]; 2]);
-        let pairs = Eigenpairs::new(&mut values, MatMut::from(&mut x).transposed());
-        let scratch = &mut [0.0; solve_scratch_len(2, 2).least()];
-        let summary = Solver::new(5e-16)
-            .observe(observer)
-            .solve((&a).into(), pairs, scratch)
-            .unwrap()
-            .summary;
+#[cfg(feature = "std")]
+mod unwinding {
+    use std::ops::ControlFlow;
+    use std::vec::Vec;
 
-        let scratch = &mut [0.0; certify::scratch_len(2).least()];
-        let proof = Certifier::new(1e-6)
-            .certify((&a).into(), MatRef::from(&x).transposed(), scratch)
-            .unwrap();
-        (summary.status, summary.estimate < 1.0, proof.bound().is_some())
-    };
-    assert_eq!(solve(&mut |_| ControlFlow::Continue(())), (Status::Met, true, true));
-    assert!(!has_slipped());
+    use super::SLIPS;
+    use crate::certify::{Certifier, scratch_len};
+    use crate::{Error, Event, MatRef, Reason, Solver, Status, Symmetric};
 
-    let outcome = solve(&mut |_| {
-        // A debug build panics here, where a release build goes on.
-        let panicked = panic::catch_unwind(|| slip(&mut [0.0; 2])).is_err();
-        assert_eq!(panicked, cfg!(debug_assertions));
-        ControlFlow::Continue(())
-    });
-    let fault = Status::NotMet(Reason::InternalFault);
-    assert_eq!(outcome, (fault, false, false));
-    assert_eq!(Fixed::<f64, 2>::new().solve(&a, 1e-3).unwrap().report.status(), fault);
+    fn path(n: usize) -> Vec<f64> {
+        (0..n * n).map(|at| f64::from((at / n).abs_diff(at % n) == 1)).collect()
+    }
+
+    fn view(a: &[f64]) -> Symmetric<'_, f64> {
+        MatRef::packed(a, a.len().isqrt(), a.len().isqrt()).try_into().unwrap()
+    }
+
+    /// An observer runs within the call, so a slip of its own stands for one of the solver's.
+    #[test]
+    fn a_slip_ends_its_own_solve_and_no_other() {
+        for (n, slip) in [3, 130].into_iter().flat_map(|n| SLIPS.map(|slip| (n, slip))) {
+            let a = path(n);
+            let mut observer = |_: &Event<f64>| {
+                assert!(Solver::new(1e-14).solve_owned(view(&path(2))).unwrap().report().is_met());
+                slip(&mut [0.0; 2]);
+                ControlFlow::Continue(())
+            };
+            let eigen =
+                Solver::new(1e-14).certify().observe(&mut observer).solve_owned(view(&a)).unwrap();
+            let report = eigen.report();
+            assert_eq!(
+                (report.status(), report.estimate()),
+                (Status::NotMet(Reason::InternalFault), 2.0)
+            );
+            assert!(
+                report.certificate().is_none()
+                    && report.column_estimates().iter().all(|&it| it == 1.0)
+            );
+
+            let eigen = Solver::new(1e-14).solve_owned(view(&a)).unwrap();
+            assert!(eigen.report().is_met());
+            let scratch = &mut std::vec![0.0; scratch_len(n).least()];
+            let proof = Certifier::new(1e-9).certify_observed(
+                view(&a),
+                None,
+                eigen.vectors(),
+                &mut observer,
+                scratch,
+            );
+            // A short proof has no events.
+            assert_eq!(proof.err(), (n > 3).then_some(Error::InternalFault));
+        }
+    }
+
+    #[cfg(feature = "rayon")]
+    #[test]
+    fn a_slip_on_another_thread_reaches_its_call() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        let work = || pool.install(|| rayon::join(|| 0.0, || SLIPS[0](&mut [0.0; 2])));
+        assert_eq!(crate::base::guarded::catch_slips(work), Err(Error::InternalFault));
+    }
+
+    #[test]
+    #[should_panic = "the observer's own"]
+    fn a_panic_of_the_caller_goes_on() {
+        let mut observer = |_: &Event<f64>| panic!("the observer's own");
+        let _ = Solver::new(1e-14).observe(&mut observer).solve_owned(view(&path(3)));
+    }
 }

@@ -1,18 +1,16 @@
 //! The small solver, for an order that is known only at run time.
 
-use core::ops::ControlFlow;
-
 use super::lengths::small_scratch_len;
-use super::options::{Method, Solver};
-use super::pairs::Eigenpairs;
+use super::options::Solver;
 use super::report::Report;
-use super::request::Request;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_option};
+use crate::base::guarded::catch_slips;
 use crate::base::scalar::{Scalar, ratio};
-use crate::contract::{Event, Observer, Summary};
+use crate::contract::{Observer, Reason, Summary};
 use crate::matrix::Symmetric;
-use crate::small::{AnyOrder, Matrices, Origin, Solve, Task};
+use crate::problem::{Eigenpairs, Job, Request};
+use crate::small::{self, Origin, unobserved};
 
 impl<T: Scalar> Solver<'_, T> {
     /// As [`solve`](Self::solve), by the solver for small matrices whatever the order. It links none of the
@@ -90,8 +88,7 @@ impl<T: Scalar> Solver<'_, T> {
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
         let (n, options) = (a.order(), &self.options);
-        let is_plain = options.method == Method::Auto && options.certify.is_none();
-        check_option(is_plain, "a small solve has no certificate and no other method")?;
+        check_option(options.is_plain(), "a small solve has no certificate and no other method")?;
         let low_is_contiguous =
             pairs.low.as_ref().is_none_or(|(_, low)| low.has_contiguous_columns());
         if !(pairs.vectors.has_contiguous_columns() && low_is_contiguous) {
@@ -102,51 +99,14 @@ impl<T: Scalar> Solver<'_, T> {
         let request = options.request(n, pairs.low.is_some())?;
         let keep_signs =
             origin.is_some_and(|origin| options.keep_signs || origin == Origin::Earlier);
-        let request = Request { keep_signs, ..request };
-        let (scratch, observer) =
-            (E::parts_mut(scratch), self.observer.as_mut().map(|it| &mut **it as _));
-        let summary = request.solve_small::<E, false>(
-            [a],
-            origin,
-            &mut pairs,
-            (Summary::new(), observer),
-            scratch,
-        )?;
-        Ok(Report::new(summary, scratch, n))
+        let request = Request { has_start: origin.is_some(), keep_signs, ..request };
+        let (scratch, nobody): (_, Observer<'_, T>) = (E::parts_mut(scratch), &mut unobserved);
+        let observer = self.observer.as_mut().map_or(nobody, |observer| &mut **observer);
+        let mut job = Job { request, pairs: pairs.parts(), summary: Summary::new(), observer };
+        match catch_slips(|| small::solve::<T, E, false>([a], origin, &mut job, scratch)) {
+            Ok(ended) => ended?,
+            Err(_) => job.abandon(Reason::InternalFault, scratch),
+        }
+        Ok(Report::new(job.summary, scratch, n))
     }
-}
-
-impl<T: Scalar> Request<T> {
-    #[inline(always)]
-    pub(super) fn small_task(&self, n: usize) -> Task<T> {
-        let mut task = Task::new(self.goal, self.engine.kernel, n, self.max_iterations);
-        (task.wanted, task.keep_signs, task.polish) =
-            (self.wanted.clone(), self.keep_signs, self.polish);
-        task
-    }
-
-    /// Goes on from a `summary`, and leaves the findings at the front of the scratch. The vectors have
-    /// contiguous columns, and hold a start if there is an `origin`.
-    #[inline(always)]
-    pub(super) fn solve_small<E: Entry<Real = T>, const HAS_MASS: bool>(
-        &self,
-        matrices: impl Matrices<T, E>,
-        origin: Option<Origin>,
-        Eigenpairs { values, vectors, low }: &mut Eigenpairs<'_, T, E>,
-        (summary, observer): (Summary<T>, Option<Observer<'_, T>>),
-        scratch: &mut [T],
-    ) -> Result<Summary<T>, Error> {
-        let (n, (vectors, stride)) = (values.len(), vectors.memory());
-        let shape = AnyOrder::<E, HAS_MASS>::new(n, stride);
-        let memory = shape.memory(1, [values, E::parts_mut(vectors)], scratch);
-        let mut solve = Solve::new(shape, memory, self.small_task(n), telling(observer));
-        (solve.low, solve.summary) = (low.as_mut(), summary);
-        solve.run(matrices, origin).map(|()| solve.summary)
-    }
-}
-
-/// One type for every caller, so that they share the solver's code.
-#[inline(always)]
-fn telling<T>(mut observer: Option<Observer<'_, T>>) -> impl FnMut(&Event<T>) -> ControlFlow<()> {
-    move |event| observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
 }

@@ -4,11 +4,11 @@ use core::fmt;
 use core::ops::Range;
 
 use super::lengths::stack_scratch_len;
-use super::options::{Method, Solver};
+use super::options::Solver;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_option, check_shape};
-use crate::base::guarded::{Parts, slip};
+use crate::base::guarded::{Subslices, slip};
 use crate::base::scalar::Scalar;
 use crate::contract::Status;
 use crate::matrix::{MatRef, Symmetric, Triangle};
@@ -161,9 +161,8 @@ impl<T: Scalar> Solver<'_, T> {
         scratch: &mut [E],
     ) -> Result<(), Error> {
         let (n, len, options) = (stack.order, stack.len, &self.options);
-        let is_plain = options.method == Method::Auto && options.certify.is_none();
         check_option(
-            is_plain && self.observer.is_none(),
+            options.is_plain() && self.observer.is_none(),
             "a stack has no certificate, other method or observer",
         )?;
         check_order::<E>(n)?;
@@ -176,16 +175,16 @@ impl<T: Scalar> Solver<'_, T> {
         )?;
         check_shape("the slice of records", (records.len(), 1), (len, 1))?;
         check_len("the scratch", scratch.len(), stack_scratch_len(n).least())?;
-        let task = options.request(n, false)?.small_task(n);
+        let task = Task::of(&options.request(n, false)?, n);
         let threads =
             options.choice.threads.min(scratch.len() / stack_scratch_len(n).fastest().max(1));
-        Share { stack, indices: 0..len, values, vectors, records, scratch }.solve(&task, threads);
+        Portion { stack, indices: 0..len, values, vectors, records, scratch }.solve(&task, threads);
         Ok(())
     }
 }
 
 /// Some matrices of a stack, with their outputs.
-struct Share<'a, T, E, R> {
+struct Portion<'a, T, E, R> {
     stack: Stack<'a, E>,
     indices: Range<usize>,
     values: &'a mut [T],
@@ -194,7 +193,7 @@ struct Share<'a, T, E, R> {
     scratch: &'a mut [E],
 }
 
-impl<T: Scalar, E: Entry<Real = T>, R: Record<T>> Share<'_, T, E, R> {
+impl<T: Scalar, E: Entry<Real = T>, R: Record<T>> Portion<'_, T, E, R> {
     fn solve(self, task: &Task<T>, threads: usize) {
         let Self { stack, indices, values, vectors, records, scratch } = self;
         // Waking a thread costs about as much as this many entries.
@@ -203,14 +202,16 @@ impl<T: Scalar, E: Entry<Real = T>, R: Record<T>> Share<'_, T, E, R> {
             let (n, first) = (stack.order, threads / 2);
             let count = indices.len() / threads * first;
             let (values, vectors) = (values.cut(count * n), vectors.cut(count * n * n));
-            let (records, scratch) =
-                (records.cut(count), scratch.cut(scratch.len() / threads * first));
+            let (records, scratch) = (
+                crate::base::guarded::or_slip(records.split_at_mut_checked(count)),
+                scratch.cut(scratch.len() / threads * first),
+            );
             let middle = indices.start + count;
             let [front, back] = [
                 (indices.start..middle, values.0, vectors.0, records.0, scratch.0),
                 (middle..indices.end, values.1, vectors.1, records.1, scratch.1),
             ]
-            .map(|(indices, values, vectors, records, scratch)| Share {
+            .map(|(indices, values, vectors, records, scratch)| Portion {
                 stack,
                 indices,
                 values,

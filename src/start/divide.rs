@@ -3,11 +3,12 @@
 use core::ops::Range;
 
 use super::ql::{self, direction};
-use super::secular::{self, Root};
-use crate::base::guarded::{Entries, Parts, steps};
+use super::secular::{self, SecularRoot};
+use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::lists::{Index, enumerate, indices, sort_by_key, typed_mut};
 use crate::base::scalar::{Scalar, Scale, max, ratio, real};
 use crate::base::scratch::{ScratchLen, smaller, take_each};
+use crate::base::watch::{Cancelled, Watch, unwatched};
 use crate::gemm::{self, even_step, multiply};
 use crate::matrix::{Engine, MatMut, Share};
 use crate::simd::vector::{rescale, rotate};
@@ -17,6 +18,8 @@ use crate::simd::{Kernel, OneLane, dispatch};
 const LEAF: usize = 16;
 /// The eigenvectors formed at a time in a merge.
 const WIDTH: usize = 256;
+/// Those between two reports of progress.
+const BATCH: usize = 8 * WIDTH;
 
 pub(super) const fn scratch_len(n: usize) -> ScratchLen {
     let half = n.div_ceil(2);
@@ -35,7 +38,8 @@ pub(super) fn solve<T: Scalar>(
     off_diagonal: &mut [T],
     x: &mut MatMut<'_, T>,
     scratch: &mut [T],
-) -> bool {
+    watch: Watch<'_>,
+) -> Result<bool, Cancelled> {
     let n = diagonal.len();
     let depth = n.div_ceil(LEAF).next_power_of_two().trailing_zeros();
     let edge = |part: usize, depth: u32| ((part as u64 * n as u64) >> depth) as usize;
@@ -52,7 +56,13 @@ pub(super) fn solve<T: Scalar>(
         let (values, joins) =
             (diagonal.part_mut(leaf.clone()), off_diagonal.part_mut(leaf.clone()));
         let mut x = x.part(leaf.clone(), leaf);
-        converged &= dispatch!(engine.kernel, T, |simd| ql::solve(simd, values, joins, &mut x));
+        converged &= dispatch!(engine.kernel, T, |simd| ql::solve(
+            simd,
+            values,
+            joins,
+            &mut x,
+            &mut unwatched
+        ))?;
     }
     for depth in (0..depth).rev() {
         for part in 0..1 << depth {
@@ -60,10 +70,19 @@ pub(super) fn solve<T: Scalar>(
                 (edge(part, depth)..edge(part + 1, depth), edge(2 * part + 1, depth + 1));
             let (values, x) =
                 (diagonal.part_mut(block.clone()), x.part(block.clone(), block.clone()));
-            merge(engine, values, x, (tear - block.start, off_diagonal.at(tear - 1)), scratch);
+            let watch = &mut |done, _| watch(block.start + done, n);
+            merge(
+                engine,
+                values,
+                x,
+                tear - block.start,
+                off_diagonal.at(tear - 1),
+                scratch,
+                watch,
+            )?;
         }
     }
-    converged
+    Ok(converged)
 }
 
 /// Where a column has nonzeros. Sorting by this lets the products skip the zero blocks.
@@ -78,9 +97,11 @@ fn merge<T: Scalar>(
     engine: Engine,
     values: &mut [T],
     mut x: MatMut<'_, T>,
-    (top, join): (usize, T),
+    top: usize,
+    join: T,
     mut scratch: &mut [T],
-) {
+    watch: Watch<'_>,
+) -> Result<(), Cancelled> {
     let n = values.len();
     let [z, kinds, order, poles, weights, products, origins, offsets] = take_each(&mut scratch, n);
     for j in 0..n {
@@ -114,7 +135,7 @@ fn merge<T: Scalar>(
         weights.set(slot, z.at(j));
     }
     let count = |kind: usize| indices(kept).filter(|&j| kinds.at(j) == real(kind)).count();
-    let root = |j: usize| Root { origin: origins.at(j), offset: offsets.at(j) };
+    let root = |j: usize| SecularRoot { origin: origins.at(j), offset: offsets.at(j) };
     for (rows, slots) in [(0..top, 0..k - count(BOTTOM)), (top..n, count(TOP)..k)] {
         let (mut x, mut scratch) = (x.part(rows.clone(), 0..n), &mut *scratch);
         let mut copy = MatMut::take(&mut scratch, rows.len(), slots.len());
@@ -126,29 +147,32 @@ fn merge<T: Scalar>(
             to.assign(from);
         }
         let share = Share { scratch: merging_len(n).least(), work: rows.len() * slots.len() };
-        engine.share_columns([x.some_columns(0..k)], scratch, share, |all, [mut x], scratch| {
-            for columns in steps(0..all.len(), even_step(all.len(), WIDTH)) {
-                let mut scratch = &mut *scratch;
-                let mut vectors = MatMut::take(&mut scratch, k, columns.len());
-                dispatch!(engine.kernel, T, |simd| for (at, j) in columns.clone().enumerate() {
-                    secular::vector(
-                        simd,
-                        poles,
-                        weights,
-                        root(all.start + j),
-                        vectors.column_mut(at),
-                    );
-                });
-                let vectors = vectors.as_ref().part(slots.clone(), 0..columns.len());
-                let (alone, x) = (Engine { threads: 1, ..engine }, x.some_columns(columns));
-                multiply(alone, T::one(), copy.as_ref(), vectors, T::zero(), x, scratch);
-            }
-            0
-        });
+        for batch in steps(0..k, even_step(k, BATCH)) {
+            watch(rows.start + batch.start * rows.len() / k.max(1), n)?;
+            let x = x.some_columns(batch.clone());
+            engine.share_columns([x], scratch, share, |all, [mut x], scratch| {
+                for columns in steps(0..all.len(), even_step(all.len(), WIDTH)) {
+                    let mut scratch = &mut *scratch;
+                    let mut vectors = MatMut::take(&mut scratch, k, columns.len());
+                    for (at, j) in columns.clone().enumerate() {
+                        let (root, vector) =
+                            (root(batch.start + all.start + j), vectors.column_mut(at));
+                        dispatch!(engine.kernel, T, |simd| secular::vector(
+                            simd, poles, weights, root, vector
+                        ));
+                    }
+                    let vectors = vectors.as_ref().part(slots.clone(), 0..columns.len());
+                    let (alone, x) = (Engine { threads: 1, ..engine }, x.some_columns(columns));
+                    multiply(alone, T::one(), copy.as_ref(), vectors, T::zero(), x, scratch);
+                }
+                0
+            });
+        }
     }
     deflated_moves(kinds, k).for_each(|(from, to)| values.set(to, values.at(from)));
     (0..k).for_each(|j| values.set(j, root(j).origin + root(j).offset));
     values.iter_mut().for_each(|value| *value = scale.inverse().apply(*value));
+    Ok(())
 }
 
 /// Marks the columns that need no secular equation: those with a tiny z, and one of each two with

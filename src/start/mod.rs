@@ -23,14 +23,15 @@ mod tridiagonal;
 
 use crate::base::entry::{Entry, lift};
 use crate::base::error::{Error, check_len};
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Subslices, catch_slips};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take, take_each};
+use crate::base::watch::{Cancelled, Watch, unwatched};
 use crate::matrix::{Choice, Engine, MatMut, Symmetric};
 use crate::problem::{
-    Problem, check_order, check_outputs, fix_sign, turn_back, turn_to_columns, unscale_values,
+    Standard, check_order, check_outputs, fix_sign, turn_back, turn_to_columns, unscale_values,
 };
-use crate::simd::{Kernel, dispatch};
+use crate::simd::{Kernel, dispatch_long};
 
 /// The largest order for which QL beats divide and conquer.
 const QL_ORDER: usize = 48;
@@ -107,14 +108,16 @@ impl Ordinary {
     ) -> Result<(), Error> {
         check_outputs(a.order(), values, &vectors)?;
         check_len("the scratch", scratch.len(), scratch_len(a.order()).least())?;
-        let problem = Problem::new(a, scratch)?;
-        let turned = turn_to_columns(&mut vectors, false);
-        problem.scaled().write_lower(&mut vectors, |_, value| value);
-        let converged = decompose(self.0.engine(), values, &mut vectors, scratch);
-        (0..a.order()).for_each(|j| _ = fix_sign(vectors.column_mut(j)));
-        turn_back(&mut vectors, turned);
-        unscale_values(problem.scale(), values)?;
-        converged.then_some(()).ok_or(Error::NoConvergence)
+        catch_slips(|| {
+            let problem = Standard::new(a, scratch)?;
+            let turned = turn_to_columns(&mut vectors, false);
+            problem.a.write_lower(&mut vectors);
+            let ending = decompose(self.0.engine(), values, &mut vectors, scratch, &mut unwatched);
+            (0..a.order()).for_each(|j| _ = fix_sign(vectors.column_mut(j)));
+            turn_back(&mut vectors, turned);
+            unscale_values(problem.scale, values)?;
+            (ending == Ok(true)).then_some(()).ok_or(Error::NoConvergence)
+        })?
     }
 
     /// As [`solve`](Self::solve), but with the work done in `f32`: the cheap start of a
@@ -148,11 +151,10 @@ impl Ordinary {
     ) -> Result<(), Error> {
         #[cfg(feature = "complex")]
         if const { E::PARTS > 1 } {
-            return self.solve_narrowed::<E, crate::base::entry::Complex<f32>>(
-                a, values, vectors, scratch,
-            );
+            type Narrow = crate::base::entry::Complex<f32>;
+            return catch_slips(|| self.solve_narrowed::<E, Narrow>(a, values, vectors, scratch))?;
         }
-        self.solve_narrowed::<E, f32>(a, values, vectors, scratch)
+        catch_slips(|| self.solve_narrowed::<E, f32>(a, values, vectors, scratch))?
     }
 
     #[inline]
@@ -167,14 +169,16 @@ impl Ordinary {
         check_outputs(n, values, &vectors)?;
         check_order::<F>(n)?;
         check_len("the scratch", scratch.len(), scratch_len_in_f32(n).least())?;
-        let problem = Problem::new(a, scratch)?;
+        let problem = Standard::new(a, scratch)?;
         let mut scratch = F::entries_mut(bytemuck::cast_slice_mut(E::parts_mut(scratch)));
         let mut narrow = MatMut::take(&mut scratch, n, n);
         let narrow_values = F::parts_mut(take(&mut scratch, n)).part_mut(0..n);
-        problem.scaled().write_lower(&mut narrow, |_, value| {
+        a.write_lower(&mut narrow, |_, value| {
+            let value = value.each_part(|part| problem.scale.apply(part));
             F::of_parts(value.real_part() as f32, value.imaginary_part() as f32)
         });
-        let converged = decompose(self.0.engine(), narrow_values, &mut narrow, scratch);
+        let ending =
+            decompose(self.0.engine(), narrow_values, &mut narrow, scratch, &mut unwatched);
 
         let widen = |to: &mut [f64], from: &[f32]| {
             to.iter_mut().zip(from).for_each(|(to, &from)| *to = from.into());
@@ -186,8 +190,8 @@ impl Ordinary {
             fix_sign(vectors.column_mut(j));
         }
         turn_back(&mut vectors, turned);
-        unscale_values(problem.scale(), values)?;
-        converged.then_some(()).ok_or(Error::NoConvergence)
+        unscale_values(problem.scale, values)?;
+        (ending == Ok(true)).then_some(()).ok_or(Error::NoConvergence)
     }
 }
 
@@ -198,33 +202,32 @@ pub(crate) fn decompose<T: Scalar, E: Entry<Real = T>>(
     values: &mut [T],
     x: &mut MatMut<'_, E>,
     mut scratch: &mut [E],
-) -> bool {
+    watch: Watch<'_>,
+) -> Result<bool, Cancelled> {
     let n = x.rows();
     if n <= QL_ORDER || scratch.len() < blocked_len(n).fastest() {
-        return decompose_by_ql(engine.kernel, values, x, scratch);
+        let watch = &mut |done: usize, n| {
+            if done % QL_ORDER == QL_ORDER - 1 { watch(done, n) } else { Ok(()) }
+        };
+        return decompose_by_ql(engine.kernel, values, x, scratch, watch);
     }
     let [off_diagonal, taus] = take_each(&mut scratch, n);
     let off_diagonal = E::parts_mut(off_diagonal).part_mut(0..n);
-    engine
-        .enter(|| tridiagonal::reduce_blocked(engine, x, ([values, off_diagonal], taus), scratch));
+    tridiagonal::reduce_blocked(engine, x, ([values, off_diagonal], taus), scratch, watch)?;
     let reflectors = take(&mut scratch, reflect::stored_len(n).least());
     reflect::store(x.as_ref(), reflectors);
     // The eigenvectors of the tridiagonal matrix are real, and take the first n parts of each column.
     let mut parts = x.parts();
-    let converged = divide::solve(
-        engine,
-        values,
-        off_diagonal,
-        &mut parts.part(0..n, 0..n),
-        E::parts_mut(scratch),
-    );
+    let real = &mut parts.part(0..n, 0..n);
+    let converged =
+        divide::solve(engine, values, off_diagonal, real, E::parts_mut(scratch), watch)?;
     for j in 0..if E::PARTS > 1 { n } else { 0 } {
         let column = x.column_mut(j);
         (0..n).rev().for_each(|i| column.set(i, lift(E::parts(column).at(i))));
     }
-    reflect::apply(engine, reflectors, taus, x, scratch);
+    reflect::apply(engine, reflectors, taus, x, scratch, watch)?;
     sort(values, &mut x.parts());
-    converged
+    Ok(converged)
 }
 
 /// [`decompose`] in 3n entries of scratch, with no GEMM.
@@ -233,13 +236,14 @@ pub(crate) fn decompose_by_ql<T: Scalar, E: Entry<Real = T>>(
     values: &mut [T],
     x: &mut MatMut<'_, E>,
     mut scratch: &mut [E],
-) -> bool {
+    watch: Watch<'_>,
+) -> Result<bool, Cancelled> {
     let [off_diagonal, taus, spare] = take_each(&mut scratch, x.rows());
     let off_diagonal = E::parts_mut(off_diagonal);
-    let converged = dispatch!(kernel, T, |simd| {
-        tridiagonal::reduce(simd, x, ([values, off_diagonal], taus), spare);
-        reflect::form_in_place(simd, x, taus);
-        ql::solve(simd, values, off_diagonal, &mut x.parts())
+    let converged = dispatch_long!(kernel, T, E::PARTS == 1, |simd| {
+        tridiagonal::reduce(simd, x, ([values, off_diagonal], taus), spare, watch)?;
+        reflect::form_in_place(simd, x, taus, watch)?;
+        ql::solve(simd, values, off_diagonal, &mut x.parts(), watch)
     });
     sort(values, &mut x.parts());
     converged

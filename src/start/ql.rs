@@ -1,10 +1,11 @@
 //! The implicit QL iteration on a tridiagonal matrix, with Wilkinson's shift.
 
-use crate::base::guarded::{Entries, Parts, or_slip};
+use crate::base::guarded::{Entries, Subslices, or_slip};
 use crate::base::scalar::{Scalar, max, ratio, real};
+use crate::base::watch::{Cancelled, Watch};
 use crate::matrix::MatMut;
+use crate::simd::Simd;
 use crate::simd::vector::rotate;
-use crate::simd::{Simd, shared};
 
 /// The sweeps for one eigenvalue after which an off-diagonal entry of u‖A‖ counts as zero.
 const PATIENCE: usize = 30;
@@ -18,37 +19,42 @@ pub(super) fn solve<T: Scalar, S: Simd<T>>(
     diagonal: &mut [T],
     off_diagonal: &mut [T],
     x: &mut MatMut<'_, T>,
-) -> bool {
-    shared!(simd, {
-        let (n, u) = (diagonal.len(), T::UNIT_ROUNDOFF);
-        // Eigenvalues come off at the top, and come fastest where the entries are small.
-        if n > 4 && diagonal.at(0).abs() > diagonal.at(n - 1).abs() * real(4) {
-            diagonal.reverse();
-            off_diagonal.part_mut(0..n - 1).reverse();
-            (0..n / 2).for_each(|j| x.exchange_columns(j, n - 1 - j));
-        }
-        let mut converged = true;
-        for first in 0..n {
-            for sweeps in 0.. {
-                let floor = if sweeps < PATIENCE { u * u * ratio(1, 16) } else { u };
-                let neighbours = diagonal.after(first).iter().zip(diagonal.after(first + 1));
-                let joined = neighbours.zip(off_diagonal.after(first)).take_while(
-                    |((above, below), join)| {
-                        join.abs() > max(floor, u * (above.abs() + below.abs()))
-                    },
-                );
-                let last = first + joined.count();
-                converged &= sweeps < 2 * PATIENCE;
-                if last == first || sweeps == 2 * PATIENCE {
-                    break;
-                }
-                let lines =
-                    [diagonal.part_mut(first..last + 1), off_diagonal.part_mut(first..last)];
-                or_slip(sweep(simd, lines, x.part(0..x.rows(), first..last + 1)));
+    watch: Watch<'_>,
+) -> Result<bool, Cancelled> {
+    simd.apart(
+        #[inline(always)]
+        move || {
+            let (n, u) = (diagonal.len(), T::UNIT_ROUNDOFF);
+            // Eigenvalues come off at the top, and come fastest where the entries are small.
+            if n > 4 && diagonal.at(0).abs() > diagonal.at(n - 1).abs() * real(4) {
+                diagonal.reverse();
+                off_diagonal.part_mut(0..n - 1).reverse();
+                (0..n / 2).for_each(|j| x.exchange_columns(j, n - 1 - j));
             }
-        }
-        converged
-    })
+            let mut converged = true;
+            for first in 0..n {
+                watch(first, n)?;
+                for sweeps in 0.. {
+                    let floor = if sweeps < PATIENCE { u * u * ratio(1, 16) } else { u };
+                    let neighbours = diagonal.after(first).iter().zip(diagonal.after(first + 1));
+                    let joined = neighbours.zip(off_diagonal.after(first)).take_while(
+                        |((above, below), join)| {
+                            join.abs() > max(floor, u * (above.abs() + below.abs()))
+                        },
+                    );
+                    let last = first + joined.count();
+                    converged &= sweeps < 2 * PATIENCE;
+                    if last == first || sweeps == 2 * PATIENCE {
+                        break;
+                    }
+                    let lines =
+                        [diagonal.part_mut(first..last + 1), off_diagonal.part_mut(first..last)];
+                    or_slip(sweep(simd, lines, x.part(0..x.rows(), first..last + 1)));
+                }
+            }
+            Ok(converged)
+        },
+    )
 }
 
 /// The cosine, the sine and the length of (a, b).

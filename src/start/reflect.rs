@@ -3,13 +3,14 @@
 use core::ops::Range;
 
 use crate::base::entry::Entry;
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::Scalar;
 use crate::base::scratch::ScratchLen;
+use crate::base::watch::{Cancelled, Watch};
 use crate::gemm::multiply;
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::simd::vector::{add_multiple, dot};
-use crate::simd::{Simd, dispatch, shared};
+use crate::simd::{Kernel, Simd, shared};
 
 /// How many reflectors are applied as one. Forming a block costs a share of width/n on top.
 const fn block_width(n: usize) -> usize {
@@ -35,10 +36,12 @@ pub(super) fn form_in_place<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     simd: S,
     x: &mut MatMut<'_, E>,
     taus: &[E],
-) {
+    watch: Watch<'_>,
+) -> Result<(), Cancelled> {
     shared!(simd, {
         let n = x.rows();
         for j in (1..n).rev() {
+            watch(n - 1 - j, n)?;
             // The columns after j are done. Column j has served, and the reflector is before it.
             let (before, mut rest) = x.as_mut().split_columns(j);
             let (v, tau) = (before.column(j - 1).after(j), taus.at(j - 1));
@@ -55,6 +58,7 @@ pub(super) fn form_in_place<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
             x.column_mut(0).fill(E::zero());
             x.set(0, 0, E::one());
         }
+        Ok(())
     })
 }
 
@@ -88,42 +92,34 @@ pub(super) fn apply<T: Scalar, E: Entry<Real = T>>(
     taus: &[E],
     x: &mut MatMut<'_, E>,
     scratch: &mut [E],
-) {
+    watch: Watch<'_>,
+) -> Result<(), Cancelled> {
     let (n, zero, one) = (x.rows(), E::zero(), E::one());
     for (columns, place) in blocks(n) {
+        watch(n - 1 - columns.end, n)?;
         let (rows, width, mut scratch) = (columns.start + 1..n, columns.len(), &mut *scratch);
         let v = MatRef::packed(stored.part(place), rows.len(), width);
-        let [mut gram, mut t] = [(); 2].map(|()| MatMut::take(&mut scratch, width, width));
+        let [mut gram, mut t] = MatMut::take_each(&mut scratch, (width, width));
         let mut vt = MatMut::take(&mut scratch, rows.len(), width);
         let mut projection = MatMut::take(&mut scratch, width, n);
         let x = x.part(rows, 0..n);
 
         multiply(engine, one, v.adjoint(), v, zero, gram.as_mut(), scratch);
-        dispatch!(engine.kernel, T, |simd| form_triangle(
-            simd,
-            gram.as_ref(),
-            taus.part(columns.clone()),
-            &mut t
-        ));
+        form_triangle(engine.kernel, gram.as_ref(), taus.part(columns), &mut t);
         multiply(engine, one, v, t.as_ref(), zero, vt.as_mut(), scratch);
         multiply(engine, one, v.adjoint(), x.as_ref(), zero, projection.as_mut(), scratch);
         multiply(engine, -one, vt.as_ref(), projection.as_ref(), one, x, scratch);
     }
+    Ok(())
 }
 
 /// The upper triangular T of a block, from VᴴV.
-#[inline(always)]
-fn form_triangle<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
-    simd: S,
-    gram: MatRef<'_, E>,
-    taus: &[E],
-    t: &mut MatMut<'_, E>,
-) {
+fn form_triangle<E: Entry>(kernel: Kernel, gram: MatRef<'_, E>, taus: &[E], t: &mut MatMut<'_, E>) {
     t.fill(E::zero());
     for (j, &tau) in taus.iter().enumerate() {
         for earlier in 0..j {
             let (from, to) = t.two_columns(earlier, j);
-            add_multiple(simd, to, -tau * gram.at(earlier, j), from);
+            kernel.add_multiple(to, -tau * gram.at(earlier, j), from);
         }
         t.set(j, j, tau);
     }

@@ -2,19 +2,19 @@
 //!
 //! Its eigenvalues are the roots of f(λ) = 1/ρ + Σ zᵢ²/(dᵢ − λ), one after each pole dᵢ.
 
-use crate::base::guarded::{Entries, Parts};
+use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::{Scalar, ratio, real};
 use crate::simd::Simd;
 use crate::simd::vector::{dot, rescale};
 
 /// A root as its nearer pole plus an offset, so that its distance to any pole has full precision.
 #[derive(Clone, Copy)]
-pub(super) struct Root<T> {
+pub(super) struct SecularRoot<T> {
     pub origin: T,
     pub offset: T,
 }
 
-impl<T: Scalar> Root<T> {
+impl<T: Scalar> SecularRoot<T> {
     #[inline(always)]
     fn distance_to(self, pole: T) -> T {
         (pole - self.origin) - self.offset
@@ -23,7 +23,7 @@ impl<T: Scalar> Root<T> {
 
 /// Part of the sum in f, and its derivative.
 #[inline(always)]
-fn terms<T: Scalar, S: Simd<T>>(simd: S, poles: &[T], z: &[T], at: Root<T>) -> (T, T) {
+fn terms<T: Scalar, S: Simd<T>>(simd: S, poles: &[T], z: &[T], at: SecularRoot<T>) -> (T, T) {
     let (origin, offset) = (simd.splat(at.origin), simd.splat(at.offset));
     let (mut sums, mut slopes) = (simd.zero(), simd.zero());
     for (poles, z) in poles.chunks_exact(S::WIDTH).zip(z.chunks_exact(S::WIDTH)) {
@@ -41,7 +41,7 @@ fn terms<T: Scalar, S: Simd<T>>(simd: S, poles: &[T], z: &[T], at: Root<T>) -> (
     (sum, slope)
 }
 
-/// Root j, for strictly ascending poles and no zero in z.
+/// SecularRoot j, for strictly ascending poles and no zero in z.
 ///
 /// Each step solves a model of f with two poles, as in Li's "fixed weight" and "middle way"
 /// schemes. A bracket catches any step that goes astray.
@@ -52,17 +52,17 @@ pub(super) fn root<T: Scalar, S: Simd<T>>(
     z: &[T],
     rho: T,
     j: usize,
-) -> Root<T> {
+) -> SecularRoot<T> {
     const MAX_STEPS: usize = 200;
     let (k, half) = (poles.len(), ratio::<T>(1, 2));
     if k == 1 {
-        return Root { origin: poles.at(0), offset: rho * z.at(0) * z.at(0) };
+        return SecularRoot { origin: poles.at(0), offset: rho * z.at(0) * z.at(0) };
     }
     // The model's poles are on either side of `middle`. The root is nearer to the pole `near`.
     let (middle, interior) = ((j + 1).min(k - 1), j + 1 < k);
     let (mut near, mut far) = if interior { (j, j + 1) } else { (j, j - 1) };
     let span = if interior { poles.at(j + 1) - poles.at(j) } else { rho * ratio(9, 8) };
-    let mut root = Root { origin: poles.at(j), offset: span * half };
+    let mut root = SecularRoot { origin: poles.at(j), offset: span * half };
     let (mut lower, mut upper) = (T::zero(), span);
     let (mut fixed_weight, mut previous) = (true, T::zero());
 
@@ -76,7 +76,7 @@ pub(super) fn root<T: Scalar, S: Simd<T>>(
         }
         if step == 0 && interior && f < T::zero() {
             (near, far, lower, upper) = (far, near, -span, T::zero());
-            root = Root { origin: poles.at(near), offset: -root.offset };
+            root = SecularRoot { origin: poles.at(near), offset: -root.offset };
         }
         *(if f < T::zero() { &mut lower } else { &mut upper }) = root.offset;
         fixed_weight ^= f / previous > ratio(1, 10) && step > 0;
@@ -110,7 +110,12 @@ pub(super) fn root<T: Scalar, S: Simd<T>>(
 /// Takes root j into the running products that, in the end, are the squares of a vector ẑ for
 /// which the computed roots are exact (Gu and Eisenstat). Vectors made from ẑ are orthogonal.
 #[inline(always)]
-pub(super) fn fold_in_root<T: Scalar>(products: &mut [T], poles: &[T], j: usize, root: Root<T>) {
+pub(super) fn fold_in_root<T: Scalar>(
+    products: &mut [T],
+    poles: &[T],
+    j: usize,
+    root: SecularRoot<T>,
+) {
     let (own, own_pole) = (products.at(j), poles.at(j));
     for (product, &pole) in products.iter_mut().zip(poles) {
         *product *= root.distance_to(pole) / (pole - own_pole);
@@ -124,7 +129,7 @@ pub(super) fn vector<T: Scalar, S: Simd<T>>(
     simd: S,
     poles: &[T],
     z: &[T],
-    root: Root<T>,
+    root: SecularRoot<T>,
     into: &mut [T],
 ) {
     for ((entry, &pole), &z) in into.iter_mut().zip(poles).zip(z) {

@@ -3,12 +3,12 @@
 use core::ops::Range;
 
 use crate::base::entry::{Entry, multiple};
-use crate::base::guarded::{Parts, equally_long, or_slip, steps, tails};
+use crate::base::guarded::{Subslices, equally_long, or_slip, tails};
 use crate::base::scalar::Scalar;
 use crate::matrix::{Engine, MatMut, MatRef};
 use crate::simd::complex::turn;
 use crate::simd::vector::{add_multiple, dot};
-use crate::simd::{Simd, dispatch, shared};
+use crate::simd::{OneLane, Simd, dispatch};
 
 /// The columns read at once: as many as there are registers for.
 const GROUP: usize = 6;
@@ -23,56 +23,70 @@ pub(super) fn symmetric_times<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     x: &[E],
     y: &mut [E],
 ) {
-    shared!(simd, {
-        y.fill(E::zero());
-        // Groups are for vector registers. Without them they only cost flash and stack.
-        let ragged =
-            if cfg!(vector_unit) && S::WIDTH >= E::PARTS { x.len() % GROUP } else { x.len() };
-        for (j, x) in (0..ragged).zip(tails(x)) {
-            or_slip(add_column(simd, a.column(j).after(j), x, y.after_mut(j)));
-        }
-        for group in steps(ragged..x.len(), GROUP) {
-            let (j, columns) = (group.start, a.part(group.start..x.len(), group).columns_from(0));
-            or_slip(add_group(simd, columns, x.after(j), y.after_mut(j)));
-        }
-    })
+    y.fill(E::zero());
+    // Groups are for vector registers. Without them they only cost flash and stack.
+    let has_groups = cfg!(vector_unit) && S::WIDTH > 1;
+    let ragged = if has_groups { x.len() % GROUP } else { x.len() };
+    for (j, x) in (0..ragged).zip(tails(x)) {
+        or_slip(add_column(simd, a.column(j).after(j), x, y.after_mut(j)));
+    }
+    if ragged < x.len() {
+        add_groups(simd, a, (ragged..x.len(), false), x, y);
+    }
 }
 
 /// The same for a large A, which is read in [`PARTS`] that threads can share. Each has a column of
 /// `sums` to add to. Reading it `backward` every other time finds the last of it still in the cache.
+#[inline(never)]
 pub(super) fn large_symmetric_times<T: Scalar, E: Entry<Real = T>>(
     engine: Engine,
-    (a, backward): (MatRef<'_, E>, bool),
-    x: &[E],
-    y: &mut [E],
+    a: MatRef<'_, E>,
+    backward: bool,
+    (x, y): (&[E], &mut [E]),
     mut sums: MatMut<'_, E>,
 ) {
-    let n = x.len();
     // The parts have about equal areas, and whole groups. What is left over comes last.
-    let groups = n / GROUP;
-    let edge = |part: usize| groups - (groups * groups * (PARTS - part) / PARTS).isqrt();
-    let in_turn = |range: Range<usize>| {
-        range.clone().map(move |i| if backward { range.start + range.end - 1 - i } else { i })
-    };
+    let (kernel, groups) = (engine.kernel, x.len() / GROUP);
+    let edge = |part: usize| GROUP * (groups - (groups * groups * (PARTS - part) / PARTS).isqrt());
     engine.share_each(sums.as_mut(), |parts, [mut sums], _| {
-        dispatch!(engine.kernel, T, |simd| for part in in_turn(parts.clone()) {
-            let y = sums.column_mut(part - parts.start);
+        for turn in 0..parts.len() {
+            let at = if backward { parts.len() - 1 - turn } else { turn };
+            let (y, columns) =
+                (sums.column_mut(at), edge(parts.start + at)..edge(parts.start + at + 1));
             y.fill(E::zero());
-            for j in in_turn(edge(part)..edge(part + 1)).map(|group| group * GROUP) {
-                let columns = a.part(j..n, j..j + GROUP).columns_from(0);
-                or_slip(add_group(simd, columns, x.after(j), y.after_mut(j)));
-            }
-        });
+            dispatch!(kernel, T, |simd| add_groups(simd, a, (columns, backward), x, y));
+        }
         0
     });
-    dispatch!(engine.kernel, T, |simd| {
-        let (rest, (done, last)) = (groups * GROUP..n, y.cut(groups * GROUP));
-        done.fill(E::zero());
-        symmetric_times(simd, a.part(rest.clone(), rest.clone()), x.part(rest), last);
-        (0..PARTS).for_each(|part| {
-            add_multiple(simd, E::parts_mut(y), T::one(), E::parts(sums.column(part)))
-        });
+    y.fill(E::zero());
+    for j in groups * GROUP..x.len() {
+        or_slip(add_column(OneLane, a.column(j).after(j), x.after(j), y.after_mut(j)));
+    }
+    (0..PARTS).for_each(|part| {
+        kernel.add_multiple(E::parts_mut(y), T::one(), E::parts(sums.column(part)))
     });
+}
+
+/// Adds the shares of some `columns`, which are whole groups, in order or `backward`.
+#[inline(always)]
+fn add_groups<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
+    simd: S,
+    a: MatRef<'_, E>,
+    (columns, backward): (Range<usize>, bool),
+    x: &[E],
+    y: &mut [E],
+) {
+    simd.apart(
+        #[inline(always)]
+        move || {
+            for offset in (0..columns.len() / GROUP).map(|group| group * GROUP) {
+                let j =
+                    if backward { columns.end - GROUP - offset } else { columns.start + offset };
+                let group = a.part(j..x.len(), j..j + GROUP).columns_from(0);
+                or_slip(add_group(simd, group, x.after(j), y.after_mut(j)));
+            }
+        },
+    );
 }
 
 /// Adds the share of a column, which starts on the diagonal, and of its mirror image.
@@ -101,7 +115,7 @@ fn add_group<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     x: &[E],
     y: &mut [E],
 ) -> Option<()> {
-    if const { S::WIDTH < E::PARTS } {
+    if const { S::WIDTH == 1 } {
         for (c, column) in columns.iter().enumerate() {
             or_slip(add_column(simd, column.get(c..)?, x.get(c..)?, y.get_mut(c..)?));
         }

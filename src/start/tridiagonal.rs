@@ -5,9 +5,10 @@
 
 use super::symv::{PARTS, large_symmetric_times, symmetric_times};
 use crate::base::entry::{Entry, lift, multiple};
-use crate::base::guarded::{Entries, Parts, slip, steps, tails};
+use crate::base::guarded::{Entries, Subslices, slip, steps, tails};
 use crate::base::scalar::{Scalar, ratio};
 use crate::base::scratch::ScratchLen;
+use crate::base::watch::{Cancelled, Watch};
 use crate::gemm;
 use crate::matrix::{Engine, MatMut};
 use crate::simd::vector::{add_multiple, add_two_multiples, dot, rescale};
@@ -21,7 +22,7 @@ const STRIP: usize = 96;
 const LARGE: usize = 384;
 
 /// The diagonal and the off-diagonal, and the τ of each reflector.
-pub(super) type Lines<'a, T, E> = ([&'a mut [T]; 2], &'a mut [E]);
+pub(super) type Tridiagonal<'a, T, E> = ([&'a mut [T]; 2], &'a mut [E]);
 
 pub(super) const fn scratch_len(n: usize) -> ScratchLen {
     ScratchLen::matrix(n, 3 * PANEL + PARTS)
@@ -32,12 +33,14 @@ pub(super) const fn scratch_len(n: usize) -> ScratchLen {
 pub(super) fn reduce<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     simd: S,
     a: &mut MatMut<'_, E>,
-    mut lines: Lines<'_, T, E>,
+    mut lines: Tridiagonal<'_, T, E>,
     spare: &mut [E],
-) {
+    watch: Watch<'_>,
+) -> Result<(), Cancelled> {
     shared!(simd, {
         let n = a.rows();
         for j in 0..n {
+            watch(j, n)?;
             let (mut done, mut rest) = a.as_mut().split_columns(j + 1);
             let tau = reflect_column(simd, done.column_mut(j), j, &mut lines);
             if tau.is_zero() {
@@ -51,6 +54,7 @@ pub(super) fn reduce<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
                 subtract_update(simd, rest.column_mut(c).after_mut(c), v, w);
             }
         }
+        Ok(())
     })
 }
 
@@ -58,31 +62,29 @@ pub(super) fn reduce<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
 pub(super) fn reduce_blocked<T: Scalar, E: Entry<Real = T>>(
     engine: Engine,
     a: &mut MatMut<'_, E>,
-    mut lines: Lines<'_, T, E>,
+    mut lines: Tridiagonal<'_, T, E>,
     scratch: &mut [E],
-) {
+    watch: Watch<'_>,
+) -> Result<(), Cancelled> {
     let n = a.rows();
     for panel in steps(0..n, if n < 768 { PANEL / 2 } else { PANEL }) {
+        watch(panel.start, n)?;
         let (width, mut scratch) = (panel.len(), &mut *scratch);
         // [V W V]: the update VWᴴ + WVᴴ is the first two times the adjoint of the last two.
         let mut vwv = MatMut::take(&mut scratch, n, 3 * width);
-        for j in panel.clone() {
-            extend_panel(engine, a, (panel.start, j), &mut vwv, &mut lines, scratch);
-        }
-        for strip in steps(panel.end..n, STRIP) {
-            let left = vwv.as_ref().part(strip.start..n, 0..2 * width);
-            let right = vwv.as_ref().part(strip.clone(), width..3 * width).adjoint();
-            gemm::multiply(
-                engine,
-                -E::one(),
-                left,
-                right,
-                E::one(),
-                a.part(strip.start..n, strip),
-                scratch,
-            );
-        }
+        engine.enter(&mut || {
+            for j in panel.clone() {
+                extend_panel(engine, a, (panel.start, j), &mut vwv, &mut lines, scratch);
+            }
+            for strip in steps(panel.end..n, STRIP) {
+                let left = vwv.as_ref().part(strip.start..n, 0..2 * width);
+                let right = vwv.as_ref().part(strip.clone(), width..3 * width).adjoint();
+                let trailing = a.part(strip.start..n, strip);
+                gemm::multiply(engine, -E::one(), left, right, E::one(), trailing, scratch);
+            }
+        });
     }
+    Ok(())
 }
 
 /// Finds reflector j of a matrix that still lacks the updates of reflectors `first..j`.
@@ -91,7 +93,7 @@ fn extend_panel<T: Scalar, E: Entry<Real = T>>(
     a: &mut MatMut<'_, E>,
     (first, j): (usize, usize),
     vwv: &mut MatMut<'_, E>,
-    lines: &mut Lines<'_, T, E>,
+    lines: &mut Tridiagonal<'_, T, E>,
     scratch: &mut [E],
 ) {
     let (n, width, at) = (a.rows(), vwv.columns() / 3, j - first);
@@ -111,7 +113,7 @@ fn extend_panel<T: Scalar, E: Entry<Real = T>>(
             symmetric_times(simd, rest, v, w);
         } else {
             let sums = MatMut::packed(scratch, v.len(), PARTS);
-            large_symmetric_times(engine, (rest, j % 2 == 1), v, w, sums);
+            large_symmetric_times(engine, rest, j % 2 == 1, (v, w), sums);
         }
         for earlier in 0..at {
             let (old_v, old_w) = pair(earlier, j + 1);
@@ -147,7 +149,7 @@ fn reflect_column<T: Scalar, E: Entry<Real = T>, S: Simd<T>>(
     simd: S,
     column: &mut [E],
     j: usize,
-    ([diagonal, off_diagonal], taus): &mut Lines<'_, T, E>,
+    ([diagonal, off_diagonal], taus): &mut Tridiagonal<'_, T, E>,
 ) -> E {
     diagonal.set(j, column.at(j).real_part());
     let (mut beta, mut tau) = (T::zero(), E::zero());

@@ -1,11 +1,9 @@
 //! Double-word arithmetic.
 
 mod convert;
-mod decimal;
+pub(crate) mod decimal;
 mod long;
 mod num;
-
-pub use decimal::ParsePairError;
 
 use core::cmp::Ordering;
 use core::ops::{Add, Div, Mul, Neg, Sub};

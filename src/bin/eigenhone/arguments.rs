@@ -36,7 +36,7 @@ pub struct Common {
     pub precision: Precision,
     /// Read this triangle only, and accept anything in the other
     #[arg(long)]
-    pub triangle: Option<Half>,
+    pub triangle: Option<TriangleName>,
     /// The number of threads, which does not change the results [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -123,7 +123,7 @@ pub enum Precision {
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Half {
+pub enum TriangleName {
     Lower,
     Upper,
 }
@@ -152,8 +152,8 @@ impl Common {
 
     pub fn triangle(&self) -> Option<Triangle> {
         self.triangle.map(|half| match half {
-            Half::Lower => Triangle::Lower,
-            Half::Upper => Triangle::Upper,
+            TriangleName::Lower => Triangle::Lower,
+            TriangleName::Upper => Triangle::Upper,
         })
     }
 }

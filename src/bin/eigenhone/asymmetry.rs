@@ -13,7 +13,7 @@ use crate::inputs::Problem;
 const WIDTH: usize = 256;
 
 /// A result, by columns.
-pub struct Outcome<'a, E> {
+pub struct Spectrum<'a, E> {
     pub values: Vec<f64>,
     /// A number that the columns of a cluster share.
     pub groups: Vec<usize>,
@@ -25,7 +25,7 @@ pub struct Outcome<'a, E> {
 pub fn notices<E: Number>(
     common: &Common,
     problem: &Problem<E>,
-    pairs: &Outcome<'_, E>,
+    pairs: &Spectrum<'_, E>,
     delta: f64,
 ) -> Vec<String> {
     let mut notices = Vec::new();
@@ -51,9 +51,9 @@ fn largest_move<E: Number>(
     common: &Common,
     (d, unit): (Dense<E>, f64),
     is_mass: bool,
-    pairs: &Outcome<'_, E>,
+    pairs: &Spectrum<'_, E>,
 ) -> Result<f64> {
-    let Outcome { values, groups, vectors, wanted } = pairs;
+    let Spectrum { values, groups, vectors, wanted } = pairs;
     let (n, x) = (values.len(), vectors.view());
     let gemm = Gemm::new().kernel(common.kernel).threads(common.threads());
     let mut scratch = Dense::list(scratch_len(n, WIDTH, n).for_threads(common.threads()))?;

@@ -1,5 +1,6 @@
 //! `eigenhone certify`.
 
+use std::ops::ControlFlow;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
@@ -8,7 +9,7 @@ use eigenhone::files::{Number, Real, Role};
 use eigenhone::{Complex, ScratchLen};
 
 use crate::arguments::{Certify, tolerance};
-use crate::asymmetry::{self, Outcome};
+use crate::asymmetry::{self, Spectrum};
 use crate::inputs::Inputs;
 use crate::memory::{Memory, bytes};
 use crate::progress::Progress;
@@ -46,10 +47,11 @@ fn audit<T: Real, E: Number<Real = T>>(
     let sharpness = arguments.delta.map_or(T::UNIT_ROUNDOFF, tolerance);
     let certifier = Certifier::new(sharpness).kernel(common.kernel).threads(common.threads());
     let certifier = certifier.columns(arguments.columns.clone().unwrap_or(0..n));
-    let certificate = match b {
-        Some(b) => certifier.certify_generalized(a, b, vectors.view(), &mut scratch),
-        None => certifier.certify(a, vectors.view(), &mut scratch),
-    }?;
+    let observer = &mut |event: &_| {
+        progress.show(event);
+        ControlFlow::Continue(())
+    };
+    let certificate = certifier.certify_observed(a, b, vectors.view(), observer, &mut scratch)?;
     let mut run = Run::new(common, &problem, arguments.delta, began.elapsed());
 
     if let Some(delta) = arguments.delta.filter(|_| certificate.ranks().len() == n) {
@@ -66,7 +68,7 @@ fn audit<T: Real, E: Number<Real = T>>(
             (values[column], groups[column]) =
                 (ends.start().widen() / 2.0 + ends.end().widen() / 2.0, first(rank));
         }
-        let pairs = Outcome { values, groups, vectors: &vectors, wanted: 0..n };
+        let pairs = Spectrum { values, groups, vectors: &vectors, wanted: 0..n };
         run.notices.extend(asymmetry::notices(common, &problem, &pairs, delta));
     }
     // In B's norm, what rounding took off is at most the root of its trace times as long.

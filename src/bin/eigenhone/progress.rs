@@ -1,5 +1,6 @@
 //! A progress bar, on a terminal, for runs that take over half a second.
 
+use std::cell::Cell;
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -12,6 +13,7 @@ const DELAY: Duration = Duration::from_millis(500);
 
 pub struct Progress {
     bar: ProgressBar,
+    stage: Cell<&'static str>,
     /// Reveals the bar after the delay, unless its channel closes first.
     timer: Option<(Sender<()>, JoinHandle<()>)>,
 }
@@ -31,7 +33,7 @@ impl Progress {
         };
         let on_terminal = std::io::IsTerminal::is_terminal(&std::io::stderr());
         let timer = on_terminal.then(|| std::thread::Builder::new().spawn(reveal).ok()).flatten();
-        Self { bar, timer: timer.map(|timer| (sender, timer)) }
+        Self { bar, stage: Cell::new(message), timer: timer.map(|timer| (sender, timer)) }
     }
 
     pub fn say(&self, message: &'static str) {
@@ -40,16 +42,9 @@ impl Progress {
 
     pub fn show<T: Real>(&self, event: &Event<T>) {
         match *event {
-            Event::Progress { done, total, .. } => {
-                if self.bar.length().is_none() {
-                    self.bar.set_style(style(
-                        "{spinner} {elapsed:>4} [{bar:30}] {pos}/{len} columns  {msg}",
-                    ));
-                    self.bar.set_message("refining");
-                }
-                self.bar.set_length(total as u64);
-                self.bar.set_position(done as u64);
-            }
+            Event::Start { done, total, .. } => self.advance("finding a start", done, total),
+            Event::Progress { done, total, .. } => self.advance("refining", done, total),
+            Event::Proof { done, total, .. } => self.advance("proving", done, total),
             Event::Iteration(iteration) => {
                 let (number, estimate) = (iteration.number, iteration.estimate);
                 self.bar.set_position(iteration.columns as u64);
@@ -57,6 +52,19 @@ impl Progress {
             }
             _ => {}
         }
+    }
+
+    fn advance(&self, stage: &'static str, done: usize, total: usize) {
+        if self.bar.length().is_none() {
+            self.bar
+                .set_style(style("{spinner} {elapsed:>4} [{bar:30}] {pos}/{len} columns  {msg}"));
+        }
+        // The estimate after an iteration stays in view during the next.
+        if self.stage.replace(stage) != stage {
+            self.say(stage);
+        }
+        self.bar.set_length(total as u64);
+        self.bar.set_position(done as u64);
     }
 }
 

@@ -48,7 +48,7 @@ impl Working for f64 {
 }
 
 /// A solve whose flags and outputs have been checked.
-struct Job<'a> {
+struct Planned<'a> {
     arguments: &'a Solve,
     outputs: Outputs,
     delta: f64,
@@ -60,7 +60,7 @@ struct Job<'a> {
 pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
     let Solve { common, values_low, vectors_low, .. } = arguments;
     check_flags(arguments)?;
-    let job = Job {
+    let job = Planned {
         arguments,
         outputs: Outputs::plan(arguments)?,
         delta: arguments.delta.unwrap_or(if common.precision == Precision::F32 {
@@ -82,7 +82,7 @@ pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
     if inputs.is_complex() { job.solve(inputs, complex) } else { job.solve(inputs, real) }
 }
 
-impl Job<'_> {
+impl Planned<'_> {
     fn room<T: Real>(&self, n: usize, max_cluster: usize) -> ScratchLen {
         let solver = solver::<T>(self.arguments, self.delta, false);
         if self.arguments.common.mass.is_some() {
@@ -160,7 +160,7 @@ impl Job<'_> {
         let wanted = arguments.columns.clone().unwrap_or(0..n);
         if report.is_met() {
             let values = (0..n).map(|j| values[j].widen()).collect();
-            let pairs = asymmetry::Outcome {
+            let pairs = asymmetry::Spectrum {
                 values,
                 groups: groups(&report),
                 vectors: &vectors,

@@ -32,7 +32,7 @@ fn step_2_bounds_the_defect_of_each_group() {
             proof.joined.set(0, true);
             proof.joined.set(1, false);
             assert_eq!(proof.bound_defects(scratch).is_some(), expected.is_some());
-            assert_eq!(proof.multiply_adds, 12);
+            assert_eq!(proof.operator.multiply_adds.get(), 12);
             expected.into_iter().for_each(|defect| assert_near(proof.defect[1], defect));
         });
     };

@@ -13,10 +13,11 @@ fn with_mass(
 ) {
     let (b, room) = (diagonal(&MASSES), &mut [0.0; 8]);
     let b = Symmetric::dense(view(&b), Triangle::Lower).unwrap();
-    let b = crate::ozaki::Factor::symmetric(b, crate::gemm::Scaling::None, room);
-    let mass = MassMatrix { b, frobenius_norm: Upper(length(MASSES)) };
+    let factor = crate::ozaki::Factor::symmetric(b, crate::gemm::Scaling::None, room);
+    let b = Term { factor, squares: length(MASSES).powi(2), longest_row: MASSES[2] };
+    let mass = MassMatrix { b: factor, frobenius_norm: Upper(length(MASSES)) };
     let x = diagonal(&[0, 1, 2].map(|j| (squared[j] / MASSES[j]).sqrt()));
-    with_proof(&[1.0, 0.5, 0.25], &x, |proof, _| {
+    with_pencil_proof((&[1.0, 0.5, 0.25], Some(b)), &x, |proof, _| {
         steps(&mass, proof, &mut vec![f64::NAN; scratch_len(3, true).fastest()]);
     });
 }

@@ -14,8 +14,8 @@ use std::{format, vec};
 
 use super::defect::dot_underflow;
 use super::groups::beyond;
-use super::product::Product;
-use super::proof::{Claim, Operands, Proof, scratch_len};
+use super::product::fastest_within;
+use super::proof::{Claim, Proof, scratch_len};
 use super::residual::allowed_error;
 use super::upper::Upper;
 use super::{Certificate, Certifier, Verdict};
@@ -27,8 +27,8 @@ use crate::base::scratch::take_each;
 use crate::base::testing::{assert_near, length};
 use crate::gemm::Form;
 use crate::matrix::{Engine, MatRef, Symmetric, Triangle};
-use crate::ozaki::{Inner, Scheme, absolute_error};
-use crate::problem::Problem;
+use crate::ozaki::{Inner, Scheme, Slicing, absolute_error};
+use crate::problem::{Operator, Standard, Term};
 use crate::{Error, Kernel};
 
 const U: f64 = f64::UNIT_ROUNDOFF;
@@ -47,17 +47,24 @@ fn view(x: &[f64]) -> MatRef<'_, f64> {
 
 /// Runs `steps` on a new proof, for a diagonal matrix whose largest entry is in [1, 2).
 fn with_proof(values: &[f64], x: &[f64], steps: impl FnOnce(&mut Proof<'_, f64>, &mut [f64])) {
+    with_pencil_proof((values, None), x, steps);
+}
+
+fn with_pencil_proof(
+    (values, b): (&[f64], Option<Term<'_, f64>>),
+    x: &[f64],
+    steps: impl FnOnce(&mut Proof<'_, f64>, &mut [f64]),
+) {
     let (n, a) = (values.len(), diagonal(values));
     let mut scratch = &mut vec![f64::NAN; 3 * n + scratch_len(n, false).fastest()][..];
     let problem =
-        Problem::new(Symmetric::dense(view(&a), Triangle::Lower).unwrap(), scratch).unwrap();
-    let (a, engine) =
-        (problem.scaled().factor(scratch), Engine { kernel: Kernel::SCALAR, threads: 1 });
+        Standard::new(Symmetric::dense(view(&a), Triangle::Lower).unwrap(), scratch).unwrap();
+    let operator = problem.operator(Engine { kernel: Kernel::SCALAR, threads: 1 }, scratch);
+    let operator = Operator { b, ..operator };
     let lists = take_each(&mut scratch, n);
-    let claim = Claim { x: Form::new(view(x)), values: None, wanted: 0..n, tolerance: 1e-6 };
-    let frobenius_norm = Upper(length(values.to_vec()));
-    let a = Operands { a, frobenius_norm, scale: problem.scale(), mass: None };
-    let mut proof = Proof::new(engine, a, claim, lists, &mut scratch);
+    let claim =
+        Claim { x: Form::new(view(x)), values: None, wanted: 0..n, tolerance: 1e-6, watch: None };
+    let mut proof = Proof::new(&operator, None, claim, lists, &mut scratch);
     (0..n).for_each(|rank| proof.joined.set(rank, false));
     steps(&mut proof, scratch);
 }

@@ -9,7 +9,7 @@ fn step_1_lets_only_columns_near_unit_length_through() {
             assert_eq!(proof.check_lengths(scratch).is_some(), passes, "{size}");
             if passes {
                 proof.guess_centres(1.0, scratch).unwrap();
-                assert_eq!((proof.column(0), proof.multiply_adds), (1, 8));
+                assert_eq!((proof.column(0), proof.operator.multiply_adds.get()), (1, 8));
                 assert_near(proof.centre(0).high(), 0.5);
             }
         });
@@ -29,10 +29,11 @@ fn step_1_finds_the_residuals_and_counts_their_errors() {
             let norm = -guesses[1];
             let magnitude = (frobenius + norm) * 1.125;
             let wanted = allowed_error(tolerance, 5, gap, norm) / magnitude;
-            let product = Product::within(&proof.a, wanted).unwrap();
-            (proof.multiply_adds, proof.tolerance) = (0, tolerance);
+            let product = fastest_within(&proof.operator.a.factor, wanted).unwrap();
+            proof.operator.multiply_adds.set(0);
+            proof.tolerance = tolerance;
             proof.bound_residuals(scratch).unwrap();
-            assert_eq!(proof.multiply_adds, 125 * product.scheme.products() as u64);
+            assert_eq!(proof.operator.multiply_adds.get(), 125 * product.scheme.products() as u64);
             assert!(indices(proof.order).eq(RANKED));
 
             for (rank, j) in RANKED.into_iter().enumerate() {
@@ -49,7 +50,8 @@ fn step_1_finds_the_residuals_and_counts_their_errors() {
 
                 let updates = (product.words - 1) as f64;
                 let rounded = updates * length(residual(guesses[j])) + length(residual(centre));
-                let error = product.error::<f64>().0 * magnitude + U * (rounded + 1.125 * off);
+                let error = product.scheme.error::<f64>(product.words) * magnitude
+                    + U * (rounded + 1.125 * off);
                 assert!((proof.residual_error[j] / error - 1.0).abs() < 1e-6, "{tolerance}, {j}");
                 assert_near(proof.residual_norm[j], length(residual(centre)));
             }
@@ -61,7 +63,8 @@ fn step_1_finds_the_residuals_and_counts_their_errors() {
 fn step_1_counts_the_error_of_the_product_where_all_else_is_exact() {
     with_proof(&[1.0, 0.0], &diagonal(&[1.0; 2]), |proof, scratch| {
         proof.guess_centres(1.0, scratch).unwrap();
-        let product = Product::within(&proof.a, allowed_error(U, 2, 1.0, 1.0) / 2.25).unwrap();
+        let product =
+            fastest_within(&proof.operator.a.factor, allowed_error(U, 2, 1.0, 1.0) / 2.25).unwrap();
         proof.tolerance = U;
         proof.bound_residuals(scratch).unwrap();
         assert_near(proof.residual_error[0], product.scheme.error::<f64>(product.words) * 2.25);
@@ -86,17 +89,19 @@ fn step_1_plans_by_the_tolerance_and_the_gaps() {
     });
     let ones = vec![1.0; 70];
     with_proof(&ones, &diagonal(&ones), |proof, _| {
-        let scheme = |depth, slices| Scheme::symmetric::<f64>(proof.a.inner(depth), slices);
+        let scheme =
+            |depth, slices| Scheme::symmetric::<f64>(proof.operator.a.factor.inner(depth), slices);
         for (scheme, words) in [(scheme(256, 1), 2), (scheme(256, 2), 2), (scheme(256, 4), 3)] {
-            let found = Product::within(&proof.a, scheme.error::<f64>(words));
-            assert_eq!(found, Some(Product { scheme, words }));
+            let found = fastest_within(&proof.operator.a.factor, scheme.error::<f64>(words));
+            assert_eq!(found, Some(Slicing { scheme, words }));
         }
         // Where none will do, it takes no slice that fails to halve the error.
         let error = |slices| scheme(256, slices).error::<f64>(3);
-        let best = Product::within(&proof.a, 0.0).unwrap();
+        let best = fastest_within(&proof.operator.a.factor, 0.0).unwrap();
         let least = (1..9).map(error).fold(1.0, f64::min);
         assert!(
-            best.error::<f64>().0 <= 2.0 * least && error(best.scheme.slices - 1) > 2.0 * least
+            best.scheme.error::<f64>(best.words) <= 2.0 * least
+                && error(best.scheme.slices - 1) > 2.0 * least
         );
     });
 }
@@ -108,7 +113,7 @@ fn step_1_plans_rough_residuals_by_the_wanted_gaps() {
         assert_near(proof.rough_error(false), 1.0 / 64.0);
         assert_near(proof.rough_error(true), 1e-3 / (3.0 * 1.125) / 8.0);
         proof.wanted = 0..1;
-        let finest = Scheme::symmetric::<f64>(proof.a.inner(4), 2).error::<f64>(2);
+        let finest = Scheme::symmetric::<f64>(proof.operator.a.factor.inner(4), 2).error::<f64>(2);
         assert_eq!(proof.rough_error(true), finest);
     });
 }

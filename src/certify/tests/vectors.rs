@@ -10,11 +10,11 @@ fn steps_3_to_6_follow_their_formulas() {
         assert!(runs(proof.joined).eq([GROUPS[2].clone()]));
         // Large enough to be seen.
         proof.residual_error.assign(&[1e-5, 2e-5, 3e-5, 4e-5, 5e-5]);
-        proof.multiply_adds = 0;
+        proof.operator.multiply_adds.set(0);
         let residuals = square(5, |i, j| proof.residuals.at(i, j));
         proof.find_components(scratch).unwrap();
         let schur = proof.weigh_components(scratch).0;
-        assert_eq!(proof.multiply_adds, 125);
+        assert_eq!(proof.operator.multiply_adds.get(), 125);
         let bound = proof.bound_vectors(Upper(schur), scratch).0;
 
         let (centre, rho) = (|k| proof.centre(k).high(), |k| proof.residual_norm(k).0);
@@ -76,7 +76,9 @@ fn step_3_counts_the_rounding_of_the_components() {
         proof.form_groups();
         proof.find_components(scratch).unwrap();
         proof.weigh_components(scratch);
-        let rounding = Scheme::symmetric::<f64>(proof.a.inner(2), 1).error::<f64>(2) * 1.125e-3;
+        let rounding = Scheme::symmetric::<f64>(proof.operator.a.factor.inner(2), 1)
+            .error::<f64>(2)
+            * 1.125e-3;
         assert_near(proof.first_order[1], rounding);
         assert_near(proof.own_component[1], 1e-3);
         assert_near(proof.own_component[0], 2.125 * absolute_error::<f64>());

@@ -43,26 +43,26 @@ fn an_eigenvalue_is_held_to_its_own_size_and_to_the_norm() {
     assert_near(goal(5.0 * U, false).value_budget(0.5, 2.0, 3.0), 1.5 * U);
     assert_near(goal(0.25, false).value_budget(9.0, 2.0, 3.0), 0.75);
 
-    assert_near(goal(1e-6, false).tied_value_budget(2.0, 3.0), 15.0 * NOISE / 1e-6 * 2.0);
-    assert_near(goal(5.0 * U, false).tied_value_budget(2.0, 3.0), 9.0 * U);
+    assert_near(goal(1e-6, false).clustered_value_budget(2.0, 3.0), 15.0 * NOISE / 1e-6 * 2.0);
+    assert_near(goal(5.0 * U, false).clustered_value_budget(2.0, 3.0), 9.0 * U);
 }
 
 #[test]
-fn ties_keep_within_the_gap_of_the_contract() {
+fn clusters_keep_within_the_gap_of_the_contract() {
     for (tolerance, two_words, unit) in [(1e-6, false, NOISE / 1e-6), (1e-25, true, NOISE / U)] {
         let goal = goal(tolerance, two_words);
-        let [usual, wide] = [Readiness::Usual, Readiness::Wide].map(|it| goal.tie_gaps(it));
+        let [usual, wide] = [Readiness::Usual, Readiness::Wide].map(|it| goal.cluster_gaps(it));
         assert_near(usual.form, 40.0 * unit);
         [usual.hold, wide.form, wide.hold].into_iter().for_each(|it| assert_near(it, 60.0 * unit));
-        assert!(wide.hold + 2.0 * goal.tied_value_budget(1.0, 1.0) < 100.0 * unit);
+        assert!(wide.hold + 2.0 * goal.clustered_value_budget(1.0, 1.0) < 100.0 * unit);
     }
-    assert_near(goal(1e-6, false).tie_coupling(4), 0.4 * NOISE / 1e-6);
-    assert_near(goal(1e-6, true).tie_coupling(4), 0.4 * NOISE / 1e-6);
-    assert_near(goal(1e-25, true).tie_coupling(4), 2e-25);
+    assert_near(goal(1e-6, false).cluster_coupling(4), 0.4 * NOISE / 1e-6);
+    assert_near(goal(1e-6, true).cluster_coupling(4), 0.4 * NOISE / 1e-6);
+    assert_near(goal(1e-25, true).cluster_coupling(4), 2e-25);
 }
 
 #[test]
-fn small_ties_are_resolved() {
+fn small_clusters_are_resolved() {
     let coupling = |size: usize, widths: [f64; 2], readiness: Readiness| {
         goal(1e-6, false).resolved_coupling(size, widths.map(|it| it * NOISE), readiness) / NOISE
     };

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::reader::Reader;
 use crate::files::buffer::reserve;
-use crate::files::contents::{Contents, List, Mirror};
+use crate::files::contents::{Contents, Mirror, Triplets};
 use crate::files::lines::Lines;
 use crate::files::number::Wide;
 use crate::files::reading::Reading;
@@ -68,7 +68,7 @@ fn read(lines: &mut Lines<'_>, reading: &Reading<'_>) -> Result<Contents> {
         b'z' => Mirror::Negative,
         _ => bail!("unknown type {}", quoted(kind)),
     };
-    let mut list = List::new(reading, (rows, columns), parts == 2, mirror)?;
+    let mut list = Triplets::new(reading, (rows, columns), parts == 2, mirror)?;
     ensure!(
         entries as u64 <= reading.most_listed(list.shape),
         "there are far more entries than places"
@@ -99,7 +99,7 @@ fn read(lines: &mut Lines<'_>, reading: &Reading<'_>) -> Result<Contents> {
         _ => Wide::new(values[2 * at], values[2 * at + 1]),
     };
     list.extend(reading, (&offsets, false), (entries, |at| (indices[at], value(at))))?;
-    Ok(Contents::List(list))
+    Ok(Contents::Triplets(list))
 }
 
 /// The texts within each outermost pair of parentheses.

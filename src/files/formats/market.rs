@@ -6,7 +6,7 @@ use std::prelude::v1::*;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::reader::Reader;
-use crate::files::contents::{Array, Contents, List, Mirror};
+use crate::files::contents::{Array, Contents, Mirror, Triplets};
 use crate::files::dense::Dense;
 use crate::files::lines::Lines;
 use crate::files::number::{Number, Wide};
@@ -49,9 +49,9 @@ fn read(lines: &mut Lines<'_>, reading: &Reading<'_>) -> Result<Contents> {
         sizes.len() == 2 + usize::from(banner.coordinate),
         "expected the numbers of {expected}"
     );
-    let list = List::new(reading, (sizes[0], sizes[1]), banner.parts == 2, banner.mirror)?;
+    let list = Triplets::new(reading, (sizes[0], sizes[1]), banner.parts == 2, banner.mirror)?;
     let contents = match sizes.get(2) {
-        Some(&entries) => Contents::List(read_list(lines, banner, (list, entries), reading)?),
+        Some(&entries) => Contents::Triplets(read_list(lines, banner, (list, entries), reading)?),
         None => Contents::Array(read_array(lines, banner, list.shape, reading)?),
     };
     next_data(lines, |_| -> Result<()> { bail!("there are more entries than the file declares") })?;
@@ -118,9 +118,9 @@ fn next_data<R>(
 fn read_list(
     lines: &mut Lines<'_>,
     banner: Banner,
-    (mut list, declared): (List, usize),
+    (mut list, declared): (Triplets, usize),
     reading: &Reading<'_>,
-) -> Result<List> {
+) -> Result<Triplets> {
     let index = |word: &str, what: &str| {
         anyhow::Ok(count(word).with_context(|| format!("bad {what} index"))?.wrapping_sub(1))
     };

@@ -12,7 +12,7 @@ use flate2::read::ZlibDecoder;
 use super::reader::Reader;
 use crate::files::archive::Chooser;
 use crate::files::binary::{Class, Encoding, indices, unless_the_end};
-use crate::files::contents::{Array, Contents, List, Mirror};
+use crate::files::contents::{Array, Contents, Mirror, Triplets};
 use crate::files::number::Wide;
 use crate::files::reading::Reading;
 
@@ -261,7 +261,7 @@ impl Inside<'_, '_, '_> {
         shape: (usize, usize),
         flags: u32,
     ) -> Result<Contents> {
-        let mut list = List::new(reading, shape, flags & COMPLEX != 0, Mirror::Nothing)?;
+        let mut list = Triplets::new(reading, shape, flags & COMPLEX != 0, Mirror::Nothing)?;
         let most = reading.most_listed(shape).saturating_add(1 << 20);
         let (rows, offsets) = (indices(self.numbers(most)?)?, indices(self.numbers(most)?)?);
         // MATLAB stores a logical matrix's values as bytes, under the type of doubles.
@@ -275,6 +275,6 @@ impl Inside<'_, '_, '_> {
         let entry =
             |at: usize| (rows[at], Wide::new(part(&real, at, 1.0), part(&imaginary, at, 0.0)));
         list.extend(reading, (&offsets, false), (count, entry))?;
-        Ok(Contents::List(list))
+        Ok(Contents::Triplets(list))
     }
 }

@@ -12,7 +12,7 @@ use super::tar::offer_file;
 use crate::files::archive::Chooser;
 use crate::files::binary::indices;
 use crate::files::buffer::reserve;
-use crate::files::contents::{Contents, List, Mirror};
+use crate::files::contents::{Contents, Mirror, Triplets};
 use crate::files::number::Wide;
 use crate::files::reading::Reading;
 
@@ -130,7 +130,7 @@ impl SparseParts<'_, '_> {
             bail!("the sparse array has {} dimensions, and a matrix has 2", shape.len())
         };
         let complex = self.open("data")?.0.encoding()?.1;
-        let mut list = List::new(reading, (rows, columns), complex, Mirror::Nothing)?;
+        let mut list = Triplets::new(reading, (rows, columns), complex, Mirror::Nothing)?;
         self.most = reading.most_listed(list.shape).saturating_add(1 << 20);
         match &format[..] {
             b"csr" | b"csc" => {
@@ -154,11 +154,11 @@ impl SparseParts<'_, '_> {
             b"bsr" => self.read_blocks(&mut list)?,
             _ => bail!("unknown sparse format; save it as csr, csc, coo, dia or bsr"),
         }
-        Ok(Contents::List(list))
+        Ok(Contents::Triplets(list))
     }
 
     /// Row k of the data is the diagonal at offset k, with each entry in its column.
-    fn read_diagonals(&mut self, list: &mut List) -> Result<()> {
+    fn read_diagonals(&mut self, list: &mut Triplets) -> Result<()> {
         let (offsets, data) = (self.numbers("offsets")?.parts, self.numbers("data")?);
         let width = data.shape.last().copied().unwrap_or(0);
         ensure!(data.shape == [offsets.len(), width], "its diagonals do not fit their offsets");
@@ -172,7 +172,7 @@ impl SparseParts<'_, '_> {
     }
 
     /// Compressed rows of dense blocks.
-    fn read_blocks(&mut self, list: &mut List) -> Result<()> {
+    fn read_blocks(&mut self, list: &mut Triplets) -> Result<()> {
         let (offsets, indices, data) =
             (self.indices("indptr")?, self.indices("indices")?, self.numbers("data")?);
         let [count, height, width] = data.shape[..] else { bail!("its blocks are no matrices") };

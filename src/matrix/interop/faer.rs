@@ -8,7 +8,7 @@ use faer_0_24::Mat;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::matrix::symmetric::Symmetric;
-use crate::matrix::view::{Columns, MatRef};
+use crate::matrix::view::{ColumnBytes, MatRef};
 
 type FaerRef<'a, E> = faer_0_24::MatRef<'a, E>;
 
@@ -19,13 +19,13 @@ fn line<E: Entry>(matrix: FaerRef<'_, E>, j: usize) -> &[u8] {
     line.and_then(|line| bytemuck::try_cast_slice(line.as_slice()).ok()).unwrap_or_default()
 }
 
-impl<E: Entry> Columns for Mat<E> {
+impl<E: Entry> ColumnBytes for Mat<E> {
     fn bytes_of_column(&self, j: usize) -> &[u8] {
         line(self.as_ref(), j)
     }
 }
 
-impl<E: Entry> Columns for FaerRef<'_, E> {
+impl<E: Entry> ColumnBytes for FaerRef<'_, E> {
     fn bytes_of_column(&self, j: usize) -> &[u8] {
         line(*self, j)
     }

@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::token::{lanewise, token_and_register};
-use crate::simd::{MAX_WIDTH, shared};
+use crate::simd::lanes::{MAX_WIDTH, shared};
 
 /// All ones in the lanes where a < b.
 #[inline(always)]
@@ -118,7 +118,7 @@ token_and_register! {
     #[inline(always)]
     fn transpose(self, v: &mut [Register<T>; MAX_WIDTH]) {
         // Rows 1, then 2, then 4 apart trade ever larger pieces.
-        let half = <Self as crate::simd::Simd<T>>::WIDTH / 2;
+        let half = <Self as crate::simd::lanes::Simd<T>>::WIDTH / 2;
         // SAFETY: `self` proves the features.
         unsafe {
             if Register::<T>::DOUBLE {
@@ -144,5 +144,13 @@ token_and_register! {
                 v[i + half].0 = _mm256_permute2f128_pd::<0x31>(a, b);
             }
         }
+    }
+}
+
+impl From<super::avx512::Avx512> for Avx2 {
+    /// Its features include these.
+    #[inline(always)]
+    fn from(_: super::avx512::Avx512) -> Self {
+        Self(())
     }
 }

@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::token::{lanewise, token_and_register};
-use crate::simd::shared;
+use crate::simd::lanes::shared;
 
 /// One bit for each whole four-byte word in `bytes`, which is under 64.
 #[inline(always)]

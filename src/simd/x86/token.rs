@@ -78,7 +78,7 @@ macro_rules! token_and_register {
             }
         })*
 
-        impl<T: crate::base::scalar::Scalar> crate::simd::Simd<T> for $Token {
+        impl<T: crate::base::scalar::Scalar> crate::simd::lanes::Simd<T> for $Token {
             type Vector = Register<T>;
 
             const WIDTH: usize = size_of::<$Doubles>() / if Register::<T>::DOUBLE { 8 } else { 4 };

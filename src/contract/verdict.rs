@@ -1,0 +1,56 @@
+//! The one function that says "met".
+
+use super::goal::Goal;
+use super::status::{Reason, Status, Summary};
+use crate::base::scalar::{Ratio, Scalar, real};
+
+// These come from analysis.
+
+/// B is no obstacle while κ·u is under this.
+const PROMISED_CONDITION: Ratio = Ratio(1, 1000);
+/// Nothing is claimed once κ·u is above this. κ is found from a factor whose own rounding may then
+/// have hidden most of it.
+const TRUSTED_CONDITION: Ratio = Ratio(1, 32);
+
+/// How a solver ended, but for its estimate.
+#[derive(Clone, Copy)]
+pub(crate) struct Ending {
+    /// Whether it has shown the ranks, the clusters and the eigenvalues that the goal asks for.
+    pub reached: Result<(), Reason>,
+    /// The reason to give if it has, and the estimate is still above δ.
+    pub excess: Reason,
+}
+
+impl<T: Scalar> Summary<T> {
+    /// Sets the status, once the estimate is whole. Returns what it would be were no B to blame.
+    #[inline(always)]
+    pub fn conclude(&mut self, goal: &Goal<T>, ending: Ending, has_mass: bool) -> Status {
+        let status = match ending.reached {
+            Ok(()) if self.estimate <= goal.tolerance() => Status::Met,
+            Ok(()) => Status::NotMet(ending.excess),
+            Err(reason) => Status::NotMet(reason),
+        };
+        let blame = if has_mass { blame_on_mass(goal, self.condition, status) } else { None };
+        self.status = blame.map_or(status, Status::NotMet);
+        status
+    }
+}
+
+/// Whether a B of this `condition` κ overrules a `status`.
+fn blame_on_mass<T: Scalar>(goal: &Goal<T>, condition: T, status: Status) -> Option<Reason> {
+    let (safe, coarseness) = (goal.safe_tolerance(), condition * T::UNIT_ROUNDOFF);
+    let is_trusted = coarseness <= TRUSTED_CONDITION.get();
+    let is_to_blame = match status {
+        Status::NotMet(Reason::Cancelled) => false,
+        _ if !is_trusted || goal.is_loosened() => true,
+        Status::NotMet(Reason::Stalled | Reason::Diverged | Reason::Rounding) => {
+            (goal.tolerance() < safe && condition > real(2))
+                || coarseness > PROMISED_CONDITION.get()
+        }
+        _ => false,
+    };
+    is_to_blame.then(|| Reason::IllConditioned {
+        condition_log2: condition.ceil_log2() as u8,
+        tolerance_log2: (is_trusted && safe < T::one()).then(|| safe.floor_log2() as i8),
+    })
+}

@@ -1,0 +1,153 @@
+//! From the components of a residual, wᵢ = x̂ᵢᵀrⱼ, to a correction and to what they show of column j.
+
+use core::ops::Range;
+
+use crate::base::guarded::{Entries, Subslices};
+use crate::base::scalar::{Ratio, Scalar, max, min, real};
+use crate::dense::state::State;
+use crate::dense::tuning::{FINE_ANGLE, NOISY_LINK_ANGLE};
+
+/// A component under this many u²·s may be the rounding of the vectors alone.
+const NEGLIGIBLE: Ratio = Ratio(8, 1);
+/// The errors of two clustered columns couple them by the root of the product of their energies. A
+/// coupling under this many times the energy of one may be that, and go with the step.
+const BORROWED_COUPLING: Ratio = Ratio(4, 1);
+/// The shift of an eigenvalue by its couplings is sharp to leading order. This is for the next.
+const SHIFT_MARGIN: Ratio = Ratio(3, 2);
+/// A known error is at most twice what w shows of it, and a quotient is off by its square.
+const QUOTIENT_MARGIN: Ratio = Ratio(4, 1);
+/// The noise is that of roundings at random. An eigenvalue stands alone, and gets this margin.
+const NOISE_MARGIN: Ratio = Ratio(4, 1);
+
+/// When a component is too large to be left to a first-order step, or left alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits<T> {
+    /// The largest |wᵢ| / gap that a step corrects.
+    pub angle: T,
+    /// The scale s of the column, or of its cluster. The others are over this.
+    pub scale: T,
+    /// The largest coupling that two clustered columns may keep, as far as w shows it.
+    pub coupling: T,
+    /// The same, with what the step itself may add, if the cluster is to be resolved. It alone is
+    /// over √(sᵢsⱼ), for the scales of the two columns.
+    pub resolved: T,
+    /// The most that its couplings may move a clustered eigenvalue by.
+    pub shift: T,
+}
+
+impl<T: Scalar> Limits<T> {
+    /// For a column that is not clustered.
+    #[inline]
+    pub fn alone(angle: T, scale: T) -> Self {
+        let none = T::infinity();
+        Self { angle, scale, coupling: none, resolved: none, shift: none }
+    }
+
+    /// The relative noise that `size` clustered columns can bear, if each component has it.
+    #[inline]
+    pub fn bearable_noise(&self, size: usize) -> T {
+        let size = real::<T>(size);
+        min(min(self.coupling / size.square_root(), self.resolved), self.shift / size)
+    }
+}
+
+impl<T: Scalar> State<'_, T> {
+    /// Turns w = X̂ᵀrⱼ into the coefficients of the correction, wᵢ / (λ̂ⱼ − λ̂ᵢ), and records what w shows.
+    /// Within the column's cluster they are zero, but for those too fine for a rotation.
+    ///
+    /// Complex components come as their moduli.
+    ///
+    /// A component beyond the `limits` links its column to this one. Then it returns the range of the
+    /// link, which gets no correction either, and the error is unknown. Otherwise it leaves an error of
+    /// zero, for [the forecast](Self::error_after_step) to replace, or of 1 if the cluster is in doubt.
+    #[inline(never)]
+    pub fn read_components(
+        &mut self,
+        j: usize,
+        w: &mut [T],
+        limits: &Limits<T>,
+    ) -> Option<Range<usize>> {
+        let (cluster, Self { estimate, spectrum, scales, .. }) = (self.clusters.around(j), self);
+        let (u, residual, cut) =
+            (scales.mass.roundoff, estimate.residual.at(j), estimate.cut.at(j));
+        let (scale, negligible) = (limits.scale, u * u * NEGLIGIBLE.get());
+        let mut link = j..j + 1;
+        let mut include = |i: usize| link = link.start.min(i)..link.end.max(i + 1);
+
+        // Outside the cluster. Beyond the horizon, w tells more of what was cut off than of the column.
+        let horizon = if cut.is_zero() { T::infinity() } else { residual / cut };
+        let (mut squares, mut energy) = (T::zero(), T::zero());
+        for others in [0..cluster.start, cluster.end..w.len()] {
+            let gaps = spectrum.gaps(others.clone(), j);
+            for (i, (entry, gap)) in (others.start..).zip(w.part_mut(others).iter_mut().zip(gaps)) {
+                let component = *entry;
+                let coefficient = component / gap;
+                let angle = coefficient.abs();
+                if angle < limits.angle
+                    || (angle < NOISY_LINK_ANGLE.get() && component.abs() < negligible * scale)
+                {
+                    squares += coefficient * coefficient;
+                    let seen = gap.abs() < horizon;
+                    energy += if seen { (component * coefficient).abs() } else { T::zero() };
+                    *entry = coefficient;
+                } else {
+                    include(i);
+                }
+            }
+        }
+
+        // Inside it, over the scale.
+        let (left, root) = (w.at(j).abs(), scales.root(j));
+        let most_shift = max(limits.shift / real(cluster.len()), negligible);
+        // A coupling may also hide in the noise, or come with the step.
+        let noise = estimate.noise.at(j);
+        let mut in_doubt =
+            max(energy, noise / NOISE_MARGIN.get()) / (root * root) > limits.resolved;
+        let (mut inner_squares, mut shift) = (T::zero(), T::zero());
+        for i in cluster.clone() {
+            let (component, coefficient) = ((w.at(i) / scale).abs(), w.at(i) / spectrum.gap(i, j));
+            w.set(i, T::zero());
+            if i == j {
+                continue;
+            }
+            // What this coupling moves the eigenvalue by.
+            let (angle, moves) = (coefficient.abs(), component * min(T::one(), coefficient.abs()));
+            (inner_squares, shift) = (inner_squares + component * component, shift + moves);
+            let its_root = scales.root(i);
+            let resolved = max(limits.resolved, negligible) * (its_root * root / scale);
+            let most_coupling = min(max(limits.coupling, negligible), resolved);
+            // Rounding the vectors turns them by up to u, whatever their gap.
+            let of_rounding = u * min(its_root, root) / max(its_root, root);
+            if (component <= most_coupling && moves <= most_shift) || angle <= of_rounding {
+                continue;
+            }
+            in_doubt = true;
+            if angle < u * FINE_ANGLE.get() {
+                squares += coefficient * coefficient;
+                w.set(i, coefficient);
+            } else if !(component <= energy / scale * BORROWED_COUPLING.get()) {
+                include(i);
+            }
+        }
+
+        let correction = squares.square_root();
+        estimate.correction.set(j, correction);
+        if link.len() > 1 {
+            w.part_mut(link.clone()).fill(T::zero());
+            estimate.forget(j);
+            return Some(link);
+        }
+        estimate.error.set(j, if in_doubt { T::one() } else { T::zero() });
+        // The quotient is off by what it left in the residual, by the noise, and by the residual of the
+        // column times the error of what met A.
+        let off = if cut.is_zero() { energy } else { residual * correction };
+        let own = left + noise * NOISE_MARGIN.get() + off * QUOTIENT_MARGIN.get();
+        estimate.value_error.set(j, own + shift * scale * SHIFT_MARGIN.get());
+        estimate.inner_residual.set(j, noise + off + inner_squares.square_root() * scale);
+        // The cut may have changed the energy within the horizon, and the residual bounds the rest.
+        let unseen = residual * cut;
+        let cross = (energy * unseen).square_root();
+        estimate.energy.set(j, energy + (cross + unseen) * real(2));
+        None
+    }
+}

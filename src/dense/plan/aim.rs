@@ -1,0 +1,49 @@
+//! What the steps of one iteration aim at.
+
+use core::ops::Range;
+
+use crate::base::scalar::{Ratio, Scalar};
+use crate::contract::{Goal, Readiness};
+use crate::dense::estimate::Limits;
+use crate::dense::pace::Pace;
+use crate::dense::state::State;
+use crate::dense::tuning::{LINK_ANGLE, THOROUGH_STRICTNESS};
+
+/// The share of a clustered eigenvalue's budget that its couplings may take. The rest is for their margin
+/// and for the noise. From analysis.
+const COUPLED_VALUE: Ratio = Ratio(1, 3);
+
+pub(crate) struct Aim<'a, T> {
+    pub goal: &'a Goal<T>,
+    /// The error that each column should get to.
+    pub target: T,
+    /// Whether to spare no cost.
+    pub thorough: bool,
+    /// Whether no iteration may follow.
+    pub last: bool,
+    readiness: Readiness,
+}
+
+impl<'a, T: Scalar> Aim<'a, T> {
+    #[inline]
+    pub fn new(goal: &'a Goal<T>, pace: &Pace<T>, target: T, last: bool) -> Self {
+        Self { goal, target, thorough: pace.thorough, last, readiness: pace.readiness }
+    }
+
+    /// The limits for one column, or for the columns of a `cluster`.
+    pub fn limits(&self, state: &State<'_, T>, cluster: Range<usize>) -> Limits<T> {
+        let scale = state.scales.of(cluster.clone());
+        let mut limits = Limits::alone(LINK_ANGLE.get(), scale);
+        let (goal, size) = (self.goal, cluster.end.saturating_sub(cluster.start));
+        if size > 1 {
+            let strictness = if self.thorough { THOROUGH_STRICTNESS.get() } else { T::one() };
+            let width = state.spectrum.width(cluster.clone());
+            let widths = [scale, state.scales.least(cluster)].map(|scale| width / scale);
+            limits.coupling = goal.cluster_coupling(size) / strictness;
+            limits.resolved = goal.resolved_coupling(size, widths, self.readiness);
+            limits.shift = goal.clustered_value_budget(scale, state.scales.norm()) / scale
+                * COUPLED_VALUE.get();
+        }
+        limits
+    }
+}

@@ -1,0 +1,158 @@
+//! A job from end to end. Only its first lines know what the entries are.
+
+use super::columns::{Basis, Phases};
+use super::duals::Duals;
+use super::given::examine_start;
+use super::lengths::Room;
+use super::probes::Probes;
+use super::published::Published;
+use super::solve::{Problem, Solve};
+use super::state::{STATE_LISTS, State};
+use crate::arith::self_test::keeps_subnormals;
+use crate::base::entry::Entry;
+use crate::base::guarded::Subslices;
+use crate::base::scalar::{Scalar, min};
+use crate::base::scratch::{take, take_each};
+use crate::base::watch::{Cancelled, Stop, Watch};
+use crate::contract::{Event, check_flushed, watching};
+use crate::gemm::DEPTH;
+use crate::matrix::{Engine, MatMut, Symmetric};
+use crate::problem::{
+    Balance, Conditioning, Eigenpairs, Job, PENCIL_LISTS, Pencil, Request, Root, Standard,
+    find_sizes,
+};
+use crate::start;
+
+/// Solves A x = λ x, by a `published` method if one is given.
+pub(crate) fn solve<T: Scalar, E: Entry<Real = T>>(
+    a: Symmetric<'_, E>,
+    published: Option<Published<T>>,
+    job: &mut Job<'_, T>,
+    scratch: &mut [T],
+) -> Result<(), Stop> {
+    let (lists, mut scratch) = scratch.cut(a.order() * STATE_LISTS);
+    let [sizes, inverses] = take_each(&mut scratch, a.order() * E::PARTS);
+    let standard = Standard::new(a, E::entries_mut(scratch))?;
+    let sizes = find_sizes(a, standard.scale, sizes).then_some(&*sizes);
+    if !keeps_subnormals::<T>() {
+        let squares = sizes.unwrap_or_default().iter().map(|&d| d * d);
+        check_flushed(a, standard.scale, squares.fold(T::one(), min))?;
+    }
+    let problem = Problem {
+        operator: standard.operator(job.request.engine, scratch),
+        reduction: &standard,
+        decompose: decompose::<T, E>,
+        sizes,
+        balance: sizes.map(|sizes| Balance::new(&standard, sizes, inverses, scratch)),
+        units: None,
+    };
+    run(&problem, Conditioning::none(), published, job, lists, scratch)
+}
+
+/// Solves A x = λ B x.
+pub(crate) fn solve_pencil<T: Scalar, E: Entry<Real = T>>(
+    a: Symmetric<'_, E>,
+    b: Symmetric<'_, E>,
+    job: &mut Job<'_, T>,
+    scratch: &mut [T],
+) -> Result<(), Stop> {
+    let (engine, (lists, scratch)) = (job.request.engine, scratch.cut(a.order() * STATE_LISTS));
+    let mut scratch = E::entries_mut(scratch);
+    let pencil = Pencil::new(a, b, take(&mut scratch, a.order() * PENCIL_LISTS))?;
+    let root = Root::new(
+        engine,
+        pencil,
+        &mut scratch,
+        &mut watching(job.observer, |done, total| Event::Start { done, total }),
+    )?;
+    if !keeps_subnormals::<T>() {
+        [a, b].into_iter().try_for_each(|it| check_flushed(it, pencil.scale, T::one()))?;
+    }
+    let scratch = E::parts_mut(scratch);
+    let problem = Problem {
+        operator: pencil.operator(engine, scratch),
+        reduction: &root,
+        decompose: decompose::<T, E>,
+        sizes: None,
+        balance: None,
+        units: Some(pencil.units),
+    };
+    run(&problem, root.conditioning, None, job, lists, scratch)
+}
+
+fn decompose<T: Scalar, E: Entry<Real = T>>(
+    engine: Engine,
+    values: &mut [T],
+    x: &mut MatMut<'_, T>,
+    scratch: &mut [T],
+    watch: Watch<'_>,
+) -> Result<bool, Cancelled> {
+    start::decompose::<T, E>(
+        engine,
+        values,
+        &mut x.as_mut().recast(),
+        E::entries_mut(scratch),
+        watch,
+    )
+}
+
+/// `lists` is the storage of the [`State`].
+#[inline(never)]
+fn run<T: Scalar>(
+    problem: &Problem<'_, T>,
+    mass: Conditioning<T>,
+    published: Option<Published<T>>,
+    job: &mut Job<'_, T>,
+    lists: &mut [T],
+    mut scratch: &mut [T],
+) -> Result<(), Stop> {
+    let Job { request, pairs: Eigenpairs { values, vectors, low }, summary, observer } = job;
+    let (operator, n, kernel) = (&problem.operator, values.len(), request.engine.kernel);
+    let mut is_given = request.has_start;
+    if is_given && !request.polish {
+        let x = operator.form(vectors.as_ref());
+        // With no iterations a start is only assessed, however poor it is.
+        is_given =
+            examine_start(kernel, x, problem.reduction, scratch)? || request.max_iterations == 0;
+    }
+    let goal = request.goal.with_mass(mass.condition).with_scales_over_condition();
+    let request = &Request { goal, ..request.clone() };
+    summary.condition = mass.condition;
+
+    let (values_low, low) = low.as_mut().map(|(values, low)| (&mut **values, low.as_mut())).unzip();
+    let depth = if published.is_some() { n } else { DEPTH };
+    let room = Room::new(n, operator.parts, operator.b.is_some(), low.is_some(), depth);
+    let phases = Phases {
+        kernel,
+        units: problem.units.map(|units| units.factors),
+        keep: request.keep_signs,
+    };
+    let basis = Basis {
+        kernel,
+        high: vectors.as_mut(),
+        low,
+        phases: (operator.parts > 1).then_some(phases),
+    };
+    let state = State::new(basis, values, problem.sizes, mass, lists);
+    let duals = Duals::new(operator, state.height(), &mut scratch);
+    let probes = Probes::new(operator, problem.reduction, &state, &mut scratch);
+    let mut solve = Solve {
+        problem,
+        request,
+        room,
+        probes,
+        duals,
+        state,
+        summary: *summary,
+        observer: *observer,
+        costliest: None,
+    };
+
+    let outcome = solve.begin(is_given, scratch).and_then(|()| match published {
+        Some(method) => Ok(method.refine(&mut solve, scratch)),
+        None => solve.refine(is_given, scratch),
+    });
+    let finished = outcome.map(|outcome| solve.finish(outcome, values_low, scratch));
+    *summary = solve.summary;
+    finished
+}

@@ -1,0 +1,118 @@
+//! What every stage of a solve works with, and what each may ask of it.
+
+use core::ops::Range;
+
+use super::duals::Duals;
+use super::lengths::Room;
+use super::plan::{Plan, Planner};
+use super::probes::Probes;
+use super::state::State;
+use crate::base::guarded::Entries;
+use crate::base::scalar::{Scalar, max};
+use crate::base::watch::{Cancelled, Watch};
+use crate::contract::{Event, Iteration, Observer, Reason, Summary};
+use crate::matrix::{Engine, MatMut};
+use crate::problem::{Balance, Operator, Reduction, Request, Units};
+
+/// [`decompose`](crate::start::decompose), on the parts of whatever the entries are.
+pub(super) type Decompose<T> =
+    fn(Engine, &mut [T], &mut MatMut<'_, T>, &mut [T], Watch<'_>) -> Result<bool, Cancelled>;
+
+/// The scaled problem. Nothing here knows how it is stored, or what its entries are.
+pub(crate) struct Problem<'a, T> {
+    pub operator: Operator<'a, T>,
+    pub reduction: &'a dyn Reduction<T>,
+    pub(super) decompose: Decompose<T>,
+    /// For mixed units: D, and the product that suits them.
+    pub sizes: Option<&'a [T]>,
+    pub balance: Option<Balance<'a, T>>,
+    /// For a pencil.
+    pub units: Option<Units<'a, T>>,
+}
+
+pub(crate) struct Solve<'a, T> {
+    pub problem: &'a Problem<'a, T>,
+    pub request: &'a Request<T>,
+    pub room: Room,
+    pub probes: Probes<'a, T>,
+    pub duals: Duals<'a, T>,
+    pub state: State<'a, T>,
+    /// Its products are those from before this solve.
+    pub summary: Summary<T>,
+    pub observer: Observer<'a, T>,
+    /// The costliest plan of this iteration, for the history.
+    pub costliest: Option<Plan<T>>,
+}
+
+impl<'a, T: Scalar> Solve<'a, T> {
+    #[inline(always)]
+    pub fn operator(&self) -> &'a Operator<'a, T> {
+        &self.problem.operator
+    }
+
+    /// That of A, as of now.
+    pub fn planner(&self) -> Planner<T> {
+        let Problem { operator: Operator { a, b, .. }, balance, .. } = self.problem;
+        match b {
+            Some(_) => Planner::of_pencil(a, self.state.scales.norm(), &self.state),
+            None => Planner::of_standard(a, balance.as_ref(), &self.state),
+        }
+    }
+
+    /// Estimates ‖I − X̂ᴴBX̂‖ from above.
+    pub fn defect(&self, scratch: &mut [T]) -> T {
+        self.probes.defect(self.state.basis.high.as_ref(), scratch)
+    }
+
+    /// Estimates the eigenvalues of some columns, cheaply.
+    pub fn fit_values(&mut self, columns: Range<usize>, scratch: &mut [T]) {
+        let State { basis, spectrum, .. } = &mut self.state;
+        let x = basis.high.as_ref().some_columns(columns.clone());
+        self.probes.sample(x, scratch, &mut |at, sample| {
+            spectrum.set(columns.start + at, sample.value().into())
+        });
+    }
+
+    /// Likewise their residuals, and measures their scales.
+    pub fn survey(&mut self, columns: Range<usize>, scratch: &mut [T]) {
+        let Self { probes, state: State { basis, spectrum, scales, estimate, .. }, .. } = self;
+        let (x, norm) = (basis.high.as_ref().some_columns(columns.clone()), spectrum.norm());
+        scales.set_norm(norm);
+        probes.sample(x, scratch, &mut |at, sample| {
+            let (j, x) = (columns.start + at, x.column(at));
+            estimate.residual.set(j, probes.residual(&sample, x, spectrum.get(j).high(), norm));
+            scales.measure(j, x);
+        });
+    }
+
+    /// Tells the observer that a block is about to be worked on.
+    pub fn announce(&mut self, done: usize, total: usize) -> Result<(), Reason> {
+        self.tell(&Event::Progress { done, total })
+    }
+
+    /// Counts an iteration on some `columns`, unless it was `check_only`, and tells the observer.
+    pub fn record(&mut self, columns: usize, check_only: bool) -> Result<(), Reason> {
+        self.summary.iterations += usize::from(!check_only);
+        let scheme = self.costliest.map(|plan| plan.slicing.scheme);
+        self.tell(&Event::Iteration(Iteration {
+            number: self.summary.iterations,
+            check_only,
+            columns,
+            correction: self
+                .state
+                .estimate
+                .correction
+                .iter()
+                .fold(T::zero(), |most, &one| max(most, one)),
+            estimate: self.summary.estimate,
+            slices: scheme.map_or(0, |scheme| scheme.slices),
+            alpha: scheme.map_or(0, |scheme| scheme.left.shift::<T>()),
+            beta: scheme.map_or(0, |scheme| scheme.right.shift::<T>()),
+            products: self.summary.products + self.operator().products(self.state.order()),
+        }))
+    }
+
+    fn tell(&mut self, event: &Event<T>) -> Result<(), Reason> {
+        (self.observer)(event).continue_value().ok_or(Reason::Cancelled)
+    }
+}

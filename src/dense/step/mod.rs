@@ -1,0 +1,11 @@
+//! The first-order step, which corrects the listed columns in place, a block at a time. [`correct`] has it
+//! from end to end.
+
+mod adopt;
+mod block;
+mod correct;
+mod narrow;
+mod residual;
+
+pub(super) use adopt::Changes;
+pub(super) use block::Block;

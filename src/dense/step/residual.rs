@@ -1,0 +1,91 @@
+//! The accurate residuals of a block of columns, and the eigenvalues that they give.
+
+use super::block::{Block, dual};
+use crate::base::guarded::{Entries, Subslices, steps};
+use crate::base::scalar::{Ratio, Scalar};
+use crate::dense::plan::Plans;
+use crate::dense::solve::Solve;
+use crate::dense::state::State;
+use crate::matrix::{MatMut, Share};
+use crate::problem::{MatrixSum, Residuals, Shift};
+
+// These come from analysis.
+
+/// The residual rounds to one word, and so does its product with the basis: by this many u of it.
+const RESIDUAL_ROUNDING: Ratio = Ratio(4, 1);
+/// What moves the eigenvalue was part of the residual when that rounded, and rounds again.
+const SHIFT_ROUNDING: Ratio = Ratio(2, 1);
+
+/// About the operations for each entry of a column, to copy and cut it.
+const LOADING_WORK: usize = 16;
+
+impl<T: Scalar> Solve<'_, T> {
+    /// Sets Y to the columns of a block, or to their leading bits, and R to AY − BYΛ̂. R counts the low words of
+    /// the columns too.
+    ///
+    /// Each eigenvalue moves to the two-sided quotient x̂ᵀAy / x̂ᵀBy, and its residual with it.
+    pub fn find_residuals(&mut self, block: &mut Block<'_, T>, plans: &Plans<T>) {
+        let (operator, state, mut scratch) = (self.operator(), &self.state, &mut *block.rest);
+        let (kernel, (height, width), scheme) =
+            (operator.engine.kernel, block.r.shape(), plans.a.slicing.scheme);
+        let column = |at: usize| state.work.column(block.slots.start + at);
+        let [mut y, middle] = MatMut::take_each(&mut scratch, (height, width));
+        let share = Share { scratch: 0, work: LOADING_WORK * height };
+        operator.engine.share_columns([y.as_mut()], &mut [], share, |places, [mut y], _| {
+            for (at, j) in places.map(column).enumerate() {
+                y.column_mut(at).assign(state.basis.high.column(j));
+                for part in steps(0..if scheme.one_sided { height } else { 0 }, scheme.inner.depth)
+                {
+                    scheme.right.shorten(kernel, y.column_mut(at).part_mut(part));
+                }
+            }
+            0
+        });
+        let y_low = state.basis.low.as_ref().map(|low| {
+            let mut copy = MatMut::take(&mut scratch, height, width);
+            (0..width).for_each(|at| copy.column_mut(at).assign(low.column(column(at))));
+            copy
+        });
+        let (of_a, of_b) = (plans.a.slicing, plans.b.map(|b| b.slicing));
+        let words = of_a.words.max(of_b.map_or(0, |of_b| of_b.words));
+        let sum = MatrixSum::new(block.r.as_mut(), middle, words, &mut scratch);
+        let duals = block.duals.as_mut().map(|words| words.each_mut().map(MatMut::as_mut));
+        let mut found = Residuals { y, y_low, duals, sum };
+        let shift = |at: usize| Shift {
+            value: state.spectrum.get(column(at)),
+            unit: state.scales.root(column(at)).ufp(),
+        };
+        match self.problem.balance.filter(|_| plans.a.balanced) {
+            Some(balance) => balance.residuals(operator, &mut found, &shift, of_a, scratch),
+            None => operator.residuals(&mut found, &shift, &of_a, of_b, scratch),
+        }
+        found.sum.round(kernel);
+        self.duals.forget(usize::MAX);
+        self.take_quotients(block, plans);
+    }
+
+    fn take_quotients(&mut self, block: &mut Block<'_, T>, plans: &Plans<T>) {
+        let State { basis, spectrum, scales, estimate, work, .. } = &mut self.state;
+        let (kernel, mass, [y]) =
+            (basis.kernel, scales.mass, MatMut::take_each(&mut &mut *block.rest, block.r.shape()));
+        for (at, j) in block.slots.clone().map(|slot| work.column(slot)).enumerate() {
+            let (x, y, r) = (basis.high.column(j), y.column(at), block.r.column_mut(at));
+            let dual = dual(&block.duals, at, y.into()).high;
+            let shift = kernel.dot(x, r) / kernel.dot(x, dual);
+            kernel.add_multiple(r, -shift, dual);
+            spectrum.set(j, spectrum.get(j) + shift);
+
+            let is_cut = plans.a.slicing.scheme.one_sided;
+            estimate
+                .cut
+                .set(j, if is_cut { kernel.distance(x, y) * mass.stretch } else { T::zero() });
+            let length = scales.weighted_length(j, r).unwrap_or_else(|| kernel.length(r));
+            let rounded = T::UNIT_ROUNDOFF * length * mass.reach * RESIDUAL_ROUNDING.get()
+                + mass.roundoff * shift.abs() * SHIFT_ROUNDING.get();
+            let of_products = plans.a.noise * scales.of(j..j + 1)
+                + plans.dual_noise() * spectrum.get(j).high().abs();
+            // The last term is for all that underflows.
+            estimate.noise.set(j, of_products + rounded + T::min_positive_value());
+        }
+    }
+}
