@@ -26,7 +26,7 @@ crate::support::in_both_precisions!(
 
 fn random_problems_meet_it<T: Scalar>() {
     for seed in 0..840 {
-        let trial = trial::<T, T>(seed, Series::up_to(40)).unwrap();
+        let trial = trial::<T, T>(seed, Series::up_to(40));
         assert!(trial.is_sound(), "{trial:?}");
     }
 }
@@ -55,7 +55,7 @@ fn gaps_near_the_resolution_are_tied_or_resolved<T: Scalar>() {
 
 fn two_words_are_honest<T: Scalar>() {
     for seed in 0..168 {
-        let trial = trial::<T, T>(seed, Series::up_to(40).in_two_words()).unwrap();
+        let trial = trial::<T, T>(seed, Series::up_to(40).in_two_words());
         assert!(trial.is_sound(), "{trial:?}");
     }
 }
@@ -182,16 +182,37 @@ fn a_large_dense_problem_meets_it<T: Scalar>() {
 
     let (period, length) = (2 * n + 1, (Pair::from(4.0) / (2 * n + 1) as f64).sqrt());
     let sines: Vec<Pair<f64>> = (0..2 * period).map(|k| sine(k, period) * length).collect();
-    let error = |j: usize| {
-        let (x, frequency) = (eigen.vector(j).unwrap(), 2 * (n - j) - 1);
-        let truth = |i: usize| sines[(i + 1) * frequency % sines.len()];
-        let sign = (0..n).map(|i| truth(i).high() * wide(x[i])).sum::<f64>().signum();
-        (0..n).map(|i| (truth(i) - sign * wide(x[i])).high()).collect()
-    };
+    let truth = |i: usize, j: usize| sines[(i + 1) * (2 * (n - j) - 1) % sines.len()];
     let apart = |j: &usize| !report.clusters().any(|cluster| cluster.contains(j));
-    let errors: Vec<Vec<f64>> = (0..n).filter(apart).map(error).collect();
-    assert!(errors.len() > if T::PRECISION == 53 { n - 1 } else { 50 }, "{}", errors.len());
-    assert!(norm(&errors) <= wide(report.estimate()), "{:e}, {report:?}", norm(&errors));
+    let error = |j: usize| {
+        let x = eigen.vector(j).unwrap();
+        let sign = (0..n).map(|i| truth(i, j).high() * wide(x[i])).sum::<f64>().signum();
+        (0..n).map(|i| (truth(i, j) - sign * wide(x[i])).high()).collect()
+    };
+    let mut errors: Vec<Vec<f64>> = (0..n).filter(apart).map(error).collect();
+    // With C the coordinates of a cluster along its own eigenvectors, its error is the rest of its coordinates,
+    // and half of CᵀC − I to first order. Only `f32` has clusters here, so `f64` is exact enough.
+    let rounded: Vec<f64> = (0..n * n).map(|at| truth(at % n, at / n).high()).collect();
+    let dot = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>();
+    for cluster in report.clusters() {
+        let coordinates = |j: usize| -> Vec<f64> {
+            let x: Vec<f64> = eigen.vector(j).unwrap().iter().map(|&x| wide(x)).collect();
+            rounded.chunks(n).map(|truth| dot(truth, &x)).collect()
+        };
+        let all: Vec<Vec<f64>> = cluster.clone().map(coordinates).collect();
+        for (j, own) in cluster.clone().zip(&all) {
+            let mut error = own.clone();
+            for (i, other) in cluster.clone().zip(&all) {
+                error[i] =
+                    (dot(&own[cluster.clone()], &other[cluster.clone()]) - f64::from(i == j)) / 2.0;
+            }
+            errors.push(error);
+        }
+    }
+    // The two kinds are in different coordinates, so their norms are added in squares.
+    let (alone, clustered) = errors.split_at((0..n).filter(apart).count());
+    let whole = norm(alone).hypot(norm(clustered));
+    assert!(errors.len() == n && whole <= wide(report.estimate()), "{whole:e}, {report:?}");
 }
 
 #[test]

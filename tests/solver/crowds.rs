@@ -17,7 +17,7 @@ crate::support::in_both_precisions!(
 
 fn crowds_keep_every_promise<T: Scalar>() {
     for seed in 0..3 * CROWDED.len() as u64 {
-        let trial = crowd_trial::<T, T>(seed, Series::up_to(LEAST_CROWDED)).unwrap();
+        let trial = crowd_trial::<T, T>(seed, Series::up_to(LEAST_CROWDED));
         assert!(trial.is_sound(), "{trial:?}");
     }
 }

@@ -36,7 +36,7 @@ fn random_problems_keep_every_promise<T: Scalar>() {
     let trials = series.into_iter().flat_map(|(series, count)| {
         (0..count).map(move |seed| trial::<T, Complex<T>>(seed, series))
     });
-    for trial in trials.chain([crowd_trial::<T, Complex<T>>(1, small)]).map(Option::unwrap) {
+    for trial in trials.chain([crowd_trial::<T, Complex<T>>(1, small)]) {
         assert!(trial.is_sound(), "{trial:?}");
     }
 }

@@ -1,6 +1,6 @@
 //! Starts and matrices that invite a false "met": symmetric, stale, or rounding all alike.
 
-use eigenhone::{Complex, Method, Pair, Reason, Rule, Scalar, Status, Triangle};
+use eigenhone::{Method, Pair, Reason, Rule, Scalar, Status, Triangle};
 
 use crate::support::case::Case;
 use crate::support::claim::wide;
@@ -9,7 +9,6 @@ use crate::support::matrices::{
 };
 use crate::support::oracle::norm;
 use crate::support::problem::{Problem, narrow};
-use crate::support::trial::{Series, trial};
 use crate::ways::{by_precision, dense_and_sparse, fixed, unit_roundoff};
 
 crate::support::in_both_precisions!(
@@ -188,28 +187,5 @@ fn no_iterations_leave_a_poor_start_alone<T: Scalar>() {
         let length = (2.0 + n as f64 / 4.0).sqrt();
         let same = |x: &[T], y: &[f64]| (0..n).all(|i| (wide(x[i]) - y[i] / length).abs() < 1e-6);
         assert!(start.chunks(n).all(|y| solved.vectors.chunks(n).any(|x| same(x, y))));
-    }
-}
-
-/// The draws of the honesty example that are hardest on a term of the estimate.
-#[test]
-fn rare_draws_keep_every_promise() {
-    let trials = [
-        // The last check of a published method changes the ranks of two columns.
-        trial::<f32, f32>(155_392, Series::up_to(12)).unwrap(),
-        trial::<f32, f32>(258_754, Series::up_to(12)).unwrap(),
-        // The noise of a first step hides the couplings in a tie.
-        trial::<f64, f64>(21_686, Series::up_to(12).in_two_words()).unwrap(),
-        // The columns of mixed units become known one by one.
-        trial::<f64, f64>(63_118, Series::up_to(12)).unwrap(),
-        trial::<f64, f64>(67_864, Series::up_to(12)).unwrap(),
-        // Two linked columns hide an eigenvalue that is near to another column.
-        trial::<f64, f64>(46_014, Series::up_to(12).of_pencils()).unwrap(),
-        // Raising the pivot of one tied column turns the nearest basis of the others.
-        trial::<f32, Complex<f32>>(25_571, Series::up_to(12)).unwrap(),
-        trial::<f64, Complex<f64>>(31_325, Series::up_to(12)).unwrap(),
-    ];
-    for trial in trials {
-        assert!(trial.judgement.is_sound(), "{trial:?}");
     }
 }

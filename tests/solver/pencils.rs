@@ -38,9 +38,9 @@ fn random_pencils<T: Scalar, E: Entry<Real = T>>(count: u64) {
     let large = Series { largest: 36, ..small };
     for (series, count) in [(small, count), (small.in_two_words(), count / 5), (large, count / 12)]
     {
-        let trials: Vec<_> = (0..count).filter_map(|seed| trial::<T, E>(seed, series)).collect();
-        assert!(trials.len() as u64 > count / 2);
-        trials.iter().for_each(|trial| assert!(trial.is_sound(), "{trial:?}"));
+        for trial in (0..count).map(|seed| trial::<T, E>(seed, series)) {
+            assert!(trial.is_sound(), "{trial:?}");
+        }
     }
 }
 

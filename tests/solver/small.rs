@@ -20,24 +20,9 @@ crate::support::in_both_precisions!(
 fn small_solves_of_any_order_keep_every_promise<T: Scalar>() {
     let small = Series { way: Way::Small, ..Series::up_to(40) };
     let stiff = Series { stiff: true, ..Series::up_to(12).of_pencils() };
-    for trial in
-        (0..40).flat_map(|seed| [small, stiff].map(|series| trial::<T, T>(seed, series))).flatten()
-    {
+    for trial in (0..40).flat_map(|seed| [small, stiff].map(|series| trial::<T, T>(seed, series))) {
         assert!(trial.is_sound(), "{trial:?}");
     }
-}
-
-/// Inputs that the honesty example found.
-#[test]
-fn no_tie_borrows_its_scale_and_no_rounding_turns_the_order() {
-    // A null space of a large scale, mixed by the start into modes of a tiny one.
-    let stiff = Series { stiff: true, ..Series::up_to(12).of_pencils() };
-    let judgement = trial::<f32, f32>(10_592, stiff).unwrap().judgement;
-    assert!(!judgement.is_false() && !judgement.is_underestimated(), "{judgement:?}");
-    // A trace of a far stiffer mode, which a step takes off after the scale is measured.
-    assert!(trial::<f64, f64>(38_276, Series::up_to(12).of_pencils()).unwrap().is_sound());
-    // A double eigenvalue halfway between two numbers.
-    assert!(trial::<f32, f32>(16_126, Series::up_to(12)).unwrap().is_sound());
 }
 
 /// A chain whose first mass is held by a penalty has the modes of a chain that is one shorter.

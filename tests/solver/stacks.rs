@@ -22,7 +22,7 @@ fn random_stacks_keep_every_promise<T: Scalar>() {
     let series = Series { way: Way::Stack(0), ..Series::up_to(12) };
     let real = (0..150).map(|seed| trial::<T, T>(seed, series));
     for trial in real.chain((0..30).map(|seed| trial::<T, Complex<T>>(seed, series))) {
-        assert!(trial.as_ref().unwrap().is_sound(), "{trial:?}");
+        assert!(trial.is_sound(), "{trial:?}");
     }
 }
 

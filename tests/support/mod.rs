@@ -12,6 +12,7 @@ pub mod oracle;
 pub mod pencils;
 pub mod problem;
 pub mod starts;
+pub mod stored;
 pub mod toy;
 pub mod trial;
 

@@ -7,16 +7,20 @@ use rand::seq::IndexedRandom;
 
 use super::case::{Case, Way};
 use super::claim::{Judgement, wide};
-use super::entries::{Wide, parts, real_form};
+use super::entries::{Wide, all_widened, parts, real_form};
 use super::matrices::{CROWDED, KINDS, STRUCTURED, crowded, of_kind, rng, structured, uniform};
 use super::oracle::Oracle;
-use super::pencils::{MASSES, STIFFNESSES, TWISTS, complex, mass_root, pencil, stiffen, twisted};
+use super::pencils::{
+    MASSES, STIFFNESSES, TWISTS, complex, hermitian, mass_root, pencil, stiffen, twisted,
+};
 use super::starts::{STARTS, start};
 
 /// What a trial came to.
 #[derive(Debug)]
 pub struct Trial {
     pub description: String,
+    /// If it breaks a promise: its input, as `tests/solver/regressions` keeps one.
+    pub text: Option<String>,
     pub judgement: Judgement,
     /// Whether a limit on iterations, or a published method, excuses "not met".
     pub excused: bool,
@@ -62,8 +66,8 @@ impl Series {
 /// Draws everything from the seed: the kind, size and scale of the matrix, δ, the storage, the
 /// start, the columns, the limit on iterations, the method, the proof, the kernel and the scratch.
 ///
-/// It gives nothing if a B, or a start for it, is rightly refused.
-pub fn trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Option<Trial> {
+/// A refusal must be right by the oracle. Then a B is drawn again, or a start is left out.
+pub fn trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Trial {
     let (rng, u, largest) = (&mut rng(seed), wide(T::UNIT_ROUNDOFF), series.largest);
     let sizes = [1..6, 2..13, 2..17, 8..33, 33..41, 33..56]
         .map(|sizes| sizes.start..sizes.end.min(largest + 1));
@@ -84,7 +88,7 @@ pub fn trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Option
 pub const LEAST_CROWDED: usize = 44;
 
 /// The same for a matrix with a crowd, which takes a way of its own.
-pub fn crowd_trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Option<Trial> {
+pub fn crowd_trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Trial {
     let (rng, kind) = (&mut rng(seed), CROWDED[seed as usize % CROWDED.len()]);
     let n = rng.random_range(LEAST_CROWDED..=series.largest.max(LEAST_CROWDED));
     let a = crowded(kind, n, -wide(T::UNIT_ROUNDOFF).log10(), rng);
@@ -94,9 +98,10 @@ pub fn crowd_trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> 
 fn judged<T: Scalar, E: Entry<Real = T>>(
     (seed, kind): (u64, &str),
     mut a: Vec<f64>,
-    Series { two_words, pencils, stiff, way, .. }: Series,
+    series: Series,
     rng: &mut SmallRng,
-) -> Option<Trial> {
+) -> Trial {
+    let (Series { two_words, pencils, stiff, way, .. }, drawn) = (series, a.clone());
     let (n, u, crowd) = (a.len().isqrt(), wide(T::UNIT_ROUNDOFF), CROWDED.contains(&kind));
     if rng.random_bool(0.5) && !kind.starts_with("mixed units") && !stiff {
         let scale = 2_f64
@@ -176,20 +181,40 @@ fn judged<T: Scalar, E: Entry<Real = T>>(
          start: {from:?}, {wanted:?}, {method:?}, limit: {limit:?}, certify: {certify}",
         T::PRECISION
     );
-    let judgement = match case.solve() {
+    let mut outcome = case.solve();
+    if matches!(outcome, Err(Error::NoBasis { .. })) && is_dependent(&case) {
+        (case.start, case.keep_signs) = (None, false);
+        outcome = case.solve();
+    }
+    let judgement = match outcome {
         Ok(solved) => solved.judgement,
-        Err(Error::NotDefinite { .. }) if is_singular(&case) => return None,
-        // In B's inner product, many a start is as good as dependent.
-        Err(Error::NoBasis { .. }) if pencils => return None,
+        Err(Error::NotDefinite { .. }) if mass_condition(&case) * u > 0.02 => {
+            return judged::<T, E>((seed, kind), drawn, series, rng);
+        }
         Err(error) => panic!("{description}: {error}"),
     };
-    Some(Trial { description, judgement, excused: limit.is_some() || case.method != Method::Auto })
+    let excused = limit.is_some() || case.method != Method::Auto;
+    let trial = Trial { description, text: None, judgement, excused };
+    Trial { text: (!trial.is_sound()).then(|| case.into_text()), ..trial }
 }
 
-/// Whether B is indefinite, or so nearly singular that rounding could make it so.
-fn is_singular<T: Scalar, E: Entry<Real = T>>(case: &Case<T, E>) -> bool {
-    let b = real_form(&case.mass.as_ref().unwrap().entries);
-    let condition =
-        Oracle::<6>::of_pencil(&b, &b, b.len().isqrt()).and_then(|oracle| oracle.condition());
-    condition.is_none_or(|condition| condition * wide(T::UNIT_ROUNDOFF) > 0.02)
+/// That of a matrix at unit diagonal, or infinity if it is not definite.
+fn condition(form: &[f64]) -> f64 {
+    let oracle = Oracle::<6>::of_pencil(form, form, form.len().isqrt());
+    oracle.and_then(|oracle| oracle.condition()).unwrap_or(f64::INFINITY)
+}
+
+fn mass_condition<T: Scalar, E: Entry<Real = T>>(case: &Case<T, E>) -> f64 {
+    case.mass.as_ref().map_or(1.0, |b| condition(&real_form(&b.entries)))
+}
+
+/// Whether the Gram matrix of the start is singular, as far as B's condition lets rounding show. In B's inner
+/// product, many a start is as good as dependent.
+fn is_dependent<T: Scalar, E: Entry<Real = T>>(case: &Case<T, E>) -> bool {
+    let (Some(x), Some(b), n) = (&case.start, &case.mass, case.problem.n) else { return false };
+    let (x, b) = (all_widened(x), all_widened(&b.entries));
+    let duals: Vec<Wide> =
+        (0..n * n).map(|at| (0..n).map(|k| b[k * n + at % n] * x[at / n * n + k]).sum()).collect();
+    let gram = hermitian(n, |i, j| (0..n).map(|k| x[i * n + k].conj() * duals[j * n + k]).sum());
+    condition(&real_form(&gram)) * mass_condition(case) * wide(T::UNIT_ROUNDOFF) > 1e-3
 }
