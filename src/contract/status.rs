@@ -30,6 +30,8 @@ pub enum Status {
 /// Why the tolerance was not reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+// With a tag of a whole word, firmware copies this in two instructions.
+#[repr(u32)]
 pub enum Reason {
     /// More iterations brought no gain.
     Stalled,

@@ -105,7 +105,7 @@ impl<T: Scalar, S: Simd<T>> Arrangement<T> for OneOf<S> {
     }
 }
 
-/// A arrangement with one number in a vector, for code that branches on its numbers.
+/// An arrangement with one number in a vector, for code that branches on its numbers.
 pub(super) trait Alone<T: Scalar>:
     Arrangement<T, Pairs = OneLane, Problems = OneLane>
 {

@@ -1,4 +1,4 @@
-//! The result in its final form: signs or phases, rounding, and the caller's units and arrangement.
+//! The result in its final form: signs or phases, rounding, and the caller's units and layout.
 
 use core::ops::Range;
 
