@@ -77,3 +77,48 @@ impl<'a, T: Scalar> Delivery<'a, T> {
         Ending { reached, excess: self.cause }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::assert_near;
+
+    const U: f64 = f64::UNIT_ROUNDOFF;
+
+    /// A `value` of a problem of norm 4, the estimate that it leads to, and why that may be too large.
+    fn deliver(exponent: i32, value: Pair<f64>, two_words: bool) -> (Delivered<f64>, f64, Reason) {
+        let goal = Goal::new(1e-9, 4, two_words).unwrap();
+        let mut delivery = Delivery::new(&goal, Scale::new(exponent), 4.0, two_words);
+        // One that is not judged leaves no trace.
+        delivery.value(0.0.into(), 1.0, false);
+        let (delivered, mut summary) = (delivery.value(value, U * U, true), Summary::new());
+        summary.estimate = 0.0;
+        let excess = delivery.close(Ok(()), &mut summary).excess;
+        (delivered, summary.estimate, excess)
+    }
+
+    #[test]
+    fn the_rounding_of_an_eigenvalue_counts() {
+        let value = Pair::from_sum(-3.0, U / 8.0);
+        let (one, estimate, excess) = deliver(1, value, false);
+        assert!((one.high, one.low, excess) == (-1.5, 0.0, Reason::Stalled) && one.error > 1.5 * U);
+        assert_near(one.error, 1.5 * U);
+        assert_near(estimate, 0.75 * U);
+        let (two, ..) = deliver(1, value, true);
+        assert_eq!(two.low, U / 16.0);
+        assert_near(two.error, 5.0 * U * U);
+    }
+
+    #[test]
+    fn so_does_what_the_range_takes_off_it() {
+        let (large, estimate, excess) = deliver(-1023, (-3.0).into(), false);
+        assert_eq!((large.high, excess), (f64::MIN, Reason::Overflow));
+        assert_near(estimate, 0.25);
+        let (small, estimate, excess) = deliver(1074, 3.25.into(), false);
+        assert_eq!(
+            (small.high.to_bits(), small.error.to_bits(), excess),
+            (3, 1, Reason::Underflow)
+        );
+        assert_near(estimate, 0.0625);
+    }
+}

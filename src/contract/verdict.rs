@@ -54,3 +54,55 @@ fn blame_on_mass<T: Scalar>(goal: &Goal<T>, condition: T, status: Status) -> Opt
         tolerance_log2: (is_trusted && safe < T::one()).then(|| safe.floor_log2() as i8),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn status(
+        tolerance: f64,
+        estimate: f64,
+        condition: f64,
+        reached: Result<(), Reason>,
+    ) -> Status {
+        let goal = Goal::new(tolerance, 4, false).unwrap().with_mass(condition);
+        let mut summary = Summary { estimate, condition, ..Summary::new() };
+        let _ =
+            summary.conclude(&goal, Ending { reached, excess: Reason::Overflow }, condition > 1.0);
+        summary.status
+    }
+
+    #[test]
+    fn met_takes_the_goal_reached_and_an_estimate_within_it() {
+        assert_eq!(status(1e-9, 1e-9, 1.0, Ok(())), Status::Met);
+        for estimate in [1.1e-9, f64::NAN] {
+            assert_eq!(status(1e-9, estimate, 1.0, Ok(())), Status::NotMet(Reason::Overflow));
+        }
+        assert_eq!(status(1e-9, 0.0, 1.0, Err(Reason::Stalled)), Status::NotMet(Reason::Stalled));
+    }
+
+    #[test]
+    fn b_overrules_met_beyond_its_limits_and_takes_the_blame_near_them() {
+        let blame = |tolerance, condition_log2: i32, reached| match status(
+            tolerance,
+            0.0,
+            2_f64.powi(condition_log2),
+            reached,
+        ) {
+            Status::NotMet(Reason::IllConditioned { tolerance_log2, .. }) => Some(tolerance_log2),
+            _ => None,
+        };
+        // The floor under δ is 2⁻⁴¹ here, and 2⁻³⁸ is safe.
+        assert_eq!([4e-13, 5e-13].map(|it| blame(it, 20, Ok(()))), [Some(Some(-38)), None]);
+        assert_eq!(
+            [3e-12, 4e-12].map(|it| blame(it, 20, Err(Reason::Stalled))),
+            [Some(Some(-38)), None]
+        );
+        assert_eq!([48, 49].map(|it| blame(0.1, it, Ok(()))), [None, Some(None)]);
+        assert_eq!(
+            [42, 44].map(|it| blame(0.1, it, Err(Reason::Rounding))),
+            [None, Some(Some(-26))]
+        );
+        assert_eq!(blame(0.1, 49, Err(Reason::Cancelled)), None);
+    }
+}

@@ -2,6 +2,7 @@
 
 use super::columns::{Basis, Phases};
 use super::duals::Duals;
+use super::finish::Outcome;
 use super::given::examine_start;
 use super::lengths::Room;
 use super::probes::Probes;
@@ -23,10 +24,47 @@ use crate::problem::{
 };
 use crate::start;
 
+/// Takes a [`Solve`] from its first vectors to its outcome. It is told whether the caller's are to be used.
+pub(super) type Course<'a, T> =
+    &'a dyn Fn(&mut Solve<'_, T>, bool, &mut [T]) -> Result<Outcome, Stop>;
+
 /// Solves A x = λ x, by a `published` method if one is given.
 pub(crate) fn solve<T: Scalar, E: Entry<Real = T>>(
     a: Symmetric<'_, E>,
     published: Option<Published<T>>,
+    job: &mut Job<'_, T>,
+    scratch: &mut [T],
+) -> Result<(), Stop> {
+    match published {
+        Some(method) => run_standard(
+            a,
+            (&|solve, _, scratch| Ok(method.refine(solve, scratch)), a.order()),
+            job,
+            scratch,
+        ),
+        None => run_standard(
+            a,
+            (&|solve, is_given, scratch| solve.refine(is_given, scratch), DEPTH),
+            job,
+            scratch,
+        ),
+    }
+}
+
+/// Solves A x = λ B x.
+pub(crate) fn solve_pencil<T: Scalar, E: Entry<Real = T>>(
+    a: Symmetric<'_, E>,
+    b: Symmetric<'_, E>,
+    job: &mut Job<'_, T>,
+    scratch: &mut [T],
+) -> Result<(), Stop> {
+    run_pencil(a, b, &|solve, is_given, scratch| solve.refine(is_given, scratch), job, scratch)
+}
+
+/// The sums of its `course` are cut into blocks of some depth.
+pub(super) fn run_standard<T: Scalar, E: Entry<Real = T>>(
+    a: Symmetric<'_, E>,
+    course: (Course<'_, T>, usize),
     job: &mut Job<'_, T>,
     scratch: &mut [T],
 ) -> Result<(), Stop> {
@@ -46,13 +84,13 @@ pub(crate) fn solve<T: Scalar, E: Entry<Real = T>>(
         balance: sizes.map(|sizes| Balance::new(&standard, sizes, inverses, scratch)),
         units: None,
     };
-    run(&problem, Conditioning::none(), published, job, lists, scratch)
+    run(&problem, Conditioning::none(), course, job, lists, scratch)
 }
 
-/// Solves A x = λ B x.
-pub(crate) fn solve_pencil<T: Scalar, E: Entry<Real = T>>(
+pub(super) fn run_pencil<T: Scalar, E: Entry<Real = T>>(
     a: Symmetric<'_, E>,
     b: Symmetric<'_, E>,
+    course: Course<'_, T>,
     job: &mut Job<'_, T>,
     scratch: &mut [T],
 ) -> Result<(), Stop> {
@@ -77,7 +115,7 @@ pub(crate) fn solve_pencil<T: Scalar, E: Entry<Real = T>>(
         balance: None,
         units: Some(pencil.units),
     };
-    run(&problem, root.conditioning, None, job, lists, scratch)
+    run(&problem, root.conditioning, (course, DEPTH), job, lists, scratch)
 }
 
 fn decompose<T: Scalar, E: Entry<Real = T>>(
@@ -101,7 +139,7 @@ fn decompose<T: Scalar, E: Entry<Real = T>>(
 fn run<T: Scalar>(
     problem: &Problem<'_, T>,
     mass: Conditioning<T>,
-    published: Option<Published<T>>,
+    (course, depth): (Course<'_, T>, usize),
     job: &mut Job<'_, T>,
     lists: &mut [T],
     mut scratch: &mut [T],
@@ -120,7 +158,6 @@ fn run<T: Scalar>(
     summary.condition = mass.condition;
 
     let (values_low, low) = low.as_mut().map(|(values, low)| (&mut **values, low.as_mut())).unzip();
-    let depth = if published.is_some() { n } else { DEPTH };
     let room = Room::new(n, operator.parts, operator.b.is_some(), low.is_some(), depth);
     let phases = Phases {
         kernel,
@@ -148,10 +185,8 @@ fn run<T: Scalar>(
         costliest: None,
     };
 
-    let outcome = solve.begin(is_given, scratch).and_then(|()| match published {
-        Some(method) => Ok(method.refine(&mut solve, scratch)),
-        None => solve.refine(is_given, scratch),
-    });
+    let outcome =
+        solve.begin(is_given, scratch).and_then(|()| course(&mut solve, is_given, scratch));
     let finished = outcome.map(|outcome| solve.finish(outcome, values_low, scratch));
     *summary = solve.summary;
     finished

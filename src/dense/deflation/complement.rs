@@ -24,7 +24,7 @@ impl<T: Scalar> Solve<'_, T> {
     ///
     /// A plain projection takes off what Z has of Y, and with a loose δ that is all. Otherwise a pass
     /// of Gram and Schmidt follows, whose coefficients are now too small to leave a second order.
-    pub(super) fn complete(
+    pub fn complete(
         &mut self,
         cluster: &Range<usize>,
         allowed: T,

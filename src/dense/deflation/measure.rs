@@ -28,7 +28,7 @@ pub(super) const ROW_LEN: usize = 2 + 4 * PROBES;
 impl<T: Scalar> Solve<'_, T> {
     /// Records how the residuals of a `cluster` lie along it, and along the other columns. Returns the
     /// Frobenius norm of Zᵀ(AZ − ZΛ̂), from above.
-    pub(super) fn measure(&mut self, cluster: &Range<usize>, mut scratch: &mut [T]) -> T {
+    pub fn measure(&mut self, cluster: &Range<usize>, mut scratch: &mut [T]) -> T {
         let [inner, outer] = take_each(&mut scratch, cluster.len());
         self.components(cluster, &|i| real(usize::from(cluster.contains(&i))), inner, scratch);
         // Each over the root of its distance, which gives the root of the energy.
@@ -47,7 +47,7 @@ impl<T: Scalar> Solve<'_, T> {
 
     /// The distance of Z from an orthonormal basis of the complement of the other columns Y, from
     /// above: the Frobenius norm of YᵀZ and (ZᵀZ − I)/2.
-    pub(super) fn departure(&self, cluster: &Range<usize>, mut scratch: &mut [T]) -> T {
+    pub fn departure(&self, cluster: &Range<usize>, mut scratch: &mut [T]) -> T {
         let (operator, height, parts) =
             (self.operator(), self.state.height(), self.operator().parts);
         let is_inside =

@@ -3,12 +3,12 @@
 use std::vec;
 use std::vec::Vec;
 
-use super::columns::Links;
-use super::pace::{Pace, Shortfall};
-use super::state::State;
-use super::testing::unit_vectors;
 use crate::base::lists::typed_mut;
 use crate::contract::{ClusterGaps, Readiness, Reason};
+use crate::dense::columns::Links;
+use crate::dense::pace::{Pace, Shortfall};
+use crate::dense::state::State;
+use crate::dense::testing::unit_vectors;
 
 /// Unit vectors with these eigenvalues and residuals, each known to 1e-3.
 fn state(values: &[f64], residuals: &[f64]) -> State<'static, f64> {
