@@ -5,6 +5,8 @@ use core::ops::Range;
 use super::view_mut::MatMut;
 use crate::base::entry::Entry;
 use crate::simd::Kernel;
+#[cfg(feature = "rayon")]
+use crate::{arith::self_test::self_test, base::error::Error};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Engine {
@@ -46,7 +48,10 @@ impl Engine {
     pub fn enter(self, work: &mut (dyn FnMut() + Send)) {
         #[cfg(feature = "rayon")]
         if self.threads > 1 {
-            return rayon::scope(|_| work());
+            let modes = self_test::<f32>();
+            if rayon::scope(|_| (self_test::<f32>() == modes).then(&mut *work)).is_some() {
+                return;
+            }
         }
         work();
     }
@@ -92,6 +97,21 @@ impl Engine {
     }
 }
 
+/// Runs two jobs, perhaps at once, under the floating-point modes of this thread. Each thread has its own, and
+/// those of a pool may round otherwise or flush subnormal numbers. Such a thread leaves its job to this one.
+#[cfg(feature = "rayon")]
+pub(crate) fn join<R: Send>(
+    first: impl FnOnce() -> R + Send,
+    second: impl FnOnce() -> R + Send,
+) -> (R, R) {
+    fn offer<R, F: FnOnce() -> R>(job: F, modes: Result<(), Error>) -> Result<R, F> {
+        if self_test::<f32>() == modes { Ok(job()) } else { Err(job) }
+    }
+    let modes = self_test::<f32>();
+    let (first, second) = rayon::join(|| offer(first, modes), || offer(second, modes));
+    (first.unwrap_or_else(|job| job()), second.unwrap_or_else(|job| job()))
+}
+
 #[cfg(feature = "rayon")]
 type OnColumns<'a, E, const N: usize> =
     dyn Fn(Range<usize>, [MatMut<'_, E>; N], &mut [E]) -> u64 + Sync + 'a;
@@ -121,7 +141,7 @@ fn fork<E: Entry, const N: usize>(
     });
     let (front_scratch, back_scratch) = scratch.split_at_mut(scratch.len() / threads * first);
     let middle = columns.start + cut;
-    let (front, back) = rayon::join(
+    let (front, back) = join(
         || fork((first, grain), columns.start..middle, front_outputs, front_scratch, job),
         || fork((threads - first, grain), middle..columns.end, back_outputs, back_scratch, job),
     );

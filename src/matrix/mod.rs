@@ -11,6 +11,8 @@ mod view;
 mod view_mut;
 
 pub use csr::Csr;
+#[cfg(feature = "rayon")]
+pub(crate) use engine::join;
 pub(crate) use engine::{Choice, Engine, Share};
 pub(crate) use half::Half;
 #[cfg(feature = "complex")]

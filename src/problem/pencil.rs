@@ -10,13 +10,17 @@ use super::scaled::Scaled;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_option, check_shape};
 use crate::base::guarded::Entries;
-use crate::base::scalar::{Scalar, Scale, largest_or_nan};
+use crate::base::scalar::{Ratio, Scalar, Scale, largest_or_nan};
 use crate::base::scratch::take_each;
 use crate::gemm::Scaling;
 use crate::matrix::{Engine, Half, Symmetric};
 
 /// How many lists of n entries a [`Pencil`] keeps.
 pub(crate) const PENCIL_LISTS: usize = 2;
+
+/// The imaginary part of a scaled diagonal entry may be rounding up to this many u. That is more than in a matrix
+/// alone, as a small entry may be what a sum of larger terms has left.
+const IMAGINARY_ROUNDING: Ratio = Ratio(1024, 1);
 
 const MASS: &str = "the mass matrix";
 
@@ -83,7 +87,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Pencil<'a, T, E> {
         });
         let mut is_diagonal = true;
         b.for_each(|i, j, value| is_diagonal &= i == j || value.is_zero());
-        let b = if is_diagonal { Symmetric::diagonal(diagonal) } else { b };
+        let (given, b) = (b, if is_diagonal { Symmetric::diagonal(diagonal) } else { b });
 
         let scaled = |matrix, exponent| Scaled {
             matrix,
@@ -92,9 +96,12 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Pencil<'a, T, E> {
         let (of_a, of_b) = (-largest.unwrap_or(2 * least), -2 * least);
         // Beyond this every eigenvalue overflows, or underflows to zero, all the same.
         let farthest = 2 * T::MAX_EXPONENT;
+        let (a, b) = (scaled(a, of_a), scaled(b, of_b));
+        check_diagonal("the matrix", a.matrix, a.scaling)?;
+        check_diagonal(MASS, given, b.scaling)?;
         Ok(Self {
-            a: scaled(a, of_a),
-            b: scaled(b, of_b),
+            a,
+            b,
             is_diagonal,
             scale: Scale::new((of_a - of_b).min(farthest).max(-farthest)),
             units: Units { factors: units, scale: Scale::new(-least) },
@@ -116,6 +123,20 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Pencil<'a, T, E> {
             Some(self.b.term(scratch)),
         )
     }
+}
+
+/// Checks that the diagonal of a matrix is real once it is scaled, where a small entry may have become a large one.
+fn check_diagonal<T: Scalar, E: Entry<Real = T>>(
+    what: &'static str,
+    matrix: Symmetric<'_, E>,
+    scaling: Scaling<'_, T>,
+) -> Result<(), Error> {
+    let is_complex = |&k: &usize| {
+        scaling.apply((k, k), matrix.stored_diagonal(k)).imaginary_part().abs()
+            > T::UNIT_ROUNDOFF * IMAGINARY_ROUNDING.get()
+    };
+    let row = (0..if E::PARTS > 1 { matrix.order() } else { 0 }).find(is_complex);
+    row.map_or(Ok(()), |row| Err(Error::NotHermitian { what, row }))
 }
 
 impl<T: Scalar> Units<'_, T> {

@@ -219,7 +219,7 @@ impl<T: Scalar, E: Entry<Real = T>, R: Record<T>> Portion<'_, T, E, R> {
                 records,
                 scratch,
             });
-            rayon::join(|| front.solve(task, first), || back.solve(task, threads - first));
+            crate::matrix::join(|| front.solve(task, first), || back.solve(task, threads - first));
             return;
         }
         let _ = threads;

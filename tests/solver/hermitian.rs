@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use eigenhone::{Complex, Error, Fixed, FixedEigen, MatRef, Method, Scalar, Solver, Triangle};
+use eigenhone::{
+    Complex, Error, Fixed, FixedEigen, MatRef, Method, Scalar, Solver, Symmetric, Triangle,
+};
 
 use crate::support::case::Case;
 use crate::support::claim::Claim;
@@ -104,4 +106,17 @@ fn what_is_not_hermitian_is_refused<T: Scalar>() {
     (a[2][2].im, a[3][1].im) = (T::zero(), T::nan());
     let refusal = eigenhone::solve(&a, T::one());
     assert!(matches!(refusal, Err(Error::NonFinite { row: 3, column: 1, .. })));
+
+    // In a pencil it is the scaled entry that counts, of either matrix.
+    let diagonal = |imaginary: f64| {
+        [(1e20, 0.0), (1.0, imaginary)]
+            .map(|(re, im)| Complex::new(T::from(re).unwrap(), T::from(im).unwrap()))
+    };
+    let [real, complex] = [1e-17, 1e3].map(diagonal);
+    let solve = |a: &[_], b: &[_]| {
+        eigenhone::solve_generalized(Symmetric::diagonal(a), Symmetric::diagonal(b), T::one())
+    };
+    assert!(solve(&real, &real).is_ok());
+    assert!(matches!(solve(&real, &complex), Err(Error::NotHermitian { row: 1, .. })));
+    assert!(matches!(solve(&complex, &real), Err(Error::NotHermitian { row: 1, .. })));
 }

@@ -20,6 +20,7 @@ mod small;
 mod small_values;
 mod stacks;
 mod start;
+mod threads;
 mod ties;
 mod views;
 mod ways;

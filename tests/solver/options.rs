@@ -259,16 +259,3 @@ fn limits_and_cancelling_end_in_not_met() {
         assert!(known.len() > 25 || method != Method::Auto, "{known:?}");
     }
 }
-
-#[cfg(feature = "rayon")]
-#[test]
-fn threads_change_no_bit() {
-    for (kind, sparse) in [("geometric", false), ("multiple", false), ("graph", true)] {
-        let problem = Problem::<f64>::new(&of_kind(kind, 260, 16.0, &mut rng(26)));
-        let a =
-            if sparse { problem.sparse(Triangle::Lower) } else { problem.dense(Triangle::Lower) };
-        let [one, two, five] = [1, 2, 5]
-            .map(|threads| Solver::new(1e-14).certify().threads(threads).solve_owned(a).unwrap());
-        assert!(one.report().is_met() && one == two && one == five, "{kind}");
-    }
-}
