@@ -3,6 +3,7 @@
 use std::env;
 
 const WIDEST: &str = "EIGENHONE_TEST_WIDEST_LANES";
+const DENSE: &str = "EIGENHONE_TEST_DENSE";
 
 fn main() {
     let arch = env::var("CARGO_CFG_TARGET_ARCH").unwrap_or_default();
@@ -31,6 +32,8 @@ fn main() {
         ("cortex_m_fpu", m_profile_fpu && env::var_os("CARGO_FEATURE_CORTEX_M_FPU").is_some()),
         // `wide` has the lanes and the tile of AVX-512. The variable gets them on any x86-64, for tests.
         ("widest_lanes", has("avx512f") || (arch == "x86_64" && env::var_os(WIDEST).is_some())),
+        // The variable gives every order to the dense solver, so that tests can try it on many small problems.
+        ("always_dense", env::var_os(DENSE).is_some()),
     ] {
         println!("cargo::rustc-check-cfg=cfg({name})");
         if holds {
@@ -39,4 +42,5 @@ fn main() {
     }
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-env-changed={WIDEST}");
+    println!("cargo::rerun-if-env-changed={DENSE}");
 }

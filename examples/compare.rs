@@ -84,7 +84,8 @@ fn run<T: Real>(
         if way.two_words {
             pairs = pairs.with_low_words(&mut values_low, MatMut::column_major(&mut low, n, n)?);
         }
-        let mut solver = Solver::new(T::narrow(delta)).method(way.method).threads(threads());
+        let mut solver =
+            Solver::new(T::narrow(delta)).method(way.method).keep_start().threads(threads());
         let mut scratch = zeros(solver.scratch_len(n, n).for_threads(threads()));
         let report = solver.refine(a, pairs, &mut scratch)?;
 

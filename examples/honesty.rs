@@ -1,9 +1,9 @@
 //! Judges many random solves against the oracle of the tests, and prints how the estimate compares
 //! with the true error:
 //!
-//!     cargo run --release --features complex --example honesty [CASES [LARGEST_N [FIRST_SEED [WORD]]]]
+//!     cargo run --release --features complex --example honesty [CASES [ORDERS [FIRST_SEED [WORD]]]]
 //!
-//! With a WORD, it runs only the rows whose names have that. The input of each case that breaks a promise is
+//! ORDERS is the largest n, or a range such as 13..250. With a WORD, it runs only the rows whose names have that. The input of each case that breaks a promise is
 //! left in the folder for temporary files, in the form that `tests/solver/regressions` has.
 
 #[path = "../tests/support/mod.rs"]
@@ -14,7 +14,6 @@ use std::ops::Range;
 
 use eigenhone::{Complex, Entry, Scalar, Status};
 use support::case::Way;
-use support::claim::OWN_SCALES;
 use support::trial::{LEAST_CROWDED, Series, Trial, crowd_trial, trial};
 
 type Draw = fn(u64, Series) -> Trial;
@@ -28,10 +27,14 @@ struct Row {
     series: Series,
 }
 
+/// The largest order that stacks are tried at, and that the small solver is asked for.
+const SMALL: [usize; 2] = [32, 55];
+
 /// The rows of one kind of entry. Crowds come on top of the cases, if n may be large enough.
-fn rows<T: Scalar, E: Entry<Real = T>>(entry: &str, weight: u64, largest: usize) -> Vec<Row> {
-    let (all, small) = (Series::up_to(largest), Series::up_to(largest.min(OWN_SCALES)));
-    let crowds = 2 * u64::from(largest >= LEAST_CROWDED);
+fn rows<T: Scalar, E: Entry<Real = T>>(entry: &str, weight: u64, all: Series) -> Vec<Row> {
+    let [in_stacks, small] = SMALL.map(|most| Series { largest: all.largest.min(most), ..all });
+    let fits = |series: Series| u64::from(series.least <= Some(series.largest));
+    let crowds = u64::from(all.largest >= LEAST_CROWDED);
     let row = |name: &str, share: u64, draw: Draw, series: Series| Row {
         name: format!("{entry}{name}"),
         share: share * weight,
@@ -43,17 +46,23 @@ fn rows<T: Scalar, E: Entry<Real = T>>(entry: &str, weight: u64, largest: usize)
         row(", two words", 2, trial::<T, E>, all.in_two_words()),
         row(", pencils", 4, trial::<T, E>, all.of_pencils()),
         row(", pencils, two words", 1, trial::<T, E>, all.of_pencils().in_two_words()),
-        row(", stiff pencils", 1, trial::<T, E>, Series { stiff: true, ..small.of_pencils() }),
-        row(", small solver", 1, trial::<T, E>, Series { way: Way::Small, ..all }),
-        row(", stacks", 4, trial::<T, E>, Series { way: Way::Stack(0), ..small }),
-        row(", crowds", crowds, crowd_trial::<T, E>, all),
+        row(", stiff pencils", 1, trial::<T, E>, Series { stiff: true, ..all.of_pencils() }),
+        row(", small solver", fits(small), trial::<T, E>, Series { way: Way::Small, ..small }),
+        row(
+            ", stacks",
+            4 * fits(in_stacks),
+            trial::<T, E>,
+            Series { way: Way::Stack(0), ..in_stacks },
+        ),
+        row(", crowds", 3 * crowds, crowd_trial::<T, E>, all),
+        row(", crowded pencils", crowds, crowd_trial::<T, E>, all.of_pencils()),
     ]
 }
 
 #[derive(Default)]
 struct Tally {
     cases: usize,
-    /// Not met, though nothing excuses that.
+    /// Not met, though nothing excuses that; or excused, but with vectors that are no longer orthonormal.
     missed: usize,
     falsely_met: usize,
     underestimated: usize,
@@ -81,6 +90,7 @@ fn run(row: &Row, seeds: Range<u64>) -> Tally {
         let (judgement, met) = (&trial.judgement, trial.judgement.status == Status::Met);
         tally.cases += 1;
         tally.missed += usize::from(!(met || trial.excused || judgement.is_forbidden));
+        tally.missed += usize::from(trial.is_spoiled && trial.excused);
         tally.falsely_met += usize::from(judgement.is_false());
         tally.underestimated += usize::from(judgement.is_underestimated());
         tally.iterations = tally.iterations.max(judgement.iterations);
@@ -96,14 +106,19 @@ fn main() -> Result<(), Box<dyn Error>> {
     let argument = |place: usize, default: u64| {
         std::env::args().nth(place).map_or(Ok(default), |text| text.parse())
     };
-    let (cases, largest, first) = (argument(1, 10_000)?, argument(2, 55)?, argument(3, 0)?);
-    let largest = usize::try_from(largest)?.max(1);
+    let (cases, first) = (argument(1, 10_000)?, argument(3, 0)?);
+    let orders = std::env::args().nth(2).unwrap_or("55".into());
+    let series = match orders.split_once("..") {
+        Some((least, largest)) => Series::between(least.parse::<usize>()?.max(1), largest.parse()?),
+        None => Series::up_to(orders.parse()?),
+    };
+    let series = Series { largest: series.largest.max(series.least.unwrap_or(1)), ..series };
     let word = std::env::args().nth(4).unwrap_or_default();
     let kinds = [
-        rows::<f64, f64>("f64", 5, largest),
-        rows::<f32, f32>("f32", 5, largest),
-        rows::<f64, Complex<f64>>("complex f64", 1, largest),
-        rows::<f32, Complex<f32>>("complex f32", 1, largest),
+        rows::<f64, f64>("f64", 5, series),
+        rows::<f32, f32>("f32", 5, series),
+        rows::<f64, Complex<f64>>("complex f64", 1, series),
+        rows::<f32, Complex<f32>>("complex f32", 1, series),
     ];
     let rows: Vec<&Row> =
         kinds.iter().flatten().filter(|row| row.share > 0 && row.name.contains(&word)).collect();

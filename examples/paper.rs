@@ -49,7 +49,8 @@ impl<'a> Experiment<'a> {
             Event::Iteration(_) => ControlFlow::Break(()),
             _ => ControlFlow::Continue(()),
         };
-        let mut solver = Solver::new(delta).method(method).threads(threads()).observe(&mut stop);
+        let mut solver =
+            Solver::new(delta).keep_start().method(method).threads(threads()).observe(&mut stop);
         while history.len() < MAX_ITERATIONS {
             let eigen = solver.refine_owned(self.a, self.view(&x)?)?;
             products += eigen.report().products();
@@ -66,8 +67,10 @@ impl<'a> Experiment<'a> {
 
     /// The true error and the products, as table cells. This method stops by itself.
     fn automatic(&self, delta: f64) -> Result<String> {
-        let eigen =
-            Solver::new(delta).threads(threads()).refine_owned(self.a, self.view(&self.start)?)?;
+        let eigen = Solver::new(delta)
+            .keep_start()
+            .threads(threads())
+            .refine_owned(self.a, self.view(&self.start)?)?;
         let (report, mut x) = (eigen.report(), Vec::new());
         (0..self.a.order()).filter_map(|j| eigen.vector(j)).for_each(|column| x.extend(column));
         let (error, mark) = (

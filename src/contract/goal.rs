@@ -120,12 +120,12 @@ impl<T: Scalar> Goal<T> {
         if !(tolerance >= floor(u, two_words)) {
             return Err(Error::Tolerance { floor_log2: floor(u, two_words).floor_log2() });
         }
-        Ok(Self::of(min(tolerance, T::one()), root, [u, u], two_words))
+        Ok(Self::of(min(tolerance, T::one()), root, u, two_words))
     }
 
-    /// The `unit` is the u of the noise.
     #[inline(always)]
-    fn of(tolerance: T, root: T, [roundoff, unit]: [T; 2], two_words: bool) -> Self {
+    fn of(tolerance: T, root: T, roundoff: T, two_words: bool) -> Self {
+        let unit = T::UNIT_ROUNDOFF;
         let mut least_rounding = roundoff * ROUNDING.get();
         if two_words {
             least_rounding =
@@ -156,13 +156,7 @@ impl<T: Scalar> Goal<T> {
             tolerance = min(safe_tolerance(roundoff, two_words), T::one());
         }
         let is_loosened = is_loosened && tolerance > self.tolerance;
-        Self { is_loosened, ..Self::of(tolerance, root, [roundoff, T::UNIT_ROUNDOFF], two_words) }
-    }
-
-    /// The same for a solver that gives each pair of a pencil the scale max|λ|, where s is κ times that.
-    pub fn with_scales_over_condition(self) -> Self {
-        let Self { tolerance, root, roundoff, two_words, is_loosened, .. } = self;
-        Self { is_loosened, ..Self::of(tolerance, root, [roundoff; 2], two_words) }
+        Self { is_loosened, ..Self::of(tolerance, root, roundoff, two_words) }
     }
 
     /// Whether B has put the δ that was asked for under the floor.

@@ -103,6 +103,10 @@ mod tests {
             [42, 44].map(|it| blame(0.1, it, Err(Reason::Rounding))),
             [None, Some(Some(-26))]
         );
+        assert_eq!(
+            [50, 51].map(|it| super::super::goal::is_singular(2_f64.powi(it))),
+            [false, true]
+        );
         assert_eq!(blame(0.1, 49, Err(Reason::Cancelled)), None);
     }
 }

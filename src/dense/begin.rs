@@ -1,8 +1,12 @@
 //! The first vectors: the caller's, or the ordinary solver's.
 
+use core::ops::Range;
+
+use super::plan::Prospect;
 use super::signs::Sketch;
 use super::solve::{Problem, Solve};
-use crate::base::scalar::Scalar;
+use super::tuning::{FRESH_RESIDUAL, STALE_SHARE};
+use crate::base::scalar::{Scalar, real, sum_of_squares};
 use crate::base::watch::Stop;
 use crate::contract::{Event, watching};
 
@@ -22,10 +26,29 @@ impl<T: Scalar> Solve<'_, T> {
         if !is_used {
             return self.start_afresh(scratch);
         }
-        self.fit_values(0..n, scratch);
-        self.survey(0..n, scratch);
+        self.survey(0..n, true, scratch);
         self.state.sort();
         Ok(())
+    }
+
+    /// Whether a fresh start would cost less than refining the `judged` columns of the caller's. The ordinary solver
+    /// takes about as long as one step on all.
+    pub fn is_stale(&self, judged: Range<usize>) -> bool {
+        let (state, request) = (&self.state, self.request);
+        let (n, mass) = (real::<T>(state.order()), state.scales.mass);
+        let fresh = mass.roundoff * n * state.scales.norm() * FRESH_RESIDUAL.get();
+        // With mixed units, a fresh start knows nothing of the small scales.
+        if request.keep_start
+            || request.polish
+            || request.max_iterations == 0
+            || state.has_mixed_units()
+            || sum_of_squares(state.estimate.residual).square_root() <= fresh
+        {
+            return false;
+        }
+        let target = request.goal.largest_estimate() / real::<T>(judged.len()).square_root();
+        let needs_two = |&j: &usize| !Prospect::of(state, j, T::zero()).is_last(target);
+        real::<T>(judged.filter(needs_two).count()) > n * STALE_SHARE.get()
     }
 
     /// Replaces the vectors by the ordinary solver's, or if that is cancelled by the identity.
@@ -33,7 +56,7 @@ impl<T: Scalar> Solve<'_, T> {
         self.summary.restarted |= self.request.has_start;
         self.decompose(scratch).inspect_err(|_| self.state.basis.high.fill_identity())?;
         self.normalise(true, scratch);
-        self.survey(0..self.state.order(), scratch);
+        self.survey(0..self.state.order(), false, scratch);
         Ok(())
     }
 
@@ -58,6 +81,7 @@ impl<T: Scalar> Solve<'_, T> {
     /// have it: accurate lengths would cost as much as half a step.
     pub fn normalise(&mut self, is_fresh: bool, scratch: &mut [T]) {
         let operator = self.operator();
+        self.first_defect = None;
         self.state.basis.low.iter_mut().for_each(|low| low.fill(T::zero()));
         self.duals.forget(usize::MAX);
         for j in 0..self.state.order() {
@@ -72,6 +96,8 @@ impl<T: Scalar> Solve<'_, T> {
             let squares = operator.b.map(|_| if is_fresh { T::one().into() } else { measure() });
             self.state.basis.normalise_column(j, squares, scratch);
         }
+        self.state.estimate.doubt(0..self.state.order());
+        self.state.orient(0..self.state.order(), scratch);
         self.duals.forget(usize::MAX);
     }
 }

@@ -1,6 +1,7 @@
 //! Which columns an iteration works on, and how well.
 
 use super::columns::{ALONE, total_squared};
+use super::pace::Pace;
 use super::state::State;
 use super::tuning::{BOLDNESS, LEFT_ALONE, NEIGHBOURS, THOROUGH_AIM};
 use crate::base::guarded::{Entries, Subslices, steps};
@@ -16,7 +17,7 @@ pub(super) fn choose_columns<T: Scalar>(
     goal: &Goal<T>,
     budget: T,
     iterations: usize,
-    thorough: bool,
+    pace: &Pace<T>,
     scratch: &mut [T],
 ) -> T {
     // A column whose eigenvalue needs a step is never left alone.
@@ -25,12 +26,22 @@ pub(super) fn choose_columns<T: Scalar>(
         let error = state.estimate.error.at(j);
         keys.set(j, if state.may_be_left(goal, j) { error } else { T::infinity() });
     }
+    // Another step would do nothing for a column that was seen to have no error but its rounding.
+    if pace.thorough && !pace.takes_all {
+        let State { work, estimate, scales, clusters, .. } = &mut *state;
+        let least_energy = |j: usize| T::UNIT_ROUNDOFF.powi(2) * scales.of(j..j + 1);
+        work.retain(|j| {
+            clusters.around(j).len() > 1
+                || !(keys.at(j) <= goal.least_rounding() * THOROUGH_AIM.get()
+                    && estimate.energy.at(j) <= least_energy(j))
+        });
+    }
     let mixed_units = state.has_mixed_units();
     let (errors, work) = (&*state.estimate.error, &mut state.work);
     work.sort_by(keys);
 
     let (stage, all) =
-        (iterations.min(LEFT_ALONE.len() - 1), thorough || (mixed_units && iterations == 0));
+        (iterations.min(LEFT_ALONE.len() - 1), pace.thorough || (mixed_units && iterations == 0));
     let room = if all { T::zero() } else { budget * budget * LEFT_ALONE[stage].get() };
     let (mut spent, mut threshold) = (T::zero(), T::infinity());
     for error in (0..work.len()).map(|slot| keys.at(work.column(slot))) {
@@ -57,5 +68,5 @@ pub(super) fn choose_columns<T: Scalar>(
     let weight = ALONE * ALONE;
     let left = budget * budget - min(room, spent * real(weight));
     let share = (left / real(work.len() + weight - 1)).square_root() * BOLDNESS[stage].get();
-    if thorough { min(share, goal.least_rounding()) * THOROUGH_AIM.get() } else { share }
+    if pace.thorough { min(share, goal.least_rounding()) * THOROUGH_AIM.get() } else { share }
 }

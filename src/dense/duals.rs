@@ -2,19 +2,17 @@
 
 use core::ops::Range;
 
-use super::plan::Planner;
+use super::plan::{Plan, Planner};
 use super::state::State;
 use super::tuning::{DUAL_WINDOW, GRAM_TILE, LENGTH_NOISE};
 use crate::base::scalar::Scalar;
 use crate::matrix::MatMut;
-use crate::ozaki::Slicing;
 use crate::problem::{Column, MatrixSum, Operator, Term};
 
 /// A product with a `matrix` of a pencil whose noise is under the rounding of the columns.
-pub(super) fn to_rounding<T: Scalar>(matrix: &Term<'_, T>, state: &State<'_, T>) -> Slicing {
+pub(super) fn to_rounding<T: Scalar>(matrix: &Term<'_, T>, state: &State<'_, T>) -> Plan<T> {
     Planner::of_pencil(matrix, T::one(), state)
         .whole(state.scales.mass.roundoff * LENGTH_NOISE.get())
-        .slicing
 }
 
 /// Those of a few columns, so that many small ranges share their passes over B.
@@ -56,7 +54,7 @@ impl<'a, T: Scalar> Duals<'a, T> {
             let [high, low] =
                 self.words.each_mut().map(|word| word.some_columns(0..self.current.len()));
             let (slicing, y) =
-                (to_rounding(b, state), state.basis.words().some(self.current.clone()));
+                (to_rounding(b, state).slicing, state.basis.words().some(self.current.clone()));
             operator.duals(
                 y,
                 slicing,

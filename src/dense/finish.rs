@@ -2,19 +2,12 @@
 
 use core::ops::Range;
 
-use super::columns::{ALONE, Phases};
+use super::columns::ALONE;
 use super::solve::Solve;
-use super::state::State;
-use crate::base::guarded::Entries;
-use crate::base::scalar::{Ratio, Scalar, largest_or_nan, real};
-use crate::contract::{Delivery, Reason};
-use crate::problem::fix_sign;
-
-/// A phase that is applied in working precision moves a column by this many u.
-const ROUGH_PHASE: Ratio = Ratio(6, 1);
-
-/// The share of the squared room for raising pivots, so that the sum does not round above δ.
-const RAISED_SHARE: Ratio = Ratio(7, 8);
+use super::state::{State, pieces};
+use crate::base::guarded::{Entries, Subslices};
+use crate::base::scalar::{Scalar, largest_or_nan, real, sum_of_squares};
+use crate::contract::{Delivery, Reason, find_pivot};
 
 /// How a method ended.
 pub(crate) struct Outcome {
@@ -32,41 +25,43 @@ impl<T: Scalar> Solve<'_, T> {
         scratch: &mut [T],
     ) {
         self.settle_values(scratch);
-        let (operator, goal, keep_signs) =
-            (self.operator(), &self.request.goal, self.request.keep_signs);
-        let State { spectrum, estimate, clusters, .. } = &mut self.state;
+        self.fix_signs(scratch);
+        let Self { problem, request, state, summary, .. } = self;
+        let (operator, goal, judged) =
+            (&problem.operator, &request.goal, state.whole_clusters(outcome.judged));
+        let State { spectrum, estimate, clusters, focus, .. } = state;
         let mut delivery =
             Delivery::new(goal, operator.scale, spectrum.norm(), values_low.is_some());
-        // The columns of a cluster hold equal shares of its error, but any one may have all of it.
         for cluster in clusters.iter() {
-            let error = estimate.error.at(cluster.start) * real::<T>(cluster.len()).square_root();
+            // Its columns hold equal shares of its error, but any one may have all of it.
+            let [before, within, after] = pieces(focus, cluster.clone());
+            let error = sum_of_squares(estimate.error.part(if within.is_empty() {
+                cluster.clone()
+            } else {
+                within.clone()
+            }))
+            .square_root();
             cluster.for_each(|j| estimate.set_error(j, error));
+            if !within.is_empty() {
+                [before, after].into_iter().for_each(|resting| estimate.doubt(resting));
+            }
         }
         for j in 0..spectrum.len() {
             estimate.set_error(j, estimate.error.at(j) * real(ALONE) + goal.least_rounding());
-            let is_judged = outcome.judged.contains(&j);
+            let is_judged = judged.contains(&j);
             let value = delivery.value(spectrum.get(j), estimate.value_error.at(j), is_judged);
             spectrum.set(j, value.high.into());
             values_low.iter_mut().for_each(|values_low| values_low.set(j, value.low));
             estimate.value_error.set(j, value.error);
             clusters.set(j, is_judged && clusters.joins(j));
         }
-        let Self { problem, state, summary, .. } = self;
-        if let Some(phases) = state.basis.phases().filter(|_| !keep_signs) {
-            summary.estimate +=
-                settle_pivots(phases, state, &outcome.judged, goal.tolerance() - summary.estimate);
-        }
-        for j in 0..state.order() {
-            let mut words = [Some(&mut state.basis.high), state.basis.low.as_mut()]
-                .map(|word| Some(word?.column_mut(j)));
-            problem
-                .units
-                .iter()
-                .for_each(|units| words.iter_mut().flatten().for_each(|word| units.unscale(word)));
-            let [high, low] = words;
-            if !keep_signs && operator.parts == 1 && high.is_some_and(fix_sign) {
-                low.into_iter().flatten().for_each(|x| *x = -*x);
-            }
+        for (units, word) in problem
+            .units
+            .iter()
+            .cycle()
+            .zip([&mut state.basis.high].into_iter().chain(&mut state.basis.low))
+        {
+            (0..word.columns()).for_each(|j| units.unscale(word.column_mut(j)));
         }
         summary.products += operator.products(state.order());
         let ending = delivery.close(outcome.reached, summary);
@@ -82,47 +77,25 @@ impl<T: Scalar> Solve<'_, T> {
             self.state.bound_unknown_values(self.defect(scratch), most);
         }
     }
-}
 
-/// Sees that the first largest component of each complex column is real and positive, and returns
-/// what that moves the `judged` ones by.
-///
-/// Rounding may have left another component an ulp larger than an equal pivot. The pivot is then
-/// raised, unless that would take more than the `room` that δ has left.
-fn settle_pivots<T: Scalar>(
-    phases: Phases<'_, T>,
-    state: &mut State<'_, T>,
-    judged: &Range<usize>,
-    room: T,
-) -> T {
-    let (State { basis, estimate, scales, clusters, .. }, mut squares) = (state, T::zero());
-    let (mut first, mut in_cluster) = (0, T::zero());
-    for j in 0..basis.high.columns() {
-        let (x, mut moved) = (basis.high.column_mut(j), T::zero());
-        // A column that was rotated in the last iteration has had no phase yet.
-        if phases.pivot(x).is_none() {
-            phases.orient_roughly(x);
-            basis.low.as_mut().into_iter().for_each(|low| low.column_mut(j).fill(T::zero()));
-            moved = scales.mass.roundoff * ROUGH_PHASE.get();
-        }
-        if let Some((place, needed)) = phases.pivot(x).filter(|_| basis.low.is_none()) {
-            let raised = needed - x.at(place);
-            if room < T::zero()
-                || squares + (moved + raised).powi(2) < room * room * RAISED_SHARE.get()
-            {
-                x.set(place, needed);
-                moved += raised;
+    /// Makes the pivot of each real column positive. Complex ones that are known have their phases already.
+    fn fix_signs(&mut self, scratch: &mut [T]) {
+        let (state, units) = (&mut self.state, self.problem.units);
+        let unit = |k: usize| units.map_or(T::one(), |units| units.factors.at(k));
+        for j in 0..if self.request.keep_signs { 0 } else { state.order() } {
+            if state.basis.parts() == 1 {
+                let (x, error) = (state.basis.high.column(j), state.component_error(j));
+                let pivot =
+                    find_pivot(x.len(), |k| (x.at(k) * unit(k)).powi(2), |k| error * unit(k));
+                let sign =
+                    if pivot.is_some_and(|k| x.at(k) < T::zero()) { -T::one() } else { T::one() };
+                for word in [&mut state.basis.high].into_iter().chain(&mut state.basis.low) {
+                    // Adding zero clears the sign of a zero.
+                    word.column_mut(j).iter_mut().for_each(|x| *x = *x * sign + T::zero());
+                }
+            } else if !state.estimate.is_known(j) {
+                state.orient(j..j + 1, scratch);
             }
         }
-        squares += if judged.contains(&j) { moved * moved } else { T::zero() };
-        // A move within a cluster turns its nearest true basis, so all its columns share in it.
-        in_cluster += moved * moved;
-        if !clusters.joins(j) {
-            (first..j + 1).for_each(|i| {
-                estimate.set_error(i, estimate.error.at(i) + in_cluster.square_root())
-            });
-            (first, in_cluster) = (j + 1, T::zero());
-        }
     }
-    squares.square_root()
 }

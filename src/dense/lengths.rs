@@ -2,17 +2,22 @@
 
 use super::state::STATE_LISTS;
 use super::tuning::{
-    COMPLEX_BLOCKS, DUAL_WINDOW, MODEST_BLOCK, NARROWEST_BLOCK, PENCIL_BLOCKS, SURVEY_WIDTH,
-    WIDEST_BLOCK,
+    BLOCK_BESIDE_A_SQUARE, COMPLEX_BLOCKS, DUAL_WINDOW, MODEST_BLOCK, NARROWEST_BLOCK,
+    PENCIL_BLOCKS, SURVEY_WIDTH, WIDEST_BLOCK,
 };
-use crate::base::scratch::{ScratchLen, block_width, larger, smaller};
+use crate::base::scratch::{ScratchLen, block_width, smaller};
 use crate::gemm::{self, DEPTH};
 use crate::ozaki::accumulate_len;
 use crate::problem::PENCIL_LISTS;
 use crate::start;
 
 /// The random vectors that residuals are measured against. From analysis.
-pub(super) const PROBES: usize = 16;
+pub(super) const PROBES: usize = 32;
+/// As many of them as the narrowest block of a pencil holds in three words.
+pub(super) const PROBES_AT_A_TIME: usize = 2 * NARROWEST_BLOCK;
+/// The terms in each partial sum of a probe. Such sums round less than half as much as those of the
+/// GEMM, whose rounding would be as large as the residuals to be measured.
+pub(super) const QUIET_DEPTH: usize = 32;
 
 /// The scratch of a whole solve, in entries, with linked ranges of up to `max_cluster` columns. One that
 /// `is_published` has sums that are not cut into blocks, and keeps two more squares.
@@ -22,20 +27,24 @@ pub(crate) const fn scratch_len(
     has_mass: bool,
     is_published: bool,
 ) -> ScratchLen {
-    // Besides the state and the probes: the pencil with its root and its duals, or the sizes of the rows.
-    let columns = if has_mass { n.saturating_add(PENCIL_LISTS + 1 + 2 * DUAL_WINDOW) } else { 2 };
-    let kept = ScratchLen::matrix(n, columns.saturating_add(STATE_LISTS + 2 * PROBES));
+    // Besides the state, the probes and the lists of mixed units: the pencil with its root and its duals.
+    let of_pencil = PENCIL_LISTS + 2 + 2 * DUAL_WINDOW + PROBES;
+    let columns = if has_mass { n.saturating_add(of_pencil) } else { 0 };
+    let kept = ScratchLen::matrix(n, columns.saturating_add(STATE_LISTS + PROBES + 2));
     let (m, widest) =
         (if is_published { n } else { smaller(max_cluster, n) }, smaller(n, WIDEST_BLOCK));
     let (square, count) = (ScratchLen::matrix(m, m), block_matrices(has_mass));
     let block = ScratchLen::block(n, count * NARROWEST_BLOCK, count * widest);
     let work = if is_published {
-        square.and(block).and(products_len(n, n))
+        square.and(square).and(block).and(products_len(n, n))
     } else {
+        let narrow = ScratchLen::block(n, count * BLOCK_BESIDE_A_SQUARE, count * widest);
         let rotation = ScratchLen::block(n, NARROWEST_BLOCK, widest).and(start::scratch_len(m));
-        block.and(products_len(n, DEPTH)).or(rotation)
+        square
+            .and(narrow.and(products_len(n, DEPTH)).or(rotation))
+            .or(block.and(products_len(n, DEPTH)))
     };
-    kept.and(square.and(work).or(start_len(n, has_mass)))
+    kept.and(work.or(start_len(n, has_mass)))
 }
 
 /// The matrices of a block: its columns, three words of their residuals, and two of their duals.
@@ -45,10 +54,15 @@ const fn block_matrices(has_mass: bool) -> usize {
 
 /// What one product wants, with sums cut into blocks of `depth`; or the probes.
 const fn products_len(n: usize, depth: usize) -> ScratchLen {
-    let probed =
-        ScratchLen::matrix(n, PROBES).or(ScratchLen::matrix(smaller(n, SURVEY_WIDTH), 2 * PROBES));
-    let probing = probed.and(gemm::contiguous_len(larger(n, 2 * PROBES), n));
+    let seen = ScratchLen::block(2 * PROBES, NARROWEST_BLOCK, smaller(n, SURVEY_WIDTH));
+    let probing = ScratchLen::matrix(n, PROBES).and(seen).and(sampling_len());
     accumulate_len(n, smaller(n, WIDEST_BLOCK), n, depth).or(probing)
+}
+
+/// What a product of the probes with some columns wants, however long they are.
+pub(super) const fn sampling_len() -> ScratchLen {
+    // It has one slice, so nothing of the columns is kept.
+    gemm::packed_rows_len(PROBES, QUIET_DEPTH, 2).each_thread()
 }
 
 /// What the ordinary solver wants, and the reduction by B's root.
@@ -86,7 +100,7 @@ impl Room {
         let widest = n.div_ceil(blocks).next_multiple_of(NARROWEST_BLOCK);
         Self {
             products: products_len(n, depth).in_parts(parts),
-            block: block_matrices(has_mass) * NARROWEST_BLOCK * n * parts,
+            block: block_matrices(has_mass) * BLOCK_BESIDE_A_SQUARE * n * parts,
             start: start_len(n, has_mass).in_parts(parts),
             per_column: (block_matrices(has_mass) + usize::from(has_low)) * n * parts,
             widest: widest.clamp(MODEST_BLOCK, WIDEST_BLOCK).min(n),

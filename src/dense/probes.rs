@@ -3,38 +3,48 @@
 //! For a probe p, pᴴr = (Ap)ᴴx̂ − λ̂·(Bp)ᴴx̂ costs O(n). With RRᴴ = B and p = R⁻ᴴg for a random g, its mean square
 //! is that of the residual in the norm of B⁻¹.
 
-use super::columns::ALONE;
+use core::ops::Range;
+
 use super::duals::to_rounding;
-use super::lengths::PROBES;
+use super::lengths::{PROBES, PROBES_AT_A_TIME, QUIET_DEPTH, sampling_len};
 use super::state::State;
 use super::tuning::SURVEY_WIDTH;
-use crate::base::guarded::{Subslices, steps};
-use crate::base::probes::Probe;
-use crate::base::scalar::{Scalar, ratio, real};
-use crate::base::scratch::take;
-use crate::gemm::Form;
+use crate::base::guarded::steps;
+use crate::base::probes::Seed;
+use crate::base::scalar::{Scalar, real};
+use crate::base::scratch::{ScratchLen, block_width};
+use crate::gemm::{self, Form};
 use crate::matrix::{MatMut, MatRef};
 use crate::ozaki::{Factor, Scheme};
 use crate::problem::{Conditioning, MatrixSum, Operator, Reduction};
 
 // These come from analysis.
 
-/// The probes that measure the defect.
-const DEFECT_PROBES: usize = PROBES / 2;
-/// What a probed norm is multiplied by, if it stands alone. Sixteen probes see under a third of a
-/// norm about once in 10⁵ times, by the χ² distribution.
-pub(super) const SAFETY: usize = 3;
-/// The terms in each partial sum of a probe. Such sums round less than half as much as those of the
-/// GEMM, whose rounding would be as large as the residuals to be measured.
-const QUIET_DEPTH: usize = 32;
+/// What a probed norm is multiplied by. The worst case is a matrix of rank one, as when the errors of all
+/// columns lean one way. By the χ² distribution, 31 free probes see under a third of its norm twice in 10¹⁰
+/// times, and uniform entries at most double that (Ball, 1986).
+const MARGIN: usize = 3;
+
+/// A norm from above, given the sum of the `squares` of what some `count` of free probes have seen.
+pub(super) fn norm_from_above<T: Scalar>(squares: T, count: usize) -> T {
+    (squares / real(count)).square_root() * real(MARGIN)
+}
+
+/// Fills `g` with some of the random vectors of a `seed`.
+pub(super) fn draw<T: Scalar>(seed: Seed, which: Range<usize>, g: &mut MatMut<'_, T>) {
+    which.enumerate().for_each(|(at, k)| seed.probe(k).fill(g.column_mut(at)));
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Probes<'a, T> {
     operator: &'a Operator<'a, T>,
     reduction: &'a dyn Reduction<T>,
     mass: Conditioning<T>,
-    /// BP, then AP, each right to about its own rounding.
-    both: MatRef<'a, T>,
+    /// That of the problem and the start.
+    pub seed: Seed,
+    /// AP, and BP, each right to about its own rounding. With no B, P is drawn again when it is wanted.
+    images: MatRef<'a, T>,
+    duals: Option<MatRef<'a, T>>,
 }
 
 /// What the probes show of one column x̂: the real parts of (BP)ᴴx̂, and of (AP)ᴴx̂.
@@ -45,9 +55,14 @@ impl<T: Scalar> Sample<'_, T> {
         self.0.iter().zip(self.1).fold(T::zero(), |sum, (&b, &a)| sum + term(b, a))
     }
 
-    /// The eigenvalue that fits it best.
+    /// The eigenvalue that fits it best. That uses up one probe.
     pub fn value(&self) -> T {
         self.sum(|b, a| b * a) / (self.sum(|b, _| b * b) + T::min_positive_value())
+    }
+
+    /// Its residual with a `value`, from above but for rounding.
+    pub fn seen(&self, value: T) -> T {
+        norm_from_above(self.sum(|b, a| (a - value * b).powi(2)), PROBES - 1)
     }
 }
 
@@ -55,38 +70,46 @@ impl<'a, T: Scalar> Probes<'a, T> {
     /// It keeps some of the `scratch`.
     pub fn new<'s: 'a>(
         operator: &'a Operator<'a, T>,
-        reduction: &'a dyn Reduction<T>,
+        (reduction, seed): (&'a dyn Reduction<T>, Seed),
         state: &State<'_, T>,
         scratch: &mut &'s mut [T],
     ) -> Self {
-        let (shape, mut probe) = ((state.height(), PROBES), Probe::new());
-        let (held, mut scratch) = (take(scratch, 2 * shape.0 * PROBES), &mut **scratch);
-        held.part_mut(0..shape.0 * PROBES).fill_with(|| probe.next());
-        let [mut bp, ap] = MatMut::take_each(&mut &mut *held, shape);
-        if let Some(b) = operator.b {
-            let [mut p, mut middle, mut low] = MatMut::take_each(&mut scratch, shape);
-            p.assign(bp.as_ref());
-            reduction.expand(&mut p);
-            for (matrix, into) in [(b, bp.as_mut()), (operator.a, ap)] {
-                let mut sum = MatrixSum { words: [into, middle.as_mut(), low.as_mut()] };
-                operator.product(
-                    &matrix.factor,
-                    p.as_ref().into(),
-                    &to_rounding(&matrix, state),
-                    &mut sum,
-                    scratch,
-                );
-                sum.round(operator.engine.kernel);
+        let height = state.height();
+        let mut images = MatMut::take(scratch, height, PROBES);
+        let mut duals = operator.b.map(|_| MatMut::take(scratch, height, PROBES));
+        let mut scratch = &mut **scratch;
+        if let Some((b, duals)) = operator.b.zip(duals.as_mut()) {
+            let [mut p, mut middle, mut low] =
+                MatMut::take_each(&mut scratch, (height, PROBES_AT_A_TIME));
+            for some in steps(0..PROBES, PROBES_AT_A_TIME) {
+                draw(seed, some.clone(), &mut p);
+                reduction.expand(&mut p);
+                for (matrix, into) in [(b, &mut *duals), (operator.a, &mut images)] {
+                    let words = [into.some_columns(some.clone()), middle.as_mut(), low.as_mut()];
+                    let (mut sum, how) = (MatrixSum { words }, to_rounding(&matrix, state).slicing);
+                    operator.product(&matrix.factor, p.as_ref().into(), &how, &mut sum, scratch);
+                    sum.round(operator.engine.kernel);
+                }
             }
         } else {
-            multiply_quietly(operator, &operator.a.factor, bp.as_ref(), ap, scratch);
+            let mut p = MatMut::take(&mut scratch, height, PROBES);
+            draw(seed, 0..PROBES, &mut p);
+            multiply_quietly(operator, &operator.a.factor, p.as_ref(), images.as_mut(), scratch);
         }
-        Self {
-            operator,
-            reduction,
-            mass: state.scales.mass,
-            both: MatRef::packed(held, shape.0, 2 * PROBES),
-        }
+        let (images, duals) = (images.into_ref(), duals.map(MatMut::into_ref));
+        Self { operator, reduction, mass: state.scales.mass, seed, images, duals }
+    }
+
+    /// Some columns of BP. They may take as many of the `scratch`.
+    fn duals<'s>(&self, some: Range<usize>, scratch: &mut &'s mut [T]) -> MatRef<'s, T>
+    where
+        'a: 's,
+    {
+        self.duals.map(|duals| duals.some_columns(some.clone())).unwrap_or_else(|| {
+            let mut p = MatMut::take(scratch, self.images.rows(), some.len());
+            draw(self.seed, some, &mut p);
+            p.into_ref()
+        })
     }
 
     /// Shows each column of `x` to `visit`, with its number.
@@ -96,27 +119,26 @@ impl<'a, T: Scalar> Probes<'a, T> {
         scratch: &mut [T],
         visit: &mut dyn FnMut(usize, Sample<'_, T>),
     ) {
-        let both = Factor::general(Form::Real(self.both.transposed()));
-        for block in steps(0..x.columns(), SURVEY_WIDTH) {
-            let mut scratch = &mut *scratch;
-            let mut seen = MatMut::take(&mut scratch, 2 * PROBES, block.len());
-            multiply_quietly(
-                self.operator,
-                &both,
-                x.some_columns(block.clone()),
-                seen.as_mut(),
-                scratch,
-            );
+        let mut scratch = scratch;
+        let sides = [self.duals(0..PROBES, &mut scratch), self.images];
+        let beside = ScratchLen::between(sampling_len().least(), 0);
+        for block in
+            steps(0..x.columns(), block_width(scratch.len(), 2 * PROBES, SURVEY_WIDTH, beside))
+        {
+            let (x, mut scratch) = (x.some_columns(block.clone()), &mut *scratch);
+            let mut seen: [_; 2] = MatMut::take_each(&mut scratch, (PROBES, block.len()));
+            for (side, seen) in sides.iter().zip(&mut seen) {
+                let side = Factor::general(Form::Real(side.transposed()));
+                multiply_quietly(self.operator, &side, x, seen.as_mut(), scratch);
+            }
             for (at, j) in block.enumerate() {
-                visit(j, Sample(seen.column(at).part(0..PROBES), seen.column(at).after(PROBES)));
+                visit(j, Sample(seen[0].column(at), seen[1].column(at)));
             }
         }
     }
 
-    /// Estimates the residual of a column `x` with this `value`, where max|λ| is `norm`.
-    pub(super) fn residual(&self, sample: &Sample<'_, T>, x: &[T], value: T, norm: T) -> T {
-        let mean_square = sample.sum(|b, a| (a - value * b).powi(2)) / real(PROBES - 1);
-        let seen = mean_square.square_root() * ratio(SAFETY, ALONE);
+    /// The residual of a column `x` with this `value`, from above, given what was `seen` of it. max|λ| is `norm`.
+    pub fn residual(&self, seen: T, x: &[T], value: T, norm: T) -> T {
         // The second term is what rounding may hide. In a pencil, a row of AP is as long as max|λ| at most, for
         // each probe.
         let (u, kernel) = (T::UNIT_ROUNDOFF, self.operator.engine.kernel);
@@ -126,19 +148,29 @@ impl<'a, T: Scalar> Probes<'a, T> {
         }
     }
 
-    /// Estimates ‖I − XᴴBX‖ from above, by the Frobenius norm of RᴴXXᴴBR⁻ᴴ − I. That has the same eigenvalues
+    /// ‖I − XᴴBX‖ from above, by the Frobenius norm of RᴴXXᴴBR⁻ᴴ − I. That has the same eigenvalues
     /// however good R is, so a small one also shows that B is positive definite.
-    pub fn defect(&self, x: MatRef<'_, T>, mut scratch: &mut [T]) -> T {
-        let (operator, mut probe) = (self.operator, Probe::new());
-        let [mut there, mut back] = MatMut::take_each(&mut scratch, (x.rows(), DEFECT_PROBES));
-        let duals = self.both.some_columns(0..DEFECT_PROBES);
-        operator.multiply(operator.form(x).adjoint(), duals, there.as_mut(), scratch);
-        operator.multiply(operator.form(x), there.as_ref(), back.as_mut(), scratch);
-        self.reduction.reduce(&mut back);
-        let parts = (0..DEFECT_PROBES).flat_map(|c| back.column(c));
-        let squares = parts.fold(T::zero(), |sum, &part| sum + (part - probe.next()).powi(2));
-        let hidden = self.mass.roundoff * real::<T>(x.rows()).square_root();
-        (squares / real(DEFECT_PROBES * operator.parts)).square_root() * real(SAFETY) + hidden
+    ///
+    /// One that need not be `sharp` takes half of the probes, and twice the margin for the same odds.
+    pub fn defect(&self, x: MatRef<'_, T>, sharp: bool, scratch: &mut [T]) -> T {
+        let (count, margin) = if sharp { (PROBES, 1) } else { (PROBES / 2, 2) };
+        let (operator, height, mut squares) = (self.operator, x.rows(), T::zero());
+        let beside = gemm::contiguous_len(height, height);
+        for some in steps(0..count, block_width(scratch.len(), 3 * height, PROBES, beside)) {
+            let mut scratch = &mut *scratch;
+            let duals = self.duals(some.clone(), &mut scratch);
+            let [mut there, mut back] = MatMut::take_each(&mut scratch, duals.shape());
+            operator.multiply(operator.form(x).adjoint(), duals, there.as_mut(), scratch);
+            operator.multiply(operator.form(x), there.as_ref(), back.as_mut(), scratch);
+            self.reduction.reduce(&mut back);
+            draw(self.seed, some.clone(), &mut there);
+            for at in 0..some.len() {
+                squares +=
+                    operator.engine.kernel.distance(back.column(at), there.column(at)).powi(2);
+            }
+        }
+        let hidden = self.mass.roundoff * real::<T>(height).square_root();
+        norm_from_above(squares, count * operator.parts) * real(margin) + hidden
     }
 }
 

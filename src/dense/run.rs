@@ -1,6 +1,6 @@
 //! A job from end to end. Only its first lines know what the entries are.
 
-use super::columns::{Basis, Phases};
+use super::columns::{Basis, Measures, Phases};
 use super::duals::Duals;
 use super::finish::Outcome;
 use super::given::examine_start;
@@ -13,7 +13,7 @@ use crate::arith::self_test::keeps_subnormals;
 use crate::base::entry::Entry;
 use crate::base::guarded::Subslices;
 use crate::base::scalar::{Scalar, min};
-use crate::base::scratch::{take, take_each};
+use crate::base::scratch::take;
 use crate::base::watch::{Cancelled, Stop, Watch};
 use crate::contract::{Event, check_flushed, watching};
 use crate::gemm::DEPTH;
@@ -69,9 +69,9 @@ pub(super) fn run_standard<T: Scalar, E: Entry<Real = T>>(
     scratch: &mut [T],
 ) -> Result<(), Stop> {
     let (lists, mut scratch) = scratch.cut(a.order() * STATE_LISTS);
-    let [sizes, inverses] = take_each(&mut scratch, a.order() * E::PARTS);
+    let sizes = take(&mut scratch, a.order() * E::PARTS);
     let standard = Standard::new(a, E::entries_mut(scratch))?;
-    let sizes = find_sizes(a, standard.scale, sizes).then_some(&*sizes);
+    let sizes = find_sizes(standard.a, false, sizes).then_some(&*sizes);
     if !keeps_subnormals::<T>() {
         let squares = sizes.unwrap_or_default().iter().map(|&d| d * d);
         check_flushed(a, standard.scale, squares.fold(T::one(), min))?;
@@ -80,11 +80,12 @@ pub(super) fn run_standard<T: Scalar, E: Entry<Real = T>>(
         operator: standard.operator(job.request.engine, scratch),
         reduction: &standard,
         decompose: decompose::<T, E>,
-        sizes,
-        balance: sizes.map(|sizes| Balance::new(&standard, sizes, inverses, scratch)),
+        measures: Measures { sizes, norms: None, mass: Conditioning::none() },
+        balance: sizes.map(|sizes| Balance::new(standard.a, sizes, &mut scratch)),
+        seed: standard.a.seed(),
         units: None,
     };
-    run(&problem, Conditioning::none(), course, job, lists, scratch)
+    run(&problem, course, job, lists, scratch)
 }
 
 pub(super) fn run_pencil<T: Scalar, E: Entry<Real = T>>(
@@ -106,16 +107,19 @@ pub(super) fn run_pencil<T: Scalar, E: Entry<Real = T>>(
     if !keeps_subnormals::<T>() {
         [a, b].into_iter().try_for_each(|it| check_flushed(it, pencil.scale, T::one()))?;
     }
-    let scratch = E::parts_mut(scratch);
+    let mut scratch = E::parts_mut(scratch);
+    let sizes = take(&mut scratch, a.order() * E::PARTS);
+    let sizes = find_sizes(pencil.a, true, sizes).then_some(&*sizes);
     let problem = Problem {
         operator: pencil.operator(engine, scratch),
         reduction: &root,
         decompose: decompose::<T, E>,
-        sizes: None,
-        balance: None,
+        measures: Measures { sizes, norms: Some(root.norms), mass: root.conditioning },
+        balance: sizes.map(|sizes| Balance::new(pencil.a, sizes, &mut scratch)),
+        seed: root.seed,
         units: Some(pencil.units),
     };
-    run(&problem, root.conditioning, (course, DEPTH), job, lists, scratch)
+    run(&problem, (course, DEPTH), job, lists, scratch)
 }
 
 fn decompose<T: Scalar, E: Entry<Real = T>>(
@@ -138,7 +142,6 @@ fn decompose<T: Scalar, E: Entry<Real = T>>(
 #[inline(never)]
 fn run<T: Scalar>(
     problem: &Problem<'_, T>,
-    mass: Conditioning<T>,
     (course, depth): (Course<'_, T>, usize),
     job: &mut Job<'_, T>,
     lists: &mut [T],
@@ -153,7 +156,14 @@ fn run<T: Scalar>(
         is_given =
             examine_start(kernel, x, problem.reduction, scratch)? || request.max_iterations == 0;
     }
-    let goal = request.goal.with_mass(mass.condition).with_scales_over_condition();
+    let mut seed = problem.seed;
+    for j in 0..if request.has_start { n } else { 0 } {
+        (j * vectors.rows()..)
+            .zip(vectors.column(j))
+            .for_each(|(place, &part)| seed.absorb(place, part));
+    }
+    let mass = problem.measures.mass;
+    let goal = request.goal.with_mass(mass.condition);
     let request = &Request { goal, ..request.clone() };
     summary.condition = mass.condition;
 
@@ -170,9 +180,9 @@ fn run<T: Scalar>(
         low,
         phases: (operator.parts > 1).then_some(phases),
     };
-    let state = State::new(basis, values, problem.sizes, mass, lists);
+    let state = State::new(basis, values, problem.measures, lists);
     let duals = Duals::new(operator, state.height(), &mut scratch);
-    let probes = Probes::new(operator, problem.reduction, &state, &mut scratch);
+    let probes = Probes::new(operator, (problem.reduction, seed), &state, &mut scratch);
     let mut solve = Solve {
         problem,
         request,
@@ -182,6 +192,7 @@ fn run<T: Scalar>(
         state,
         summary: *summary,
         observer: *observer,
+        first_defect: None,
         costliest: None,
     };
 

@@ -2,12 +2,14 @@
 
 use core::ops::Range;
 
+use super::columns::Measures;
 use super::duals::Duals;
 use super::lengths::Room;
 use super::plan::{Plan, Planner};
 use super::probes::Probes;
 use super::state::State;
 use crate::base::guarded::Entries;
+use crate::base::probes::Seed;
 use crate::base::scalar::{Scalar, max};
 use crate::base::watch::{Cancelled, Watch};
 use crate::contract::{Event, Iteration, Observer, Reason, Summary};
@@ -23,9 +25,10 @@ pub(crate) struct Problem<'a, T> {
     pub operator: Operator<'a, T>,
     pub reduction: &'a dyn Reduction<T>,
     pub(super) decompose: Decompose<T>,
-    /// For mixed units: D, and the product that suits them.
-    pub sizes: Option<&'a [T]>,
+    pub measures: Measures<'a, T>,
+    /// For mixed units, the product that suits them.
     pub balance: Option<Balance<'a, T>>,
+    pub seed: Seed,
     /// For a pencil.
     pub units: Option<Units<'a, T>>,
 }
@@ -40,6 +43,8 @@ pub(crate) struct Solve<'a, T> {
     /// Its products are those from before this solve.
     pub summary: Summary<T>,
     pub observer: Observer<'a, T>,
+    /// The defect of the start, until a column changes.
+    pub first_defect: Option<T>,
     /// The costliest plan of this iteration, for the history.
     pub costliest: Option<Plan<T>>,
 }
@@ -52,37 +57,40 @@ impl<'a, T: Scalar> Solve<'a, T> {
 
     /// That of A, as of now.
     pub fn planner(&self) -> Planner<T> {
-        let Problem { operator: Operator { a, b, .. }, balance, .. } = self.problem;
-        match b {
-            Some(_) => Planner::of_pencil(a, self.state.scales.norm(), &self.state),
-            None => Planner::of_standard(a, balance.as_ref(), &self.state),
-        }
+        Planner::of_a(&self.operator().a, self.problem.balance.as_ref(), &self.state)
     }
 
     /// Estimates ‖I − X̂ᴴBX̂‖ from above.
     pub fn defect(&self, scratch: &mut [T]) -> T {
-        self.probes.defect(self.state.basis.high.as_ref(), scratch)
+        self.probes.defect(self.state.basis.high.as_ref(), true, scratch)
     }
 
-    /// Estimates the eigenvalues of some columns, cheaply.
-    pub fn fit_values(&mut self, columns: Range<usize>, scratch: &mut [T]) {
-        let State { basis, spectrum, .. } = &mut self.state;
-        let x = basis.high.as_ref().some_columns(columns.clone());
-        self.probes.sample(x, scratch, &mut |at, sample| {
-            spectrum.set(columns.start + at, sample.value().into())
-        });
+    /// The same for half the cost, where it is of the second order.
+    pub fn rough_defect(&self, scratch: &mut [T]) -> T {
+        self.first_defect
+            .unwrap_or_else(|| self.probes.defect(self.state.basis.high.as_ref(), false, scratch))
     }
 
-    /// Likewise their residuals, and measures their scales.
-    pub fn survey(&mut self, columns: Range<usize>, scratch: &mut [T]) {
+    /// Estimates the residuals of some columns cheaply, and measures their scales. If it is to `fit`, it
+    /// estimates their eigenvalues first.
+    pub fn survey(&mut self, columns: Range<usize>, fit: bool, scratch: &mut [T]) {
         let Self { probes, state: State { basis, spectrum, scales, estimate, .. }, .. } = self;
-        let (x, norm) = (basis.high.as_ref().some_columns(columns.clone()), spectrum.norm());
-        scales.set_norm(norm);
+        let x = basis.high.as_ref().some_columns(columns.clone());
         probes.sample(x, scratch, &mut |at, sample| {
-            let (j, x) = (columns.start + at, x.column(at));
-            estimate.residual.set(j, probes.residual(&sample, x, spectrum.get(j).high(), norm));
-            scales.measure(j, x);
+            let j = columns.start + at;
+            if fit {
+                spectrum.set(j, sample.value().into());
+            }
+            estimate.residual.set(j, sample.seen(spectrum.get(j).high()));
         });
+        scales.note(spectrum);
+        for (at, j) in columns.enumerate() {
+            let (x, value) = (x.column(at), spectrum.get(j).high());
+            estimate
+                .residual
+                .set(j, probes.residual(estimate.residual.at(j), x, value, scales.norm()));
+            scales.measure(j, x, value);
+        }
     }
 
     /// Tells the observer that a block is about to be worked on.

@@ -2,14 +2,19 @@
 
 use core::ops::Range;
 
-use super::columns::{Basis, Clusters, Estimate, Links, Scales, Spectrum, WorkList};
+use super::columns::{
+    ALONE, Basis, Clusters, Estimate, Links, Measures, Scales, Spectrum, WorkList,
+};
 use super::tuning::MIXED_UNITS;
 use crate::base::guarded::Entries;
 use crate::base::lists::typed_mut;
 use crate::base::scalar::{Scalar, max, min, real};
 use crate::base::scratch::take;
-use crate::contract::{ClusterGaps, Goal, no_estimate};
-use crate::problem::Conditioning;
+use crate::contract::{ClusterGaps, Goal, SMALL_CLUSTER, no_estimate};
+
+/// The eigenvalues of a cluster of m columns are asked for to no less than what this many times mδ of their scale
+/// would allow. That is well above the noise of their rounding. From analysis.
+const FINEST_CLUSTER: usize = 16;
 
 /// How many lists of length n a [`State`] takes.
 pub(super) const STATE_LISTS: usize = 7 + Estimate::<f32>::LISTS;
@@ -23,16 +28,25 @@ pub(crate) struct State<'a, T> {
     pub clusters: Clusters<'a, T>,
     pub links: Links<'a, T>,
     pub work: WorkList<'a, T>,
+    /// All columns, unless the wanted ones cut a large cluster that has been shown to be one: it then ends there.
+    /// The rest of that cluster gets no steps, and all its eigenvalues stay as they are, so that no column changes
+    /// its place.
+    pub focus: Range<usize>,
+}
+
+/// The columns of a `cluster` before a `focus`, within it and after it.
+pub(super) fn pieces(focus: &Range<usize>, cluster: Range<usize>) -> [Range<usize>; 3] {
+    let [first, last] = [focus.start, focus.end].map(|j| j.max(cluster.start).min(cluster.end));
+    [cluster.start..first, first..last, last..cluster.end]
 }
 
 impl<'a, T: Scalar> State<'a, T> {
-    /// `sizes` and `mass` are those of the problem. What [`Findings`](crate::contract::Findings) reads comes
+    /// What [`Findings`](crate::contract::Findings) reads comes
     /// first in `lists`.
     pub fn new(
         basis: Basis<'a, T>,
         values: &'a mut [T],
-        sizes: Option<&'a [T]>,
-        mass: Conditioning<T>,
+        measures: Measures<'a, T>,
         mut lists: &'a mut [T],
     ) -> Self {
         lists.fill(T::zero());
@@ -41,9 +55,10 @@ impl<'a, T: Scalar> State<'a, T> {
         let (error, value_error) = (list(), list());
         Self {
             basis,
+            focus: 0..n,
             clusters: Clusters::new(typed_mut(list())),
             spectrum: Spectrum::new(values, list()),
-            scales: Scales::new(sizes, mass, list()),
+            scales: Scales::new(measures, list()),
             links: Links::new(typed_mut(list())),
             work: WorkList::new(typed_mut(list())),
             estimate: Estimate::new(error, value_error, &mut lists),
@@ -73,15 +88,60 @@ impl<'a, T: Scalar> State<'a, T> {
         if error < T::one() { error } else { no_estimate() }
     }
 
+    /// What the size of a component of column `j` may be off by, as the rule for signs counts it.
+    pub fn component_error(&self, j: usize) -> T {
+        let (error, mass) = (self.estimate.error.at(j) * real(ALONE), self.scales.mass);
+        let rounding = if self.basis.low.is_some() { T::UNIT_ROUNDOFF } else { mass.roundoff };
+        (if error < T::one() { error } else { T::zero() } + rounding + rounding) * mass.reach
+    }
+
+    /// Gives complex `columns` that have had no step their phases. `scratch` has room for one.
+    pub fn orient(&mut self, columns: Range<usize>, scratch: &mut [T]) {
+        for j in columns {
+            if self.basis.orient(j, self.component_error(j), scratch) {
+                self.estimate.set_error(j, self.estimate.error.at(j) + self.scales.mass.roundoff);
+            }
+        }
+    }
+
     /// What the error of eigenvalue `j` may be.
     pub fn value_budget(&self, goal: &Goal<T>, j: usize) -> T {
         let cluster = self.clusters.around(j);
         let (scale, norm) = (self.scales.of(cluster.clone()), self.scales.norm());
-        if cluster.len() > 1 {
-            goal.clustered_value_budget(scale, norm)
-        } else {
-            goal.value_budget(self.spectrum.get(j).high(), scale, norm)
+        if cluster.len() == 1 {
+            return goal.value_budget(self.spectrum.get(j).high(), scale, norm);
         }
+        // The true eigenvectors of a cluster may have smaller scales than its columns, which are mixtures. Its gaps
+        // are shown to the least of those. With mixed units that may be far too little, so there it is
+        // only as far as rounding lets them be, and a pencil then looks at [the span](Self::hides_nothing).
+        let is_mixture = cluster.len() > if self.scales.has_mass() { 2 } else { SMALL_CLUSTER };
+        let least = max(self.scales.least_of_any(), self.spectrum.get(j).high().abs());
+        let finest = match self.scales.has_mass() && !self.scales.are_local() {
+            true => T::zero(),
+            false => scale * goal.tolerance() * real(FINEST_CLUSTER * cluster.len()),
+        };
+        goal.clustered_value_budget(
+            if is_mixture { min(scale, max(least, finest)) } else { scale },
+            norm,
+        )
+    }
+
+    /// Whether no cluster of a pencil among some `columns` could hide two eigenvalues of a far smaller scale than its
+    /// own, which the contract would have told apart. A null space of a large scale does that to a row of zeros.
+    fn hides_nothing(&self, goal: &Goal<T>, columns: &Range<usize>) -> bool {
+        let is_open = |cluster: Range<usize>| {
+            let shared =
+                self.scales.least_shared(self.basis.high.as_ref().some_columns(cluster.clone()));
+            let least = max(shared, self.spectrum.get(cluster.start).high().abs());
+            let scale = min(self.scales.of(cluster.clone()), least);
+            self.estimate.value_error.at(cluster.start)
+                <= goal.clustered_value_budget(scale, self.scales.norm())
+        };
+        let mixtures = self
+            .clusters
+            .iter()
+            .filter(|it| it.len() > 2 && it.start < columns.end && columns.start < it.end);
+        !(self.scales.has_mass() && self.scales.are_local()) || mixtures.into_iter().all(is_open)
     }
 
     pub fn value_is_met(&self, goal: &Goal<T>, j: usize) -> bool {
@@ -100,10 +160,10 @@ impl<'a, T: Scalar> State<'a, T> {
         ends.map(|j| self.spectrum.gap(j - 1, j).abs()).fold(T::infinity(), min)
     }
 
-    /// Whether some scale is far under the norm.
+    /// Whether the units of A put some scale far under what it would be.
     #[inline]
     pub fn has_mixed_units(&self) -> bool {
-        self.scales.least(0..self.order()) < self.scales.norm() * MIXED_UNITS.get()
+        self.scales.least(0..self.order()) < self.scales.least_plain() * MIXED_UNITS.get()
     }
 
     /// Puts the columns in ascending order of their eigenvalues.
@@ -146,7 +206,53 @@ impl<'a, T: Scalar> State<'a, T> {
             }
         }
         for cluster in self.clusters.iter() {
-            self.estimate.share(cluster);
+            if !cluster.clone().all(|j| self.estimate.is_known(j)) {
+                self.estimate.doubt(cluster.clone());
+            }
+            self.estimate.share(pieces(&self.focus, cluster));
         }
+    }
+
+    /// Whether column `j` is in a cluster that the focus cuts.
+    pub fn is_cut(&self, j: usize) -> bool {
+        let is_inside = |end: usize| {
+            0 < end
+                && end < self.order()
+                && self.clusters.joins(end - 1)
+                && self.clusters.around(end).contains(&j)
+        };
+        is_inside(self.focus.start) || is_inside(self.focus.end)
+    }
+
+    /// Some `columns`, with all of the clusters at their ends.
+    pub fn whole_clusters(&self, columns: Range<usize>) -> Range<usize> {
+        if columns.is_empty() {
+            return columns;
+        }
+        self.clusters.around(columns.start).start..self.clusters.around(columns.end - 1).end
+    }
+
+    /// The columns that must meet the `goal`, for the `wanted` ones to. It widens the focus to all of them.
+    pub fn judged(&mut self, goal: &Goal<T>, wanted: Range<usize>) -> Range<usize> {
+        let (closure, whole) = (self.closure(wanted.clone()), self.whole_clusters(wanted));
+        let is_shown = |state: &Self, j: usize| state.is_cut(j) && state.may_be_left(goal, j);
+        if !(closure.start == whole.start
+            && self.focus.start > 0
+            && is_shown(self, self.focus.start))
+        {
+            self.focus.start = 0;
+        }
+        if !(closure.end == whole.end
+            && self.focus.end < self.order()
+            && is_shown(self, self.focus.end))
+        {
+            self.focus.end = self.order();
+        }
+        closure.start.max(self.focus.start)..closure.end.min(self.focus.end)
+    }
+
+    /// Whether the eigenvalues of the `judged` columns meet the `goal`.
+    pub fn values_are_met(&self, goal: &Goal<T>, judged: &Range<usize>) -> bool {
+        judged.clone().all(|j| self.value_is_met(goal, j)) && self.hides_nothing(goal, judged)
     }
 }

@@ -43,7 +43,7 @@ impl<T: Scalar> Solve<'_, T> {
         scratch: &mut [T],
     ) -> Swept {
         let (goal, done) = (&self.request.goal, self.summary.iterations);
-        let target = choose_columns(&mut self.state, goal, budget, done, pace.thorough, scratch);
+        let target = choose_columns(&mut self.state, goal, budget, done, pace, scratch);
         let aim =
             Aim::new(goal, pace, target, in_earnest || done + 1 == self.request.max_iterations);
         let chosen = self.state.work.len();

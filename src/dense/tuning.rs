@@ -15,10 +15,10 @@ pub(super) const THOROUGH_STRICTNESS: Ratio = Ratio(64, 1);
 
 /// The share of the squared budget for the columns that are left alone: in the first iteration, in
 /// the second, and later.
-pub(super) const LEFT_ALONE: [Ratio; 3] = [Ratio(9, 20), Ratio(9, 10), Ratio(3, 4)];
+pub(super) const LEFT_ALONE: [Ratio; 3] = [Ratio(1, 4), Ratio(9, 10), Ratio(3, 4)];
 /// How far above its share of the budget a column may aim in those iterations, since plans err on
 /// the safe side.
-pub(super) const BOLDNESS: [Ratio; 3] = [Ratio(8, 5), Ratio(6, 5), Ratio(1, 2)];
+pub(super) const BOLDNESS: [Ratio; 3] = [Ratio(1, 1), Ratio(6, 5), Ratio(1, 2)];
 /// A thorough iteration aims at this share of the rounding of the output.
 pub(super) const THOROUGH_AIM: Ratio = Ratio(1, 16);
 /// This many neighbouring columns stay together in the work list.
@@ -47,12 +47,19 @@ pub(super) const FAILURES_TO_TAKE_ALL: usize = 4;
 /// range makes its errors unknown for up to two iterations, and such ranges nest a few levels deep.
 pub(super) const PATIENCE: usize = 8;
 
+/// A basis that is not met is made orthonormal again, if its defect is above this many n·u,
+pub(super) const USUAL_DEFECT: Ratio = Ratio(16, 1);
+/// in up to this many passes. Each squares the defect.
+pub(super) const SALVAGING_PASSES: usize = 8;
+
 // ---- Steps and rotations
 
 /// The largest |x̂ᵢᵀrⱼ| over the gap that a first-order step corrects. Beyond it, columns are linked.
 pub(super) const LINK_ANGLE: Ratio = Ratio(1, 50);
 /// The same, for a component at the level of rounding, which no rotation would remove.
 pub(super) const NOISY_LINK_ANGLE: Ratio = Ratio(1, 4);
+/// The longest correction of a column. Beyond it, the column is linked to those that it has most of.
+pub(super) const LONGEST_STEP: Ratio = Ratio(1, 16);
 /// Within a cluster, a coupling under this many u of its gap is corrected by the step. A rotation, being
 /// in one word, would leave about as much.
 pub(super) const FINE_ANGLE: Ratio = Ratio(1024, 1);
@@ -64,14 +71,26 @@ pub(super) const ROUGH_FLOOR: Ratio = Ratio(4, 1);
 /// The noise that each column of a rotation may bring, as a share of what has to be resolved.
 pub(super) const ROTATION_NOISE: Ratio = Ratio(1, 16);
 /// The most rounds of orthonormalising. They converge quadratically, once they do.
-pub(super) const ORTHONORMAL_ROUNDS: usize = 12;
+pub(super) const ORTHONORMAL_ROUNDS: usize = 32;
+
+// ---- Bands
+
+/// The most neighbouring columns that share a band.
+pub(super) const BAND_COLUMNS: usize = 48;
+/// Packing a band costs as much as this many columns more, and a band grows by as many on each side.
+pub(super) const BAND_PACKING: usize = 16;
+/// The share of a column's target for what its band leaves out.
+pub(super) const FAR_SHARE: Ratio = Ratio(2, 5);
+/// Bands of up to one in this many columns may leave out more, up to this share of all the squared targets.
+pub(super) const SPARE_BAND: usize = 4;
+pub(super) const SPARE_SHARE: Ratio = Ratio(1, 2);
 
 // ---- Unresolved runs, and deflation
 
 /// The start cannot tell apart eigenvalues that are closer than this many u‖A‖.
 pub(super) const UNRESOLVED_GAP: Ratio = Ratio(32, 1);
 /// A long run is rotated at once if the defect of the basis is under this many n·u.
-pub(super) const RUN_DEFECT: Ratio = Ratio(64, 1);
+pub(super) const RUN_DEFECT: Ratio = Ratio(128, 1);
 /// Its rotation takes in the eigenvalues within √u·‖A‖ of it, but not so many that u of their width
 /// is above this share of what a column may add to the error of a clustered eigenvalue,
 pub(super) const RUN_ROUNDING: Ratio = Ratio(1, 4);
@@ -79,11 +98,13 @@ pub(super) const RUN_ROUNDING: Ratio = Ratio(1, 4);
 pub(super) const LEAST_REACH: Ratio = Ratio(2, 3);
 /// What is cut off its columns weighs this many times their residuals. The noise that it is weighed
 /// against is a far looser bound.
-pub(super) const RUN_CUT: Ratio = Ratio(32, 1);
+pub(super) const RUN_CUT: Ratio = Ratio(16, 1);
 /// The true eigenvalues of a long run likely span this many u‖A‖. If that is too wide for one cluster,
 pub(super) const RUN_WIDTH: Ratio = Ratio(2, 1);
 /// it will have small ones, and its rotation aims at a noise of this many √n·u² to resolve them.
 pub(super) const RESOLVING_NOISE: Ratio = Ratio(1000, 1);
+/// The share of the budget that a large cluster may take as the start gives it.
+pub(super) const APART_SHARE: Ratio = Ratio(2, 3);
 /// A deflated cluster is projected off the other columns if its energy is above this share of its gap.
 pub(super) const DEFLATED_ENERGY: Ratio = Ratio(1, 64);
 /// The share of the budget of a clustered eigenvalue that the noise of measuring it may take.
@@ -107,9 +128,9 @@ pub(super) const COMPLEMENT_NOISE: Ratio = Ratio(3, 4);
 /// How many columns on each side a demand looks at. The nearest decide.
 pub(super) const NEAR: usize = 128;
 /// A column's error is likely this share of what its residual, spread evenly, would make it.
-pub(super) const LIKELY_ERROR: Ratio = Ratio(1, 2);
+pub(super) const LIKELY_ERROR: Ratio = Ratio(1, 5);
 /// A step likely contracts better than its bound, by √n over this.
-pub(super) const LIKELY_CONTRACTION: Ratio = Ratio(5, 1);
+pub(super) const LIKELY_CONTRACTION: Ratio = Ratio(1, 1);
 /// A step is taken not to be the last if it will likely end this many times above its target.
 pub(super) const NOT_THE_LAST: Ratio = Ratio(2, 1);
 /// Such a step aims at this share of what it will likely leave,
@@ -124,12 +145,12 @@ pub(super) const VALUE_SHARE: Ratio = Ratio(1, 8);
 /// A column stays whole unless a step contracts its error to this share.
 pub(super) const CUT_CONTRACTION: Ratio = Ratio(1, 16);
 /// What is cut off a column, times the defect, is weighed against its residual by this.
-pub(super) const CUT_RESIDUAL: Ratio = Ratio(1, 1024);
+pub(super) const CUT_RESIDUAL: Ratio = Ratio(1, 4096);
 /// A block grows by this many columns at a time.
-pub(super) const GROWTH: usize = 16;
+pub(super) const GROWTH: usize = 8;
 /// A block meets at least this share of the demand of its newest columns, which would otherwise be
 /// picked again in the next iteration.
-pub(super) const NEWEST_DEMAND: Ratio = Ratio(2, 5);
+pub(super) const NEWEST_DEMAND: Ratio = Ratio(11, 20);
 /// Columns with under this share of their block's demand are tried in a cheaper block.
 pub(super) const EASIER_DEMAND: Ratio = Ratio(1, 4);
 /// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
@@ -154,9 +175,11 @@ pub(super) const PENCIL_BLOCKS: usize = 5;
 /// No block is narrowed under this for their sake.
 pub(super) const MODEST_BLOCK: usize = 128;
 /// The columns of a large pencil whose duals are found at a time, outside a step.
-pub(super) const DUAL_WINDOW: usize = 32;
+pub(super) const DUAL_WINDOW: usize = 16;
 /// The fewest columns in a sliced block that the least scratch allows for.
 pub(super) const NARROWEST_BLOCK: usize = 8;
+/// The same while the largest range that it allows for is being rotated.
+pub(super) const BLOCK_BESIDE_A_SQUARE: usize = 6;
 /// The most columns in a block of a long run, and of its complement. Each forms a triangle by blocks.
 pub(super) const RUN_BLOCK: usize = 256;
 pub(super) const COMPLEMENT_BLOCK: usize = 128;
@@ -183,6 +206,10 @@ pub(super) const EXAMINING_STEPS: [usize; 2] = [256, 4];
 pub(super) const EXAMINED_TOGETHER: usize = 16;
 /// A start is hopeless unless the first of them takes the squared residual under this share.
 pub(super) const HOPEFUL: Ratio = Ratio(1, 4);
+/// A start is no better than the ordinary solver's once its residuals are above this many √n·u‖A‖.
+pub(super) const FRESH_RESIDUAL: Ratio = Ratio(16, 1);
+/// It is then replaced if more than this share of all columns would need a second step.
+pub(super) const STALE_SHARE: Ratio = Ratio(1, 4);
 /// Where there is no room for a copy of the start, its signs are kept by this many random
 /// projections.
 pub(super) const SIGN_PROBES: usize = 64;

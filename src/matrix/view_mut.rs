@@ -89,6 +89,11 @@ impl<'a, E: Entry> MatMut<'a, E> {
         MatRef::over(self.data, self.layout)
     }
 
+    #[inline(always)]
+    pub(crate) fn into_ref(self) -> MatRef<'a, E> {
+        MatRef::over(self.data, self.layout)
+    }
+
     /// A shorter-lived view, to pass to a call and still have this one afterwards.
     #[inline(always)]
     pub fn as_mut(&mut self) -> MatMut<'_, E> {

@@ -6,33 +6,44 @@
 
 use super::operator::{Operator, Residuals, Shift, Term};
 use super::scaled::Scaled;
-use super::standard::Standard;
 use crate::base::entry::Entry;
-use crate::base::scalar::{Scalar, largest_or_nan, real};
+use crate::base::scalar::{Scalar, Scale, largest_or_nan, real};
+use crate::base::scratch::take;
 use crate::gemm::Scaling;
 use crate::ozaki::Slicing;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Balance<'a, T> {
     pub h: Term<'a, T>,
-    /// No unit vector has a smaller scale than this, or than ‖A‖₂.
+    /// No unit vector has a smaller n·‖Dx‖² than this.
     pub least_scale: T,
     /// D⁻¹, for each part of a column.
     inverses: &'a [T],
 }
 
 impl<'a, T: Scalar> Balance<'a, T> {
-    /// For rows of these [`sizes`](super::find_sizes). It keeps `room`, which is as long.
-    pub fn new<E: Entry<Real = T>>(
-        problem: &Standard<'a, T, E>,
+    /// For rows of these [`sizes`](super::find_sizes). It keeps as much of the `scratch` as they take, and in a
+    /// pencil twice that.
+    pub fn new<'s: 'a, E: Entry<Real = T>>(
+        a: Scaled<'a, T, E>,
         sizes: &[T],
-        room: &'a mut [T],
-        scratch: &mut [T],
+        scratch: &mut &'s mut [T],
     ) -> Self {
-        room.iter_mut().zip(sizes).for_each(|(to, size)| *to = size.ufp().recip());
-        let h = Scaled { scaling: Scaling::Both(problem.scale, room), ..problem.a }.term(scratch);
-        let least_scale = real::<T>(problem.a.matrix.order()) / largest_or_nan(room).powi(2);
-        Self { h, least_scale, inverses: room }
+        let inverses = take(scratch, sizes.len());
+        inverses.iter_mut().zip(sizes).for_each(|(to, size)| *to = size.ufp().recip());
+        let scaling = match a.scaling {
+            Scaling::Both(scale, units) => {
+                let both = take(scratch, sizes.len());
+                both.iter_mut()
+                    .zip(units.iter().zip(&*inverses))
+                    .for_each(|(to, (&unit, &inverse))| *to = unit * inverse);
+                Scaling::Both(scale, both)
+            }
+            Scaling::Whole(scale) => Scaling::Both(scale, inverses),
+            Scaling::None | Scaling::Rows(_) => Scaling::Both(Scale::new(0), inverses),
+        };
+        let least_scale = real::<T>(a.matrix.order()) / largest_or_nan(inverses).powi(2);
+        Self { h: Scaled { scaling, ..a }.term(scratch), least_scale, inverses }
     }
 
     /// As [`Operator::residuals`], with the product by H. Y comes back but for what underflows in DY.
@@ -41,10 +52,10 @@ impl<'a, T: Scalar> Balance<'a, T> {
         operator: &Operator<'_, T>,
         block: &mut Residuals<'_, T>,
         shift: &(dyn Fn(usize) -> Shift<T> + Sync),
-        slicing: Slicing,
+        (slicing, of_b): (Slicing, Option<Slicing>),
         scratch: &mut [T],
     ) {
-        operator.subtract_shifts(block, None, shift, scratch);
+        operator.subtract_shifts(block, of_b, shift, scratch);
         self.rescale(block, shift, false);
         let (y, sum) = block.columns_and_sum();
         operator.add_product(&self.h.factor, y, &slicing, sum, scratch);

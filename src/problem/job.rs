@@ -19,6 +19,8 @@ pub(crate) struct Request<T> {
     pub has_start: bool,
     /// Whether its signs are to stay.
     pub keep_signs: bool,
+    /// Whether it is to be refined even if a fresh one would cost less.
+    pub keep_start: bool,
     /// Whether it is a result that was met, to be taken to full accuracy for the sake of a proof.
     pub polish: bool,
 }

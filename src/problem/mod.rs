@@ -29,7 +29,7 @@ pub(crate) use outputs::{
 pub use pairs::Eigenpairs;
 pub(crate) use pencil::{PENCIL_LISTS, Pencil, Units};
 pub(crate) use reduction::{Metric, Reduction};
-pub(crate) use root::{Conditioning, Root};
+pub(crate) use root::{Conditioning, Norms, Root};
 pub(crate) use scaled::Scaled;
 pub(crate) use sizes::find_sizes;
 pub(crate) use standard::Standard;

@@ -3,7 +3,7 @@
 //! R is S·L, with S the roots of B's diagonal and L the Cholesky factor of what is left, whose
 //! diagonal is 1.
 
-use super::extremes::{exceeds, norm_from_below};
+use super::extremes::{SURE_STEPS, exceeds, norm_from_below};
 use super::pencil::Pencil;
 use super::reduction::{Metric, Reduction};
 use super::scaled::Scaled;
@@ -11,6 +11,7 @@ use super::triangular::{Action, Elimination, apply, eliminate};
 use crate::base::entry::{Entry, modulus};
 use crate::base::error::Error;
 use crate::base::guarded::{Entries, Subslices, steps};
+use crate::base::probes::Seed;
 use crate::base::scalar::{Ratio, Scalar, Scale, largest_or_nan, max, min, real};
 use crate::base::scratch::take;
 use crate::base::watch::{Stop, Watch};
@@ -19,9 +20,10 @@ use crate::matrix::{Engine, MatMut, MatRef};
 
 // These come from analysis.
 
-/// The steps of power iteration for each end of B's spectrum. From a random start they mostly come
-/// within a tenth, and seldom miss by a third.
-const CONDITION_STEPS: usize = 16;
+/// A norm from below is multiplied by this, to be one from above. See [`SURE_STEPS`].
+const NORM_MARGIN: Ratio = Ratio(5, 3);
+/// The steps for the norm of A. One that comes out short only makes scales smaller.
+const STIFFNESS_STEPS: usize = 5;
 /// What is seen of a norm through R may be off by this many κu of it.
 const ROOT_ERROR: Ratio = Ratio(4, 1);
 
@@ -37,7 +39,7 @@ pub(crate) struct Conditioning<T> {
     pub roundoff: T,
     /// The most length in B's norm that a unit vector has: √‖B‖₂, from above.
     pub stretch: T,
-    /// About the most 2-norm that a vector of unit length in B's norm has: √‖B⁻¹‖₂.
+    /// The most 2-norm that a vector of unit length in B's norm has: √‖B⁻¹‖₂.
     pub reach: T,
 }
 
@@ -61,15 +63,28 @@ impl<T: Scalar> Conditioning<T> {
     }
 }
 
+/// What the scales of a pencil's pairs are made of, with B's diagonal scaled to 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Norms<'a, T> {
+    /// S, for each part of a column: it takes a vector there.
+    pub roots: &'a [T],
+    /// The least of S².
+    pub least_mass: T,
+    /// ‖A‖₂ and ‖B‖₂, from below. Neither is under 1, or under an entry of its diagonal.
+    pub a: T,
+    pub b: T,
+}
+
 /// The root of a pencil's B.
 pub(crate) struct Root<'a, T, E> {
     pencil: Pencil<'a, T, E>,
     engine: Engine,
-    /// S, for each part of a column.
-    roots: &'a [T],
     /// L, unless B is diagonal.
     lower: Option<MatRef<'a, E>>,
     pub conditioning: Conditioning<T>,
+    pub norms: Norms<'a, T>,
+    /// That of both matrices.
+    pub seed: Seed,
 }
 
 impl<'a, T: Scalar, E: Entry<Real = T>> Root<'a, T, E> {
@@ -92,22 +107,25 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Root<'a, T, E> {
             *root = E::of_parts(size, size);
         }
         let (roots, conditioning) = (E::parts(roots), Conditioning::none());
-        let mut root = Self { pencil, engine, roots, lower: None, conditioning };
+        let least_mass = roots.iter().copied().fold(T::one(), min).powi(2);
+        let (norms, seed) =
+            (Norms { roots, least_mass, a: T::one(), b: T::one() }, pencil.a.seed().and(b.seed()));
+        let mut root = Self { pencil, engine, lower: None, conditioning, norms, seed };
+        root.norms.a = root.norm_of_a(E::parts_mut(scratch));
         let mut inverse_norm = T::one();
         if !pencil.is_diagonal {
             let mut l = MatMut::packed(room, n, n);
             root.write_at_unit_diagonal(b, &mut l);
             eliminate(engine, Elimination::Factor, &mut l, scratch, watch)?;
             root.lower = Some(MatRef::packed(room, n, n));
-            inverse_norm = root.find_condition(E::parts_mut(scratch.part_mut(0..n)))?;
+            inverse_norm = root.find_condition(E::parts_mut(scratch))? * NORM_MARGIN.get();
         }
         let sums = E::parts_mut(scratch).part_mut(0..n);
         b.matrix.row_sums(sums, |place, value| modulus(b.scaling.apply(place, value)));
         let by_rows = largest_or_nan(sums);
         let frobenius_norm = (b.term(sums).squares / real(E::PARTS)).square_root();
         root.conditioning.stretch = min(by_rows, frobenius_norm).square_root();
-        root.conditioning.reach =
-            inverse_norm.square_root() / roots.iter().copied().fold(T::one(), min);
+        root.conditioning.reach = (inverse_norm / least_mass).square_root();
         if pencil.scale.inverse().apply(root.conditioning.most_value(roots.len())).is_infinite() {
             root.check_norm(E::parts_mut(scratch))?;
         }
@@ -119,10 +137,10 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Root<'a, T, E> {
         m.write_lower(into);
         let mut parts = into.parts();
         for (j, first) in (0..parts.columns()).map(|j| (j, j * E::PARTS)) {
-            let (column, own) = (parts.column_mut(j).after_mut(first), self.roots.at(first));
+            let (column, own) = (parts.column_mut(j).after_mut(first), self.norms.roots.at(first));
             column
                 .iter_mut()
-                .zip(self.roots.after(first))
+                .zip(self.norms.roots.after(first))
                 .for_each(|(x, &root)| *x *= (root * own).recip());
         }
     }
@@ -136,15 +154,42 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Root<'a, T, E> {
         }
     }
 
-    /// Sets κ, and returns ‖(LLᴴ)⁻¹‖₂. `x` is room for a column.
-    fn find_condition(&mut self, x: &mut [T]) -> Result<T, Error> {
+    fn norm_of_a(&self, mut scratch: &mut [T]) -> T {
+        let (roots, Scaled { matrix, scaling }) = (self.norms.roots, self.pencil.a);
+        let divided = take(&mut scratch, roots.len());
+        let operator = &mut |x: &[T], y: &mut [T]| {
+            divided
+                .iter_mut()
+                .zip(x.iter().zip(roots))
+                .for_each(|(to, (&x, &root))| *to = x / root);
+            self.pencil.a.times(E::entries(divided), E::entries_mut(y));
+            y.iter_mut().zip(roots).for_each(|(y, &root)| *y = *y / root);
+        };
+        let seen =
+            norm_from_below((STIFFNESS_STEPS, self.seed.probe(0)), roots.len(), operator, scratch);
+        let diagonal = |k: usize| {
+            scaling.apply((k, k), matrix.at(k, k)).real_part().abs()
+                / roots.at(k * E::PARTS).powi(2)
+        };
+        (0..matrix.order()).map(diagonal).fold(max(T::one(), seen), max)
+    }
+
+    /// Sets κ, and returns ‖(LLᴴ)⁻¹‖₂ from below.
+    fn find_condition(&mut self, scratch: &mut [T]) -> Result<T, Error> {
         let ends = [[Action::Adjoint, Action::Factor], [Action::Inverse, Action::InverseAdjoint]];
         let [norm, inverse_norm] = ends.map(|actions| {
-            let operator = |x: &mut [T]| self.apply(&actions, &mut MatMut::packed(x, x.len(), 1));
+            let height = self.norms.roots.len();
+            let operator = &mut |x: &[T], y: &mut [T]| {
+                y.assign(x);
+                self.apply(&actions, &mut MatMut::packed(y, height, 1));
+            };
             // A unit diagonal has eigenvalues on both sides of 1.
-            max(norm_from_below(x, CONDITION_STEPS, &operator), T::one())
+            max(
+                norm_from_below((SURE_STEPS, self.seed.probe(0)), height, operator, scratch),
+                T::one(),
+            )
         });
-        self.conditioning.condition = norm * inverse_norm;
+        (self.norms.b, self.conditioning.condition) = (norm, norm * inverse_norm);
         self.conditioning.roundoff *= self.conditioning.condition.square_root();
         if !is_singular(self.conditioning.condition) {
             return Ok(inverse_norm);
@@ -157,7 +202,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Root<'a, T, E> {
     /// Looks for an eigenvalue that overflows.
     #[cold]
     fn check_norm(&self, mut scratch: &mut [T]) -> Result<(), Error> {
-        let (height, margin) = (self.roots.len(), self.conditioning.margin());
+        let (height, margin) = (self.norms.roots.len(), self.conditioning.margin());
         let (expanded, rounding) =
             (take(&mut scratch, height), T::UNIT_ROUNDOFF * real(4 * height));
         let limit = self.pencil.scale.apply(T::max_value()) * (margin * (T::one() + rounding));
@@ -166,7 +211,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Root<'a, T, E> {
             self.expand(&mut MatMut::packed(expanded, height, 1));
             self.pencil.a.times(E::entries(expanded), E::entries_mut(y));
             let y = &mut MatMut::packed(y, height, 1);
-            scale_rows(y, self.roots, T::div);
+            scale_rows(y, self.norms.roots, T::div);
             self.apply(&[Action::Inverse], y);
         };
         if exceeds(limit, height, reduced, scratch) {
@@ -192,7 +237,7 @@ impl<T: Scalar, E: Entry<Real = T>> Metric<T> for Root<'_, T, E> {
 
     fn adjoint(&self, x: &mut MatMut<'_, T>) {
         self.apply(&[Action::Factor], x);
-        scale_rows(x, self.roots, T::mul);
+        scale_rows(x, self.norms.roots, T::mul);
         scale_rows(x, self.pencil.units.factors, T::div);
     }
 }
@@ -235,13 +280,13 @@ impl<T: Scalar, E: Entry<Real = T>> Reduction<T> for Root<'_, T, E> {
     }
 
     fn reduce(&self, x: &mut MatMut<'_, T>) {
-        scale_rows(x, self.roots, T::mul);
+        scale_rows(x, self.norms.roots, T::mul);
         self.apply(&[Action::Adjoint], x);
     }
 
     fn expand(&self, x: &mut MatMut<'_, T>) {
         self.apply(&[Action::InverseAdjoint], x);
-        scale_rows(x, self.roots, T::div);
+        scale_rows(x, self.norms.roots, T::div);
     }
 
     fn expand_all(
@@ -256,7 +301,7 @@ impl<T: Scalar, E: Entry<Real = T>> Reduction<T> for Root<'_, T, E> {
             eliminate(self.engine, Elimination::ByFactor { l }, x, E::entries_mut(scratch), watch)?;
             x.adjoin_in_place();
         }
-        scale_rows(x, self.roots, T::div);
+        scale_rows(x, self.norms.roots, T::div);
         Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use super::operator::Term;
 use crate::base::entry::Entry;
 use crate::base::guarded::{Entries, Subslices};
+use crate::base::probes::Seed;
 use crate::base::scalar::{Scalar, largest_or_nan, real};
 use crate::gemm::Scaling;
 use crate::matrix::{MatMut, Symmetric};
@@ -39,6 +40,19 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Scaled<'a, T, E> {
             longest_row: largest_or_nan(rows).square_root(),
             factor: Factor::symmetric(self.matrix, self.scaling, scratch),
         }
+    }
+
+    /// The same however it is stored.
+    #[inline(never)]
+    pub fn seed(self) -> Seed {
+        let (n, mut seed) = (self.matrix.order(), Seed::default());
+        self.for_each(|i, j, value| {
+            if !value.is_zero() {
+                // Adding zero clears the sign of a part that is zero.
+                seed.absorb(i.wrapping_mul(n).wrapping_add(j), value + E::zero());
+            }
+        });
+        seed
     }
 
     /// y ← Ax, an entry at a time.

@@ -192,7 +192,27 @@ where
                 () => is_careful |= !has_rotated || judged.has_cluster || passes > 1,
             }
         };
+        if K::HAS_OPTIONS
+            && passes > 0
+            && ending != Reason::Cancelled
+            && !judged.is_enough(&self.task)
+        {
+            self.salvage(&mut judged);
+        }
         self.finish(&judged, ending)
+    }
+
+    /// A long step that falls short may have left the columns less orthogonal than it found them. This makes them so
+    /// again, and measures them as they then are.
+    #[inline(always)]
+    fn salvage(&mut self, judged: &mut Judgement<T>) {
+        let usual = self.task.goal.roundoff() * real(self.work.order());
+        if judged.error > usual && self.work.total(CORRECTION).vector > usual * usual {
+            self.work.orthonormalise(self.task.goal.roundoff());
+            self.work.clear_low();
+            self.measure(true);
+            self.conclude(Pass { is_careful: true, takes_step: false }, judged);
+        }
     }
 
     /// Finds the residuals and E. Returns whether some columns are close.

@@ -7,7 +7,7 @@ use crate::problem::PENCIL_LISTS;
 use crate::{dense, small};
 
 /// The largest order that a [`Solver`](crate::Solver) gives to the small solver. From tuning.
-pub(super) const SMALL_ORDER: usize = 32;
+pub(super) const SMALL_ORDER: usize = if cfg!(always_dense) { 0 } else { 32 };
 
 /// The scratch that a [`Solver`](crate::Solver) wants for order `n`, with the automatic method and no
 /// certificate. [`Solver::scratch_len`](crate::Solver::scratch_len) is for any options.

@@ -82,6 +82,7 @@ pub struct Options<T> {
     pub(super) max_iterations: usize,
     pub(super) wanted: Option<(usize, usize)>,
     pub(super) keep_signs: bool,
+    keep_start: bool,
     pub(super) choice: Choice,
     // Pointers, so that a program which never sets these options links none of their code.
     pub(super) published: Option<Published<T>>,
@@ -105,6 +106,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             max_iterations: MAX_ITERATIONS,
             wanted: None,
             keep_signs: false,
+            keep_start: false,
             choice: Choice::USUAL,
             published: None,
             certify: None,
@@ -147,6 +149,13 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// eigenvectors of a slowly changing matrix do not flip.
     pub const fn keep_signs(mut self) -> Self {
         self.options.keep_signs = true;
+        self
+    }
+
+    /// Refines a start even where that costs more than a fresh one, as an experiment on refinement must. Otherwise a
+    /// start that one step would not take to δ is [replaced](crate::Report::restarted). One that stalls always is.
+    pub const fn keep_start(mut self) -> Self {
+        self.options.keep_start = true;
         self
     }
 
@@ -255,6 +264,7 @@ impl<T: Scalar> Options<T> {
             wanted,
             has_start: false,
             keep_signs: false,
+            keep_start: self.keep_start,
             polish: false,
         })
     }

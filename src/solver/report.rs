@@ -80,13 +80,13 @@ impl<'a, T: Scalar> Report<'a, T> {
         self.summary.products
     }
 
-    /// Whether the caller's start was beyond repair, and was replaced by a fresh one.
+    /// Whether the caller's start was replaced by a fresh one, as that was cheaper or the start was beyond repair.
     pub fn restarted(&self) -> bool {
         self.summary.restarted
     }
 
-    /// For A x = λ B x: κ, the condition number of B with its diagonal scaled to 1, mostly within a
-    /// fifth and from below. Otherwise it is 1.
+    /// For A x = λ B x: κ, the condition number of B with its diagonal scaled to 1, from below and
+    /// mostly within a tenth. Otherwise it is 1.
     pub fn mass_condition(&self) -> T {
         self.summary.condition
     }

@@ -16,6 +16,7 @@ mod partial;
 mod pencils;
 mod refusals;
 mod regressions;
+mod repeats;
 mod small;
 mod small_values;
 mod stacks;

@@ -48,9 +48,9 @@ fn published_methods_converge_at_their_stated_cost() {
         assert!(
             eigen.report().estimate() <= 2.0 * error + 1e-15 && history.last().unwrap().check_only
         );
-        // The probes take 64 vectors before the first iteration ends.
+        // The probes take 160 vectors before the first iteration ends.
         assert!(
-            (history[0].products - products - 64.0 / n).abs() < 1e-9,
+            (history[0].products - products - 160.0 / n).abs() < 1e-9,
             "{method:?}: {history:?}"
         );
         betas.push((history[0].alpha + history[0].beta, history[0].beta));
@@ -146,8 +146,11 @@ fn a_range_of_columns_costs_its_share() {
 fn a_good_start_costs_no_iteration() {
     let problem = Problem::<f64>::new(&geometric(200, 10.0, &mut rng(20)));
     let eigen = solve(&problem, Solver::new(1e-8));
+    // The probes meet A, and both they and their images meet the basis.
     assert!(
-        eigen.report().is_met() && eigen.history().is_empty() && eigen.report().products() < 0.3
+        eigen.report().is_met()
+            && eigen.history().is_empty()
+            && eigen.report().products() == 96.0 / 200.0
     );
 }
 

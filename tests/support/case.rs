@@ -8,7 +8,7 @@ use eigenhone::{
 };
 
 use super::claim::{Claim, Judgement, wide};
-use super::entries::{Wide, nan, narrowed, parts, widened};
+use super::entries::{Wide, nan, narrowed, widened};
 use super::pencils::complex;
 use super::problem::Problem;
 
@@ -205,22 +205,12 @@ impl<T: Scalar, E: Entry<Real = T>> Case<T, E> {
     fn leads_positive(&self, report: Report<'_, T>, vectors: &[E]) -> bool {
         let (n, u) = (self.problem.n, wide(T::UNIT_ROUNDOFF));
         let root = wide(report.mass_condition()).sqrt();
-        let is_small = self.way != Way::General || (n <= 32 && self.method == Method::Auto);
-        // Equal complex components are told apart only in one word, and where δ has room for a few
-        // of their last places. In B's norm, one of those is up to u·√κ.
-        let room = wide(self.delta - report.estimate()) / (u * (n as f64).sqrt() * root);
-        let slack =
-            if parts::<E>() == 1 || (room > 16.0 && !self.two_words) { 0.0 } else { 16.0 * u };
         let unit =
             |k: usize| self.mass.as_ref().map_or(1.0, |b| widened(b.entries[k * n + k]).re.sqrt());
         vectors.chunks(n.max(1)).zip(report.column_estimates()).all(|(x, &error)| {
             let size = |k: usize| widened(x[k]).norm();
             let largest = (0..n).map(size).fold(0.0, f64::max);
             let is_positive = |&k: &usize| widened(x[k]).re > 0.0 && widened(x[k]).im == 0.0;
-            if !is_small {
-                let near = (0..n).filter(|&k| size(k) >= largest * (1.0 - slack));
-                return near.take(if slack == 0.0 { 1 } else { n }).any(|k| is_positive(&k));
-            }
             // Sizes that agree to within their known error count as equal.
             let doubt = |k: usize| 8.0 * (wide(error) + 2.0 * u) * root / unit(k);
             let sure = (0..n).find(|&k| size(k) >= largest * (1.0 - u)).unwrap();

@@ -6,10 +6,7 @@ use eigenhone::certify::Verdict;
 use eigenhone::{Entry, Reason, Report, Scalar, Status};
 
 use super::entries::{Wide, parts, real_form, widened};
-use super::oracle::{Oracle, norm, worst};
-
-/// Up to this order, the pairs of a pencil have scales of their own.
-pub const OWN_SCALES: usize = 32;
+use super::oracle::{Oracle, norm, oracle_of, worst};
 
 /// A result, with its problem. The matrix and the vectors are column after column.
 pub struct Claim<'a, T, E = T> {
@@ -46,6 +43,8 @@ pub struct Judgement {
     pub stated_ratio: f64,
     /// The error of the proved columns over the bound, or infinity if an interval misses its eigenvalue.
     pub proof_ratio: f64,
+    /// ‖X̂ᴴBX̂ − I‖₂ over what the ordinary solver may leave, if iterations have ended in "not met".
+    pub defect_ratio: f64,
     /// Whether a proof that the contract owes falls short of δ.
     pub proof_is_short: bool,
     /// κ, and whether the contract lets it excuse "not met".
@@ -85,13 +84,12 @@ pub fn wide<T: Scalar>(x: T) -> f64 {
 impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
     pub fn judge(&self) -> Judgement {
         let (n, u) = (self.values.len(), wide(T::UNIT_ROUNDOFF));
-        let diagonal = (0..n).map(|k| widened(self.a[k * n + k]).re);
+        let diagonal = (0..n).map(|k| widened(self.a[k * n + k]).re).filter(|&a| a != 0.0);
         let definite = diagonal.clone().all(|a| a > 0.0) || diagonal.clone().all(|a| a < 0.0);
         let span =
             diagonal.clone().map(f64::abs).fold(f64::MAX, f64::min) / worst(diagonal.map(f64::abs));
         // The finest that is claimed, with four digits to spare.
         let scale = match (self.b, definite) {
-            (Some(_), _) if n > OWN_SCALES => wide(self.report.mass_condition()).recip(),
             (Some(b), _) => {
                 let ratios =
                     (0..n).map(|k| (widened(self.a[k * n + k]) / widened(b[k * n + k])).norm());
@@ -150,10 +148,7 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
         let p = parts::<E>();
         let both = |columns: Range<usize>| p * columns.start..p * columns.end;
         let (a, x) = (real_form(self.a), real_form(self.vectors));
-        let oracle = match self.b {
-            Some(b) => Oracle::<D>::of_pencil(&a, &real_form(b), p * n).expect("B is not definite"),
-            None => Oracle::<D>::with_digits(&a, p * n),
-        };
+        let oracle = oracle_of::<D>(&a, self.b.map(real_form).as_deref());
         let (delta, clusters) = (wide(self.delta).min(1.0), report.clusters().collect::<Vec<_>>());
         let low = self.low.map_or(vec![0.0; x.len()], |(_, vectors)| real_form(vectors));
         let coordinates = oracle.coordinates(|i, j| (x[j * p * n + i], low[j * p * n + i]));
@@ -167,7 +162,7 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
 
         let condition = oracle.condition().unwrap_or(1.0);
         let local = |s: f64| (s / p as f64).clamp(Self::least_scale(), 1.0);
-        let own = self.b.filter(|_| n <= OWN_SCALES).map(|b| self.pencil_scales(b, &oracle));
+        let own = self.b.map(|b| self.pencil_scales(b, &oracle));
         let scale = |j: usize| match &own {
             Some(own) => own[j].clamp(Self::least_scale(), condition),
             None => oracle.local_scale(p * j).map_or(condition, local),
@@ -190,15 +185,24 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
             // Rounding a stated error up may take another subnormal or two.
             worst([value_error(j), stated(j) - 2.0 * subnormal]) / allowed
         };
+        // The error goes by the groups alone, so of each set only the least δ need be tried.
+        let mut tried = None;
         let looser_ratio = |looser: f64| {
             let large =
                 |j| clusters.iter().any(|c| c.len() > 32 && (c.start..c.end - 1).contains(&j));
             let groups = runs(n, |j| large(j) || gap(j, looser) < 1.0);
-            norm(&coordinates.errors(&in_real_form(&groups))[both(self.wanted.clone())]) / looser
+            let error =
+                || norm(&coordinates.errors(&in_real_form(&groups))[both(self.wanted.clone())]);
+            if tried.replace(groups.clone()).as_ref() == Some(&groups) {
+                0.0
+            } else {
+                error() / looser
+            }
         };
         let looser = (0..60)
+            .rev()
             .map(|k| 1e-2 * 0.3_f64.powi(k))
-            .take_while(|&looser| looser > delta.max(least_owed));
+            .filter(|&looser| looser > delta.max(least_owed));
         let small_ties = report.is_met() && clusters.iter().any(|cluster| cluster.len() <= 32);
         let alone = |j: &usize| !clusters.iter().any(|cluster| cluster.contains(j));
         let known = |j: &usize| report.column_estimates()[*j] < T::one();
@@ -249,6 +253,13 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
                 (0..n).filter(|&j| value_error(j) != 0.0).map(|j| value_error(j) / stated(j)),
             ),
             proof_ratio: proof_ratio.unwrap_or(0.0),
+            defect_ratio: match report.is_met() || report.iterations() == 0 {
+                true => 0.0,
+                false => {
+                    coordinates.defect(both(self.wanted.clone()))
+                        / (32.0 * n as f64 * u * condition)
+                }
+            },
             proof_is_short,
             condition,
             is_forbidden: self.b.is_some()

@@ -203,7 +203,7 @@ pub fn structured(kind: &str, n: usize, digits: f64, rng: &mut SmallRng) -> Vec<
 }
 
 /// Kinds with dozens of eigenvalues that an ordinary solver cannot tell apart.
-pub const CROWDED: [&str; 8] = [
+pub const CROWDED: [&str; 14] = [
     "kernel",
     "Cauchy",
     "low rank and a shift",
@@ -211,6 +211,12 @@ pub const CROWDED: [&str; 8] = [
     "two crowds",
     "ladder",
     "ones and a faint wave",
+    "complete graph",
+    "spike",
+    "low rank, some large units",
+    "ones beside tiny entries",
+    "levels",
+    "free beams",
     "complete bipartite graph",
 ];
 
@@ -250,6 +256,36 @@ pub fn crowded(kind: &str, n: usize, digits: f64, rng: &mut SmallRng) -> Vec<f64
             (true, true) => 1.0,
             (false, false) => -faint * ((i - j) as f64 * noise[0]).cos(),
             _ => faint.sqrt() * shift,
+        }),
+        "complete graph" => symmetric(n, |i, j| f64::from(i == j) * n as f64 - 1.0),
+        "spike" => symmetric(n, |i, j| f64::from(i == j && i < few % 3 + 1) + faint.powf(0.4)),
+        "low rank, some large units" => {
+            let unit = |i: usize| if i <= few % 4 { faint.powf(-0.2).round() } else { 1.0 };
+            let factor = |i: usize, k: usize| (15.0 * noise[k * n + i]).round() * unit(i);
+            symmetric(n, |i, j| (0..few.min(6)).map(|k| factor(i, k) * factor(j, k)).sum())
+        }
+        "ones beside tiny entries" => symmetric(n, |i, j| {
+            if j > few % 3 {
+                1.0
+            } else {
+                f64::from(i == j) * faint.powf(0.8) * 10_f64.powi(i as i32)
+            }
+        }),
+        // Each node has a deflection and a slope, in other units, and each beam can move and turn as a whole.
+        "free beams" => {
+            let element = [[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]];
+            let unit = |i: usize| if i.is_multiple_of(2) { 1.0 } else { faint.powf(0.2) };
+            let is_element = |&k: &usize| (k / 2) % (few + 1) != few;
+            symmetric(n, |i, j| {
+                let firsts =
+                    (0..n - 3).step_by(2).filter(is_element).filter(|&k| k <= j && i < k + 4);
+                f64::from(firsts.map(|k| element[i - k][j - k]).sum::<i32>()) * unit(i) * unit(j)
+            })
+        }
+        // Spins in a field, and the rest of the rows on one more level.
+        "levels" => symmetric(n, |i, j| match i < 1 << n.ilog2() {
+            true => f64::from((i ^ j).is_power_of_two() && (i ^ j) <= few),
+            false => f64::from(i == j) * (few % 3) as f64,
         }),
         _ => {
             symmetric(

@@ -1,107 +1,18 @@
-//! True eigenvectors, by Jacobi's method in fixed point: 156 bits, or more for eigenvalues far under
+//! True eigenvectors, in fixed point: 156 bits, or more for eigenvalues far under
 //! the norm. It shares nothing with the crate.
 
-use std::ops::{Add, Mul, Range, Sub};
+use std::any::Any;
+use std::cell::RefCell;
+use std::ops::Range;
+use std::rc::Rc;
 
-const BITS: u32 = 52;
-const UNIT: f64 = (1_u64 << BITS) as f64;
-
-/// Σ digitᵢ·2^(−52i), with each digit after the first between −2⁵¹ and 2⁵¹.
-#[derive(Clone, Copy, Debug)]
-pub struct Fixed<const D: usize>([i64; D]);
-
-impl<const D: usize> Fixed<D> {
-    const ZERO: Self = Self([0; D]);
-
-    /// `rest` is one more digit, which only carries.
-    #[inline]
-    fn carried(digits: [i128; D], rest: i128) -> Self {
-        let rounded = |digit: i128| digit.wrapping_add(1 << (BITS - 1)) >> BITS;
-        let (mut result, mut carry) = ([0; D], rounded(rest));
-        for i in (0..D).rev() {
-            let digit = digits[i].wrapping_add(carry);
-            carry = if i > 0 { rounded(digit) } else { 0 };
-            result[i] = digit.wrapping_sub(carry << BITS) as i64;
-        }
-        Self(result)
-    }
-
-    /// ab + cd.
-    #[inline]
-    fn two_products(a: Self, b: Self, c: Self, d: Self) -> Self {
-        let (mut digits, mut rest) = ([0_i128; D], 0_i128);
-        for i in 0..D {
-            for j in 0..D.min(D + 1 - i) {
-                let first = i128::from(a.0[i]).wrapping_mul(b.0[j].into());
-                let second = i128::from(c.0[i]).wrapping_mul(d.0[j].into());
-                let digit = digits.get_mut(i + j).unwrap_or(&mut rest);
-                *digit = digit.wrapping_add(first).wrapping_add(second);
-            }
-        }
-        Self::carried(digits, rest)
-    }
-
-    pub fn new(mut x: f64) -> Self {
-        assert!(x.abs() < 1e12, "{x} is no number that the oracle can judge");
-        Self([(); D].map(|()| {
-            let digit = x.round();
-            x = (x - digit) * UNIT;
-            digit as i64
-        }))
-    }
-
-    fn times_two_to(self, exponent: i32) -> Self {
-        let step = exponent.clamp(-32, 32);
-        if step == 0 {
-            self
-        } else {
-            (self * Self::new(2.0_f64.powi(step))).times_two_to(exponent - step)
-        }
-    }
-
-    pub fn to_f64(self) -> f64 {
-        self.0.iter().rfold(0.0, |low, &digit| digit as f64 + low / UNIT)
-    }
-}
-
-impl<const D: usize> Add for Fixed<D> {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self::carried(std::array::from_fn(|i| (self.0[i] + other.0[i]).into()), 0)
-    }
-}
-
-impl<const D: usize> Sub for Fixed<D> {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        self.add(Self(other.0.map(i64::wrapping_neg)))
-    }
-}
-
-impl<const D: usize> Mul for Fixed<D> {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        Self::two_products(self, other, Self::ZERO, Self::ZERO)
-    }
-}
-
-fn dot<const D: usize>(x: &[Fixed<D>], y: &[Fixed<D>]) -> Fixed<D> {
-    x.iter().zip(y).fold(Fixed::ZERO, |sum, (&x, &y)| sum + x * y)
-}
+use super::fixed::{BITS, Fixed, dot, normalising};
+use super::spectral::decompose;
 
 type Square<V> = Vec<Vec<V>>;
 
 fn square<V>(n: usize, entry: impl Fn(usize, usize) -> V) -> Square<V> {
     (0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect()
-}
-
-/// The power of two that takes the largest of some numbers into [1, 2).
-fn normalising(numbers: impl IntoIterator<Item = f64>) -> i32 {
-    let largest = numbers.into_iter().fold(0.0_f64, |most, x| most.max(x.abs()));
-    if largest == 0.0 { 0 } else { -largest.log2().floor() as i32 }
 }
 
 fn in_two_factors(exponent: i32) -> [f64; 2] {
@@ -114,12 +25,7 @@ fn cholesky<const D: usize>(b: &Square<Fixed<D>>) -> Option<(Square<Fixed<D>>, S
     let (mut l, mut inverse) = (square(n, |_, _| Fixed::ZERO), square(n, |_, _| Fixed::ZERO));
     for j in 0..n {
         let pivot = b[j][j] - dot(&l[j], &l[j]);
-        let mut over_root =
-            Fixed::new(Some(pivot.to_f64()).filter(|&pivot| pivot > 1e-22)?.powf(-0.5));
-        for _ in 0..=D.next_power_of_two().ilog2() {
-            over_root =
-                over_root * (Fixed::new(1.5) - Fixed::new(0.5) * (pivot * over_root * over_root));
-        }
+        let over_root = Some(pivot).filter(|pivot| pivot.to_f64() > 1e-22)?.inverse_root();
         for i in j..n {
             l[i][j] = (b[i][j] - dot(&l[i][..j], &l[j][..j])) * over_root;
         }
@@ -149,6 +55,20 @@ pub struct Oracle<const D: usize = 4> {
 
 /// Vectors in the true basis.
 pub struct Coordinates<const D: usize>(Vec<Vec<Fixed<D>>>);
+
+/// The oracle of a matrix `a` or a pencil, by both triangles. Each thread keeps its last, for the next case.
+pub fn oracle_of<const D: usize>(a: &[f64], b: Option<&[f64]>) -> Rc<Oracle<D>> {
+    type Kept = (Vec<f64>, Option<Vec<f64>>, Rc<dyn Any>);
+    thread_local!(static LAST: RefCell<Option<Kept>> = const { RefCell::new(None) });
+    let same = LAST.take().filter(|last| last.0 == a && last.1.as_deref() == b);
+    let oracle = same.and_then(|last| last.2.downcast().ok()).unwrap_or_else(|| {
+        let n = a.len().isqrt();
+        let of_pencil = |b| Oracle::of_pencil(a, b, n).expect("B is not definite");
+        Rc::new(b.map_or_else(|| Oracle::with_digits(a, n), of_pencil))
+    });
+    LAST.set(Some((a.to_vec(), b.map(<[f64]>::to_vec), oracle.clone())));
+    oracle
+}
 
 impl Oracle {
     /// `a` has both triangles.
@@ -220,15 +140,11 @@ impl<const D: usize> Oracle<D> {
         self.mass.as_ref().map(|mass| mass.1)
     }
 
-    fn of_scaled(mut a: Vec<Vec<Fixed<D>>>, scale: [f64; 2], diagonal: Vec<f64>) -> Self {
-        let n = a.len();
-        let mut vectors = square(n, |i, j| Fixed::new(f64::from(i == j)));
-        let converged = (0..200).any(|_| !sweep(&mut a, &mut vectors));
-        assert!(converged, "the oracle did not converge");
-
+    fn of_scaled(a: Vec<Vec<Fixed<D>>>, scale: [f64; 2], diagonal: Vec<f64>) -> Self {
+        let (n, (values, vectors)) = (a.len(), decompose(a, Self::noise()));
         let mut order: Vec<usize> = (0..n).collect();
-        order.sort_by(|&i, &j| (a[i][i] - a[j][j]).to_f64().partial_cmp(&0.0).unwrap());
-        let values = order.iter().map(|&j| a[j][j]).collect();
+        order.sort_by(|&i, &j| (values[i] - values[j]).to_f64().partial_cmp(&0.0).unwrap());
+        let values = order.iter().map(|&j| values[j]).collect();
         let vectors = order.iter().map(|&j| vectors[j].clone()).collect();
         Self { n, scale, diagonal, mass: None, values, vectors, primal: Vec::new() }
     }
@@ -291,6 +207,15 @@ impl<const D: usize> Oracle<D> {
 }
 
 impl<const D: usize> Coordinates<D> {
+    /// ‖X̂ᵀBX̂ − I‖₂ on some `columns`.
+    pub fn defect(&self, columns: Range<usize>) -> f64 {
+        let x: Square<f64> =
+            self.0[columns].iter().map(|c| c.iter().map(|x| x.to_f64()).collect()).collect();
+        norm(&square(x.len(), |i, j| {
+            x[i].iter().zip(&x[j]).map(|(x, y)| x * y).sum::<f64>() - f64::from(i == j)
+        }))
+    }
+
     /// As [`Oracle::errors`].
     pub fn errors(&self, groups: &[Range<usize>]) -> Vec<Vec<f64>> {
         let (n, coordinates) = (self.0.len(), &self.0);
@@ -319,39 +244,6 @@ impl<const D: usize> Coordinates<D> {
     }
 }
 
-/// Returns whether anything was left to rotate.
-fn sweep<const D: usize>(a: &mut [Vec<Fixed<D>>], vectors: &mut [Vec<Fixed<D>>]) -> bool {
-    let (n, mut rotated) = (a.len(), false);
-    for (p, q) in (0..n).flat_map(|p| (p + 1..n).map(move |q| (p, q))) {
-        let (off, half_gap) = (a[p][q].to_f64(), (a[q][q] - a[p][p]).to_f64() / 2.0);
-        if off.abs() < Oracle::<D>::noise() {
-            continue;
-        }
-        rotated = true;
-        // The angle need only be near. What must be exact is that the rotation is orthogonal.
-        let tangent = off / (half_gap + half_gap.hypot(off).copysign(half_gap));
-        let (t, mut c) = (Fixed::new(tangent), Fixed::new(1.0 / tangent.hypot(1.0)));
-        for _ in 0..D.next_power_of_two().ilog2() {
-            c = c * (Fixed::new(1.5) - Fixed::new(0.5) * (c * c + c * t * c * t));
-        }
-        let (s, minus_s) = (c * t, Fixed::ZERO - c * t);
-        let turn = |x: Fixed<D>, y: Fixed<D>| {
-            (Fixed::two_products(c, x, minus_s, y), Fixed::two_products(s, x, c, y))
-        };
-        for rows in [&mut *a, &mut *vectors] {
-            let (front, back) = rows.split_at_mut(q);
-            front[p].iter_mut().zip(&mut back[0]).for_each(|(x, y)| (*x, *y) = turn(*x, *y));
-        }
-        for i in [p, q] {
-            (a[i][p], a[i][q]) = turn(a[i][p], a[i][q]);
-        }
-        for (i, j) in (0..n).flat_map(|i| [(i, p), (i, q)]) {
-            a[i][j] = a[j][i];
-        }
-    }
-    rotated
-}
-
 /// The largest of some errors, or NaN if there is one. `f64::max` would drop it.
 pub fn worst(errors: impl IntoIterator<Item = f64>) -> f64 {
     errors.into_iter().fold(0.0, |most, x| if x > most || x.is_nan() { x } else { most })
@@ -369,12 +261,17 @@ pub fn norm(columns: &[Vec<f64>]) -> f64 {
     let mut x: Vec<f64> =
         columns.iter().zip(1..).map(|(c, j)| length(c) * f64::from(j).sin()).collect();
     let mut norm = worst(columns.iter().map(|column| length(column)));
-    for _ in 0..if columns.len() > 1 { 100 } else { 0 } {
+    let mut seen = 0.0;
+    for step in 0..if columns.len() > 1 { 100 } else { 0 } {
         let (size, mut y) = (length(&x).max(f64::MIN_POSITIVE), vec![0.0; columns[0].len()]);
         for (column, x) in columns.iter().zip(&x) {
             y.iter_mut().zip(column).for_each(|(y, entry)| *y += entry * (x / size));
         }
-        norm = worst([norm, length(&y)]);
+        let before = std::mem::replace(&mut seen, length(&y));
+        norm = worst([norm, seen]);
+        if step >= 12 && seen < before * 1.0001 {
+            break;
+        }
         x = columns.iter().map(|column| column.iter().zip(&y).map(|(a, b)| a * b).sum()).collect();
     }
     norm * largest

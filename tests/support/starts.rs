@@ -13,8 +13,16 @@ use super::oracle::worst;
 use super::pencils::{complex, hermitian};
 use super::problem::Problem;
 
-pub const STARTS: [&str; 7] =
-    ["noisy", "nearby", "stale", "identity", "symmetric", "one entry off", "nearly twice"];
+pub const STARTS: [&str; 8] = [
+    "noisy",
+    "nearby",
+    "stale",
+    "identity",
+    "symmetric",
+    "one entry off",
+    "leaning",
+    "nearly twice",
+];
 
 /// The ordinary solver's vectors. For a pencil that it refuses, they are the identity.
 fn ordinary<T: Scalar, E: Entry<Real = T>>(a: &[Wide], b: Option<&[Wide]>) -> Vec<Wide> {
@@ -73,6 +81,10 @@ pub fn start<T: Scalar, E: Entry<Real = T>>(
             });
         }),
         "one entry off" => x[j * n + i] += size.sqrt() / 8.0 / unit(i),
+        // The errors of many columns share one direction, so that random probes see them all alike.
+        "leaning" => (0..i).filter(|&c| c != j).for_each(|c| {
+            (0..n).for_each(|k| x[c * n + k] = x[c * n + k] + size / n as f64 * x[j * n + k]);
+        }),
         // One eigenvector is there twice, and another hardly at all.
         "nearly twice" if i != j => {
             let rest = (64.0 * u.sqrt()).max(size);

@@ -24,6 +24,8 @@ pub struct Trial {
     pub judgement: Judgement,
     /// Whether a limit on iterations, or a published method, excuses "not met".
     pub excused: bool,
+    /// Whether the automatic method has left vectors that are less orthonormal than a start.
+    pub is_spoiled: bool,
 }
 
 impl Trial {
@@ -31,7 +33,7 @@ impl Trial {
     pub fn is_sound(&self) -> bool {
         let judgement = &self.judgement;
         let honest = !judgement.is_false() && !judgement.is_underestimated();
-        if self.excused { honest } else { judgement.is_sound() }
+        !self.is_spoiled && if self.excused { honest } else { judgement.is_sound() }
     }
 }
 
@@ -44,7 +46,8 @@ pub struct Series {
     pub stiff: bool,
     /// In a stack, the place is drawn too.
     pub way: Way,
-    /// The largest order.
+    /// The least order, if that is not 1, and the largest.
+    pub least: Option<usize>,
     pub largest: usize,
 }
 
@@ -52,6 +55,22 @@ impl Series {
     /// Matrices alone, in one word.
     pub fn up_to(largest: usize) -> Self {
         Self { largest, ..Self::default() }
+    }
+
+    /// Most orders are near the least.
+    pub fn between(least: usize, largest: usize) -> Self {
+        Self { least: Some(least), ..Self::up_to(largest) }
+    }
+
+    /// The seed of the matrix for that of a trial. Above the smallest orders, some trials in a row share one, and so
+    /// its oracle.
+    fn matrix_seed(self, seed: u64) -> u64 {
+        if self.least.is_some() { seed / 8 } else { seed }
+    }
+
+    fn order(self, least: usize, rng: &mut SmallRng) -> usize {
+        let ratio = (self.largest.max(least) + 1) as f64 / least as f64;
+        (least as f64 * ratio.powf(rng.random_range(0.0..1.0_f64).powi(3))) as usize
     }
 
     pub fn in_two_words(self) -> Self {
@@ -68,16 +87,20 @@ impl Series {
 ///
 /// A refusal must be right by the oracle. Then a B is drawn again, or a start is left out.
 pub fn trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Trial {
-    let (rng, u, largest) = (&mut rng(seed), wide(T::UNIT_ROUNDOFF), series.largest);
+    let (rng, u, largest) =
+        (&mut rng(series.matrix_seed(seed)), wide(T::UNIT_ROUNDOFF), series.largest);
     let sizes = [1..6, 2..13, 2..17, 8..33, 33..41, 33..56]
         .map(|sizes| sizes.start..sizes.end.min(largest + 1));
     let sizes: Vec<_> = sizes.into_iter().filter(|sizes| !sizes.is_empty()).collect();
     let sizes = sizes.choose(rng).unwrap().clone();
-    let n = rng.random_range(sizes);
+    let n = match series.least {
+        Some(least) => series.order(least, rng),
+        None => rng.random_range(sizes),
+    };
     let kind = *KINDS
         .iter()
         .chain(&STRUCTURED)
-        .nth(seed as usize % (KINDS.len() + STRUCTURED.len()))
+        .nth(series.matrix_seed(seed) as usize % (KINDS.len() + STRUCTURED.len()))
         .unwrap();
     let make = if KINDS.contains(&kind) { of_kind } else { structured };
     let a = make(kind, n, -u.log10(), rng);
@@ -89,8 +112,9 @@ pub const LEAST_CROWDED: usize = 44;
 
 /// The same for a matrix with a crowd, which takes a way of its own.
 pub fn crowd_trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Trial {
-    let (rng, kind) = (&mut rng(seed), CROWDED[seed as usize % CROWDED.len()]);
-    let n = rng.random_range(LEAST_CROWDED..=series.largest.max(LEAST_CROWDED));
+    let of_matrix = series.matrix_seed(seed);
+    let (rng, kind) = (&mut rng(of_matrix), CROWDED[of_matrix as usize % CROWDED.len()]);
+    let n = series.order(series.least.unwrap_or(0).max(LEAST_CROWDED), rng);
     let a = crowded(kind, n, -wide(T::UNIT_ROUNDOFF).log10(), rng);
     judged::<T, E>((seed, kind), a, series, rng)
 }
@@ -137,10 +161,13 @@ fn judged<T: Scalar, E: Entry<Real = T>>(
             condition.powf(if two_words { 1.0 } else { 0.5 }).powf(f64::from(rng.random_bool(0.9)));
         floor *= 32_f64.powf(rng.random_range(0.0..2.0_f64).min(1.0));
     }
+    if series.least.is_some() {
+        *rng = super::matrices::rng(rng.random::<u64>() ^ seed);
+    }
     // A loose δ ties little.
     let loosest = if two_words {
         16.0 * u
-    } else if crowd {
+    } else if crowd && rng.random_bool(0.7) {
         u.powf(0.4)
     } else {
         0.5
@@ -189,18 +216,19 @@ fn judged<T: Scalar, E: Entry<Real = T>>(
     let judgement = match outcome {
         Ok(solved) => solved.judgement,
         Err(Error::NotDefinite { .. }) if mass_condition(&case) * u > 0.02 => {
-            return judged::<T, E>((seed, kind), drawn, series, rng);
+            return judged::<T, E>((seed, kind), drawn, Series { least: None, ..series }, rng);
         }
         Err(error) => panic!("{description}: {error}"),
     };
     let excused = limit.is_some() || case.method != Method::Auto;
-    let trial = Trial { description, text: None, judgement, excused };
+    let is_spoiled = case.method == Method::Auto && !(judgement.defect_ratio <= 1.0);
+    let trial = Trial { description, text: None, judgement, excused, is_spoiled };
     Trial { text: (!trial.is_sound()).then(|| case.into_text()), ..trial }
 }
 
 /// That of a matrix at unit diagonal, or infinity if it is not definite.
 fn condition(form: &[f64]) -> f64 {
-    let oracle = Oracle::<6>::of_pencil(form, form, form.len().isqrt());
+    let oracle = Oracle::<4>::of_pencil(form, form, form.len().isqrt());
     oracle.and_then(|oracle| oracle.condition()).unwrap_or(f64::INFINITY)
 }
 

@@ -63,11 +63,16 @@ impl Problem {
             }
             Work::Lowest(delta, count, true) => {
                 Ordinary::new().solve_in_f32(a, values, x.as_mut(), scratch).unwrap();
-                Solver::new(delta).columns(0..count).refine(a, Eigenpairs::new(values, x), scratch)
+                Solver::new(delta).columns(0..count).keep_start().refine(
+                    a,
+                    Eigenpairs::new(values, x),
+                    scratch,
+                )
             }
-            Work::Refine(delta, _, threads) => {
-                Solver::new(delta).threads(threads).refine(a, Eigenpairs::new(values, x), scratch)
-            }
+            Work::Refine(delta, _, threads) => Solver::new(delta)
+                .threads(threads)
+                .keep_start()
+                .refine(a, Eigenpairs::new(values, x), scratch),
         };
         assert!(report.unwrap().is_met());
     }

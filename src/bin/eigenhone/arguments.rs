@@ -77,6 +77,9 @@ pub struct Solve {
     /// Keep the signs or phases of the start
     #[arg(long, requires = "start")]
     pub keep_signs: bool,
+    /// Refine the start even where a fresh one would cost less
+    #[arg(long, requires = "start")]
+    pub keep_start: bool,
     /// Find the start in this precision
     #[arg(long, value_name = "PRECISION", conflicts_with_all = ["start", "mass"])]
     pub start_precision: Option<Precision>,

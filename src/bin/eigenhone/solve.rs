@@ -249,5 +249,8 @@ fn solver<'a, T: Real>(arguments: &Solve, delta: f64, sparse: bool) -> Solver<'a
     if arguments.keep_signs {
         solver = solver.keep_signs();
     }
+    if arguments.keep_start || arguments.start_precision == Some(Precision::F32) {
+        solver = solver.keep_start();
+    }
     if arguments.certify { solver.certify() } else { solver }
 }

@@ -3,7 +3,7 @@
 use super::phases::Phases;
 use crate::arith::eft::lanewise::{two_product, two_sum};
 use crate::arith::pair::Pair;
-use crate::base::guarded::{Subslices, both_of_len, slip};
+use crate::base::guarded::{Entries, Subslices, both_of_len, slip};
 use crate::base::scalar::{Ratio, Scalar, Scale, ratio, real};
 use crate::matrix::MatMut;
 use crate::problem::{Column, Columns};
@@ -59,13 +59,23 @@ impl<'a, T: Scalar> Basis<'a, T> {
         [self.high.column_mut(j), self.low.as_mut().map_or(spare, |low| low.column_mut(j))]
     }
 
-    /// Scales column `j` to unit length, and orients it. Its squared length is its 2-norm's unless `known`.
-    /// `scratch` has room for a column.
+    /// Scales column `j` to unit length. Its squared length is its 2-norm's unless `known`. `scratch` has room for
+    /// a column.
     pub fn normalise_column(&mut self, j: usize, known: Option<Pair<T>>, scratch: &mut [T]) {
-        let (kernel, phases, [high, low]) =
-            (self.kernel, self.phases(), self.words_mut(j, scratch));
+        let (kernel, [high, low]) = (self.kernel, self.words_mut(j, scratch));
         normalise(kernel, high, low, known);
-        phases.into_iter().for_each(|phases| phases.orient(high, low));
+    }
+
+    /// Makes the pivot of a complex column `j` real and positive, where its components may be off by an `error`.
+    /// Returns whether that took a change, which rounds it once more. `scratch` has room for a column.
+    pub fn orient(&mut self, j: usize, error: T, scratch: &mut [T]) -> bool {
+        let Some(phases) = self.phases() else { return false };
+        let x = self.high.column(j);
+        let is_turned = |&k: &usize| !(x.at(2 * k) > T::zero() && x.at(2 * k + 1).is_zero());
+        let Some(k) = phases.pivot(x, error).filter(is_turned) else { return false };
+        let [high, low] = self.words_mut(j, scratch);
+        phases.orient(high, low, k);
+        true
     }
 
     /// The parts of x̂ᵢᴴBx̂ⱼ less the identity's entry, in twice the precision. `dual` is Bx̂ⱼ.

@@ -6,8 +6,9 @@ use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::{Scalar, largest_or_nan, max, min, real, sum_of_squares};
 use crate::base::scratch::take;
 
-/// What an estimate is multiplied by when it stands alone. A residual is measured by chance and may
-/// come out short. In a sum over many columns that evens out, so only the largest term needs this.
+/// What an error is multiplied by when it stands alone. Its noise is that of usual roundings, and a column with few
+/// entries that matter may have more. Many such columns raise the Frobenius norm of A, and so the noise of each. So
+/// only the largest term of a sum needs this.
 pub(crate) const ALONE: usize = 2;
 
 /// Entry j of each list is about column j, with the error e and the residual rⱼ = Ax̂ⱼ − λ̂ⱼx̂ⱼ. All
@@ -30,13 +31,15 @@ pub(crate) struct Estimate<'a, T> {
     pub cut: &'a mut [T],
     /// The error of that product along any one eigenvector of no larger a scale.
     pub noise: &'a mut [T],
+    /// The share of that which is as large along one of a smaller scale. The rest goes with the root of the scale.
+    pub flat_noise: &'a mut [T],
     /// ‖D‖₂², for what D rounding has taken off the columns that have had a step. Blocks add in squares.
     pub rounding_squared: T,
 }
 
 impl<'a, T: Scalar> Estimate<'a, T> {
     /// How many lists of length n it takes, besides the two that a report reads.
-    pub const LISTS: usize = 6;
+    pub const LISTS: usize = 7;
 
     /// Cuts its other lists off the front of `lists`, which is all zeros.
     #[inline]
@@ -49,6 +52,7 @@ impl<'a, T: Scalar> Estimate<'a, T> {
             correction: list(),
             cut: list(),
             noise: list(),
+            flat_noise: list(),
             error,
             value_error,
             rounding_squared: T::zero(),
@@ -83,19 +87,20 @@ impl<'a, T: Scalar> Estimate<'a, T> {
     pub fn forget(&mut self, j: usize) {
         let residual = self.residual.at(j);
         self.error.set(j, T::one());
-        self.value_error.set(j, residual * real(ALONE));
+        self.value_error.set(j, residual);
         self.inner_residual.set(j, residual);
         self.energy.set(j, residual);
     }
 
-    /// Gives the columns of a cluster equal shares of its error, so that they are worked on together.
-    pub fn share(&mut self, cluster: Range<usize>) {
-        let errors = self.error.part_mut(cluster.clone());
-        let known = largest_or_nan(errors) < T::one();
-        let mean = (sum_of_squares(errors) / real(cluster.len())).square_root();
-        errors.fill(if known { mean } else { T::one() });
-        let value_errors = self.value_error.part_mut(cluster);
+    /// Gives the columns of each of the `pieces` of a cluster equal shares of its error, so that they are worked
+    /// on together.
+    pub fn share(&mut self, pieces: [Range<usize>; 3]) {
+        let value_errors = self.value_error.part_mut(pieces[0].start..pieces[2].end);
         value_errors.fill(largest_or_nan(value_errors));
+        for piece in pieces {
+            let errors = self.error.part_mut(piece);
+            errors.fill((sum_of_squares(errors) / real(errors.len())).square_root());
+        }
     }
 
     /// The new column `j` has been surveyed, and has this `residual`.

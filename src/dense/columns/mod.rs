@@ -16,6 +16,6 @@ pub(super) use clusters::Clusters;
 pub(super) use errors::{ALONE, Estimate, total_squared};
 pub(super) use links::Links;
 pub(crate) use phases::Phases;
-pub(super) use scales::Scales;
+pub(super) use scales::{Measures, Scales};
 pub(super) use spectrum::Spectrum;
 pub(super) use work::WorkList;

@@ -7,10 +7,10 @@ use crate::arith::eft::lanewise::{two_product, two_sum};
 use crate::arith::pair::Pair;
 use crate::base::entry::{Parts, modulus, multiple, phase};
 use crate::base::guarded::Entries;
-use crate::base::scalar::{Ratio, Scalar, Scale, max};
+use crate::base::scalar::{Scalar, Scale, max};
+use crate::contract::find_pivot;
 use crate::problem::fix_sign;
 use crate::simd::complex::load_turned;
-use crate::simd::vector::rescale;
 use crate::simd::{Kernel, Simd, dispatch};
 
 /// An entry. Nothing here runs without complex ones.
@@ -18,15 +18,6 @@ use crate::simd::{Kernel, Simd, dispatch};
 type Z<T> = crate::base::entry::Complex<T>;
 #[cfg(not(feature = "complex"))]
 type Z<T> = T;
-
-// These come from analysis.
-
-/// Squared moduli within this many u of each other may be equal.
-const EQUAL: Ratio = Ratio(4, 1);
-/// A pivot's may be this many u under the largest, once all are rounded.
-const EQUAL_ONCE_ROUNDED: Ratio = Ratio(24, 1);
-/// Any way to compute a modulus gives less than this many u above ours.
-const MODULUS_ROUNDING: Ratio = Ratio(4, 1);
 
 /// The rule for the phases of columns. Each slice here is the parts of a vector.
 #[derive(Clone, Copy)]
@@ -39,20 +30,6 @@ pub(crate) struct Phases<'a, T> {
 }
 
 impl<T: Scalar> Phases<'_, T> {
-    /// Each entry of `x` in the caller's units.
-    fn weighed<'s>(&'s self, x: &'s [T]) -> impl Iterator<Item = Z<T>> + Clone + 's {
-        let unit = |k: usize| self.units.map_or(T::one(), |units| units.at(k * 2));
-        Z::<T>::entries(x).iter().enumerate().map(move |(k, &entry)| multiple(unit(k), entry))
-    }
-
-    /// The first entry of `x` that `suits`, of those whose squares are within this many u of the largest.
-    fn first_largest(&self, x: &[T], within: Ratio, suits: impl Fn(Z<T>) -> bool) -> Option<usize> {
-        let largest =
-            self.weighed(x).fold(T::zero(), |most, entry| max(most, entry.squared_modulus()));
-        let least = largest * (T::one() - T::UNIT_ROUNDOFF * within.get());
-        self.weighed(x).position(|entry| entry.squared_modulus() >= least && suits(entry))
-    }
-
     /// Leaves the phases of `w` in it, and writes its `moduli`.
     pub fn split(&self, w: &mut [T], moduli: &mut [T]) {
         for (entry, to) in Z::<T>::entries_mut(w).iter_mut().zip(moduli) {
@@ -79,10 +56,17 @@ impl<T: Scalar> Phases<'_, T> {
         }
     }
 
-    /// Likewise makes the *pivot* real and positive, unless phases are to be kept. That is the first of the
-    /// largest components, in the caller's units.
-    pub fn orient(&self, high: &mut [T], low: &mut [T]) {
-        let Some(k) = self.first_largest(high, EQUAL, |_| !self.keep) else { return };
+    /// The *pivot* of `x`: the first of its largest components, in the caller's units, where each may be off by an
+    /// `error`. There is none if phases are to be kept.
+    pub fn pivot(&self, x: &[T], error: T) -> Option<usize> {
+        let (x, unit) =
+            (Z::<T>::entries(x), |k: usize| self.units.map_or(T::one(), |units| units.at(2 * k)));
+        let square = |k: usize| multiple(unit(k), x.at(k)).squared_modulus();
+        find_pivot(if self.keep { 0 } else { x.len() }, square, |k| error * unit(k))
+    }
+
+    /// Makes component `k` real and positive, as [`unturn`](Self::unturn) would.
+    pub fn orient(&self, high: &mut [T], low: &mut [T], k: usize) {
         let entry = [2 * k, 2 * k + 1].map(|i| Pair::from_sum(high.at(i), low.at(i)));
         self.unturn(high, low, entry);
         [high, low].into_iter().for_each(|word| word.set(2 * k + 1, T::zero()));
@@ -91,34 +75,6 @@ impl<T: Scalar> Phases<'_, T> {
     /// [`fix_sign`], for a column of a rotation.
     pub fn fix(&self, x: &mut [T]) {
         fix_sign(Z::<T>::entries_mut(x));
-    }
-
-    /// The pivot of a column that has been oriented, and what it must be to stay the first of the largest
-    /// however its equals were rounded.
-    pub fn pivot(&self, x: &[T]) -> Option<(usize, T)> {
-        let is_positive =
-            |entry: Z<T>| entry.imaginary_part().is_zero() && entry.real_part() > T::zero();
-        let k = self.first_largest(x, EQUAL_ONCE_ROUNDED, is_positive)?;
-        let own = self.weighed(x).nth(k)?.real_part();
-        let needed = |(i, entry): (usize, Z<T>)| {
-            // The modulus of an entry on an axis is exact.
-            let is_exact = entry.real_part().is_zero() || entry.imaginary_part().is_zero();
-            let margin = if is_exact && i >= k { T::zero() } else { MODULUS_ROUNDING.get() };
-            modulus(entry) * (T::one() + T::UNIT_ROUNDOFF * margin)
-        };
-        let near = self
-            .weighed(x)
-            .enumerate()
-            .filter(|(_, entry)| entry.largest_part() + entry.largest_part() > own);
-        Some((2 * k, near.map(needed).fold(own, max) * (x.at(2 * k) / own)))
-    }
-
-    /// Orients any other column, in working precision.
-    pub fn orient_roughly(&self, x: &mut [T]) {
-        let Some(k) = self.first_largest(x, EQUAL, |_| true) else { return };
-        let entries = Z::<T>::entries_mut(x);
-        rescale(entries, phase(entries.at(k)).conjugate());
-        x.set(2 * k + 1, T::zero());
     }
 }
 

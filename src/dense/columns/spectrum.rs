@@ -76,6 +76,13 @@ impl<'a, T: Scalar> Spectrum<'a, T> {
         (1..self.len()).fold(self.norm(), |least, j| min(least, self.gap(j - 1, j)))
     }
 
+    /// How far it reaches below zero, and above.
+    pub fn extent(&self) -> [T; 2] {
+        self.high
+            .iter()
+            .fold([T::zero(); 2], |[below, above], &it| [max(below, -it), max(above, it)])
+    }
+
     /// ‖A‖₂, as far as it is known. The scaled matrix has at least 1, and the zero matrix gets that.
     pub fn norm(&self) -> T {
         max(T::one(), largest_or_nan(self.high))

@@ -54,6 +54,17 @@ impl<'a, T: Scalar> WorkList<'a, T> {
         }
     }
 
+    /// Sorts some `slots` by their columns.
+    pub fn sort_some(&mut self, slots: Range<usize>) {
+        for slot in slots.clone() {
+            let mut place = slot;
+            while place > slots.start && self.column(place - 1) > self.column(place) {
+                self.room.exchange(place - 1, place);
+                place -= 1;
+            }
+        }
+    }
+
     /// Sorts by ascending `keys[column]`.
     #[inline]
     pub fn sort_by(&mut self, keys: &[T]) {

@@ -2,10 +2,8 @@
 
 use core::ops::Range;
 
-use super::measure::ROW_LEN;
 use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::{Scalar, max, min};
-use crate::base::scratch::ScratchLen;
 use crate::contract::{Readiness, Reason, SMALL_CLUSTER};
 use crate::dense::estimate::deflated_value_error;
 use crate::dense::pace::Pace;
@@ -38,33 +36,35 @@ impl Deflation {
         mut judged: Range<usize>,
         scratch: &mut [T],
     ) -> Option<Swept> {
-        let (is_fresh, is_standard) =
-            (core::mem::take(&mut self.is_fresh), solve.operator().b.is_none());
+        let (is_fresh, request) = (core::mem::take(&mut self.is_fresh), solve.request);
         if solve.state.basis.low.is_some() || solve.state.has_mixed_units() {
             return None;
         }
-        let rotated = if is_fresh && is_standard {
-            solve.rotate_long_runs(judged.clone(), scratch)
-        } else {
-            Ok(false)
+        let resolved =
+            if is_fresh { solve.resolve_long_runs(judged.clone(), scratch) } else { Ok(false) };
+        let Ok(resolved) = resolved else {
+            return Some(Swept { chosen: 0, settled: resolved.map(drop) });
         };
-        let Ok(rotated) = rotated else {
-            return Some(Swept { chosen: 0, settled: rotated.map(drop) });
-        };
-        if rotated {
+        if resolved {
+            let goal = &request.goal;
             solve.state.sort();
             // A column just too far from a large cluster to join it is the hardest of all to show.
-            solve.state.update_clusters(solve.request.goal.cluster_gaps(Readiness::Wide));
-            judged = solve.state.closure(judged);
-        } else if is_fresh {
+            solve.state.update_clusters(goal.cluster_gaps(Readiness::Wide));
+            if !pace.thorough {
+                solve.bound_long_clusters(solve.state.closure(request.wanted.clone()), scratch);
+            }
+            solve.state.update_clusters(goal.cluster_gaps(Readiness::Usual));
+            judged = solve.state.judged(goal, request.wanted.clone());
+            let is_met = solve.state.vector_error(goal, judged.clone()) <= goal.largest_estimate();
+            if is_met && solve.state.values_are_met(goal, &judged) && !pace.thorough {
+                return Some(Swept { chosen: 0, settled: Ok(()) });
+            }
+        }
+        if is_fresh && !resolved {
             solve.state.join_short_runs(judged.clone());
         }
-        let swept = if is_standard && !pace.thorough {
-            self.sweep(solve, pace, &judged, scratch)
-        } else {
-            None
-        };
-        swept.or_else(|| rotated.then(|| solve.sweep_all(pace, judged, true, scratch)))
+        let swept = if pace.thorough { None } else { self.sweep(solve, pace, &judged, scratch) };
+        swept.or_else(|| resolved.then(|| solve.sweep_all(pace, judged, true, scratch)))
     }
 
     /// Refines all columns but those of the largest cluster that is `judged`, and completes that once
@@ -79,18 +79,18 @@ impl Deflation {
         let (n, goal, state) = (solve.state.order(), &solve.request.goal, &solve.state);
         let cluster =
             state.clusters.iter().filter(|it| judged.contains(&it.start)).max_by_key(Range::len)?;
-        let needed = ScratchLen::matrix(state.height(), ROW_LEN).and(solve.room.products).least();
-        if cluster.len() <= SMALL_CLUSTER
+        // All other columns must then be refined, wanted or not.
+        if cluster.len() <= SMALL_CLUSTER.max(n - judged.len())
             || state.estimate.is_known(cluster.start)
-            || needed > scratch.len()
         {
             return None;
         }
         self.sweeps = self.sweeps.checked_sub(1)?;
         let value_budget = state.value_budget(goal, cluster.start);
-        if !state.is_measured(&cluster)
-            && !(deflated_value_error(solve.measure(&cluster, scratch), T::zero()) <= value_budget)
-        {
+        if !state.is_measured(&cluster) {
+            solve.measure(&cluster, scratch);
+        }
+        if !(deflated_value_error(solve.state.within(&cluster), T::zero()) <= value_budget) {
             // It needs steps, or another rotation, to show that it is a cluster.
             cluster.for_each(|j| solve.state.estimate.forget(j));
             return None;
@@ -150,7 +150,7 @@ impl Deflation {
             return Ok(0);
         }
         self.projections -= 1;
-        solve.subtract_overlaps(cluster, None, scratch)?;
+        solve.project(cluster, scratch)?;
         solve.measure(cluster, scratch);
         Ok(cluster.len())
     }

@@ -6,6 +6,7 @@
 //! are refined, and in the end it is found as their complement. Each stage is measured, and where one falls
 //! short the usual iterations take over. [`deflate`] is the place to start.
 
+mod apart;
 mod complement;
 mod deflate;
 mod measure;

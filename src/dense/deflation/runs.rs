@@ -11,8 +11,8 @@ use crate::dense::solve::Solve;
 use crate::dense::state::State;
 use crate::dense::step::Block;
 use crate::dense::tuning::{
-    LEAST_REACH, RESOLVING_NOISE, RUN_BLOCK, RUN_CUT, RUN_DEFECT, RUN_ROUNDING, RUN_WIDTH,
-    UNRESOLVED_GAP,
+    LEAST_REACH, MEASURING_NOISE, RESOLVING_NOISE, RUN_BLOCK, RUN_CUT, RUN_DEFECT, RUN_ROUNDING,
+    RUN_WIDTH, UNRESOLVED_GAP,
 };
 use crate::gemm::even_step;
 use crate::matrix::MatMut;
@@ -47,12 +47,13 @@ impl<T: Scalar> State<'_, T> {
 }
 
 impl<T: Scalar> Solve<'_, T> {
-    /// Rotates each long run among some columns, with its neighbours. Returns whether there was any.
+    /// Makes a cluster of each long run among some columns that is one eigenvalue, and rotates the others with
+    /// their neighbours. Returns whether there was any.
     ///
     /// # Errors
     ///
     /// [`Reason::Cancelled`].
-    pub(super) fn rotate_long_runs(
+    pub(super) fn resolve_long_runs(
         &mut self,
         mut columns: Range<usize>,
         scratch: &mut [T],
@@ -60,29 +61,59 @@ impl<T: Scalar> Solve<'_, T> {
         let (room, parts, available, mut any) =
             (self.room, self.operator().parts, scratch.len(), false);
         let fits = |range: &Range<usize>| room.fits_square(range.len(), parts, available);
-        let largest_defect = T::UNIT_ROUNDOFF * real(self.state.order()) * RUN_DEFECT.get();
+        let coarseness = T::UNIT_ROUNDOFF * self.state.scales.mass.condition;
+        let largest_defect = coarseness * real(self.state.order()) * RUN_DEFECT.get();
         while let Some(run) = self.state.next_run(columns.clone()) {
             columns.start = run.end;
-            if run.len() <= SMALL_CLUSTER || !fits(&run) {
+            if run.len() <= SMALL_CLUSTER {
                 continue;
             }
-            if !(any || self.defect(scratch) <= largest_defect) {
+            if !(any || self.rough_defect(scratch) <= largest_defect) {
                 break;
+            }
+            any = true;
+            if self.join_multiple(run.clone(), scratch) || !fits(&run) {
+                continue;
             }
             let (noise, reach) = self.plan_rotation(run.clone());
             let range = Some(self.state.widened(run.clone(), reach)).filter(fits).unwrap_or(run);
-            (columns.start, any) = (range.end, true);
+            columns.start = range.end;
             self.rotate_run(range.clone(), noise, scratch)
                 .inspect_err(|_| self.resurvey(range, true, scratch))?;
         }
         Ok(any)
     }
 
+    /// Gives all columns of a `run` one eigenvalue, if the quotients of three agree. That needs no rotation, and
+    /// is still to be measured.
+    fn join_multiple(&mut self, run: Range<usize>, scratch: &mut [T]) -> bool {
+        let (state, some) = (&mut self.state, [run.start, run.start + run.len() / 2, run.end - 1]);
+        let budget = self
+            .request
+            .goal
+            .clustered_value_budget(state.scales.least(run.clone()), state.scales.norm());
+        let each = budget / real(run.len());
+        state.work.list(0..0);
+        some.into_iter().for_each(|j| state.work.extend(j..j + 1));
+        let demand = Demand::whole(each * MEASURING_NOISE.get() / state.scales.of(run.clone()));
+        let plans = Plans::of_residuals(self.operator(), &self.planner(), &self.state, &demand);
+        let mut block = Block::new(self, 0..some.len(), scratch);
+        self.find_residuals(&mut block, &plans);
+        let spectrum = &mut self.state.spectrum;
+        let agree = some.iter().all(|&j| spectrum.gap(j, some[1]).abs() <= each);
+        if agree {
+            let value = spectrum.get(some[1]);
+            run.clone().for_each(|j| spectrum.set(j, value));
+            self.resurvey(run, false, scratch);
+        }
+        agree
+    }
+
     /// The relative noise that the rotation of a `run` aims at, and how far beyond it should reach.
     fn plan_rotation(&self, run: Range<usize>) -> (T, T) {
         let (goal, state, u, size) =
             (&self.request.goal, &self.state, T::UNIT_ROUNDOFF, real::<T>(run.len()));
-        let (scale, norm) = (state.scales.least(run), state.scales.norm());
+        let (scale, norm) = (state.scales.least(run.clone()), state.scales.norm());
         // What each column may add to the error of a clustered eigenvalue.
         let each = goal.clustered_value_budget(scale, norm) / norm / size.square_root();
         let may_be_one =
@@ -92,7 +123,8 @@ impl<T: Scalar> Solve<'_, T> {
         let Ratio(power, root) = LEAST_REACH;
         let least = T::power_of_two(-T::PRECISION * power as i32 / root as i32);
         let reach = max(least, min(u.square_root(), each / u * RUN_ROUNDING.get()));
-        (if may_be_one { each } else { min(each, resolving) }, reach * norm)
+        let noise = each * norm / state.scales.of(run);
+        (if may_be_one { noise } else { min(noise, resolving) }, reach * norm)
     }
 
     /// Rotates one `range` that is orthonormal already, on residuals within a relative `noise`. Only half of its

@@ -24,6 +24,10 @@ const NOISE_MARGIN: Ratio = Ratio(4, 1);
 pub(crate) struct Limits<T> {
     /// The largest |wᵢ| / gap that a step corrects.
     pub angle: T,
+    /// The longest correction.
+    pub length: T,
+    /// The length of the correction that w leaves out, if it is of a band alone. It is then that of the whole column.
+    pub far: T,
     /// The scale s of the column, or of its cluster. The others are over this.
     pub scale: T,
     /// The largest coupling that two clustered columns may keep, as far as w shows it.
@@ -31,6 +35,8 @@ pub(crate) struct Limits<T> {
     /// The same, with what the step itself may add, if the cluster is to be resolved. It alone is
     /// over √(sᵢsⱼ), for the scales of the two columns.
     pub resolved: T,
+    /// Two clustered columns are turned unasked, if their angle is seen to within this.
+    pub turning: T,
     /// The most that its couplings may move a clustered eigenvalue by.
     pub shift: T,
 }
@@ -38,9 +44,18 @@ pub(crate) struct Limits<T> {
 impl<T: Scalar> Limits<T> {
     /// For a column that is not clustered.
     #[inline]
-    pub fn alone(angle: T, scale: T) -> Self {
+    pub fn alone([angle, length]: [T; 2], scale: T) -> Self {
         let none = T::infinity();
-        Self { angle, scale, coupling: none, resolved: none, shift: none }
+        Self {
+            angle,
+            length,
+            far: T::zero(),
+            scale,
+            coupling: none,
+            resolved: none,
+            turning: T::zero(),
+            shift: none,
+        }
     }
 
     /// The relative noise that `size` clustered columns can bear, if each component has it.
@@ -58,8 +73,8 @@ impl<T: Scalar> State<'_, T> {
     /// Complex components come as their moduli.
     ///
     /// A component beyond the `limits` links its column to this one. Then it returns the range of the
-    /// link, which gets no correction either, and the error is unknown. Otherwise it leaves an error of
-    /// zero, for [the forecast](Self::error_after_step) to replace, or of 1 if the cluster is in doubt.
+    /// link, which gets no correction either, and the error is unknown. Otherwise it leaves as the error
+    /// what is left out, for [the forecast](Self::error_after_step) to add to, or 1 if the cluster is in doubt.
     #[inline(never)]
     pub fn read_components(
         &mut self,
@@ -70,13 +85,13 @@ impl<T: Scalar> State<'_, T> {
         let (cluster, Self { estimate, spectrum, scales, .. }) = (self.clusters.around(j), self);
         let (u, residual, cut) =
             (scales.mass.roundoff, estimate.residual.at(j), estimate.cut.at(j));
-        let (scale, negligible) = (limits.scale, u * u * NEGLIGIBLE.get());
+        let (scale, negligible) = (limits.scale, T::UNIT_ROUNDOFF.powi(2) * NEGLIGIBLE.get());
         let mut link = j..j + 1;
         let mut include = |i: usize| link = link.start.min(i)..link.end.max(i + 1);
 
         // Outside the cluster. Beyond the horizon, w tells more of what was cut off than of the column.
         let horizon = if cut.is_zero() { T::infinity() } else { residual / cut };
-        let (mut squares, mut energy) = (T::zero(), T::zero());
+        let (mut squares, mut energy, mut linked) = (T::zero(), residual * limits.far, T::zero());
         for others in [0..cluster.start, cluster.end..w.len()] {
             let gaps = spectrum.gaps(others.clone(), j);
             for (i, (entry, gap)) in (others.start..).zip(w.part_mut(others).iter_mut().zip(gaps)) {
@@ -91,9 +106,18 @@ impl<T: Scalar> State<'_, T> {
                     energy += if seen { (component * coefficient).abs() } else { T::zero() };
                     *entry = coefficient;
                 } else {
+                    linked += (component / scale).powi(2);
                     include(i);
                 }
             }
+        }
+
+        // Coefficients that are each allowed may still add up to no small step.
+        if squares > limits.length * limits.length {
+            let most = limits.length / real::<T>(w.len()).square_root();
+            (0..w.len())
+                .filter(|i| !cluster.contains(i) && w.at(*i).abs() > most)
+                .for_each(&mut include);
         }
 
         // Inside it, over the scale.
@@ -118,36 +142,47 @@ impl<T: Scalar> State<'_, T> {
             let most_coupling = min(max(limits.coupling, negligible), resolved);
             // Rounding the vectors turns them by up to u, whatever their gap.
             let of_rounding = u * min(its_root, root) / max(its_root, root);
-            if (component <= most_coupling && moves <= most_shift) || angle <= of_rounding {
-                continue;
-            }
-            in_doubt = true;
+            let may_stay =
+                (component <= most_coupling && moves <= most_shift) || angle <= of_rounding;
+            // The earlier column of a pair turns, and the later follows it by Gram and Schmidt. That would hand a small
+            // angle from column to column, so all that can be seen clearly are taken off.
+            let is_clear = noise * max(T::one(), its_root / root) + energy
+                < limits.turning * spectrum.gap(i, j).abs();
+            in_doubt |= !may_stay;
             if angle < u * FINE_ANGLE.get() {
-                squares += coefficient * coefficient;
-                w.set(i, coefficient);
-            } else if !(component <= energy / scale * BORROWED_COUPLING.get()) {
+                if i > j && (is_clear || !may_stay) {
+                    squares += coefficient * coefficient;
+                    w.set(i, coefficient);
+                    estimate.doubt(i..i + 1);
+                }
+            } else if !may_stay && !(component <= energy / scale * BORROWED_COUPLING.get()) {
                 include(i);
             }
         }
 
-        let correction = squares.square_root();
+        let correction =
+            squares.square_root() + if limits.far.is_zero() { T::zero() } else { limits.far + cut };
         estimate.correction.set(j, correction);
-        if link.len() > 1 {
-            w.part_mut(link.clone()).fill(T::zero());
-            estimate.forget(j);
-            return Some(link);
-        }
-        estimate.error.set(j, if in_doubt { T::one() } else { T::zero() });
         // The quotient is off by what it left in the residual, by the noise, and by the residual of the
         // column times the error of what met A.
         let off = if cut.is_zero() { energy } else { residual * correction };
         let own = left + noise * NOISE_MARGIN.get() + off * QUOTIENT_MARGIN.get();
         estimate.value_error.set(j, own + shift * scale * SHIFT_MARGIN.get());
-        estimate.inner_residual.set(j, noise + off + inner_squares.square_root() * scale);
+        estimate.error.set(j, if in_doubt { T::one() } else { limits.far });
+        estimate
+            .inner_residual
+            .set(j, left + noise + off + (inner_squares + linked).square_root() * scale);
         // The cut may have changed the energy within the horizon, and the residual bounds the rest.
         let unseen = residual * cut;
         let cross = (energy * unseen).square_root();
         estimate.energy.set(j, energy + (cross + unseen) * real(2));
-        None
+        if link.len() == 1 {
+            return None;
+        }
+        // What was seen of it still serves the forecasts of the columns outside the link.
+        w.part_mut(link.clone()).fill(T::zero());
+        estimate.doubt(j..j + 1);
+        estimate.value_error.set(j, residual);
+        Some(link)
     }
 }

@@ -3,15 +3,15 @@
 use core::ops::Range;
 
 use crate::base::guarded::{Entries, Subslices};
-use crate::base::scalar::{Ratio, Scalar, min, real};
+use crate::base::scalar::{Ratio, Scalar, min, real, sum_of_squares};
 use crate::dense::state::State;
 
 /// The eigenvalues of Λ̂ + M are within √2·‖M‖_F of Λ̂, rank by rank, if they are real (Kahan, 1975).
 /// The rest is for Z being not quite orthonormal.
 const VALUE_MARGIN: Ratio = Ratio(3, 2);
-/// The other columns move them by the energy of the cluster, to second order. Four of these are for a
-/// measured energy that comes out short, and two for gaps that are off by these very errors.
-const ENERGY_MARGIN: Ratio = Ratio(8, 1);
+/// The other columns move them by the energy of the cluster, to second order, over gaps that are off by these very
+/// errors.
+const ENERGY_MARGIN: Ratio = Ratio(2, 1);
 
 /// Distances may shrink to this share in an iteration. The margin of an energy covers a few such.
 const NEARER: Ratio = Ratio(31, 32);
@@ -54,6 +54,11 @@ impl<T: Scalar> State<'_, T> {
                 self.estimate.set_error(j, T::one());
             }
         }
+    }
+
+    /// The Frobenius norm of Zᴴ(AZ − BZΛ̂) for a measured `cluster`.
+    pub fn within(&self, cluster: &Range<usize>) -> T {
+        sum_of_squares(self.estimate.inner_residual.part(cluster.clone())).square_root()
     }
 
     /// The sum of the energies of a `cluster`.

@@ -3,8 +3,8 @@
 use core::ops::Range;
 
 use crate::base::guarded::{Entries, Subslices, equally_long, slip};
-use crate::base::scalar::{Ratio, Scalar, min, real, sum_of_squares};
-use crate::dense::columns::{ALONE, Estimate};
+use crate::base::scalar::{Ratio, Scalar, min, sum_of_squares};
+use crate::dense::columns::Estimate;
 use crate::dense::state::State;
 use crate::dense::tuning::VECTOR_TERMS;
 use crate::simd::{OneLane, Simd, dispatch};
@@ -75,7 +75,7 @@ impl<T: Scalar> State<'_, T> {
             T::zero()
         };
         let left = (defect + within) * before + second_order + sums.first_order.square_root();
-        let error = left / (T::one() - contraction);
+        let error = left / (T::one() - contraction) + estimate.error.at(j);
         let known = contraction < LARGEST_CONTRACTION.get()
             && !coupling.is_nan()
             && error < T::one()
@@ -102,6 +102,9 @@ impl<T: Scalar> State<'_, T> {
         let own_inner = simd.splat(estimate.inner_residual.at(j));
         let (own_energy, roundoff) =
             (simd.splat(estimate.energy.at(j)), simd.splat(scales.mass.roundoff));
+        let (flat, [share, most]) =
+            (simd.splat(estimate.flat_noise.at(j)), scales.indefiniteness());
+        let u = simd.splat(T::UNIT_ROUNDOFF);
         let mut lanes = Sums::all(simd.zero());
         let ([high, low], (largest_root, roots)) = (spectrum.words(), scales.roots());
         let whole = others.start..others.end - others.len() % S::WIDTH;
@@ -124,9 +127,10 @@ impl<T: Scalar> State<'_, T> {
             // Two bounds on (rᵢᵀe / gap)² for the uncut column: by norms, and by energies, which is
             // the better when rᵢ and e lie along different eigenvectors.
             let root = simd.min(simd.splat(largest_root), of!(roots));
-            let rounding = roundoff * root;
+            let spill = simd.min(root * root * simd.splat(share), simd.splat(most));
+            let rounding = (u * root) * (u * root) + u * (u * spill);
             let (by_norm, energy) =
-                (of!(residuals) * inverse, (of!(energies) + rounding * rounding) * inverse);
+                (of!(residuals) * inverse, (of!(energies) + rounding) * inverse);
             let (squared, inside) = (by_norm * by_norm, of!(inner_residuals) * inverse);
             let inside = inside * inside;
             let by_energy = energy
@@ -136,15 +140,15 @@ impl<T: Scalar> State<'_, T> {
             let by_norms = (by_norm * uncut) * (by_norm * uncut);
             lanes.second_order = lanes.second_order + simd.min(by_norms, by_energy);
             lanes.coupling = lanes.coupling + squared;
-            let sure = squared * simd.splat(real(ALONE * ALONE));
             let both = energy + inside;
             // The gap itself is off by the error of λ̂ⱼ.
-            let own = own_inner * inverse * simd.splat(real(ALONE));
-            lanes.contraction = lanes.contraction + simd.min(sure, both + both) + own * own;
+            let own = (own_inner + own_inner) * inverse;
+            lanes.contraction = lanes.contraction + simd.min(squared, both + both) + own * own;
             // The error of x̂ᵢ, before or after its correction, picks up the part of the residual
             // that no step removes.
             let error = simd.max(simd.max(of!(errors), of!(corrections)), roundoff);
-            let noise = noise * simd.max(simd.splat(T::one()), root * over_root);
+            let ratio = root * over_root;
+            let noise = noise * simd.max(ratio, ratio + flat * (simd.splat(T::one()) - ratio));
             let picked_up = (noise + simd.min(by_norm, error) * own_inner) * inverse;
             lanes.first_order = lanes.first_order + picked_up * picked_up;
             lanes.energy = lanes.energy + energy * inverse;

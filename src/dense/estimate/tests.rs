@@ -8,6 +8,7 @@ use std::vec;
 use std::vec::Vec;
 
 use super::{Limits, spectral_norm};
+use crate::base::probes::Seed;
 use crate::base::scalar::Scalar;
 use crate::base::testing::{assert_near, length};
 use crate::dense::columns::Estimate;
@@ -46,12 +47,12 @@ fn a_cluster_shares_its_errors() {
     let mut estimate = plain(&[0.0; 3]).estimate;
     estimate.error.copy_from_slice(&[0.1, 0.7, 0.2]);
     estimate.value_error.copy_from_slice(&[3.0, 2.0, 9.0]);
-    estimate.share(0..2);
+    estimate.share([0..0, 0..2, 2..2]);
     estimate.error[..2].iter().for_each(|&error| assert_near(error, 0.5));
     assert_eq!(estimate.value_error, [3.0, 3.0, 9.0]);
-    estimate.doubt(2..3);
-    estimate.share(1..3);
-    assert_eq!(estimate.error[1..], [1.0, 1.0]);
+    // Columns that rest keep theirs apart.
+    estimate.share([0..0, 0..2, 2..3]);
+    assert_eq!((estimate.error[2], &*estimate.value_error), (0.2, &[9.0; 3][..]));
 }
 
 #[test]
@@ -62,7 +63,7 @@ fn what_is_known_follows_its_column() {
     estimate.exchange(0, 1);
     let Estimate { error, value_error, residual, inner_residual, energy, .. } = &estimate;
     let lists = [error, value_error, residual, inner_residual, energy];
-    assert_eq!(lists.map(|list| list[1]), [1.0, 0.5, 0.25, 0.25, 0.25]);
+    assert_eq!(lists.map(|list| list[1]), [1.0, 0.25, 0.25, 0.25, 0.25]);
     assert_eq!(lists.map(|list| list[0]), [0.0; 5]);
 }
 
@@ -99,26 +100,53 @@ fn residuals_bound_a_column_only_if_they_show_its_rank() {
         it.bound_by_residuals(defect, 0.0);
         for (j, residual) in residuals.into_iter().enumerate() {
             assert_near(it.estimate.energy[j], residual * it.estimate.error[j]);
-            assert_eq!(it.estimate.value_error[j], 2.0 * residual);
+            assert_eq!(it.estimate.value_error[j], residual);
         }
         [0, 1, 2, 3].map(|j| it.estimate.error[j])
     };
     // The residuals of the others take from the gap: all at once, or one by one.
     for (error, gap) in errors([1e-3; 4], false, 0.49).into_iter().zip([2.0, 2.0, 1.0, 1.0]) {
-        assert_near(error, 1e-3 / (gap - 8e-3));
+        assert_near(error, 1e-3 / (gap - 4e-3));
     }
-    let crowded = errors([0.03, 0.2, 0.0, 0.5], false, 0.0);
-    assert_near(crowded[0], 0.03 / (2.0 - 8.0 * length([0.1, 0.5 / 7.0])));
-    assert_near(crowded[1], 0.2 / (2.0 - 8.0 * length([0.015, 0.1])));
+    let crowded = errors([0.03, 0.2, 0.0, 0.9], false, 0.0);
+    assert_near(crowded[0], 0.03 / (2.0 - 4.0 * length([0.1, 0.9 / 7.0])));
+    assert_near(crowded[1], 0.2 / (2.0 - 4.0 * length([0.015, 0.18])));
     assert_eq!(crowded[2..], [1.0, 1.0]);
-    assert_eq!([0.49, 0.5].map(|it| errors([it, 0.0, 0.0, 0.0], false, 0.0)[0]), [0.245, 1.0]);
+    assert_eq!([0.98, 1.0].map(|it| errors([it, 0.0, 0.0, 0.0], false, 0.0)[0]), [0.49, 1.0]);
     assert_eq!(errors([0.0; 4], true, 0.0), [0.0, 0.0, 1.0, 1.0]);
     assert_eq!([0.5, f64::NAN].map(|defect| errors([0.0; 4], false, defect)), [[1.0; 4]; 2]);
 }
 
 #[test]
+fn the_last_gap_and_the_length_count_too() {
+    let mut it = plain(&[0.0, 9.0, 10.0]);
+    it.estimate.residual[1] = 1e-9;
+    it.bound_by_residuals(0.0, 2e-9);
+    assert!((it.estimate.error[1] / 3e-9 - 1.0).abs() < 1e-8);
+}
+
+#[test]
+fn residuals_bound_a_cluster_likewise() {
+    let bound = |residuals: [f64; 4], defect: f64| {
+        let (it, mut lengths) = (plain(&[-4.0, 0.0, 0.0, 2.0]), [0.0, 0.03]);
+        it.estimate.residual.copy_from_slice(&residuals);
+        it.bound_cluster(&(1..3), defect, &mut lengths).map(|clear| (clear, lengths))
+    };
+    let (clear, errors) = bound([0.6, 0.1, 0.0, 0.4], 0.18).unwrap();
+    assert_near(clear, 1.0);
+    assert_near(errors[0], length([0.1, 0.01 / 1.9]));
+    assert_near(errors[1], 0.03 / 1.9);
+    assert!(bound([0.0, 0.6, 0.79, 0.0], 0.49).is_some());
+    for (residuals, defect) in
+        [([0.0, 0.6, 0.81, 0.0], 0.0), ([0.0; 4], 0.5), ([0.0, 0.0, 0.0, 1.1], 0.0)]
+    {
+        assert_eq!(bound(residuals, defect), None);
+    }
+}
+
+#[test]
 fn an_unknown_column_leaves_its_eigenvalue_to_all_residuals() {
-    for (defect, expected) in [(0.49, 1.5), (0.5, 7.5)] {
+    for (defect, expected) in [(0.49, 0.75), (0.5, 7.5)] {
         let mut it = plain(&[-1.5, 0.0, 1.0]);
         it.estimate.residual.copy_from_slice(&[0.0, 0.3, 0.4]);
         it.estimate.doubt(0..1);
@@ -136,12 +164,12 @@ fn components_give_the_correction_and_the_error_of_the_eigenvalue() {
         let (mut it, mut w) = (plain(&[0.0, 2.0, 6.0]), [0.02, -1e-5, 0.02]);
         (it.estimate.cut[1], it.estimate.noise[1]) = (cut, 1e-4);
         it.estimate.residual[1] = 0.5;
-        assert_eq!(it.read_components(1, &mut w, &Limits::alone(0.02, 1.0)), None);
+        assert_eq!(it.read_components(1, &mut w, &Limits::alone([0.02, 1.0], 1.0)), None);
         assert_eq!((w, it.estimate.error[1]), ([0.01, 0.0, -0.005], 0.0));
         assert_near(it.estimate.correction[1], correction);
         let (off, unseen) = (if cut == 0.0 { energy } else { 0.5 * correction }, 0.5 * cut);
         assert_near(it.estimate.value_error[1], 1e-5 + 4e-4 + 4.0 * off);
-        assert_near(it.estimate.inner_residual[1], 1e-4 + off);
+        assert_near(it.estimate.inner_residual[1], 1e-5 + 1e-4 + off);
         assert_near(it.estimate.energy[1], energy + 2.0 * ((energy * unseen).sqrt() + unseen));
     }
 }
@@ -151,7 +179,7 @@ fn a_component_too_large_for_its_gap_links_the_columns() {
     let outcome = |gap: f64, angles: [f64; 2]| {
         let mut it = plain(&[0.0, 1.0, 2.0, 3.0, 4.0].map(|it| it * gap));
         let mut w = [angles[0] * 2.0, 1e-3, 0.0, angles[1], 2e-3].map(|it| it * gap);
-        let link = it.read_components(2, &mut w, &Limits::alone(0.03125, 4.0));
+        let link = it.read_components(2, &mut w, &Limits::alone([0.03125, 1.0], 4.0));
         assert_eq!(it.estimate.is_known(2), link.is_none());
         assert!(link.clone().into_iter().flatten().all(|i| w[i] == 0.0) && w[4] != 0.0);
         link
@@ -165,6 +193,43 @@ fn a_component_too_large_for_its_gap_links_the_columns() {
     assert_eq!(outcome(256.0 * U * U, [0.0, 0.125]), Some(2..4));
 }
 
+#[test]
+fn so_do_many_that_are_each_allowed() {
+    for (length, link) in [(0.04, None), (0.03, Some(1..5))] {
+        let (mut it, mut w) =
+            (plain(&[0.0, 1.0, 2.0, 3.0, 4.0]), [0.002, 0.019, 0.0, 0.019, 0.038]);
+        assert_eq!(it.read_components(2, &mut w, &Limits::alone([0.02, length], 1.0)), link);
+    }
+}
+
+#[test]
+fn what_is_seen_of_a_linked_column_still_serves() {
+    let (mut it, mut w) = (plain(&[0.0, 1.0, 3.0]), [0.25, 0.0, 0.02]);
+    it.estimate.residual[1] = 0.5;
+    assert_eq!(it.read_components(1, &mut w, &Limits::alone([0.02, 1.0], 4.0)), Some(0..2));
+    assert_eq!((it.estimate.error[1], it.estimate.value_error[1]), (1.0, 0.5));
+    assert_near(it.estimate.inner_residual[1], 0.25 + 2e-4);
+    assert_near(it.estimate.energy[1], 2e-4);
+}
+
+#[test]
+fn what_a_band_leaves_out_counts_in_full() {
+    let mut it = plain(&[0.0, 2.0, 6.0]);
+    it.estimate.residual[1] = 0.5;
+    assert_eq!([0..2, 1..3, 1..2].map(|band| it.beyond(&band, 1)), [0.125, 0.25, 0.25]);
+    for cut in [0.0, 1e-30] {
+        it.estimate.cut[1] = cut;
+        it.read_components(
+            1,
+            &mut [2e-3, 0.0, 0.0],
+            &Limits { far: 0.01, ..Limits::alone([0.02, 1.0], 1.0) },
+        );
+        assert_near(it.estimate.correction[1], 0.011);
+        assert_near(it.estimate.energy[1], 5e-3 + 2e-6);
+        assert!((0.01..0.0101).contains(&it.error_after_step(1, 0.0)));
+    }
+}
+
 #[derive(Debug, PartialEq)]
 enum Coupling {
     Kept,
@@ -173,30 +238,30 @@ enum Coupling {
     Linked,
 }
 
-/// What becomes of a relative `coupling` of columns 1 and 0 in a cluster of three, at a relative `gap`.
+/// What becomes of a relative `coupling` of columns 1 and 2 in a cluster of three, at a relative `gap`.
 /// Column 1 has a relative `energy` outside it. The scale is 16, and `roots` are the two columns'.
 fn coupling(
     [coupling, gap, energy]: [f64; 3],
     roots: [f64; 2],
     [most, resolved, shift]: [f64; 3],
 ) -> Coupling {
-    let mut it = unit_vectors(&[0.0, 16.0 * gap, 32.0, 1e9], &[roots[0], roots[1], 4.0, 4.0]);
-    let mut w = [16.0 * coupling, 0.0, 0.0, (16.0 * energy * (1e9 - 16.0 * gap)).sqrt()];
-    let limits = Limits { angle: 0.02, scale: 16.0, coupling: most, resolved, shift };
+    let mut it = unit_vectors(&[-32.0, 0.0, 16.0 * gap, 1e9], &[4.0, roots[1], roots[0], 4.0]);
+    let mut w = [0.0, 0.0, 16.0 * coupling, (16.0 * energy * 1e9).sqrt()];
+    let limits = Limits { coupling: most, resolved, shift, ..Limits::alone([0.02, 1.0], 16.0) };
     join(&mut it, 0..3);
     if let Some(link) = it.read_components(1, &mut w, &limits) {
-        assert_eq!(link, 0..2);
+        assert_eq!(link, 1..3);
         return Coupling::Linked;
     }
     let (angle, estimate) = (coupling / gap, &it.estimate);
     assert_near(estimate.value_error[1], 16.0 * (1.5 * coupling * angle.min(1.0) + 4.0 * energy));
     assert_near(estimate.inner_residual[1], 16.0 * (coupling + energy));
     assert_near(estimate.correction[1], length(w));
-    match (estimate.is_known(1), w[0]) {
+    match (estimate.is_known(1), w[2]) {
         (true, 0.0) => Coupling::Kept,
         (false, 0.0) => Coupling::Doubted,
         (known, coefficient) => {
-            assert!(!known && coefficient == angle);
+            assert!(!known && coefficient == -angle && !estimate.is_known(2));
             Coupling::Stepped
         }
     }
@@ -242,7 +307,7 @@ fn a_cluster_is_not_resolved_through_noise() {
         it.read_components(
             0,
             &mut [0.0; 2],
-            &Limits { resolved: 1e-6, ..Limits::alone(0.02, 9.0) },
+            &Limits { resolved: 1e-6, ..Limits::alone([0.02, 1.0], 9.0) },
         );
         assert_eq!(it.estimate.is_known(0), known);
     }
@@ -251,7 +316,7 @@ fn a_cluster_is_not_resolved_through_noise() {
 #[test]
 fn a_cluster_bears_the_noise_that_its_tightest_limit_does() {
     let bearable = |[coupling, resolved, shift]: [f64; 3]| {
-        Limits { coupling, resolved, shift, ..Limits::alone(0.0, 1.0) }.bearable_noise(4)
+        Limits { coupling, resolved, shift, ..Limits::alone([0.0, 1.0], 1.0) }.bearable_noise(4)
     };
     assert_eq!(
         [[6.0, 9.0, 99.0], [6.0, 2.0, 99.0], [6.0, 9.0, 6.0]].map(bearable),
@@ -285,9 +350,16 @@ fn each_source_of_error_reaches_the_forecast() {
     close(forecast(0.2, |_| ()), 0.2 * 1e-3 / 0.8);
     // Noise goes into the step, over the gap.
     close(forecast(0.0, |it| it.noise[0] = 1e-8), 0.5e-8);
-    // A neighbour's residual leaves its length over the gap of the correction. It slows the contraction by twice that.
+    // A neighbour's residual leaves its length over the gap of the correction. It slows the contraction by as much.
     let by_norm = |it: &mut Estimate<'_, f64>| (it.residual[1], it.energy[1]) = (0.02, 9.0);
-    close(forecast(0.0, by_norm), 0.01 * 1e-3 / 0.98);
+    close(forecast(0.0, by_norm), 0.01 * 1e-3 / 0.99);
+    // Noise, and what the neighbour picks up of the residual that stays, add to that.
+    let both = forecast(0.0, |it| {
+        by_norm(it);
+        (it.correction[0], it.cut[0], it.noise[0], it.inner_residual[0], it.error[1]) =
+            (1e-3, 0.0, 2e-5, 2e-3, 0.5);
+    });
+    close(both, (1e-5 + (2e-5 + 0.01 * 2e-3) / 2.0) / (1.0 - 0.01_f64.hypot(2e-3)));
     // If that residual lies along far eigenvectors, its small energy shows that it does less harm.
     let by_energy = |it: &mut Estimate<'_, f64>| (it.residual[1], it.energy[1]) = (0.2, 16e-8);
     close(forecast(0.0, by_energy), 3e-4 * 1e-3 / (1.0 - 4e-4));
@@ -372,7 +444,9 @@ fn there_is_no_forecast_for_a_step_in_doubt() {
 
 #[test]
 fn the_spectral_norm_has_its_margin() {
-    let norm = |m: [f64; 6]| spectral_norm(Kernel::SCALAR, MatRef::packed(&m, 3, 2), &mut [0.0; 8]);
+    let norm = |m: [f64; 6]| {
+        spectral_norm(Kernel::SCALAR, MatRef::packed(&m, 3, 2), Seed::default(), &mut [0.0; 8])
+    };
     assert_near(norm([3.0, 0.0, 4.0, 0.0, 2.0, 0.0]), 6.25);
     assert_eq!(norm([0.0; 6]), 0.0);
 }
@@ -396,7 +470,7 @@ fn a_complement_has_its_own_error_and_that_of_the_others() {
     assert_eq!([it.estimate.inner_residual[2], it.estimate.cut[2]], [4e-7, 0.0]);
     it.note_complement(&(1..3), 1e-5, 3e-5, 1e-6);
     assert_near(length(it.estimate.error[1..3].to_vec()), 4e-5);
-    assert_near(it.estimate.value_error[1], 1.5e-6 + 8.0 * 3e-8);
+    assert_near(it.estimate.value_error[1], 1.5e-6 + 2.0 * 3e-8);
     assert_near(it.estimate.value_error[2], it.estimate.value_error[1]);
     it.note_complement(&(1..3), 0.6, 0.5, 1e-6);
     assert!(!it.estimate.is_known(1));

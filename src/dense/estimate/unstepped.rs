@@ -3,24 +3,23 @@
 
 use core::ops::Range;
 
-use crate::base::guarded::Entries;
+use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::{Ratio, Scalar, min, sum_of_squares};
-use crate::dense::columns::ALONE;
 use crate::dense::state::State;
 
 /// With ‖I − X̂X̂ᵀ‖ under this, no singular value of X̂ is under √½.
 const LARGEST_DEFECT: Ratio = Ratio(1, 2);
 /// The residuals over their distances to a point must then be under √½ in all. This much is for the
-/// column itself, and as much for the others, each with the margin of [`ALONE`].
-const SHARE: Ratio = Ratio(1, 2 * ALONE);
+/// column itself, and as much for the others.
+const SHARE: Ratio = Ratio(1, 2);
 /// Under this, a bound on the nearness that is the same for all columns is sharp enough.
-const SLIGHT_NEARNESS: Ratio = Ratio(1, 256);
-/// Each eigenvalue is within ‖R‖/√½ of the estimate of its rank. This has the margin of [`ALONE`].
-const VALUE_REACH: Ratio = Ratio(3 * ALONE, 2);
+const SLIGHT_NEARNESS: Ratio = Ratio(1, 128);
+/// Each eigenvalue is within ‖R‖/√½ of the estimate of its rank.
+const VALUE_REACH: Ratio = Ratio(3, 2);
 /// Columns beside the wanted ones are judged too, until the residuals of the rest are under this share of
 /// their gaps. Those may be unknown, and nothing else shows that they do not belong among the wanted. It is far
 /// under [`SHARE`], as the wanted eigenvalues still move while they are refined.
-const CLEAR_OF_THE_REST: Ratio = Ratio(1, 256);
+const CLEAR_OF_THE_REST: Ratio = Ratio(1, 128);
 
 impl<T: Scalar> State<'_, T> {
     /// √Σ(‖rᵢ‖/gap)², over some `others` and their gaps to column `j`. While it is small, no true
@@ -57,6 +56,28 @@ impl<T: Scalar> State<'_, T> {
                 self.estimate.energy.set(j, residual * (residual / clear));
             }
         }
+    }
+
+    /// The same for the columns of a `cluster`, whose rows of ZᴴBZ − I have these `lengths`. It replaces those by the
+    /// errors, and returns a lower bound on the gap to the true eigenvalues outside, if there is one.
+    pub fn bound_cluster(&self, cluster: &Range<usize>, defect: T, lengths: &mut [T]) -> Option<T> {
+        let below = self.nearness(cluster.start, 0..cluster.start);
+        let above = self.nearness(cluster.end - 1, cluster.end..self.order());
+        let nearness = (below * below + above * above).square_root();
+        let clear = self.nearest_gap(cluster.clone()) * (T::one() - nearness / SHARE.get());
+        let residuals = self.estimate.residual.part(cluster.clone());
+        let all = sum_of_squares(residuals).square_root() / clear;
+        if !(defect < LARGEST_DEFECT.get() && clear > T::zero() && all < SHARE.get()) {
+            return None;
+        }
+        // What is in the true subspace has the Gram matrix G = ZᴴBZ − EᴴE, and is √G − I from an orthonormal basis.
+        let divisor = T::one() + (T::one() - defect - all * all).square_root();
+        for (length, &residual) in lengths.iter_mut().zip(residuals) {
+            let (outside, inside) =
+                (residual / clear, (*length + all * residual / clear) / divisor);
+            *length = (outside * outside + inside * inside).square_root();
+        }
+        Some(clear)
     }
 
     /// Bounds the error of each eigenvalue whose column is unknown, given that none reaches `most`.

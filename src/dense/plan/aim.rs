@@ -2,12 +2,12 @@
 
 use core::ops::Range;
 
-use crate::base::scalar::{Ratio, Scalar};
+use crate::base::scalar::{Ratio, Scalar, real};
 use crate::contract::{Goal, Readiness};
 use crate::dense::estimate::Limits;
 use crate::dense::pace::Pace;
 use crate::dense::state::State;
-use crate::dense::tuning::{LINK_ANGLE, THOROUGH_STRICTNESS};
+use crate::dense::tuning::{LINK_ANGLE, LONGEST_STEP, THOROUGH_STRICTNESS};
 
 /// The share of a clustered eigenvalue's budget that its couplings may take. The rest is for their margin
 /// and for the noise. From analysis.
@@ -33,16 +33,18 @@ impl<'a, T: Scalar> Aim<'a, T> {
     /// The limits for one column, or for the columns of a `cluster`.
     pub fn limits(&self, state: &State<'_, T>, cluster: Range<usize>) -> Limits<T> {
         let scale = state.scales.of(cluster.clone());
-        let mut limits = Limits::alone(LINK_ANGLE.get(), scale);
+        let mut limits = Limits::alone([LINK_ANGLE.get(), LONGEST_STEP.get()], scale);
         let (goal, size) = (self.goal, cluster.end.saturating_sub(cluster.start));
         if size > 1 {
             let strictness = if self.thorough { THOROUGH_STRICTNESS.get() } else { T::one() };
             let width = state.spectrum.width(cluster.clone());
-            let widths = [scale, state.scales.least(cluster)].map(|scale| width / scale);
+            let widths = [scale, state.scales.least(cluster.clone())].map(|scale| width / scale);
             limits.coupling = goal.cluster_coupling(size) / strictness;
             limits.resolved = goal.resolved_coupling(size, widths, self.readiness);
-            limits.shift = goal.clustered_value_budget(scale, state.scales.norm()) / scale
-                * COUPLED_VALUE.get();
+            if limits.resolved.is_finite() {
+                limits.turning = goal.least_rounding() / real(size);
+            }
+            limits.shift = state.value_budget(goal, cluster.start) / scale * COUPLED_VALUE.get();
         }
         limits
     }

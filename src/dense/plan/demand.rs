@@ -9,6 +9,48 @@ use crate::dense::tuning::{
     NEAR, NOT_THE_LAST, SETTING_UP, VALUE_SHARE,
 };
 
+/// What a step on a column is likely to come to. Gaps and residuals are relative, so that no square overflows.
+#[derive(Clone, Copy)]
+pub(crate) struct Prospect<T> {
+    /// The error that a unit of noise leaves.
+    sensitivity: T,
+    residual: T,
+    /// A bound on what it leaves of the error before.
+    contraction: T,
+    /// The error after it, but for the noise.
+    likely_next: T,
+}
+
+impl<T: Scalar> Prospect<T> {
+    pub fn of(state: &State<'_, T>, j: usize, defect: T) -> Self {
+        let (n, cluster, residuals) =
+            (state.order(), state.clusters.around(j), &state.estimate.residual);
+        let (scales, root) = (&state.scales, state.scales.root(j));
+        let (mut sensitivity, mut coupling) = (T::zero(), T::zero());
+        let near = (cluster.start.saturating_sub(NEAR)..cluster.start)
+            .chain(cluster.end..n.min(cluster.end + NEAR));
+        near.for_each(|i| {
+            let inverse = state.spectrum.gap(i, j).recip();
+            sensitivity += (root * max(root, scales.root(i)) * inverse).powi(2);
+            coupling += (residuals.at(i) * inverse).powi(2);
+        });
+        let (sensitivity, residual) = (sensitivity.square_root(), residuals.at(j) / (root * root));
+        let contraction = defect + coupling.square_root();
+
+        // A residual mostly spreads over all eigenvectors, and only the nearest ones matter.
+        let spread = real::<T>(n).square_root();
+        let evenly = residual * sensitivity / spread * LIKELY_ERROR.get();
+        let likely_next = min(contraction, T::one()) * min(state.estimate.error.at(j), evenly)
+            / max(T::one(), spread / LIKELY_CONTRACTION.get());
+        Self { sensitivity, residual, contraction, likely_next }
+    }
+
+    /// Whether the step may well get to a `target`.
+    pub fn is_last(&self, target: T) -> bool {
+        !(self.likely_next > target * NOT_THE_LAST.get())
+    }
+}
+
 /// What each source of error is multiplied by: a plan will do if they then add up to 1 at most.
 #[derive(Clone, Copy)]
 pub(crate) struct Demand<T> {
@@ -57,30 +99,14 @@ impl<T: Scalar> Demand<T> {
 
     /// What column j needs to get to its target, or to make the most of a step that cannot.
     pub fn of(state: &State<'_, T>, j: usize, aim: &Aim<'_, T>, defect: T) -> Self {
-        let (n, cluster, residuals) =
-            (state.order(), state.clusters.around(j), &state.estimate.residual);
-        let (target, scales, root) = (aim.target, &state.scales, state.scales.root(j));
-        // Gaps, residuals and noise are relative, so that no square overflows.
-        let (mut sensitivity, mut coupling) = (T::zero(), T::zero());
-        let near = (cluster.start.saturating_sub(NEAR)..cluster.start)
-            .chain(cluster.end..n.min(cluster.end + NEAR));
-        near.for_each(|i| {
-            let inverse = state.spectrum.gap(i, j).recip();
-            sensitivity += (root * max(root, scales.root(i)) * inverse).powi(2);
-            coupling += (residuals.at(i) * inverse).powi(2);
-        });
-        let (sensitivity, residual) = (sensitivity.square_root(), residuals.at(j) / (root * root));
-        let contraction = defect + coupling.square_root();
-
-        // A residual mostly spreads over all eigenvectors, and only the nearest ones matter.
-        let spread = real::<T>(n).square_root();
-        let evenly = residual * sensitivity / spread * LIKELY_ERROR.get();
-        let likely_next = min(contraction, T::one()) * min(state.estimate.error.at(j), evenly)
-            / max(T::one(), spread / LIKELY_CONTRACTION.get());
+        let (cluster, target, scales, root) =
+            (state.clusters.around(j), aim.target, &state.scales, state.scales.root(j));
+        let prospect @ Prospect { sensitivity, residual, contraction, likely_next } =
+            Prospect::of(state, j, defect);
         // If this step cannot be the last, it need only set up the next. With mixed units,
         // residuals say too little to tell.
         let may_set_up = !(aim.thorough || aim.last || scales.are_local());
-        let (error, of_value) = if may_set_up && likely_next > target * NOT_THE_LAST.get() {
+        let (error, of_value) = if may_set_up && !prospect.is_last(target) {
             let error = max(likely_next * SETTING_UP.get(), target / contraction);
             let error = max(target, min(error, LOOSEST_AIM.get()));
             (error, error.recip())
@@ -101,7 +127,7 @@ impl<T: Scalar> Demand<T> {
         // What is cut off comes back but for the contraction, and through the rounding of a larger
         // residual. It must not raise the column's residual much either: its neighbours pay for
         // that. And the quotient is off by it, times the residual.
-        let lost = contraction + scales.mass.roundoff * sensitivity;
+        let lost = contraction + T::UNIT_ROUNDOFF * sensitivity;
         let truncation = max(lost / error, defect / residual * CUT_RESIDUAL.get());
         Self { truncation: max(truncation, residual * of_value), noise }
     }

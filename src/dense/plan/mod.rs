@@ -6,6 +6,6 @@ mod planner;
 mod plans;
 
 pub(super) use aim::Aim;
-pub(super) use demand::Demand;
+pub(super) use demand::{Demand, Prospect};
 pub(super) use planner::{Plan, Planner};
 pub(super) use plans::Plans;

@@ -32,6 +32,8 @@ pub(crate) struct Plan<T> {
     /// The error of the product along any one eigenvector, before it is rounded to one word. For A it is over
     /// √(sᵢsⱼ), with the scales of the two.
     pub noise: T,
+    /// The part of that which is the rounding of the words, and no smaller along an eigenvector of a smaller scale.
+    pub floor: T,
 }
 
 impl<T> Plan<T> {
@@ -84,19 +86,14 @@ impl<T: Scalar> Planner<T> {
         }
     }
 
-    /// For the A of a standard problem. Where the scales differ little, that is quieter than its `balance`.
-    pub fn of_standard(
-        a: &Term<'_, T>,
-        balance: Option<&Balance<'_, T>>,
-        state: &State<'_, T>,
-    ) -> Self {
-        let norm = state.scales.norm();
+    /// For A. Where the scales differ little, that is quieter than its `balance`.
+    pub fn of_a(a: &Term<'_, T>, balance: Option<&Balance<'_, T>>, state: &State<'_, T>) -> Self {
+        let norm = state.scales.plain();
         let least = balance.map_or(norm, |balance| min(balance.least_scale, norm));
-        let plain = Self {
-            word_size: norm / least,
-            ..Self::new(&a.factor, a.squares.square_root() / least, state)
-        };
-        // ‖Dx̂‖² is at most s·2/‖A‖₂, as no entry of A reaches 2.
+        let mut plain = Self::new(&a.factor, a.squares.square_root() / least, state);
+        plain.word_size = if state.scales.has_mass() { plain.frobenius_norm } else { norm / least };
+        plain.may_go_under |= state.scales.has_mass();
+        // ‖Dx̂‖² is at most 2s over that norm, as no entry of A reaches 2.
         match balance.map(|balance| balance.h.squares.square_root() * real(2) / norm) {
             Some(frobenius_norm)
                 if !(plain.frobenius_norm < frobenius_norm && norm * MIXED_UNITS.get() < least) =>
@@ -206,6 +203,7 @@ impl<T: Scalar> Planner<T> {
             slicing: Slicing { scheme: best, words: 2 + usize::from(three_words) },
             balanced,
             noise: noise(&best),
+            floor: if three_words { floor(&best) } else { noise(&best) },
         }
     }
 }

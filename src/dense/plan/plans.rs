@@ -67,7 +67,7 @@ impl<T: Scalar> Plans<T> {
         let each = |slot: usize| {
             let j = state.work.column(slot);
             let of_residual =
-                allowed(slot) * state.scales.norm() / state.spectrum.get(j).high().abs();
+                allowed(slot) * state.scales.of(j..j + 1) / state.spectrum.get(j).high().abs();
             let size = real::<T>(state.clusters.around(j).len());
             min(of_length / size.square_root(), of_residual * MASS_NOISE.get())
         };

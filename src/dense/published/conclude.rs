@@ -115,8 +115,8 @@ impl<T: Scalar> Algorithm<'_, '_, T> {
         let Self { solve, e, scratch, .. } = self;
         solve.operator().count(NORM_STEPS as u64 * n as u64 * n as u64);
         let state = &mut solve.state;
-        let estimate =
-            state.vector_error(goal, 0..n) + spectral_norm(state.basis.kernel, e.as_ref(), scratch);
+        let estimate = state.vector_error(goal, 0..n)
+            + spectral_norm(state.basis.kernel, e.as_ref(), solve.probes.seed, scratch);
         solve.summary.estimate = if estimate < T::one() { estimate } else { no_estimate() };
         for j in 0..n {
             state.estimate.set_error(

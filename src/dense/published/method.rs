@@ -46,7 +46,12 @@ impl<T: Scalar> Algorithm<'_, '_, T> {
             // For the tail alone: the check at the end sees any rounding in the other products.
             let noise =
                 T::UNIT_ROUNDOFF * scheme.tail() * (state.scales.norm() / state.scales.least(0..n));
-            self.measure(Plan { slicing: Slicing { scheme, words: 2 }, balanced: false, noise })?;
+            self.measure(Plan {
+                slicing: Slicing { scheme, words: 2 },
+                balanced: false,
+                noise,
+                floor: noise,
+            })?;
 
             let correction = largest_or_nan(self.solve.state.estimate.correction);
             let applied = self.apply(correction, previous);
@@ -71,7 +76,9 @@ impl<T: Scalar> Algorithm<'_, '_, T> {
             (solve.operator(), solve.state.order(), solve.state.basis.kernel);
         solve.costliest = Some(plan);
         solve.state.work.list(0..n);
-        (0..n).for_each(|j| solve.state.scales.measure(j, solve.state.basis.high.column(j)));
+        (0..n).for_each(|j| {
+            solve.state.scales.measure(j, solve.state.basis.high.column(j), T::zero())
+        });
         for columns in steps(0..n, solve.room.block_width(scratch.len())) {
             solve.announce(columns.start, n)?;
             let mut block = Block::new(solve, columns.clone(), scratch);
@@ -88,7 +95,10 @@ impl<T: Scalar> Algorithm<'_, '_, T> {
         let (defect, state) = (solve.defect(scratch), &mut solve.state);
         state.links.clear(0..n);
         for j in 0..n {
-            let limits = Limits::alone(PUBLISHED_LINK_ANGLE.get(), state.scales.of(j..j + 1));
+            let limits = Limits::alone(
+                [PUBLISHED_LINK_ANGLE.get(), T::infinity()],
+                state.scales.of(j..j + 1),
+            );
             state
                 .read_components(j, e.column_mut(j), &limits)
                 .into_iter()

@@ -9,6 +9,7 @@ use crate::contract::Reason;
 use crate::dense::solve::Solve;
 use crate::dense::tuning::ORTHONORMAL_ROUNDS;
 use crate::matrix::{MatMut, MatRef};
+use crate::simd::vector::rescale;
 
 /// What the last round may leave, over u. From analysis: the rotation that follows rounds by more.
 const LEFT_OVER: Ratio = Ratio(1, 8);
@@ -33,9 +34,12 @@ impl<T: Scalar> Solve<'_, T> {
                 scratch,
             )?;
             let defect = sum_of_squares(square).square_root() * real(2);
-            // Beyond a 2-norm of 2 the iteration runs away, and this is the least it can be.
-            if !(defect < real::<T>(size).square_root()) {
+            if !defect.is_finite() {
                 break;
+            }
+            // With a 2-norm beyond 2 it would run away. So no singular value changes by more than half.
+            if defect > T::one() {
+                rescale(square, defect.recip());
             }
             self.transform(
                 columns.clone(),

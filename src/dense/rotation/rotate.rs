@@ -37,10 +37,7 @@ impl<T: Scalar> Solve<'_, T> {
 
     /// Takes in that a `range` has changed, perhaps `beyond_recognition`. Its errors are then unknown.
     pub fn resurvey(&mut self, range: Range<usize>, beyond_recognition: bool, scratch: &mut [T]) {
-        if beyond_recognition {
-            self.fit_values(range.clone(), scratch);
-        }
-        self.survey(range.clone(), scratch);
+        self.survey(range.clone(), beyond_recognition, scratch);
         range.for_each(|j| self.state.estimate.forget(j));
     }
 
@@ -75,7 +72,7 @@ impl<T: Scalar> Solve<'_, T> {
             let limits = aim.limits(state, whole.clone());
             let width = state.spectrum.width(range.clone()) / limits.scale;
             let bearable = limits.bearable_noise(whole.len()) * ROTATION_NOISE.get();
-            noise = min(noise, max(width * state.scales.mass.roundoff, bearable));
+            noise = min(noise, max(width * T::UNIT_ROUNDOFF, bearable));
             largest = largest.max(range.len());
             state.work.extend(range);
         }
@@ -161,6 +158,8 @@ impl<T: Scalar> Solve<'_, T> {
             spectrum.set(j, centre + scale.inverse().apply(spectrum.get(j).high()));
         }
         self.transform(range.clone(), turn.as_ref(), Use::Replace, scratch);
+        self.state.estimate.doubt(range.clone());
+        self.state.orient(range.clone(), scratch);
         self.resurvey(range.clone(), false, scratch);
         let state = &mut self.state;
         for j in (0..state.order()).filter(|j| !range.contains(j)) {

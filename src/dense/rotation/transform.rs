@@ -28,6 +28,7 @@ impl<T: Scalar> Solve<'_, T> {
         how: Use,
         scratch: &mut [T],
     ) {
+        self.first_defect = None;
         let (operator, basis, parts) =
             (self.operator(), &mut self.state.basis, self.problem.operator.parts.max(1));
         let height = parts

@@ -45,6 +45,7 @@ impl<T: Scalar> Changes<T> {
 impl<T: Scalar> Solve<'_, T> {
     /// Makes Y plus the corrections in R the new columns, and surveys them.
     pub fn adopt(&mut self, block: &mut Block<'_, T>, changes: &mut Changes<T>) {
+        self.first_defect = None;
         changes.moved += self.replace_columns(block);
         let mut scratch = &mut *block.rest;
         let [y] = MatMut::take_each(&mut scratch, block.r.shape());
@@ -55,9 +56,9 @@ impl<T: Scalar> Solve<'_, T> {
         let norm = spectrum.norm();
         probes.sample(y.as_ref(), scratch, &mut |at, sample| {
             let (j, x) = (work.column(block.slots.start + at), y.column(at));
-            estimate
-                .note_new_residual(j, probes.residual(&sample, x, spectrum.get(j).high(), norm));
-            scales.measure(j, x);
+            let value = spectrum.get(j).high();
+            estimate.note_new_residual(j, probes.residual(sample.seen(value), x, value, norm));
+            scales.measure(j, x, value);
         });
     }
 
@@ -81,7 +82,8 @@ impl<T: Scalar> Solve<'_, T> {
                 )
             };
             let (squares, most) = block.duals.as_ref().map(in_b).unzip();
-            let (kernel, basis) = (state.basis.kernel, &mut state.basis);
+            let (kernel, error, basis) =
+                (state.basis.kernel, state.component_error(j), &mut state.basis);
             basis
                 .low
                 .iter()
@@ -89,8 +91,9 @@ impl<T: Scalar> Solve<'_, T> {
             normalise(kernel, y, correction, squares);
             let mut change = most.unwrap_or_else(|| kernel.distance(basis.high.column(j), y));
             // A phase changes no projector, but the column is rounded otherwise.
-            if let Some(phases) = basis.phases() {
-                phases.orient(y, correction);
+            if let Some((phases, k)) = basis.phases().and_then(|it| Some((it, it.pivot(y, error)?)))
+            {
+                phases.orient(y, correction, k);
                 change += state.scales.mass.roundoff;
             }
             basis.low.iter_mut().for_each(|low| low.column_mut(j).assign(correction));
@@ -115,7 +118,8 @@ impl<T: Scalar> Solve<'_, T> {
         }
         self.operator().count(NORM_STEPS as u64 * height as u64 * width as u64);
         // The parts have at least 1/√2 of the 2-norm of complex columns.
-        let norm = spectral_norm(basis.kernel, low, scratch) * scales.mass.stretch;
+        let norm =
+            spectral_norm(basis.kernel, low, self.probes.seed, scratch) * scales.mass.stretch;
         min(squares, norm.powi(2) * real(basis.parts()))
     }
 }

@@ -3,15 +3,19 @@
 use core::ops::Range;
 
 use super::adopt::Changes;
+use super::band::Piece;
 use super::block::{Block, dual};
 use super::narrow;
 use crate::base::guarded::{Entries, Subslices};
-use crate::base::scalar::{Scalar, max, min, real, sum_of_squares};
+use crate::base::scalar::{Scalar, max, min, real};
 use crate::contract::Reason;
+use crate::dense::estimate::Limits;
 use crate::dense::plan::{Aim, Plans};
 use crate::dense::solve::Solve;
-use crate::dense::tuning::{ROUGH_FLOOR, ROUGH_GAP_SHARE, ROUGH_SHARE};
+use crate::dense::state::{State, pieces};
+use crate::dense::tuning::{ROUGH_FLOOR, ROUGH_GAP_SHARE, ROUGH_SHARE, SPARE_SHARE};
 use crate::matrix::MatMut;
+use crate::problem::Column;
 
 impl<T: Scalar> Solve<'_, T> {
     /// x̂ⱼ ← y + Σᵢ x̂ᵢ·(x̂ᵢᵀr)/(λ̂ⱼ − λ̂ᵢ), normalised, for each column of the work list.
@@ -25,8 +29,9 @@ impl<T: Scalar> Solve<'_, T> {
         self.state.estimate.correction.fill(T::zero());
         self.state.links.clear(0..n);
         let (first_defect, rounded_before) =
-            (self.defect(scratch), self.state.estimate.rounding_squared);
+            (self.rough_defect(scratch), self.state.estimate.rounding_squared);
         let (mut done, mut changes) = (0, Changes::none());
+        let mut spare = aim.target.powi(2) * real(count) * SPARE_SHARE.get();
         while done < count {
             self.announce(done, count)?;
             let (defect, mut slots) =
@@ -42,9 +47,10 @@ impl<T: Scalar> Solve<'_, T> {
             let earlier = self.costliest.filter(|plan| done > 0 && plan.time() > plans.a.time());
             (self.costliest, done) = (earlier.or(Some(plans.a)), slots.end);
 
+            self.state.work.sort_some(slots.clone());
             let mut block = Block::new(self, slots, scratch);
             self.find_residuals(&mut block, &plans);
-            self.find_corrections(&mut block, aim, defect, plans.dual_noise());
+            self.find_corrections(&mut block, aim, (defect, &mut spare), plans.dual_noise());
             self.adopt(&mut block, &mut changes);
             // The rounding of a column that has been replaced is gone, but has no share of its own.
             let before = if done == n { T::zero() } else { rounded_before };
@@ -58,43 +64,96 @@ impl<T: Scalar> Solve<'_, T> {
         &mut self,
         block: &mut Block<'_, T>,
         aim: &Aim<'_, T>,
-        mut defect: T,
+        (defect, spare): (T, &mut T),
         dual_noise: T,
     ) {
-        let (operator, slots, mut scratch) =
-            (self.operator(), block.slots.clone(), &mut *block.rest);
-        let [_, mut w] = MatMut::take_each(&mut scratch, block.r.shape());
-        let adjoint = operator.form(self.state.basis.high.as_ref()).adjoint();
-        operator.multiply(adjoint, block.r.as_ref(), w.as_mut(), scratch);
-
         // All are read before any is forecast, so that neighbours profit from each other.
-        let mut longest = T::zero();
-        for (at, slot) in slots.clone().enumerate() {
-            // The residual has served, and is room for the while.
-            let j = self.state.work.column(slot);
-            self.find_coefficients(
-                j,
-                w.column_mut(at),
-                block.r.column_mut(at),
-                (&block.duals, at),
-                aim,
-            );
-            longest = max(longest, self.state.estimate.correction.at(j));
+        let (mut left, mut rough) = (block.slots.clone(), T::zero());
+        while !left.is_empty() {
+            let piece = match self.has_bands(aim) {
+                true => self.state.next_piece(left.clone(), aim, spare),
+                false => (left.clone(), None),
+            };
+            left.start = piece.0.end;
+            rough = max(rough, self.correct_piece(block, piece, aim, defect));
         }
-        // Small corrections need few digits. Their rounding acts as more defect.
-        let (x, r) = (self.state.basis.high.as_ref(), block.r.as_mut());
-        match self.rough_error(slots.clone(), aim, longest) {
-            Some(error) => {
-                narrow::multiply(operator, x, w.as_ref(), r, scratch);
-                defect += error;
-            }
-            None => operator.multiply(operator.form(x), w.as_ref(), r, scratch),
-        }
-        for slot in slots {
+        for slot in block.slots.clone() {
             // Its length, and its angles within its cluster, come from its dual.
             let (state, j) = (&self.state, self.state.work.column(slot));
             let of_dual = dual_noise * real::<T>(state.clusters.around(j).len()).square_root();
-            self.state.estimate.set_error(j, state.error_after_step(j, defect) + of_dual);
+            self.state.estimate.set_error(j, state.error_after_step(j, defect + rough) + of_dual);
+        }
+    }
+
+    /// Finds the corrections of a piece of a `block`. Returns what they are off by, over their length, if that is
+    /// more than working precision leaves. It acts as more `defect`.
+    fn correct_piece(
+        &mut self,
+        block: &mut Block<'_, T>,
+        (slots, band): Piece,
+        aim: &Aim<'_, T>,
+        defect: T,
+    ) -> T {
+        let (operator, mut scratch) = (self.operator(), &mut *block.rest);
+        let [mut y, mut w] = MatMut::take_each(&mut scratch, block.r.shape());
+        let own = slots.start - block.slots.start..slots.end - block.slots.start;
+        let (mut r, w_own) = (block.r.some_columns(own.clone()), w.some_columns(own.clone()));
+        match &band {
+            Some(band) => self.band_components(
+                (slots.clone(), band),
+                [y.some_columns(own.clone()), w_own, r.as_mut()],
+                scratch,
+            ),
+            None => operator.multiply(
+                operator.form(self.state.basis.high.as_ref()).adjoint(),
+                r.as_ref(),
+                w_own,
+                scratch,
+            ),
+        }
+        let mut longest = T::zero();
+        for (at, slot) in own.clone().zip(slots.clone()) {
+            let j = self.state.work.column(slot);
+            let far = band
+                .as_ref()
+                .map_or(T::zero(), |band| self.state.beyond(band, j) * (T::one() + defect));
+            // The residual has served, and is room for the while.
+            let (so_far, spare) = (w.some_columns(0..at + 1), r.column_mut(at - own.start));
+            self.find_coefficients((slot, far), so_far, spare, &block.duals, aim);
+            if band.is_none() {
+                self.restore_phase(
+                    j,
+                    dual(&block.duals, at, y.column(at).into()),
+                    w.column_mut(at),
+                );
+            }
+            longest = max(longest, self.state.estimate.correction.at(j));
+        }
+        let (x, w) = (self.state.basis.high.as_ref(), w.as_ref().some_columns(own));
+        // Small corrections need few digits.
+        if let Some(error) = self.rough_error(slots, aim, longest).filter(|_| band.is_none()) {
+            narrow::multiply(operator, x, w, r, scratch);
+            return error;
+        }
+        let band = band.unwrap_or(0..x.columns());
+        let rows = operator.parts * band.start..operator.parts * band.end;
+        operator.multiply(
+            operator.form(x.some_columns(band)),
+            w.part(rows, 0..w.columns()),
+            r,
+            scratch,
+        );
+        T::zero()
+    }
+
+    /// Cutting complex column `j` has turned it a little. If it is to keep its phase, this adds to its coefficients `w`
+    /// what turns it back, given the `dual` of what was left.
+    fn restore_phase(&mut self, j: usize, dual: Column<'_, T>, w: &mut [T]) {
+        let State { basis, estimate, .. } = &mut self.state;
+        if basis.phases().is_some_and(|phases| phases.keep) && !estimate.cut.at(j).is_zero() {
+            let angle = basis.words().column(j).imaginary_dot(basis.kernel, dual).high();
+            w.set(2 * j + 1, -angle);
+            estimate.correction.set(j, estimate.correction.at(j) + angle.abs());
         }
     }
 
@@ -114,22 +173,25 @@ impl<T: Scalar> Solve<'_, T> {
             .then_some(error)
     }
 
-    /// Turns w = X̂ᵀrⱼ into the coefficients of the correction, or links the column. It is number `at` of a block
-    /// with these `duals`.
+    /// Turns w = X̂ᵀrⱼ into the coefficients of the correction, or links the column. It is in this `slot`, and w is the
+    /// last of those of its block `so_far`, which has these `duals`. It leaves out a correction as long as `far`.
     ///
-    /// Within a cluster they are those of Gram and Schmidt, −x̂ᵢᵀx̂ⱼ for each earlier column. So a cluster becomes
-    /// orthonormal with no scratch of its own, and its columns are rounded only once.
+    /// Within a cluster they are those of Gram and Schmidt, −x̂ᵢᵀx̂ⱼ for each earlier column as that will be. So a
+    /// cluster becomes orthonormal with no scratch of its own, and its columns are rounded only once.
     fn find_coefficients(
         &mut self,
-        j: usize,
-        w: &mut [T],
+        (slot, far): (usize, T),
+        so_far: MatMut<'_, T>,
         spare: &mut [T],
-        (duals, at): (&Option<[MatMut<'_, T>; 2]>, usize),
+        duals: &Option<[MatMut<'_, T>; 2]>,
         aim: &Aim<'_, T>,
     ) {
+        let (j, at) = (self.state.work.column(slot), so_far.columns().saturating_sub(1));
+        let (earlier, mut w) = so_far.split_columns(at);
+        let w = w.column_mut(0);
         let (operator, state) = (self.operator(), &mut self.state);
         let (cluster, parts) = (state.clusters.around(j), state.basis.parts());
-        let limits = aim.limits(state, cluster.clone());
+        let limits = Limits { far, ..aim.limits(state, cluster.clone()) };
         let link = if let Some(phases) = state.basis.phases() {
             let moduli = spare.part_mut(0..state.order());
             phases.split(w, moduli);
@@ -142,25 +204,31 @@ impl<T: Scalar> Solve<'_, T> {
         if let Some(link) = link {
             return state.links.add(link);
         }
-        let (earlier, dual) = (
-            w.part_mut(parts * cluster.start..parts * j),
-            dual(duals, at, state.basis.words().column(j)),
-        );
-        for (i, coefficient) in (cluster.start..).zip(earlier.chunks_exact_mut(parts)) {
-            // One that the step has set already turns the columns, and makes them orthogonal too.
-            if coefficient.iter().all(T::is_zero) {
-                coefficient
-                    .iter_mut()
-                    .zip(state.basis.defect(i, j, dual))
-                    .for_each(|(part, defect)| *part = -defect);
+        // Columns in the focus yield to all that rest, so that those need no step.
+        let [before, within, after] = pieces(&state.focus, cluster.clone());
+        let others = match within.contains(&j) {
+            true => [cluster.start..j, after],
+            false => [before.start..before.end.min(j), after.start..after.end.min(j)],
+        };
+        let (dual, mut squares) = (dual(duals, at, state.basis.words().column(j)), T::zero());
+        for i in others.iter().cloned().flatten() {
+            let is_in_block = i < j && j - i <= at && state.work.column(slot - (j - i)) == i;
+            let turn = |part: usize| {
+                if is_in_block { earlier.at(parts * j + part, at - (j - i)) } else { T::zero() }
+            };
+            for (part, defect) in state.basis.defect(i, j, dual).into_iter().enumerate().take(parts)
+            {
+                let coefficient = -defect + if part == 0 { -turn(part) } else { turn(part) };
+                w.set(parts * i + part, coefficient);
+                squares += coefficient * coefficient;
             }
+            operator.count(2 * parts as u64 * state.height() as u64);
         }
-        operator.count(2 * earlier.len() as u64 * state.height() as u64);
-        let length = sum_of_squares(earlier).square_root();
+        let length = squares.square_root();
         if length < limits.angle {
             state.estimate.correction.set(j, state.estimate.correction.at(j) + length);
         } else {
-            earlier.fill(T::zero());
+            w.part_mut(parts * cluster.start..parts * cluster.end).fill(T::zero());
             state.estimate.forget(j);
             state.links.add(cluster);
         }

@@ -56,7 +56,7 @@ impl<T: Scalar> Solve<'_, T> {
             unit: state.scales.root(column(at)).ufp(),
         };
         match self.problem.balance.filter(|_| plans.a.balanced) {
-            Some(balance) => balance.residuals(operator, &mut found, &shift, of_a, scratch),
+            Some(balance) => balance.residuals(operator, &mut found, &shift, (of_a, of_b), scratch),
             None => operator.residuals(&mut found, &shift, &of_a, of_b, scratch),
         }
         found.sum.round(kernel);
@@ -65,13 +65,18 @@ impl<T: Scalar> Solve<'_, T> {
     }
 
     fn take_quotients(&mut self, block: &mut Block<'_, T>, plans: &Plans<T>) {
-        let State { basis, spectrum, scales, estimate, work, .. } = &mut self.state;
-        let (kernel, mass, [y]) =
-            (basis.kernel, scales.mass, MatMut::take_each(&mut &mut *block.rest, block.r.shape()));
-        for (at, j) in block.slots.clone().map(|slot| work.column(slot)).enumerate() {
+        let (kernel, mass, [y]) = (
+            self.state.basis.kernel,
+            self.state.scales.mass,
+            MatMut::take_each(&mut &mut *block.rest, block.r.shape()),
+        );
+        for (at, slot) in block.slots.clone().enumerate() {
+            let j = self.state.work.column(slot);
+            let (stays, State { basis, spectrum, scales, estimate, .. }) =
+                (self.state.is_cut(j), &mut self.state);
             let (x, y, r) = (basis.high.column(j), y.column(at), block.r.column_mut(at));
             let dual = dual(&block.duals, at, y.into()).high;
-            let shift = kernel.dot(x, r) / kernel.dot(x, dual);
+            let shift = if stays { T::zero() } else { kernel.dot(x, r) / kernel.dot(x, dual) };
             kernel.add_multiple(r, -shift, dual);
             spectrum.set(j, spectrum.get(j) + shift);
 
@@ -79,13 +84,20 @@ impl<T: Scalar> Solve<'_, T> {
             estimate
                 .cut
                 .set(j, if is_cut { kernel.distance(x, y) * mass.stretch } else { T::zero() });
-            let length = scales.weighted_length(j, r).unwrap_or_else(|| kernel.length(r));
-            let rounded = T::UNIT_ROUNDOFF * length * mass.reach * RESIDUAL_ROUNDING.get()
-                + mass.roundoff * shift.abs() * SHIFT_ROUNDING.get();
-            let of_products = plans.a.noise * scales.of(j..j + 1)
-                + plans.dual_noise() * spectrum.get(j).high().abs();
-            // The last term is for all that underflows.
-            estimate.noise.set(j, of_products + rounded + T::min_positive_value());
+            // The rounding of r goes with the scale of the eigenvector that it is seen along, but is counted as flat
+            // where that is far the less.
+            let [graded, flat] = scales
+                .weighted_lengths(j, r, kernel.length(r))
+                .map(|it| it * T::UNIT_ROUNDOFF * RESIDUAL_ROUNDING.get());
+            let (scale, is_graded) = (scales.of(j..j + 1), graded <= flat + flat);
+            let others = mass.roundoff * shift.abs() * SHIFT_ROUNDING.get()
+                + plans.dual_noise() * spectrum.get(j).high().abs()
+                // For all that underflows.
+                + T::min_positive_value();
+            let noise = plans.a.noise * scale + others + if is_graded { graded } else { flat };
+            let flat = plans.a.floor * scale + others + if is_graded { T::zero() } else { flat };
+            estimate.noise.set(j, noise);
+            estimate.flat_noise.set(j, flat / noise);
         }
     }
 }

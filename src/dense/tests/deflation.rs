@@ -39,10 +39,24 @@ fn a_measurement_sees_the_residuals_along_the_cluster_and_their_energy() {
             energy += others.map(|i| r[i] * r[i] / (exact.values[i] - 1.5).abs()).sum::<f64>();
         }
         let seen = solve.state.estimate.inner_residual[CLUSTER].iter().map(|&it| f64::from(it));
-        assert_within(length(seen), length(inner.clone()), 1.3..1.8);
+        assert_within(length(seen), length(inner.clone()), 2.6..3.6);
         assert_within(within, length(inner), 2.6..3.6);
-        assert_within(solve.state.energy_of(&CLUSTER), energy, 1.6..3.2);
+        assert_within(solve.state.energy_of(&CLUSTER), energy, 7.0..12.0);
     });
+}
+
+#[test]
+fn eigenvalues_that_differ_within_the_cluster_are_no_residual() {
+    let mut values = exact().values;
+    CLUSTER.for_each(|j| values[j] += j as f64 / 4096.0);
+    for exact in [false, true].map(|has_mass| Exact::new(&values, has_mass)) {
+        exact.inspect((1e-5, &exact.vectors), |solve, scratch| {
+            CLUSTER.for_each(|j| solve.state.spectrum.set(j, (values[j] as f32).into()));
+            (CLUSTER.start..CLUSTER.end - 1).for_each(|j| solve.state.clusters.set(j, true));
+            // All that is left is the rounding of products as large as the cluster is wide.
+            assert_within(solve.measure(&CLUSTER, scratch), U * 9.0 / 4096.0, 10.0..200.0);
+        });
+    }
 }
 
 #[test]

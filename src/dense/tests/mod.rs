@@ -3,6 +3,7 @@
 //! Whole solves against the oracle show that no estimate is under the truth. But estimates have room to spare, so
 //! a term could go missing unseen. Here each is held near its truth from both sides.
 
+mod columns;
 mod deflation;
 mod ending;
 mod state;
@@ -126,6 +127,7 @@ impl Exact {
             wanted: 0..n,
             has_start: true,
             keep_signs: false,
+            keep_start: true,
             polish: false,
         };
         let pairs = Eigenpairs::new(&mut values, MatMut::packed(&mut x, n, n));

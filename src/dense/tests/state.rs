@@ -47,6 +47,11 @@ fn wanted_columns_are_widened_until_the_rest_are_clear() {
     assert_eq!(state(&values, &[1e-3; 6]).closure(2..3), 2..3);
     // A poor column counts from afar, and not only as a neighbour.
     assert_eq!(state(&values, &[0.1, 0.0, 0.0, 0.0, 0.0, 0.0]).closure(3..4), 0..4);
+    // So does the residual of the wanted one itself.
+    assert_eq!(
+        state(&values.map(|it| it / 4.0), &[0.0, 0.0, 0.0, 0.0, 0.0, 3e-3]).closure(5..6),
+        4..6
+    );
     let mut clustered = state(&values, &[0.0; 6]);
     clustered.clusters.set(2, true);
     assert_eq!([1..3, 3..5, 3..3].map(|wanted| clustered.closure(wanted)), [1..4, 2..5, 3..3]);

@@ -16,14 +16,22 @@ fn a_survey_sees_residuals_and_the_defect() {
             let ((x, values), all) = (pairs(solve), 0..16);
             let residuals = all.clone().map(|j| length(exact.residual(&x[j], values[j])));
             let seen = solve.state.estimate.residual.iter().map(|&it| f64::from(it));
-            assert_within(length(seen), length(residuals), 1.3..1.8);
+            assert_within(length(seen), length(residuals), 2.7..3.4);
             assert!(all.clone().all(|j| (values[j] - exact.values[j]).abs() < 1e-2));
             let defect = square(16, |i, j| dot(&x[i], &times(&exact.b, &x[j])) - f64::from(i == j));
-            assert_within(solve.defect(scratch), length(defect.concat()), 2.4..3.8);
+            assert_within(solve.defect(scratch), length(defect.concat()), 2.6..3.4);
+            assert_within(solve.rough_defect(scratch), length(defect.concat()), 5.0..7.0);
         });
         // Of exact vectors there is nothing to see, and rounding might have hidden something.
         exact.inspect((1e-5, &exact.vectors), |solve, scratch| {
-            solve.state.estimate.residual.iter().for_each(|&it| assert_within(it, U, 2.0..60.0));
+            // An entry of AP is as large as a row of A, and in a pencil as max|λ|.
+            let hidden = if exact.has_mass { exact.values[15] } else { length(exact.a[0].clone()) };
+            solve
+                .state
+                .estimate
+                .residual
+                .iter()
+                .for_each(|&it| assert_within(it, U * hidden, 1.0..24.0));
             assert_within(solve.defect(scratch), U, 4.0..80.0);
         });
     }
@@ -89,7 +97,7 @@ fn a_step_leaves_no_more_than_its_forecast() {
                 assert_within(
                     estimate.residual[j],
                     length(exact.residual(&x[j], values[j])),
-                    0.8..4.0,
+                    1.5..8.0,
                 );
             }
         });
@@ -144,6 +152,46 @@ fn new_columns_are_rounded_once_and_what_they_lose_is_counted() {
             );
         });
     }
+}
+
+#[test]
+fn what_rounding_takes_adds_up_until_every_column_is_new() {
+    let exact = Exact::new(&spread(), false);
+    exact.inspect((1e-3, &exact.start(|i, j| 1e-3 * scatter(i, j))), |solve, scratch| {
+        let aim = Aim::new(&solve.request.goal, &Pace::new(true), 1e-9, true);
+        for (columns, is_kept) in [(0..15, true), (0..16, false)] {
+            solve.state.estimate.rounding_squared = 1e-13;
+            solve.state.work.list(columns);
+            solve.correct_columns(&aim, scratch).unwrap();
+            let rounded = solve.state.estimate.rounding_squared;
+            assert!(if is_kept { rounded > 1e-13 } else { rounded < 2e-14 }, "{rounded}");
+        }
+    });
+}
+
+#[test]
+fn later_blocks_count_what_earlier_ones_did_to_the_basis() {
+    let exact = Exact::new(&spread(), false);
+    // The first half is turned, and still orthonormal. The last column is a little off.
+    let error = |i: usize, j: usize| match (i, j) {
+        (0..8, 0..8) => 1e-3 * (scatter(i, j) - scatter(j, i)),
+        _ => 1e-5 * f64::from((i, j) == (14, 15)),
+    };
+    let [whole, by_blocks] = [usize::MAX, 0].map(|room| {
+        let ended = exact.run((1e-6, &exact.start(error)), |solve, scratch| {
+            solve.state.bound_by_residuals(0.1, 0.0);
+            solve.state.work.list(0..16);
+            let least = solve.room.products.least() + solve.room.block;
+            let (aim, len) = (
+                Aim::new(&solve.request.goal, &Pace::new(true), 1e-9, true),
+                room.clamp(least, scratch.len()),
+            );
+            solve.correct_columns(&aim, &mut scratch[..len]).unwrap();
+            Outcome { reached: Ok(()), judged: 0..0 }
+        });
+        ended.errors[15] - 2.0 * U
+    });
+    assert_within(by_blocks - whole, 2.0 * 1e-5 * 2e-2, 0.5..2.0);
 }
 
 #[test]
