@@ -158,10 +158,8 @@ fn tile<T: Scalar, S: Simd<T>, const ROWS: bool, const V: usize, const N: usize>
     // Everything is read before anything is written, as the vectors may overlap.
     let (alpha, beta) = (simd.splat(scales.0), simd.splat(scales.1));
     if scales.1.is_zero() {
-        for j in 0..N {
-            for v in 0..V {
-                sums[j][v] = alpha * sums[j][v];
-            }
+        for sum in sums.as_flattened_mut() {
+            *sum = alpha * *sum;
         }
     } else {
         for j in 0..N {
