@@ -63,6 +63,8 @@ pub(super) const LONGEST_STEP: Ratio = Ratio(1, 16);
 /// Within a cluster, a coupling under this many u of its gap is corrected by the step. A rotation, being
 /// in one word, would leave about as much.
 pub(super) const FINE_ANGLE: Ratio = Ratio(1024, 1);
+/// So is any that may not stay, up to this angle.
+pub(super) const TURN_ANGLE: Ratio = Ratio(1, 256);
 /// A correction may be applied in `f32` if that adds under this share of its target,
 pub(super) const ROUGH_SHARE: Ratio = Ratio(1, 4);
 /// and under this share of its relative gap, or this many u.
@@ -92,17 +94,17 @@ pub(super) const UNRESOLVED_GAP: Ratio = Ratio(32, 1);
 /// A long run is rotated at once if the defect of the basis is under this many n·u.
 pub(super) const RUN_DEFECT: Ratio = Ratio(128, 1);
 /// Its rotation takes in the eigenvalues within √u·‖A‖ of it, but not so many that u of their width
-/// is above this share of what a column may add to the error of a clustered eigenvalue,
-pub(super) const RUN_ROUNDING: Ratio = Ratio(1, 4);
+/// is above this share of the noise that it aims at,
+pub(super) const RUN_ROUNDING: Ratio = Ratio(1, 16);
 /// and always those within this power of u.
-pub(super) const LEAST_REACH: Ratio = Ratio(2, 3);
+pub(super) const LEAST_REACH: Ratio = Ratio(3, 4);
 /// What is cut off its columns weighs this many times their residuals. The noise that it is weighed
 /// against is a far looser bound.
 pub(super) const RUN_CUT: Ratio = Ratio(16, 1);
-/// The true eigenvalues of a long run likely span this many u‖A‖. If that is too wide for one cluster,
-pub(super) const RUN_WIDTH: Ratio = Ratio(2, 1);
-/// it will have small ones, and its rotation aims at a noise of this many √n·u² to resolve them.
-pub(super) const RESOLVING_NOISE: Ratio = Ratio(1000, 1);
+/// A long run is likely one cluster if its gaps could span this many times its spread.
+pub(super) const RUN_WIDTH: Ratio = Ratio(12, 1);
+/// If not, its rotation aims at a noise of this many √δ of the gap of a cluster.
+pub(super) const RESOLVING_NOISE: Ratio = Ratio(4, 1);
 /// The share of the budget that a large cluster may take as the start gives it.
 pub(super) const APART_SHARE: Ratio = Ratio(2, 3);
 /// A deflated cluster is projected off the other columns if its energy is above this share of its gap.

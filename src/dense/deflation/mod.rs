@@ -11,5 +11,6 @@ mod complement;
 mod deflate;
 mod measure;
 mod runs;
+mod turn;
 
 pub(super) use deflate::Deflation;

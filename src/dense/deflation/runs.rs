@@ -1,20 +1,14 @@
-//! Finding the runs of eigenvalues that the start could not tell apart, and rotating the long ones.
+//! Finding the runs of eigenvalues that the start could not tell apart, and what each needs.
 
 use core::ops::Range;
 
-use crate::base::guarded::{Subslices, steps};
-use crate::base::scalar::{Ratio, Scalar, largest_or_nan, max, min, real};
-use crate::base::scratch::take;
-use crate::contract::{Readiness, Reason, SMALL_CLUSTER};
+use crate::base::scalar::{Scalar, real};
+use crate::contract::{Reason, SMALL_CLUSTER};
 use crate::dense::plan::{Demand, Plans};
 use crate::dense::solve::Solve;
 use crate::dense::state::State;
 use crate::dense::step::Block;
-use crate::dense::tuning::{
-    LEAST_REACH, MEASURING_NOISE, RESOLVING_NOISE, RUN_BLOCK, RUN_CUT, RUN_DEFECT, RUN_ROUNDING,
-    RUN_WIDTH, UNRESOLVED_GAP,
-};
-use crate::gemm::even_step;
+use crate::dense::tuning::{MEASURING_NOISE, RUN_DEFECT, UNRESOLVED_GAP};
 use crate::matrix::MatMut;
 
 impl<T: Scalar> State<'_, T> {
@@ -72,10 +66,11 @@ impl<T: Scalar> Solve<'_, T> {
                 break;
             }
             any = true;
-            if self.join_multiple(run.clone(), scratch) || !fits(&run) {
+            let Some(spread) = self.join_multiple(run.clone(), scratch).filter(|_| fits(&run))
+            else {
                 continue;
-            }
-            let (noise, reach) = self.plan_rotation(run.clone());
+            };
+            let (noise, reach) = self.plan_rotation(run.clone(), spread);
             let range = Some(self.state.widened(run.clone(), reach)).filter(fits).unwrap_or(run);
             columns.start = range.end;
             self.rotate_run(range.clone(), noise, scratch)
@@ -85,8 +80,8 @@ impl<T: Scalar> Solve<'_, T> {
     }
 
     /// Gives all columns of a `run` one eigenvalue, if the quotients of three agree. That needs no rotation, and
-    /// is still to be measured.
-    fn join_multiple(&mut self, run: Range<usize>, scratch: &mut [T]) -> bool {
+    /// is still to be measured. Otherwise it returns their *spread*: the part of one's residual that lies along the run.
+    fn join_multiple(&mut self, run: Range<usize>, scratch: &mut [T]) -> Option<T> {
         let (state, some) = (&mut self.state, [run.start, run.start + run.len() / 2, run.end - 1]);
         let budget = self
             .request
@@ -101,62 +96,21 @@ impl<T: Scalar> Solve<'_, T> {
         self.find_residuals(&mut block, &plans);
         let spectrum = &mut self.state.spectrum;
         let agree = some.iter().all(|&j| spectrum.gap(j, some[1]).abs() <= each);
-        if agree {
-            let value = spectrum.get(some[1]);
-            run.clone().for_each(|j| spectrum.set(j, value));
-            self.resurvey(run, false, scratch);
+        if !agree {
+            let (operator, mut scratch) = (self.operator(), block.rest);
+            let mut w = MatMut::take(&mut scratch, operator.parts * run.len(), 1);
+            let z = operator.form(self.state.basis.high.as_ref().some_columns(run));
+            operator.multiply(
+                z.adjoint(),
+                block.r.as_ref().some_columns(1..2),
+                w.as_mut(),
+                scratch,
+            );
+            return Some(operator.engine.kernel.length(w.column(0)));
         }
-        agree
-    }
-
-    /// The relative noise that the rotation of a `run` aims at, and how far beyond it should reach.
-    fn plan_rotation(&self, run: Range<usize>) -> (T, T) {
-        let (goal, state, u, size) =
-            (&self.request.goal, &self.state, T::UNIT_ROUNDOFF, real::<T>(run.len()));
-        let (scale, norm) = (state.scales.least(run.clone()), state.scales.norm());
-        // What each column may add to the error of a clustered eigenvalue.
-        let each = goal.clustered_value_budget(scale, norm) / norm / size.square_root();
-        let may_be_one =
-            goal.cluster_gaps(Readiness::Usual).form * scale * size > u * RUN_WIDTH.get() * norm;
-        let resolving = real::<T>(state.order()).square_root() * u * u * RESOLVING_NOISE.get();
-        // The rotation rounds by u of its width, and leaves the squared residuals over its reach.
-        let Ratio(power, root) = LEAST_REACH;
-        let least = T::power_of_two(-T::PRECISION * power as i32 / root as i32);
-        let reach = max(least, min(u.square_root(), each / u * RUN_ROUNDING.get()));
-        let noise = each * norm / state.scales.of(run);
-        (if may_be_one { noise } else { min(noise, resolving) }, reach * norm)
-    }
-
-    /// Rotates one `range` that is orthonormal already, on residuals within a relative `noise`. Only half of its
-    /// matrix is formed, and the ordinary solver has the room of the blocks.
-    fn rotate_run(
-        &mut self,
-        range: Range<usize>,
-        noise: T,
-        mut scratch: &mut [T],
-    ) -> Result<(), Reason> {
-        let (operator, size, parts) = (self.operator(), range.len(), self.operator().parts);
-        let square = take(&mut scratch, parts * size * size);
-        self.state.work.list(range.clone());
-        // The columns may be cut. Within the range that turns them by no more than it took off, and
-        // otherwise it counts times the residuals.
-        let residual = largest_or_nan(self.state.estimate.residual.part(range.clone()))
-            / self.state.scales.norm();
-        let demand = Demand { truncation: residual / noise * RUN_CUT.get(), noise: noise.recip() };
-        let plans = Plans::of_residuals(operator, &self.planner(), &self.state, &demand);
-        for slots in
-            steps(0..size, even_step(size, self.room.block_width(scratch.len()).min(RUN_BLOCK)))
-        {
-            self.announce(slots.start, size)?;
-            let mut block = Block::new(self, slots.clone(), scratch);
-            self.find_residuals(&mut block, &plans);
-            let x =
-                self.state.basis.high.as_ref().some_columns(range.start + slots.start..range.end);
-            let (mut t, first) = (MatMut::packed(square, parts * size, size), parts * slots.start);
-            t.part(0..first, slots.clone()).fill(T::zero());
-            let lower = t.part(first..parts * size, slots);
-            operator.multiply(operator.form(x).adjoint(), block.r.as_ref(), lower, block.rest);
-        }
-        self.rotate(range, square, scratch)
+        let value = spectrum.get(some[1]);
+        run.clone().for_each(|j| spectrum.set(j, value));
+        self.resurvey(run, false, scratch);
+        None
     }
 }

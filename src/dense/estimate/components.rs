@@ -5,7 +5,7 @@ use core::ops::Range;
 use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::{Ratio, Scalar, max, min, real};
 use crate::dense::state::State;
-use crate::dense::tuning::{FINE_ANGLE, NOISY_LINK_ANGLE};
+use crate::dense::tuning::{FINE_ANGLE, NOISY_LINK_ANGLE, TURN_ANGLE};
 
 /// A component under this many u²·s may be the rounding of the vectors alone.
 const NEGLIGIBLE: Ratio = Ratio(8, 1);
@@ -123,11 +123,8 @@ impl<T: Scalar> State<'_, T> {
         // Inside it, over the scale.
         let (left, root) = (w.at(j).abs(), scales.root(j));
         let most_shift = max(limits.shift / real(cluster.len()), negligible);
-        // A coupling may also hide in the noise, or come with the step.
-        let noise = estimate.noise.at(j);
-        let mut in_doubt =
-            max(energy, noise / NOISE_MARGIN.get()) / (root * root) > limits.resolved;
-        let (mut inner_squares, mut shift) = (T::zero(), T::zero());
+        let (noise, mut in_doubt) = (estimate.noise.at(j), false);
+        let (mut inner_squares, mut shift, mut turned) = (T::zero(), T::zero(), T::zero());
         for i in cluster.clone() {
             let (component, coefficient) = ((w.at(i) / scale).abs(), w.at(i) / spectrum.gap(i, j));
             w.set(i, T::zero());
@@ -148,17 +145,27 @@ impl<T: Scalar> State<'_, T> {
             // angle from column to column, so all that can be seen clearly are taken off.
             let is_clear = noise * max(T::one(), its_root / root) + energy
                 < limits.turning * spectrum.gap(i, j).abs();
-            in_doubt |= !may_stay;
-            if angle < u * FINE_ANGLE.get() {
+            let is_borrowed = component <= energy / scale * BORROWED_COUPLING.get();
+            if angle < u * FINE_ANGLE.get()
+                || (!may_stay && !is_borrowed && angle < TURN_ANGLE.get())
+            {
+                turned += if may_stay { T::zero() } else { moves };
                 if i > j && (is_clear || !may_stay) {
                     squares += coefficient * coefficient;
                     w.set(i, coefficient);
                     estimate.doubt(i..i + 1);
                 }
-            } else if !may_stay && !(component <= energy / scale * BORROWED_COUPLING.get()) {
-                include(i);
+            } else if !may_stay {
+                in_doubt = true;
+                if !is_borrowed {
+                    include(i);
+                }
             }
         }
+        // A coupling may also hide in the noise, or come with the step: a turn leaves its second order.
+        let second_order = energy + turned * scale;
+        in_doubt |= max(second_order, noise / NOISE_MARGIN.get()) / (root * root) > limits.resolved
+            || (turned > T::zero() && second_order / scale > limits.coupling);
 
         let correction =
             squares.square_root() + if limits.far.is_zero() { T::zero() } else { limits.far + cut };

@@ -24,8 +24,9 @@ struct Sums<V> {
     contraction: V,
     /// (rᵢᵀe)² for the error of the uncut column.
     second_order: V,
-    /// What the step picks up, whatever e is.
-    first_order: V,
+    /// What the step picks up, whatever e is: of the noise, and of the part of the residual that no step removes.
+    noise: V,
+    picked_up: V,
     /// The energy of x̂ᵢ, which is not squared.
     energy: V,
     /// The energy that the noise may hide of e along x̂ᵢ, and so over the gap itself.
@@ -35,7 +36,15 @@ struct Sums<V> {
 impl<V: Copy> Sums<V> {
     #[inline(always)]
     fn all(v: V) -> Self {
-        Self { coupling: v, contraction: v, second_order: v, first_order: v, energy: v, hidden: v }
+        Self {
+            coupling: v,
+            contraction: v,
+            second_order: v,
+            noise: v,
+            picked_up: v,
+            energy: v,
+            hidden: v,
+        }
     }
 }
 
@@ -74,7 +83,8 @@ impl<T: Scalar> State<'_, T> {
         } else {
             T::zero()
         };
-        let left = (defect + within) * before + second_order + sums.first_order.square_root();
+        let first_order = sums.noise.square_root() + sums.picked_up.square_root();
+        let left = (defect + within) * before + second_order + first_order;
         let error = left / (T::one() - contraction) + estimate.error.at(j);
         let known = contraction < LARGEST_CONTRACTION.get()
             && !coupling.is_nan()
@@ -140,24 +150,26 @@ impl<T: Scalar> State<'_, T> {
             let by_norms = (by_norm * uncut) * (by_norm * uncut);
             lanes.second_order = lanes.second_order + simd.min(by_norms, by_energy);
             lanes.coupling = lanes.coupling + squared;
-            let both = energy + inside;
+            // This also bounds the square of what x̂ᵢ has of xⱼ, or of its cluster.
+            let leaning = simd.min(squared, (energy + inside) + (energy + inside));
             // The gap itself is off by the error of λ̂ⱼ.
             let own = (own_inner + own_inner) * inverse;
-            lanes.contraction = lanes.contraction + simd.min(squared, both + both) + own * own;
-            // The error of x̂ᵢ, before or after its correction, picks up the part of the residual
-            // that no step removes.
+            lanes.contraction = lanes.contraction + leaning + own * own;
+            // So does the error of x̂ᵢ, before or after its correction.
             let error = simd.max(simd.max(of!(errors), of!(corrections)), roundoff);
             let ratio = root * over_root;
             let noise = noise * simd.max(ratio, ratio + flat * (simd.splat(T::one()) - ratio));
-            let picked_up = (noise + simd.min(by_norm, error) * own_inner) * inverse;
-            lanes.first_order = lanes.first_order + picked_up * picked_up;
+            let inner = own_inner * inverse;
+            lanes.picked_up = lanes.picked_up + simd.min(leaning, error * error) * inner * inner;
+            lanes.noise = lanes.noise + (noise * inverse) * (noise * inverse);
             lanes.energy = lanes.energy + energy * inverse;
             lanes.hidden = lanes.hidden + noise * (noise * inverse);
         }
         sums.coupling += simd.sum(lanes.coupling);
         sums.contraction += simd.sum(lanes.contraction);
         sums.second_order += simd.sum(lanes.second_order);
-        sums.first_order += simd.sum(lanes.first_order);
+        sums.noise += simd.sum(lanes.noise);
+        sums.picked_up += simd.sum(lanes.picked_up);
         sums.energy += simd.sum(lanes.energy);
         sums.hidden += simd.sum(lanes.hidden);
     }

@@ -51,6 +51,13 @@ impl<T: Scalar> Prospect<T> {
     }
 }
 
+impl<T: Scalar> State<'_, T> {
+    /// Whether the forecast of column `j` will rest on the energies of its neighbours, as their residuals say too little.
+    pub fn needs_neighbours(&self, j: usize, defect: T) -> bool {
+        !(Prospect::of(self, j, defect).contraction < T::one())
+    }
+}
+
 /// What each source of error is multiplied by: a plan will do if they then add up to 1 at most.
 #[derive(Clone, Copy)]
 pub(crate) struct Demand<T> {

@@ -34,29 +34,46 @@ impl<T: Scalar> Solve<'_, T> {
         let mut spare = aim.target.powi(2) * real(count) * SPARE_SHARE.get();
         while done < count {
             self.announce(done, count)?;
-            let (defect, mut slots) =
+            let (defect, most) =
                 (first_defect + changes.added_defect(), done..count.min(done + width));
-            let plans = Plans::of_step(
-                self.operator(),
-                &self.planner(),
-                &self.state,
-                &mut slots,
-                aim,
-                defect,
-            );
-            let earlier = self.costliest.filter(|plan| done > 0 && plan.time() > plans.a.time());
-            (self.costliest, done) = (earlier.or(Some(plans.a)), slots.end);
-
-            self.state.work.sort_some(slots.clone());
-            let mut block = Block::new(self, slots, scratch);
-            self.find_residuals(&mut block, &plans);
-            self.find_corrections(&mut block, aim, (defect, &mut spare), plans.dual_noise());
+            let (mut slots, mut plans) = self.plan_step(most.clone(), aim, defect);
+            // Columns that are too close to be cut can be forecast only once their neighbours have been read.
+            let is_hard = slots.end < most.end
+                && slots
+                    .clone()
+                    .any(|slot| self.state.needs_neighbours(self.state.work.column(slot), defect));
+            let all = if is_hard { most } else { slots.clone() };
+            self.state.work.sort_some(all.clone());
+            let (mut block, mut dual_noise) = (Block::new(self, all.clone(), scratch), T::zero());
+            while done < all.end {
+                if is_hard {
+                    (slots, plans) = self.plan_step(done..all.end, aim, defect);
+                }
+                let earlier =
+                    self.costliest.filter(|plan| done > 0 && plan.time() > plans.a.time());
+                (self.costliest, done) = (earlier.or(Some(plans.a)), slots.end);
+                self.find_some_residuals(&mut block, slots.clone(), &plans);
+                dual_noise = max(dual_noise, plans.dual_noise());
+            }
+            self.find_corrections(&mut block, aim, (defect, &mut spare), dual_noise);
             self.adopt(&mut block, &mut changes);
             // The rounding of a column that has been replaced is gone, but has no share of its own.
             let before = if done == n { T::zero() } else { rounded_before };
             self.state.estimate.rounding_squared = before + changes.rounded;
         }
         Ok(())
+    }
+
+    /// The first of some `slots` that can share their plans, and those.
+    fn plan_step(
+        &self,
+        mut slots: Range<usize>,
+        aim: &Aim<'_, T>,
+        defect: T,
+    ) -> (Range<usize>, Plans<T>) {
+        let plans =
+            Plans::of_step(self.operator(), &self.planner(), &self.state, &mut slots, aim, defect);
+        (slots, plans)
     }
 
     /// Turns each residual into its correction, and estimates the error that this will leave.

@@ -1,5 +1,7 @@
 //! The accurate residuals of a block of columns, and the eigenvalues that they give.
 
+use core::ops::Range;
+
 use super::block::{Block, dual};
 use crate::base::guarded::{Entries, Subslices, steps};
 use crate::base::scalar::{Ratio, Scalar};
@@ -25,11 +27,24 @@ impl<T: Scalar> Solve<'_, T> {
     ///
     /// Each eigenvalue moves to the two-sided quotient x̂ᵀAy / x̂ᵀBy, and its residual with it.
     pub fn find_residuals(&mut self, block: &mut Block<'_, T>, plans: &Plans<T>) {
+        self.find_some_residuals(block, block.slots.clone(), plans);
+    }
+
+    /// The same for some of its `slots`.
+    pub(super) fn find_some_residuals(
+        &mut self,
+        block: &mut Block<'_, T>,
+        slots: Range<usize>,
+        plans: &Plans<T>,
+    ) {
         let (operator, state, mut scratch) = (self.operator(), &self.state, &mut *block.rest);
-        let (kernel, (height, width), scheme) =
-            (operator.engine.kernel, block.r.shape(), plans.a.slicing.scheme);
-        let column = |at: usize| state.work.column(block.slots.start + at);
-        let [mut y, middle] = MatMut::take_each(&mut scratch, (height, width));
+        let (kernel, height, scheme) =
+            (operator.engine.kernel, block.r.rows(), plans.a.slicing.scheme);
+        let (own, width) =
+            (slots.start - block.slots.start..slots.end - block.slots.start, slots.len());
+        let column = |at: usize| state.work.column(slots.start + at);
+        let [mut y, mut middle] = MatMut::take_each(&mut scratch, block.r.shape());
+        let (mut y, middle) = (y.some_columns(own.clone()), middle.some_columns(own.clone()));
         let share = Share { scratch: 0, work: LOADING_WORK * height };
         operator.engine.share_columns([y.as_mut()], &mut [], share, |places, [mut y], _| {
             for (at, j) in places.map(column).enumerate() {
@@ -48,8 +63,11 @@ impl<T: Scalar> Solve<'_, T> {
         });
         let (of_a, of_b) = (plans.a.slicing, plans.b.map(|b| b.slicing));
         let words = of_a.words.max(of_b.map_or(0, |of_b| of_b.words));
-        let sum = MatrixSum::new(block.r.as_mut(), middle, words, &mut scratch);
-        let duals = block.duals.as_mut().map(|words| words.each_mut().map(MatMut::as_mut));
+        let sum = MatrixSum::new(block.r.some_columns(own.clone()), middle, words, &mut scratch);
+        let duals = block
+            .duals
+            .as_mut()
+            .map(|words| words.each_mut().map(|it| it.some_columns(own.clone())));
         let mut found = Residuals { y, y_low, duals, sum };
         let shift = |at: usize| Shift {
             value: state.spectrum.get(column(at)),
@@ -61,17 +79,17 @@ impl<T: Scalar> Solve<'_, T> {
         }
         found.sum.round(kernel);
         self.duals.forget(usize::MAX);
-        self.take_quotients(block, plans);
+        self.take_quotients(block, own, plans);
     }
 
-    fn take_quotients(&mut self, block: &mut Block<'_, T>, plans: &Plans<T>) {
+    fn take_quotients(&mut self, block: &mut Block<'_, T>, own: Range<usize>, plans: &Plans<T>) {
         let (kernel, mass, [y]) = (
             self.state.basis.kernel,
             self.state.scales.mass,
             MatMut::take_each(&mut &mut *block.rest, block.r.shape()),
         );
-        for (at, slot) in block.slots.clone().enumerate() {
-            let j = self.state.work.column(slot);
+        for at in own {
+            let j = self.state.work.column(block.slots.start + at);
             let (stays, State { basis, spectrum, scales, estimate, .. }) =
                 (self.state.is_cut(j), &mut self.state);
             let (x, y, r) = (basis.high.column(j), y.column(at), block.r.column_mut(at));
