@@ -64,6 +64,8 @@ struct Tally {
     cases: usize,
     /// Not met, though nothing excuses that; or excused, but with vectors that are no longer orthonormal.
     missed: usize,
+    /// Not met, for a cluster that could hide modes of a far smaller scale.
+    hidden: usize,
     falsely_met: usize,
     underestimated: usize,
     /// The estimate over the true error, of each solve that was met.
@@ -89,7 +91,9 @@ fn run(row: &Row, seeds: Range<u64>) -> Tally {
         }
         let (judgement, met) = (&trial.judgement, trial.judgement.status == Status::Met);
         tally.cases += 1;
-        tally.missed += usize::from(!(met || trial.excused || judgement.is_forbidden));
+        tally.missed +=
+            usize::from(!(met || trial.excused || judgement.is_forbidden || judgement.is_hidden));
+        tally.hidden += usize::from(judgement.is_hidden && !trial.excused);
         tally.missed += usize::from(trial.is_spoiled && trial.excused);
         tally.falsely_met += usize::from(judgement.is_false());
         tally.underestimated += usize::from(judgement.is_underestimated());
@@ -130,12 +134,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     });
 
     println!(
-        "| entries | cases | not met | falsely met | underestimated | least | 1% | median | most iterations |"
+        "| entries | cases | hidden modes | needlessly not met | falsely met | underestimated | least | 1% | median | most iterations |"
     );
-    println!("|---|---|---|---|---|---|---|---|---|");
+    println!("|---|---|---|---|---|---|---|---|---|---|");
     let mut honest = true;
     for (Row { name, .. }, tally) in rows.into_iter().zip(tallies) {
-        let Tally { cases, missed, falsely_met, underestimated, ratios, iterations } =
+        let Tally { cases, hidden, missed, falsely_met, underestimated, ratios, iterations } =
             tally.map_err(|_| "a trial panicked")?;
         let quantile = |percent: usize| {
             ratios
@@ -144,9 +148,13 @@ fn main() -> Result<(), Box<dyn Error>> {
         };
         let spread = [0, 1, 50].map(quantile).join(" | ");
         println!(
-            "| {name} | {cases} | {missed} | {falsely_met} | {underestimated} | {spread} | {iterations} |"
+            "| {name} | {cases} | {hidden} | {missed} | {falsely_met} | {underestimated} | {spread} | {iterations} |"
         );
-        honest &= falsely_met == 0 && underestimated == 0;
+        honest &= missed + falsely_met + underestimated == 0;
     }
-    if honest { Ok(()) } else { Err("a solve claimed what is not true".into()) }
+    if honest {
+        Ok(())
+    } else {
+        Err("a solve claimed what is not true, or fell short for no reason".into())
+    }
 }

@@ -10,6 +10,8 @@ pub mod claim;
 pub mod entries;
 #[path = "../../tests/support/exact.rs"]
 pub mod exact;
+#[path = "../../tests/support/fixed.rs"]
+mod fixed;
 #[path = "../../tests/support/matrices.rs"]
 pub mod matrices;
 #[path = "../../tests/support/oracle.rs"]
@@ -18,6 +20,8 @@ pub mod oracle;
 pub mod pencils;
 #[path = "../../tests/support/problem.rs"]
 pub mod problem;
+#[path = "../../tests/support/spectral.rs"]
+mod spectral;
 #[path = "../../tests/support/starts.rs"]
 pub mod starts;
 

@@ -211,6 +211,7 @@ impl<T: Scalar> Certifier<T> {
         check_len("the scratch", scratch, needed.least())?;
         vectors.check_finite("the matrix of eigenvectors")?;
         Ok(Claim {
+            known: None,
             x: Form::new(vectors),
             values: None,
             wanted,

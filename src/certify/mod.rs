@@ -29,6 +29,7 @@ mod product;
 mod proof;
 mod prove;
 mod residual;
+mod reuse;
 #[cfg(test)]
 mod tests;
 mod transposed;

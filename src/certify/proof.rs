@@ -12,7 +12,7 @@ use crate::base::watch::Watch;
 use crate::gemm::{DEPTH, Form};
 use crate::matrix::MatMut;
 use crate::ozaki::{Slicing, accumulate_len};
-use crate::problem::{Operator, Term};
+use crate::problem::{KnownResiduals, Operator, Term};
 use crate::simd::Kernel;
 
 /// The lists of length n that a proof takes from its scratch.
@@ -45,6 +45,8 @@ pub(crate) struct Claim<'a, T> {
     pub x: Form<'a, T>,
     /// The eigenvalue of each column, at the caller's scale, if it is known. That saves a product.
     pub values: Option<&'a [T]>,
+    /// Some residuals of vectors near its columns, which save most of another.
+    pub known: Option<&'a KnownResiduals<'a, T>>,
     pub wanted: Range<usize>,
     pub tolerance: T,
     pub watch: Option<Watch<'a>>,
@@ -57,8 +59,8 @@ impl<'a, T> Claim<'a, T> {
     where
         'a: 'x,
     {
-        let Self { values, wanted, tolerance, watch, .. } = self;
-        Claim { x, values, wanted, tolerance, watch: watch.map(|watch| watch as Watch<'x>) }
+        let Self { values, known, wanted, tolerance, watch, .. } = self;
+        Claim { x, values, known, wanted, tolerance, watch: watch.map(|watch| watch as Watch<'x>) }
     }
 }
 
@@ -118,6 +120,7 @@ pub(crate) struct Proof<'a, T, const LIGHT: bool = false> {
     pub operator: &'a Operator<'a, T>,
     pub mass: Option<&'a dyn Mass<T, LIGHT>>,
     pub x: Form<'a, T>,
+    pub known: Option<&'a KnownResiduals<'a, T>>,
     pub lengths: Lengths<T>,
     watch: Option<Watch<'a>>,
     pub is_cancelled: bool,
@@ -170,13 +173,14 @@ impl<'a, T: Scalar, const LIGHT: bool> Proof<'a, T, LIGHT> {
         certificate: [&'a mut [T]; 3],
         scratch: &mut &'s mut [T],
     ) -> Self {
-        let Claim { x, wanted, tolerance, watch, .. } = claim;
+        let Claim { x, known, wanted, tolerance, watch, .. } = claim;
         let (n, [order, joined, vector_bound]) = (x.shape().0 / x.parts(), certificate);
         let mut list = || take(scratch, n);
         Self {
             operator,
             mass,
             x,
+            known,
             lengths: Lengths::standard(),
             watch,
             is_cancelled: false,

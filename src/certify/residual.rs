@@ -82,7 +82,7 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         let product = Bounded::<T, LIGHT>::within(&self.operator.a.factor, wanted)?;
         self.adopt_centres(|_| T::zero());
         for ranks in steps(0..self.n(), self.block_width(scratch.len())) {
-            self.bound_block(ranks, &product, scratch)?;
+            self.bound_block(ranks, &product, false, scratch)?;
         }
         self.centre.swap(0, 1);
         sort_by_key(self.order, self.centre[0]);
@@ -95,17 +95,23 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
         let (n, norm) = (self.n(), self.norm());
         let (magnitude, widest) =
             (self.magnitude(norm).0 * self.lengths.reach.0, self.sharp.len().div_ceil(8).max(32));
-        for ranks in steps(self.sharp.clone(), self.block_width(scratch.len()).min(widest)) {
-            let gap = self.least_gap(ranks.clone());
-            // A few ranks can afford any gap, and may not join a neighbour that nobody has refined.
-            let spare_nothing = !self.is_whole() && gap < resolved_gap(n, norm);
-            let allowed =
-                if spare_nothing { T::zero() } else { allowed_error(self.tolerance, n, gap, norm) };
-            self.bound_block(
-                ranks,
-                &Bounded::<T, LIGHT>::within(&self.operator.a.factor, allowed / magnitude)?,
-                scratch,
-            )?;
+        let (mut next, width) = (self.sharp.start, self.block_width(scratch.len()).min(widest));
+        while next < self.sharp.end {
+            let allowed = |ranks: Range<usize>| match self.least_gap(ranks) {
+                // A few ranks can afford any gap, and may not join a neighbour that nobody has refined.
+                gap if !self.is_whole() && gap < resolved_gap(n, norm) => T::zero(),
+                gap => allowed_error(self.tolerance, n, gap, norm),
+            };
+            let mut ranks = next..self.sharp.end.min(next + width.max(1));
+            let distance = match self.known.filter(|_| !LIGHT) {
+                Some(_) => self.plan_reuse(&mut ranks, &|rank| allowed(rank..rank + 1), scratch),
+                None => None,
+            };
+            let size = distance.map_or(magnitude, |distance| magnitude * (distance + distance));
+            let wanted = allowed(ranks.clone()) / size;
+            let product = Bounded::<T, LIGHT>::within(&self.operator.a.factor, wanted)?;
+            next = ranks.end;
+            self.bound_block(ranks, &product, distance.is_some(), scratch)?;
         }
         self.settle_centres();
         Some(())
@@ -117,16 +123,19 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
     }
 
     /// The residuals of one block. Each guess stays in the first word of its centre while later
-    /// blocks plan from it, and the second gets the rest of the Rayleigh quotient.
+    /// blocks plan from it, and the second gets the rest of the Rayleigh quotient. If it `reuses` known
+    /// residuals, each rank has one.
     fn bound_block(
         &mut self,
         ranks: Range<usize>,
         product: &Bounded<T, LIGHT>,
+        reuses: bool,
         mut scratch: &mut [T],
     ) -> Option<()> {
         let (height, u, dual_length) = (self.height(), Upper(T::UNIT_ROUNDOFF), self.lengths.dual);
+        let norm = self.norm();
         let product_error =
-            product.error * self.magnitude(self.norm()) + self.underflow(self.frobenius_norm);
+            product.error * self.magnitude(norm) + self.underflow(self.frobenius_norm);
         self.announce(ranks.start)?;
         let (mut of_b, mut dual_error) = (None, Upper::zero());
         if let Some(mass) = self.mass() {
@@ -135,25 +144,39 @@ impl<T: Scalar, const LIGHT: bool> Proof<'_, T, LIGHT> {
             let (slicing, error) = mass.plan_duals(self, product_error.0 / largest)?;
             (of_b, dual_error) = (Some(slicing), error);
         }
-        let y = self.gather(ranks.clone(), &mut scratch);
+        let (mut y, reuses) = (self.gather(ranks.clone(), &mut scratch), reuses && !LIGHT);
+        for (at, rank) in ranks.clone().enumerate().filter(|_| reuses) {
+            self.reuse(rank, norm, scratch)?.subtract_from(y.column_mut(at));
+        }
         let (shape, words) = (y.shape(), product.words().max(of_b.map_or(0, |of_b| of_b.words)));
         let mut block = Residuals::new(y, MatrixSum::take(&mut scratch, shape, words));
         block.duals = of_b.map(|_| MatMut::take_each(&mut scratch, shape));
         self.shifted_product(ranks.start, &mut block, product, of_b, scratch);
-        let Residuals { y, duals, sum, .. } = &block;
+        let Residuals { y, duals, sum, .. } = &mut block;
         let kernel = self.kernel();
         for (at, rank) in ranks.clone().enumerate() {
-            let (j, x) = (self.column(rank), y.column(at));
-            let (r, dual) = (
-                self.residuals.column_mut(j),
-                duals.as_ref().map_or(x, |[high, _]| high.column(at)),
-            );
+            let reuse = if reuses { Some(self.reuse(rank, norm, scratch)?) } else { None };
+            let (j, mut product_error) = (self.column(rank), product_error);
+            if reuses {
+                // The product was with d.
+                let d = y.column_mut(at);
+                let length = Upper::norm(kernel.dot(d, d), height);
+                product_error = product.error * self.magnitude(norm) * length
+                    + self.underflow(self.frobenius_norm);
+                self.x.read_column(j, d);
+            }
+            let (x, r) = (y.column(at), self.residuals.column_mut(j));
+            let dual = duals.as_ref().map_or(x, |[high, _]| high.column(at));
             r.assign(sum.words[0].column(at));
             // Each update of r rounds by u of its result at most.
             let mut rounded = Upper::zero();
             for word in sum.column(at).skip(1) {
                 kernel.add_multiple(r, T::one(), word);
                 rounded = rounded + Upper::norm(kernel.dot(r, r), height);
+            }
+            if let Some(reuse) = reuse {
+                product_error = product_error
+                    + reuse.add_to(kernel, r, self.centre[0].at(j), self.lengths.column);
             }
             let shift = kernel.dot(x, r) / kernel.dot(x, dual);
             kernel.add_multiple(r, -shift, dual);

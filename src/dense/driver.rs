@@ -7,9 +7,9 @@ use super::finish::Outcome;
 use super::pace::{Pace, Shortfall};
 use super::solve::Solve;
 use super::step::Against;
-use super::tuning::{SALVAGING_PASSES, USUAL_DEFECT};
+use super::tuning::{CHEAP_ITERATION, SALVAGING_PASSES, USUAL_DEFECT};
 use crate::base::guarded::{Entries, Subslices};
-use crate::base::scalar::{Ratio, Scalar, real, sum_of_squares};
+use crate::base::scalar::{Ratio, Scalar, max, real, sum_of_squares};
 use crate::base::watch::Stop;
 use crate::contract::Reason::{Cancelled, ClusterTooLarge, Diverged, Stalled};
 use crate::contract::{Readiness, Reason};
@@ -123,7 +123,8 @@ impl<T: Scalar> Solve<'_, T> {
             observed?;
             // A shortcut keeps its own patience.
             if cut_short.is_none() {
-                pace.note(shortfall, swept.settled)?;
+                let was_cheap = swept.chosen * CHEAP_ITERATION < self.state.order();
+                pace.note(Shortfall { was_cheap, ..shortfall }, swept.settled)?;
             }
         }
         Err(Reason::IterationLimit)
@@ -145,6 +146,11 @@ impl<T: Scalar> Solve<'_, T> {
         let watched = if pace.takes_all { 0..state.order() } else { judged.clone() };
         Some(Shortfall {
             squares: sum_of_squares(state.estimate.error.part(watched)),
+            values: judged
+                .clone()
+                .map(|j| state.value_error(j) / state.value_budget(goal, j))
+                .fold(T::zero(), max),
+            was_cheap: false,
             level: state.scales.level(),
             only_rounding: values_are_met && state.estimate.total(judged.clone()) < budget,
         })

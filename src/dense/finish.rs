@@ -33,6 +33,8 @@ impl<T: Scalar> Solve<'_, T> {
         let mut delivery =
             Delivery::new(goal, operator.scale, spectrum.norm(), values_low.is_some());
         for cluster in clusters.iter() {
+            let value_errors = estimate.value_error.part_mut(cluster.clone());
+            value_errors.fill(largest_or_nan(value_errors));
             // Its columns hold equal shares of its error, but any one may have all of it.
             let [before, within, after] = pieces(focus, cluster.clone());
             let error = sum_of_squares(estimate.error.part(if within.is_empty() {

@@ -2,19 +2,34 @@
 
 use super::tuning::{
     FAILURES_TO_BE_THOROUGH, FAILURES_TO_TAKE_ALL, PATIENCE, PROGRESS, SCALE_PROGRESS,
+    SPARED_FAILURES, STILL,
 };
 use crate::base::scalar::{Scalar, min, ratio};
 use crate::contract::{Readiness, Reason};
 
 /// Where an iteration has left a solve that is short of its goal.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Shortfall<T> {
     /// The sum of the squared errors. It still falls while the estimate says "unknown".
     pub squares: T,
+    /// The largest error of an eigenvalue, over its budget.
+    pub values: T,
+    /// Whether it worked on so few columns that it cost next to nothing.
+    pub was_cheap: bool,
     /// That of the [scales](super::columns::Scales::level).
     pub level: i64,
     /// Whether the rounding of the output is all that is in the way.
     pub only_rounding: bool,
+}
+
+impl<T: Scalar> Shortfall<T> {
+    /// Whether all columns are known, and nothing has changed much since an `earlier` one.
+    fn is_like(&self, earlier: &Self) -> bool {
+        let is_near = |now: T, before: T| (now - before).abs() <= before * STILL.get();
+        self.squares < T::one()
+            && is_near(self.squares, earlier.squares)
+            && is_near(self.values, earlier.values)
+    }
 }
 
 /// The remedies in force. A stall may be the fault of a cheap plan, of a neighbour that was left
@@ -28,17 +43,30 @@ pub(crate) struct Pace<T> {
     pub(super) readiness: Readiness,
     /// The least sum of squared errors so far, and the lowest level.
     best: (T, i64),
+    /// Where the iteration before left it.
+    last: Option<Shortfall<T>>,
     /// About the fewest unknown columns since all are taken.
     unknown: T,
     /// The iterations in a row that have not gained enough on either.
     failures: usize,
+    /// The cheap ones that were not counted.
+    spared: usize,
 }
 
 impl<T: Scalar> Pace<T> {
     #[inline]
     pub fn new(thorough: bool) -> Self {
         let (best, unknown) = ((T::infinity(), i64::MAX), T::infinity());
-        Self { thorough, takes_all: false, readiness: Readiness::Usual, best, unknown, failures: 0 }
+        Self {
+            thorough,
+            takes_all: false,
+            readiness: Readiness::Usual,
+            best,
+            last: None,
+            unknown,
+            failures: 0,
+            spared: 0,
+        }
     }
 
     /// Takes in an iteration.
@@ -67,9 +95,20 @@ impl<T: Scalar> Pace<T> {
             (self.unknown, self.failures) = (left.squares, self.failures.min(FAILURES_TO_TAKE_ALL));
         }
         self.best = (min(self.best.0, left.squares), self.best.1.min(left.level));
+        // Errors that were read before a step are often all that is left, and one more shows them gone.
+        if !gained && left.was_cheap && left.squares < T::one() && self.spared < SPARED_FAILURES {
+            self.spared += 1;
+            return settled;
+        }
         self.failures = if gained { 0 } else { self.failures + 1 };
         if !gained {
             settled?;
+        }
+        // The same remedy would only do the same again.
+        if self.last.replace(left).is_some_and(|last| left.is_like(&last)) && !gained {
+            let remedies = [FAILURES_TO_BE_THOROUGH, FAILURES_TO_TAKE_ALL, PATIENCE];
+            self.failures =
+                remedies.into_iter().find(|&at| at >= self.failures).unwrap_or(PATIENCE);
         }
         self.thorough = self.failures >= FAILURES_TO_BE_THOROUGH;
         self.takes_all |= self.failures >= FAILURES_TO_TAKE_ALL;

@@ -19,8 +19,8 @@ use crate::contract::{Event, check_flushed, watching};
 use crate::gemm::DEPTH;
 use crate::matrix::{Engine, MatMut, Symmetric};
 use crate::problem::{
-    Balance, Conditioning, Eigenpairs, Job, PENCIL_LISTS, Pencil, Request, Root, Standard,
-    find_sizes,
+    Balance, Conditioning, Eigenpairs, Job, KnownResiduals, PENCIL_LISTS, Pencil, Request, Root,
+    Standard, find_sizes,
 };
 use crate::start;
 
@@ -147,7 +147,7 @@ fn run<T: Scalar>(
     lists: &mut [T],
     mut scratch: &mut [T],
 ) -> Result<(), Stop> {
-    let Job { request, pairs: Eigenpairs { values, vectors, low }, summary, observer } = job;
+    let Job { request, pairs: Eigenpairs { values, vectors, low }, summary, observer, known } = job;
     let (operator, n, kernel) = (&problem.operator, values.len(), request.engine.kernel);
     let mut is_given = request.has_start;
     if is_given && !request.polish {
@@ -192,6 +192,7 @@ fn run<T: Scalar>(
         state,
         summary: *summary,
         observer: *observer,
+        known: known.as_mut().map(KnownResiduals::as_mut),
         first_defect: None,
         costliest: None,
     };

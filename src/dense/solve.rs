@@ -14,7 +14,7 @@ use crate::base::scalar::{Scalar, max};
 use crate::base::watch::{Cancelled, Watch};
 use crate::contract::{Event, Iteration, Observer, Reason, Summary};
 use crate::matrix::{Engine, MatMut};
-use crate::problem::{Balance, Operator, Reduction, Request, Units};
+use crate::problem::{Balance, KnownResiduals, Operator, Reduction, Request, Units};
 
 /// [`decompose`](crate::start::decompose), on the parts of whatever the entries are.
 pub(super) type Decompose<T> =
@@ -43,6 +43,7 @@ pub(crate) struct Solve<'a, T> {
     /// Its products are those from before this solve.
     pub summary: Summary<T>,
     pub observer: Observer<'a, T>,
+    pub known: Option<KnownResiduals<'a, T>>,
     /// The defect of the start, until a column changes.
     pub first_defect: Option<T>,
     /// The costliest plan of this iteration, for the history.

@@ -6,9 +6,9 @@ use super::columns::{
     ALONE, Basis, Clusters, Estimate, Links, Measures, Scales, Spectrum, WorkList,
 };
 use super::tuning::MIXED_UNITS;
-use crate::base::guarded::Entries;
+use crate::base::guarded::{Entries, Subslices};
 use crate::base::lists::typed_mut;
-use crate::base::scalar::{Scalar, max, min, real};
+use crate::base::scalar::{Scalar, largest_or_nan, max, min, real};
 use crate::base::scratch::take;
 use crate::contract::{ClusterGaps, Goal, SMALL_CLUSTER, no_estimate};
 
@@ -113,7 +113,7 @@ impl<'a, T: Scalar> State<'a, T> {
         }
         // The true eigenvectors of a cluster may have smaller scales than its columns, which are mixtures. Its gaps
         // are shown to the least of those. With mixed units that may be far too little, so there it is
-        // only as far as rounding lets them be, and a pencil then looks at [the span](Self::hides_nothing).
+        // only as far as rounding lets them be, and a pencil then looks at [their spans](Self::values_are_met).
         let is_mixture = cluster.len() > if self.scales.has_mass() { 2 } else { SMALL_CLUSTER };
         let least = max(self.scales.least_of_any(), self.spectrum.get(j).high().abs());
         let finest = match self.scales.has_mass() && !self.scales.are_local() {
@@ -126,26 +126,13 @@ impl<'a, T: Scalar> State<'a, T> {
         )
     }
 
-    /// Whether no cluster of a pencil among some `columns` could hide two eigenvalues of a far smaller scale than its
-    /// own, which the contract would have told apart. A null space of a large scale does that to a row of zeros.
-    fn hides_nothing(&self, goal: &Goal<T>, columns: &Range<usize>) -> bool {
-        let is_open = |cluster: Range<usize>| {
-            let shared =
-                self.scales.least_shared(self.basis.high.as_ref().some_columns(cluster.clone()));
-            let least = max(shared, self.spectrum.get(cluster.start).high().abs());
-            let scale = min(self.scales.of(cluster.clone()), least);
-            self.estimate.value_error.at(cluster.start)
-                <= goal.clustered_value_budget(scale, self.scales.norm())
-        };
-        let mixtures = self
-            .clusters
-            .iter()
-            .filter(|it| it.len() > 2 && it.start < columns.end && columns.start < it.end);
-        !(self.scales.has_mass() && self.scales.are_local()) || mixtures.into_iter().all(is_open)
+    /// The error of the eigenvalue of rank `j`.
+    pub fn value_error(&self, j: usize) -> T {
+        largest_or_nan(self.estimate.value_error.part(self.clusters.around(j)))
     }
 
     pub fn value_is_met(&self, goal: &Goal<T>, j: usize) -> bool {
-        self.estimate.value_error.at(j) <= self.value_budget(goal, j)
+        self.value_error(j) <= self.value_budget(goal, j)
     }
 
     /// Whether column `j` is known, and its eigenvalue met.
@@ -249,10 +236,5 @@ impl<'a, T: Scalar> State<'a, T> {
             self.focus.end = self.order();
         }
         closure.start.max(self.focus.start)..closure.end.min(self.focus.end)
-    }
-
-    /// Whether the eigenvalues of the `judged` columns meet the `goal`.
-    pub fn values_are_met(&self, goal: &Goal<T>, judged: &Range<usize>) -> bool {
-        judged.clone().all(|j| self.value_is_met(goal, j)) && self.hides_nothing(goal, judged)
     }
 }

@@ -44,8 +44,9 @@ impl<T: Scalar> Solve<'_, T> {
     ) -> Swept {
         let (goal, done) = (&self.request.goal, self.summary.iterations);
         let target = choose_columns(&mut self.state, goal, budget, done, pace, scratch);
-        let aim =
+        let mut aim =
             Aim::new(goal, pace, target, in_earnest || done + 1 == self.request.max_iterations);
+        aim.for_proof = self.known.is_some();
         let chosen = self.state.work.len();
         let settled =
             self.correct_columns(&aim, scratch).and_then(|()| self.rotate_links(&aim, scratch));

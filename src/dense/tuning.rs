@@ -39,6 +39,11 @@ pub(super) const LEAST_BUDGET: Ratio = Ratio(1, 16);
 pub(super) const PROGRESS: Ratio = Ratio(1, 4);
 /// or this many bits off the roots of the scales. Mixed units are resolved from the largest down.
 pub(super) const SCALE_PROGRESS: i64 = 4;
+/// One that changes the errors by under this share is not worth repeating.
+pub(super) const STILL: Ratio = Ratio(1, 4);
+/// Up to this many failures do not count, if each works on under one in this many columns.
+pub(super) const SPARED_FAILURES: usize = 2;
+pub(super) const CHEAP_ITERATION: usize = 16;
 /// After this many failures in a row, no cost is spared.
 pub(super) const FAILURES_TO_BE_THOROUGH: usize = 2;
 /// After this many, every column is refined, wanted or not.
@@ -139,6 +144,11 @@ pub(super) const NOT_THE_LAST: Ratio = Ratio(2, 1);
 pub(super) const SETTING_UP: Ratio = Ratio(1, 16);
 /// and at this error at most.
 pub(super) const LOOSEST_AIM: Ratio = Ratio(1, 4096);
+/// A proof takes up a residual only if its noise is this many times under what the step needs, as it counts
+/// each rounding at its worst.
+pub(super) const PROVED_NOISE: Ratio = Ratio(256, 1);
+/// What was cut off the column then meets A in a plain product, whose rounding it takes to be this many u.
+pub(super) const PROVED_CUT: Ratio = Ratio(8192, 1);
 /// The noise in a cluster stays under this share of its limits, for all its columns together.
 pub(super) const CLUSTER_NOISE: Ratio = Ratio(1, 4);
 /// The noise, and what a cut does to the quotient, each stay under this share of an eigenvalue's

@@ -127,8 +127,13 @@ impl Scheme {
 
     /// A bound on the tail's sum of magnitudes, over ‖row‖‖column‖.
     pub fn tail<T: Scalar>(&self) -> T {
-        let left = shrinkage::<T>(self.left, self.inner.terms);
-        let right = shrinkage::<T>(self.right, self.inner.depth);
+        self.tail_by(T::one())
+    }
+
+    /// The same, were each cut to leave only this `share` of the most that it can.
+    pub fn tail_by<T: Scalar>(&self, share: T) -> T {
+        let left = shrinkage::<T>(self.left, self.inner.terms) * share;
+        let right = shrinkage::<T>(self.right, self.inner.depth) * share;
         let (mut left_over, mut crossed) = (T::one(), T::zero());
         for _ in 1..self.slices {
             crossed = (crossed + left_over * (T::one() + left)) * right;

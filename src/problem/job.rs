@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use super::known::KnownResiduals;
 use super::pairs::Eigenpairs;
 use crate::base::scalar::Scalar;
 use crate::contract::{Findings, Goal, Observer, Reason, Status, Summary, no_estimate};
@@ -33,6 +34,8 @@ pub(crate) struct Job<'a, T> {
     /// A second run of a solver goes on counting from the first.
     pub summary: Summary<T>,
     pub observer: Observer<'a, T>,
+    /// Where a solver may leave its residuals, if a proof is to follow.
+    pub known: Option<KnownResiduals<'a, T>>,
 }
 
 impl<T: Scalar> Job<'_, T> {

@@ -7,6 +7,7 @@
 mod balance;
 mod extremes;
 mod job;
+mod known;
 mod operator;
 mod outputs;
 mod pairs;
@@ -22,6 +23,7 @@ mod words;
 
 pub(crate) use balance::Balance;
 pub(crate) use job::{Job, Request};
+pub(crate) use known::{KnownResidual, KnownResiduals};
 pub(crate) use operator::{Operator, Residuals, Shift, Summation, Term};
 pub(crate) use outputs::{
     check_columns, check_order, check_outputs, fix_sign, turn_back, turn_to_columns, unscale_values,

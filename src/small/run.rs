@@ -18,7 +18,7 @@ pub(crate) fn solve<T: Scalar, E: Entry<Real = T>, const HAS_MASS: bool>(
     job: &mut Job<'_, T>,
     scratch: &mut [T],
 ) -> Result<(), Error> {
-    let Job { request, pairs: Eigenpairs { values, vectors, low }, summary, observer } = job;
+    let Job { request, pairs: Eigenpairs { values, vectors, low }, summary, observer, .. } = job;
     let (n, (vectors, stride)) = (values.len(), vectors.memory());
     let shape = AnyOrder::<E, HAS_MASS>::new(n, stride / E::PARTS);
     let memory = shape.memory(1, [values, vectors], scratch);

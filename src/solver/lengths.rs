@@ -3,7 +3,7 @@
 use crate::base::scratch::ScratchLen;
 use crate::certify::{self, CERTIFICATE_LISTS};
 use crate::contract::Findings;
-use crate::problem::PENCIL_LISTS;
+use crate::problem::{KnownResiduals, PENCIL_LISTS};
 use crate::{dense, small};
 
 /// The largest order that a [`Solver`](crate::Solver) gives to the small solver. From tuning.
@@ -63,7 +63,14 @@ pub(super) const fn with_proof(
     let kept = ScratchLen::matrix(n, n.saturating_add(1)).and(findings(n));
     let solving = if is_published { solving } else { solving.and(kept) };
     let proving = findings(n).and(pencil_len(n, has_mass)).and(certify::work_len(n, has_mass));
-    ScratchLen::matrix(n, CERTIFICATE_LISTS).and(solving.or(proving))
+    let known = known_len(n, has_mass || is_published).optional();
+    ScratchLen::matrix(n, CERTIFICATE_LISTS).and(solving.or(proving)).and(known)
+}
+
+/// The room for the residuals that the dense solver leaves for a proof, unless the problem `is_other` than a
+/// matrix for the automatic method.
+pub(super) const fn known_len(n: usize, is_other: bool) -> ScratchLen {
+    KnownResiduals::<f32>::len(if is_other || n <= SMALL_ORDER { 0 } else { n })
 }
 
 const fn pencil_len(n: usize, has_mass: bool) -> ScratchLen {

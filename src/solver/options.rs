@@ -162,7 +162,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Adds a [certificate](crate::Report::certificate) to the report, and goes on until its bound is
     /// within δ, if it can. The status does not depend on it, so look at the certificate's
     /// [verdict](crate::certify::Certificate::verdict) and [bound](crate::certify::Certificate::bound) too. It needs
-    /// n² more scratch, and does not go with low words. With [`columns`](Self::columns) it is about those.
+    /// n² more scratch, or 3n² at its fastest, and does not go with low words. With [`columns`](Self::columns) it is about those.
     ///
     /// ```
     /// let a = [[2.0, 1.0], [1.0, 3.0]];

@@ -55,10 +55,12 @@ impl<T: Scalar> Unproved<'_, '_, T> {
     }
 
     fn prove(&mut self, tolerance: T) -> Option<Proved<T>> {
-        let (n, Job { request, pairs, observer, .. }) = (self.matrices.order(), &mut *self.job);
+        let (n, Job { request, pairs, observer, known, .. }) =
+            (self.matrices.order(), &mut *self.job);
         let claim = Claim {
             x: Form::of_parts(pairs.vectors.as_ref(), (pairs.vectors.rows() / n.max(1)).max(1)),
             values: Some(pairs.values),
+            known: known.as_ref(),
             wanted: request.wanted.clone(),
             tolerance,
             watch: Some(&mut watching(*observer, |done, total| Event::Proof { done, total })),

@@ -3,6 +3,7 @@
 use core::ops::ControlFlow;
 
 use super::call::{Call, Start};
+use super::lengths::known_len;
 use super::matrices::Matrices;
 use super::options::{Options, Solver};
 use super::proved::Unproved;
@@ -15,7 +16,7 @@ use crate::base::watch::Stop;
 use crate::certify::{CERTIFICATE_LISTS, Certificate, Proved};
 use crate::contract::{Event, Reason, Summary};
 use crate::ozaki::MAX_SLICES;
-use crate::problem::{Job, Request};
+use crate::problem::{Job, KnownResiduals, Request};
 
 impl<T: Scalar> Solver<'_, T> {
     /// Checks the call, and reports on its job.
@@ -35,6 +36,12 @@ impl<T: Scalar> Solver<'_, T> {
         let keep_signs = options.keep_signs && has_start;
         let request = Request { has_start, keep_signs, ..options.request(n, pairs.low.is_some())? };
 
+        let has_room = options.certify.is_some()
+            && scratch.len() >= options.scratch_len(n, n, has_mass).fastest();
+        let for_known = known_len(n, !has_room || has_mass || options.published.is_some()).least();
+        let (scratch, room) = scratch.cut(scratch.len() - for_known);
+        let known =
+            (for_known > 0).then(|| KnownResiduals::new(E::parts_mut(room), n * E::PARTS, n));
         let (lists, scratch) =
             E::parts_mut(scratch).cut(options.certify.map_or(0, |_| n * CERTIFICATE_LISTS));
         let observer = &mut |event: &Event<T>| {
@@ -44,7 +51,8 @@ impl<T: Scalar> Solver<'_, T> {
             observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
         };
         let (summary, proved) = pairs.by_columns(has_start, |pairs| {
-            let mut job = Job { request, pairs: pairs.parts(), summary: Summary::new(), observer };
+            let mut job =
+                Job { request, pairs: pairs.parts(), summary: Summary::new(), observer, known };
             let proved = options.see_through(matrices, start, &mut job, lists, scratch)?;
             Ok((job.summary, proved))
         })?;

@@ -102,7 +102,8 @@ impl<T: Scalar> Solver<'_, T> {
         let request = Request { has_start: origin.is_some(), keep_signs, ..request };
         let (scratch, nobody): (_, Observer<'_, T>) = (E::parts_mut(scratch), &mut unobserved);
         let observer = self.observer.as_mut().map_or(nobody, |observer| &mut **observer);
-        let mut job = Job { request, pairs: pairs.parts(), summary: Summary::new(), observer };
+        let mut job =
+            Job { request, pairs: pairs.parts(), summary: Summary::new(), observer, known: None };
         match catch_slips(|| small::solve::<T, E, false>([a], origin, &mut job, scratch)) {
             Ok(ended) => ended?,
             Err(_) => job.abandon(Reason::InternalFault, scratch),

@@ -1,6 +1,6 @@
 //! Eigenvalues that are repeated many times, stiff pencils, and starts, all beyond the small solver.
 
-use eigenhone::{Complex, Event, Kernel, Scalar, Solver, Triangle};
+use eigenhone::{Complex, Eigenpairs, Event, Kernel, MatMut, Scalar, Solver, Triangle};
 
 use crate::support::case::Case;
 use crate::support::claim::wide;
@@ -19,7 +19,8 @@ crate::support::in_both_precisions!(
     few_columns_of_a_large_level_cost_few_products,
     a_start_that_one_step_would_not_mend_is_replaced,
     components_that_a_symmetry_ties_keep_their_signs,
-    an_exact_start_keeps_its_phases
+    an_exact_start_keeps_its_phases,
+    a_proof_takes_up_the_last_residuals
 );
 
 fn usual<T: Scalar>() -> f64 {
@@ -184,4 +185,24 @@ fn an_exact_start_keeps_its_phases<T: Scalar>() {
             );
         }
     }
+}
+
+fn a_proof_takes_up_the_last_residuals<T: Scalar>() {
+    let (n, delta) = (96, by_precision::<T, _>(1e-5, 1e-12));
+    let a = geometric(n, by_precision::<T, _>(1e2, 1e6), &mut rng(63));
+    assert_sound(&Case::<T> { certify: true, ..Case::new(&a, delta) });
+    let problem = Problem::<T>::new(&a);
+    let mut solver = Solver::new(T::from(delta).unwrap()).certify();
+    let len = solver.scratch_len(n, n).fastest();
+    // With less than the fastest scratch there is no room for them.
+    let [with, without] = [len, len - 1].map(|len| {
+        let (mut values, mut x) = (vec![T::zero(); n], vec![T::zero(); n * n]);
+        let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, n, n).unwrap());
+        let mut scratch = vec![T::zero(); len];
+        let report = solver.solve(problem.dense(Triangle::Lower), pairs, &mut scratch).unwrap();
+        let proof = report.certificate().unwrap();
+        assert!(proof.bound().is_some_and(|bound| wide(bound) <= delta));
+        wide(proof.products())
+    });
+    assert!(with < without, "{with} and {without}");
 }

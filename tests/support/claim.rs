@@ -50,6 +50,8 @@ pub struct Judgement {
     /// κ, and whether the contract lets it excuse "not met".
     pub condition: f64,
     pub is_forbidden: bool,
+    /// Whether it has stalled on what the contract names as a limit: a cluster that could hide modes of a far smaller scale.
+    pub is_hidden: bool,
 }
 
 impl Judgement {
@@ -72,7 +74,7 @@ impl Judgement {
                 self.status,
                 Status::NotMet(Reason::IllConditioned { .. } | Reason::Rounding)
             );
-        let met = excused || (self.status == Status::Met && !self.proof_is_short);
+        let met = excused || self.is_hidden || (self.status == Status::Met && !self.proof_is_short);
         met && !self.is_false() && !self.is_underestimated() && self.looser_ratio <= 1.0
     }
 }
@@ -232,6 +234,18 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
             let reaches = proof.verdict() == Verdict::Holds && proof.bound() <= Some(self.delta);
             T::PRECISION == 53 && delta >= 1e-10 && !reaches
         });
+        let by_units =
+            |j: usize| own.as_ref().map_or_else(|| local(oracle.by_units(p * j)), |_| scale(j));
+        // Whether pair j could be clustered with a pair i, whose scale is far larger.
+        let hides = |i: usize, j: usize| {
+            let reach = 100.0 * (n as f64).sqrt() * u * u * by_units(i) / delta.max(u);
+            by_units(j) < by_units(i) * 1e-3
+                && (oracle.value(p * i) - oracle.value(p * j)).abs() < reach
+        };
+        let is_too_loose =
+            delta * condition > 1.0 && clusters.iter().any(|cluster| cluster.len() > 2);
+        let has_stalled =
+            matches!(report.status(), Status::NotMet(Reason::Stalled | Reason::IterationLimit));
         let of_values = worst(self.wanted.clone().map(value_error));
         Judgement {
             delta,
@@ -261,6 +275,7 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
                 }
             },
             proof_is_short,
+            is_hidden: has_stalled && (is_too_loose || (0..n * n).any(|at| hides(at / n, at % n))),
             condition,
             is_forbidden: self.b.is_some()
                 && (condition * u > 1e-3

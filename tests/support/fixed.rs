@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Sub};
 pub const BITS: u32 = 52;
 const UNIT: f64 = (1_u64 << BITS) as f64;
 
-/// Σ digitᵢ·2^(−52i), with each digit after the first between −2⁵¹ and 2⁵¹.
+/// Σ digitᵢ·2^(−52i), with each digit after the first between about −2⁵¹ and 2⁵¹.
 #[derive(Clone, Copy, Debug)]
 pub struct Fixed<const D: usize>([i64; D]);
 
@@ -25,27 +25,33 @@ impl<const D: usize> Fixed<D> {
         Self(result)
     }
 
-    /// ab + cd.
-    #[inline]
-    pub fn two_products(a: Self, b: Self, c: Self, d: Self) -> Self {
+    /// The sum of some products. A digit has room for millions of them, so they are carried once.
+    #[inline(always)]
+    fn sum_of(products: impl IntoIterator<Item = (Self, Self)>) -> Self {
         let (mut digits, mut rest) = ([0_i128; D], 0_i128);
-        for i in 0..D {
-            for j in 0..D.min(D + 1 - i) {
-                let first = i128::from(a.0[i]).wrapping_mul(b.0[j].into());
-                let second = i128::from(c.0[i]).wrapping_mul(d.0[j].into());
-                let digit = digits.get_mut(i + j).unwrap_or(&mut rest);
-                *digit = digit.wrapping_add(first).wrapping_add(second);
+        for (a, b) in products {
+            for i in 0..D {
+                for j in 0..D.min(D + 1 - i) {
+                    let digit = digits.get_mut(i + j).unwrap_or(&mut rest);
+                    *digit = digit.wrapping_add(i128::from(a.0[i]).wrapping_mul(b.0[j].into()));
+                }
             }
         }
         Self::carried(digits, rest)
     }
 
+    /// ab + cd.
+    #[inline(always)]
+    pub fn two_products(a: Self, b: Self, c: Self, d: Self) -> Self {
+        Self::sum_of([(a, b), (c, d)])
+    }
+
     pub fn new(mut x: f64) -> Self {
         assert!(x.abs() < 1e12, "{x} is no number that the oracle can judge");
         Self([(); D].map(|()| {
-            let digit = x.round();
-            x = (x - digit) * UNIT;
-            digit as i64
+            let digit = (x + 0.5_f64.copysign(x)) as i64;
+            x = (x - digit as f64) * UNIT;
+            digit
         }))
     }
 
@@ -89,15 +95,12 @@ impl<const D: usize> Mul for Fixed<D> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        Self::two_products(self, other, Self::ZERO, Self::ZERO)
+        Self::sum_of([(self, other)])
     }
 }
 
 pub fn dot<const D: usize>(x: &[Fixed<D>], y: &[Fixed<D>]) -> Fixed<D> {
-    let len = x.len().min(y.len());
-    let odd = if len % 2 == 1 { x[len - 1] * y[len - 1] } else { Fixed::ZERO };
-    let pairs = x.chunks_exact(2).zip(y.chunks_exact(2));
-    pairs.fold(odd, |sum, (x, y)| sum + Fixed::two_products(x[0], y[0], x[1], y[1]))
+    Fixed::sum_of(x.iter().copied().zip(y.iter().copied()))
 }
 
 /// The power of two that takes the largest of some numbers into [1, 2).

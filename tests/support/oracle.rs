@@ -164,13 +164,18 @@ impl<const D: usize> Oracle<D> {
         self.values[j].to_f64() / self.norm()
     }
 
-    /// n·Σₖ|aₖₖ|xₖ² / ‖A‖₂ for eigenvector j, if the matrix is definite.
+    /// n·Σₖ|aₖₖ|xₖ² / ‖A‖₂ for eigenvector j of a matrix.
+    pub fn by_units(&self, j: usize) -> f64 {
+        let terms = self.diagonal.iter().zip(&self.vectors[j]);
+        let sum: f64 = terms.map(|(a, x)| a.abs() * x.to_f64() * x.to_f64()).sum();
+        self.n as f64 * sum / self.norm()
+    }
+
+    /// The same, if the matrix is definite.
     pub fn local_scale(&self, j: usize) -> Option<f64> {
         let noise = 1e3 * Self::noise();
         let definite = self.value(0) > noise || self.value(self.n - 1) < -noise;
-        let terms = self.diagonal.iter().zip(&self.vectors[j]);
-        let sum: f64 = terms.map(|(a, x)| a.abs() * x.to_f64() * x.to_f64()).sum();
-        (definite && self.mass.is_none()).then(|| self.n as f64 * sum / self.norm())
+        (definite && self.mass.is_none()).then(|| self.by_units(j))
     }
 
     /// (λⱼ₊₁ − λⱼ) / ‖A‖₂.

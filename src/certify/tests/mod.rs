@@ -7,6 +7,7 @@ mod certificate;
 mod groups;
 mod mass;
 mod residuals;
+mod reuse;
 mod vectors;
 
 use std::vec::Vec;
@@ -62,8 +63,14 @@ fn with_pencil_proof(
     let operator = problem.operator(Engine { kernel: Kernel::SCALAR, threads: 1 }, scratch);
     let operator = Operator { b, ..operator };
     let lists = take_each(&mut scratch, n);
-    let claim =
-        Claim { x: Form::new(view(x)), values: None, wanted: 0..n, tolerance: 1e-6, watch: None };
+    let claim = Claim {
+        x: Form::new(view(x)),
+        values: None,
+        known: None,
+        wanted: 0..n,
+        tolerance: 1e-6,
+        watch: None,
+    };
     let mut proof = Proof::new(&operator, None, claim, lists, &mut scratch);
     (0..n).for_each(|rank| proof.joined.set(rank, false));
     steps(&mut proof, scratch);

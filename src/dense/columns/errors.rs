@@ -16,7 +16,7 @@ pub(crate) const ALONE: usize = 2;
 pub(crate) struct Estimate<'a, T> {
     /// ‖e‖, less the rounding of the entries. At 1 it says nothing: the error is *unknown*.
     pub error: &'a mut [T],
-    /// The error of λ̂ⱼ.
+    /// The error of λ̂ⱼ. In a cluster it shows only that some eigenvalue is so near, and the largest holds for all.
     pub value_error: &'a mut [T],
     /// ‖rⱼ‖.
     pub residual: &'a mut [T],
@@ -95,8 +95,6 @@ impl<'a, T: Scalar> Estimate<'a, T> {
     /// Gives the columns of each of the `pieces` of a cluster equal shares of its error, so that they are worked
     /// on together.
     pub fn share(&mut self, pieces: [Range<usize>; 3]) {
-        let value_errors = self.value_error.part_mut(pieces[0].start..pieces[2].end);
-        value_errors.fill(largest_or_nan(value_errors));
         for piece in pieces {
             let errors = self.error.part_mut(piece);
             errors.fill((sum_of_squares(errors) / real(errors.len())).square_root());

@@ -8,11 +8,12 @@
 //! | [`forecast`] | after its step |
 //! | [`deflated`] | in a large cluster, which has no step and is found as the complement of the rest |
 //!
-//! [`norm`] finds the 2-norm of many columns' errors, where those are at hand.
+//! [`mixtures`] shows that a cluster of mixed units is one. [`norm`] finds the 2-norm of many columns' errors, where those are at hand.
 
 mod components;
 mod deflated;
 mod forecast;
+mod mixtures;
 mod norm;
 mod unstepped;
 

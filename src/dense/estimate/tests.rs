@@ -46,13 +46,16 @@ fn errors_add_in_squares_with_the_largest_doubled() {
 fn a_cluster_shares_its_errors() {
     let mut estimate = plain(&[0.0; 3]).estimate;
     estimate.error.copy_from_slice(&[0.1, 0.7, 0.2]);
-    estimate.value_error.copy_from_slice(&[3.0, 2.0, 9.0]);
     estimate.share([0..0, 0..2, 2..2]);
     estimate.error[..2].iter().for_each(|&error| assert_near(error, 0.5));
-    assert_eq!(estimate.value_error, [3.0, 3.0, 9.0]);
     // Columns that rest keep theirs apart.
     estimate.share([0..0, 0..2, 2..3]);
-    assert_eq!((estimate.error[2], &*estimate.value_error), (0.2, &[9.0; 3][..]));
+    assert_eq!(estimate.error[2], 0.2);
+
+    let mut it = plain(&[0.0; 3]);
+    it.estimate.value_error.copy_from_slice(&[3.0, 2.0, 1.0]);
+    join(&mut it, 0..2);
+    assert_eq!([0, 1, 2].map(|j| it.value_error(j)), [3.0, 3.0, 1.0]);
 }
 
 #[test]
@@ -233,7 +236,8 @@ fn what_a_band_leaves_out_counts_in_full() {
 #[derive(Debug, PartialEq)]
 enum Coupling {
     Kept,
-    Stepped,
+    /// The step takes it off, and the column is known or not.
+    Stepped(bool),
     Doubted,
     Linked,
 }
@@ -261,8 +265,8 @@ fn coupling(
         (true, 0.0) => Coupling::Kept,
         (false, 0.0) => Coupling::Doubted,
         (known, coefficient) => {
-            assert!(!known && coefficient == -angle && !estimate.is_known(2));
-            Coupling::Stepped
+            assert!(coefficient == -angle && !estimate.is_known(2));
+            Coupling::Stepped(known)
         }
     }
 }
@@ -272,27 +276,34 @@ fn a_cluster_holds_only_with_small_couplings() {
     use Coupling::{Doubted, Kept, Linked, Stepped};
     let (none, even, floor) = (f64::INFINITY, [4.0; 2], 8.0 * U * U);
     for (found, roots, limits, expected) in [
-        ([1e-6, 1e-3, 0.0], even, [1e-6, none, none], Kept),
-        ([1.1e-6, 1e-3, 0.0], even, [1e-6, none, none], Linked),
+        ([1e-6, 1e-4, 0.0], even, [1e-6, none, none], Kept),
+        ([1.1e-6, 1e-4, 0.0], even, [1e-6, none, none], Linked),
+        // A small angle is turned away. What that leaves, the coupling times the angle, must be allowed too.
+        ([3.9e-6, 1e-3, 0.0], even, [1e-6, none, none], Stepped(true)),
+        ([4.0e-6, 1e-3, 0.0], even, [1e-6, none, none], Linked),
+        ([1e-6, 1e-3, 0.0], even, [1.1e-9, none, none], Stepped(true)),
+        ([1e-6, 1e-3, 0.0], even, [0.9e-9, none, none], Stepped(false)),
+        ([1e-6, 1e-3, 0.0], even, [none, 1.1e-9, none], Stepped(true)),
+        ([1e-6, 1e-3, 0.0], even, [none, 0.9e-9, none], Stepped(false)),
         // What the coupling moves the eigenvalue by.
-        ([1e-6, 1e-3, 0.0], even, [none, none, 3.1e-9], Kept),
-        ([1e-6, 1e-3, 0.0], even, [none, none, 2.9e-9], Linked),
+        ([1e-6, 1e-4, 0.0], even, [none, none, 3.1e-8], Kept),
+        ([1e-6, 1e-4, 0.0], even, [none, none, 2.9e-8], Linked),
         ([1e-6, 0.0, 0.0], even, [none, none, 3.1e-6], Kept),
         // Resolving goes by the scales of the two.
-        ([1e-6, 1e-3, 0.0], [0.5, 2.0], [none, 16.1e-6, none], Kept),
-        ([1e-6, 1e-3, 0.0], [0.5, 2.0], [none, 15.9e-6, none], Linked),
+        ([1e-6, 1e-4, 0.0], [0.5, 2.0], [none, 16.1e-6, none], Kept),
+        ([1e-6, 1e-4, 0.0], [0.5, 2.0], [none, 15.9e-6, none], Linked),
         ([0.0, 1e-3, 0.9e-6], [4.0, 3.0], [none, 16e-6 / 9.0, none], Kept),
         ([0.0, 1e-3, 1.1e-6], [4.0, 3.0], [none, 16e-6 / 9.0, none], Doubted),
         // Rounding alone.
         ([floor, 0.0, 0.0], even, [0.0; 3], Kept),
         ([1.1 * floor, 0.0, 0.0], even, [0.0; 3], Linked),
         ([U / 4.0, 1.0, 0.0], [0.5, 2.0], [0.0; 3], Kept),
-        ([U / 3.0, 1.0, 0.0], [0.5, 2.0], [0.0; 3], Stepped),
-        ([1023.0 * U, 1.0, 0.0], even, [0.0; 3], Stepped),
-        ([1024.0 * U, 1.0, 0.0], even, [0.0; 3], Linked),
-        // It may come from the errors of the columns, and go with their steps.
-        ([3.9e-6, 1e-3, 1e-6], even, [1e-6, none, none], Doubted),
-        ([4.1e-6, 1e-3, 1e-6], even, [1e-6, none, none], Linked),
+        ([U / 3.0, 1.0, 0.0], [0.5, 2.0], [0.0; 3], Stepped(false)),
+        // It may come from the errors of the columns, and go with their steps. Only a fine angle is then turned.
+        ([3.9e-6, 1e-4, 1e-6], even, [1e-6, none, none], Doubted),
+        ([4.1e-6, 1e-4, 1e-6], even, [1e-6, none, none], Linked),
+        ([1023.0 * U, 1.0, 1e-6], even, [0.0, none, none], Stepped(false)),
+        ([1024.0 * U, 1.0, 1e-6], even, [0.0, none, none], Doubted),
     ] {
         assert_eq!(coupling(found, roots, limits), expected, "{found:?}, {limits:?}");
     }
@@ -385,17 +396,21 @@ fn each_source_of_error_reaches_the_forecast() {
 
 #[test]
 fn a_neighbours_error_picks_up_what_no_step_removes() {
-    let picked_up = |residual: f64, error: f64, correction: f64| {
+    let picked_up = |[residual, energy]: [f64; 2], error: f64, correction: f64| {
         forecast(0.0, |it| {
             (it.correction[0], it.inner_residual[0]) = (0.0, 2e-9);
-            (it.residual[1], it.error[1], it.correction[1]) = (residual, error, correction);
+            (it.residual[1], it.energy[1]) = (residual, energy);
+            (it.error[1], it.correction[1]) = (error, correction);
         }) / 1e-9
     };
+    // What it has of this column is the least that its error, its residual and its energy allow. The last two
+    // also slow the contraction.
     for (found, expected) in [
-        (picked_up(0.2, 1e-3, 1e-4), 1e-3),
-        (picked_up(0.2, 1e-4, 1e-3), 1e-3),
-        (picked_up(2e-5, 1e-3, 1e-3), 1e-5),
-        (picked_up(0.2, 0.0, 0.0), U),
+        (picked_up([0.2, 9.0], 1e-3, 1e-4), 1e-3 / 0.9),
+        (picked_up([0.2, 9.0], 1e-4, 1e-3), 1e-3 / 0.9),
+        (picked_up([2e-5, 9.0], 1e-3, 1e-3), 1e-5 / (1.0 - 1e-5)),
+        (picked_up([0.2, 1e-10], 1e-3, 1e-3), 1e-5 / (1.0 - 1e-5)),
+        (picked_up([0.2, 9.0], 0.0, 0.0), U / 0.9),
     ] {
         assert!((found / expected - 1.0).abs() < 1e-6, "{found} for {expected}");
     }

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use crate::base::scalar::{Ratio, Scalar, real};
-use crate::contract::{Goal, Readiness};
+use crate::contract::{Goal, Readiness, SMALL_CLUSTER};
 use crate::dense::estimate::Limits;
 use crate::dense::pace::Pace;
 use crate::dense::state::State;
@@ -21,13 +21,22 @@ pub(crate) struct Aim<'a, T> {
     pub thorough: bool,
     /// Whether no iteration may follow.
     pub last: bool,
+    /// Whether a proof will take up its residuals.
+    pub for_proof: bool,
     readiness: Readiness,
 }
 
 impl<'a, T: Scalar> Aim<'a, T> {
     #[inline]
     pub fn new(goal: &'a Goal<T>, pace: &Pace<T>, target: T, last: bool) -> Self {
-        Self { goal, target, thorough: pace.thorough, last, readiness: pace.readiness }
+        Self {
+            goal,
+            target,
+            thorough: pace.thorough,
+            last,
+            for_proof: false,
+            readiness: pace.readiness,
+        }
     }
 
     /// The limits for one column, or for the columns of a `cluster`.
@@ -40,7 +49,13 @@ impl<'a, T: Scalar> Aim<'a, T> {
             let width = state.spectrum.width(cluster.clone());
             let widths = [scale, state.scales.least(cluster.clone())].map(|scale| width / scale);
             limits.coupling = goal.cluster_coupling(size) / strictness;
-            limits.resolved = goal.resolved_coupling(size, widths, self.readiness);
+            // A cluster that may hide small scales shows them once it is resolved, as a small one would be.
+            let as_if = if self.thorough && state.may_hide(&cluster) {
+                size.min(SMALL_CLUSTER)
+            } else {
+                size
+            };
+            limits.resolved = goal.resolved_coupling(as_if, widths, self.readiness);
             if limits.resolved.is_finite() {
                 limits.turning = goal.least_rounding() / real(size);
             }

@@ -6,7 +6,7 @@ use crate::base::scalar::{Scalar, max, min, real};
 use crate::dense::state::State;
 use crate::dense::tuning::{
     CLUSTER_NOISE, CUT_CONTRACTION, CUT_RESIDUAL, LIKELY_CONTRACTION, LIKELY_ERROR, LOOSEST_AIM,
-    NEAR, NOT_THE_LAST, SETTING_UP, VALUE_SHARE,
+    NEAR, NOT_THE_LAST, PROVED_CUT, PROVED_NOISE, SETTING_UP, VALUE_SHARE,
 };
 
 /// What a step on a column is likely to come to. Gaps and residuals are relative, so that no square overflows.
@@ -121,6 +121,10 @@ impl<T: Scalar> Demand<T> {
             (target, root * root / (state.value_budget(aim.goal, j) * VALUE_SHARE.get()))
         };
         let mut noise = max(sensitivity / error, of_value);
+        let for_proof = aim.for_proof && error == target && cluster.len() == 1;
+        if for_proof {
+            noise = max(noise, sensitivity / error * PROVED_NOISE.get());
+        }
         if cluster.len() > 1 {
             // A cluster must be seen sharply enough to tell whether it is one.
             let bearable = aim.limits(state, cluster.clone()).bearable_noise(cluster.len());
@@ -136,6 +140,10 @@ impl<T: Scalar> Demand<T> {
         // that. And the quotient is off by it, times the residual.
         let lost = contraction + T::UNIT_ROUNDOFF * sensitivity;
         let truncation = max(lost / error, defect / residual * CUT_RESIDUAL.get());
+        // So long as a cut can be that fine, the proof then needs one plain product.
+        let of_proof = T::UNIT_ROUNDOFF * sensitivity / error * PROVED_CUT.get();
+        let is_fine = for_proof && of_proof * T::UNIT_ROUNDOFF.square_root() < T::one();
+        let truncation = if is_fine { max(truncation, of_proof) } else { truncation };
         Self { truncation: max(truncation, residual * of_value), noise }
     }
 }

@@ -67,6 +67,8 @@ pub(crate) struct Planner<T> {
     /// Whether plans may go under the floor of a sum in two words, and whether they must.
     may_go_under: bool,
     must_go_under: bool,
+    /// Whether the columns have no low words.
+    has_one_word: bool,
 }
 
 impl<T: Scalar> Planner<T> {
@@ -83,6 +85,7 @@ impl<T: Scalar> Planner<T> {
             word_size: T::one(),
             may_go_under: must_go_under,
             must_go_under,
+            has_one_word: state.basis.low.is_none(),
         }
     }
 
@@ -163,7 +166,7 @@ impl<T: Scalar> Planner<T> {
         // Each sum in the tail is taken to be off by √k·u/2 of its magnitude, where k·u is certain,
         // and all of that to lie along one eigenvector. Each cut is a usual one.
         let noise = |scheme: &Scheme| {
-            let tail = scheme.tail::<T>() * T::power_of_two(-(scheme.slices as i32));
+            let tail = scheme.tail_by::<T>(USUAL_CUT.get()) / real(2);
             u * real::<T>(scheme.inner.terms).square_root() * tail * frobenius_norm + floor(scheme)
         };
         let load = |scheme: &Scheme| {
@@ -180,6 +183,10 @@ impl<T: Scalar> Planner<T> {
         for (slices, inner) in
             (2..MAX_SLICES + 1).flat_map(|slices| inners.map(|inner| (slices, inner)))
         {
+            let lopsided = Scheme::lopsided::<T>(inner, slices);
+            if self.has_one_word && time(&lopsided) < time(&best) && enough(&lopsided) {
+                best = lopsided;
+            }
             let split = |bits: i32| Scheme::one_sided::<T>(inner, slices, bits);
             // Balancing would take a column off its grid.
             if demand.truncation.is_finite() && !balanced && time(&split(0)) < time(&best) {

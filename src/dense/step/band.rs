@@ -60,7 +60,9 @@ impl<T: Scalar> State<'_, T> {
                 let (far, is_alone) = (self.beyond(band, j), self.clusters.around(j).len() == 1);
                 let keeps_value = far * self.estimate.residual.at(j)
                     <= self.value_budget(aim.goal, j) * VALUE_SHARE.get();
-                if is_alone && keeps_value && self.estimate.is_known(j) {
+                // What is left out keeps an energy, which counts over the nearest gap.
+                let is_clear = self.estimate.residual.at(j) < self.nearest_gap(j..j + 1);
+                if is_alone && is_clear && keeps_value && self.estimate.is_known(j) {
                     far * far
                 } else {
                     T::infinity()

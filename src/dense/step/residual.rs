@@ -9,7 +9,7 @@ use crate::dense::plan::Plans;
 use crate::dense::solve::Solve;
 use crate::dense::state::State;
 use crate::matrix::{MatMut, Share};
-use crate::problem::{MatrixSum, Residuals, Shift};
+use crate::problem::{KnownResidual, MatrixSum, Residuals, Shift};
 
 // These come from analysis.
 
@@ -78,6 +78,13 @@ impl<T: Scalar> Solve<'_, T> {
             None => operator.residuals(&mut found, &shift, &of_a, of_b, scratch),
         }
         found.sum.round(kernel);
+        if let Some(known) = self.known.as_mut().filter(|_| !plans.a.balanced) {
+            let error = scheme.error(of_a.words);
+            for (at, j) in (0..width).map(column).enumerate() {
+                let (y, residual) = (found.y.column(at), found.sum.words[0].column(at));
+                known.set(j, KnownResidual { y, shift: state.spectrum.get(j), residual, error });
+            }
+        }
         self.duals.forget(usize::MAX);
         self.take_quotients(block, own, plans);
     }

@@ -68,14 +68,21 @@ fn links_that_overlap_are_one_range() {
 
 #[test]
 fn a_stall_tries_each_remedy_and_then_ends() {
-    let (mut pace, left) =
-        (Pace::new(false), Shortfall { squares: 1.0, level: 0, only_rounding: false });
-    let mut remedies = Vec::new();
-    while pace.note(left, Ok(())).is_ok() {
-        remedies.push([pace.thorough, pace.takes_all, pace.readiness == Readiness::Wide]);
-    }
-    let first = |remedy: usize| remedies.iter().position(|in_force| in_force[remedy]);
-    assert_eq!(([0, 1, 2].map(first), remedies.len()), ([Some(2), Some(4), Some(8)], 12));
+    let left =
+        Shortfall { squares: 1.0, values: 0.0, was_cheap: false, level: 0, only_rounding: false };
+    // When each remedy comes into force, and when it ends.
+    let course = |left: Shortfall<f64>| {
+        let (mut pace, mut remedies) = (Pace::new(false), Vec::new());
+        while pace.note(left, Ok(())).is_ok() {
+            remedies.push([pace.thorough, pace.takes_all, pace.readiness == Readiness::Wide]);
+        }
+        let first = |remedy: usize| remedies.iter().position(|in_force| in_force[remedy]).unwrap();
+        ([0, 1, 2].map(first), remedies.len())
+    };
+    assert_eq!(course(left), ([2, 4, 8], 12));
+    // Known columns that stay as they were get each remedy once. Two cheap iterations go uncounted.
+    assert_eq!(course(Shortfall { squares: 1e-9, ..left }), ([1, 2, 3], 4));
+    assert_eq!(course(Shortfall { squares: 1e-9, was_cheap: true, ..left }), ([3, 4, 5], 6));
 
     // Columns that become known one by one put off the last remedy, until none is left.
     let mut pace = Pace::new(false);
