@@ -12,6 +12,9 @@ use crate::base::scratch::take_each;
 use crate::matrix::MatMut;
 use crate::problem::{Operator, Units};
 
+/// A group that has grown may spoil its neighbours in turn. They are joined up to this many times. This only plans.
+const JOINING_ROUNDS: usize = 4;
+
 /// [`prove`]. It is passed around, so that only a program which asks for a proof links it.
 pub(crate) type Prover<T> =
     fn(&Operator<'_, T>, Option<&dyn Mass<T>>, Claim<'_, T>, &mut [T], &mut [T]) -> Proved<T>;
@@ -122,7 +125,14 @@ fn best_bound<T: Scalar, const LIGHT: bool>(
         return Some(first);
     }
     let enough = max(proof.tolerance, first / real(2));
-    bound(proof, scratch)
+    let mut second = bound(proof, scratch);
+    for _ in 1..if LIGHT { 1 } else { JOINING_ROUNDS } {
+        if second <= Some(proof.tolerance) || !proof.join_spoilers() {
+            break;
+        }
+        second = bound(proof, scratch);
+    }
+    second
         .filter(|&second| second <= enough && (!was_real || proof.first_wide_group().is_none()))
         .or_else(|| with_finest(proof, scratch))
 }

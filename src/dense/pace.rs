@@ -88,8 +88,8 @@ impl<T: Scalar> Pace<T> {
             (self.thorough, self.takes_all) = (true, true);
             return Ok(());
         }
-        let gained = left.squares < self.best.0 * PROGRESS.get()
-            || left.level < self.best.1 - SCALE_PROGRESS;
+        let is_nearer = left.squares < self.best.0 * PROGRESS.get();
+        let gained = is_nearer || left.level < self.best.1 - SCALE_PROGRESS;
         // An unknown column counts 1. While they become known one by one, it is too soon to give up.
         if self.takes_all && left.squares < self.unknown - ratio(1, 2) {
             (self.unknown, self.failures) = (left.squares, self.failures.min(FAILURES_TO_TAKE_ALL));
@@ -110,7 +110,9 @@ impl<T: Scalar> Pace<T> {
             self.failures =
                 remedies.into_iter().find(|&at| at >= self.failures).unwrap_or(PATIENCE);
         }
-        self.thorough = self.failures >= FAILURES_TO_BE_THOROUGH;
+        // A few columns whose scales keep falling have far to go, and a cheap plan takes them only some bits at a time.
+        self.thorough =
+            self.failures >= FAILURES_TO_BE_THOROUGH || (gained && !is_nearer && left.was_cheap);
         self.takes_all |= self.failures >= FAILURES_TO_TAKE_ALL;
         if self.failures >= PATIENCE {
             // Wider clusters come last, as they undo what is known of their columns.

@@ -144,6 +144,32 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
         (0..n).map(scale).collect()
     }
 
+    /// The least α in the subspace of a pencil's `cluster` over the largest, from above. The oracle's basis of a tie is
+    /// arbitrary, so each vector has the others taken off it, in the norm of α.
+    fn span<const D: usize>(&self, b: &[E], oracle: &Oracle<D>, cluster: &Range<usize>) -> f64 {
+        let (n, p) = (self.values.len(), parts::<E>());
+        let diagonal = |m: &[E], k: usize| widened(m[k * n + k]).re;
+        let root =
+            |k: usize| diagonal(self.a, k).abs().sqrt() * (1.0 + 4.0 * wide(T::UNIT_ROUNDOFF));
+        if !(0..n * n).all(|at| widened(self.a[at]).norm() <= root(at / n) * root(at % n)) {
+            return 1.0;
+        }
+        let size = |k: usize| oracle.relative(diagonal(self.a, k) / diagonal(b, k)).abs().sqrt();
+        let dot = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>();
+        let (mut basis, mut least, mut largest) = (Vec::<Vec<f64>>::new(), f64::INFINITY, 0.0_f64);
+        for x in &oracle.primal[p * cluster.start..p * cluster.end] {
+            let mut x: Vec<f64> = x.iter().enumerate().map(|(i, x)| x * size(i / p)).collect();
+            largest = largest.max(dot(&x, &x));
+            for earlier in &basis {
+                let along = dot(earlier, &x) / dot(earlier, earlier).max(f64::MIN_POSITIVE);
+                x.iter_mut().zip(earlier).for_each(|(x, earlier)| *x -= along * earlier);
+            }
+            least = least.min(dot(&x, &x));
+            basis.push(x);
+        }
+        least / largest
+    }
+
     fn judge_in<const D: usize>(&self) -> Judgement {
         let (n, u, report) = (self.values.len(), wide(T::UNIT_ROUNDOFF), self.report);
         // A complex problem is judged in its real form, where column j is these.
@@ -244,6 +270,10 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
         };
         let is_too_loose =
             delta * condition > 1.0 && clusters.iter().any(|cluster| cluster.len() > 2);
+        let is_too_wide = |cluster: &Range<usize>| {
+            cluster.len() > 2
+                && self.b.is_some_and(|b| self.span(b, &oracle, cluster) < delta.min(1e-3))
+        };
         let has_stalled =
             matches!(report.status(), Status::NotMet(Reason::Stalled | Reason::IterationLimit));
         let of_values = worst(self.wanted.clone().map(value_error));
@@ -275,7 +305,10 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
                 }
             },
             proof_is_short,
-            is_hidden: has_stalled && (is_too_loose || (0..n * n).any(|at| hides(at / n, at % n))),
+            is_hidden: has_stalled
+                && (is_too_loose
+                    || clusters.iter().any(is_too_wide)
+                    || (0..n * n).any(|at| hides(at / n, at % n))),
             condition,
             is_forbidden: self.b.is_some()
                 && (condition * u > 1e-3

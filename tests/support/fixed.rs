@@ -49,9 +49,10 @@ impl<const D: usize> Fixed<D> {
     pub fn new(mut x: f64) -> Self {
         assert!(x.abs() < 1e12, "{x} is no number that the oracle can judge");
         Self([(); D].map(|()| {
-            let digit = (x + 0.5_f64.copysign(x)) as i64;
-            x = (x - digit as f64) * UNIT;
-            digit
+            // Sums of that size are integers.
+            let digit = (x + 1.5 * UNIT) - 1.5 * UNIT;
+            x = (x - digit) * UNIT;
+            digit as i64
         }))
     }
 

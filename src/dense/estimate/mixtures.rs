@@ -44,6 +44,7 @@ impl<T: Scalar> State<'_, T> {
         let gap = |j: usize| self.spectrum.gap(j - 1, j);
         let errors = |j: usize| self.own_value_error(j - 1) + self.own_value_error(j);
         let allows = |j: usize, scale: T| {
+            let scale = max(scale, whole);
             let budget = goal.clustered_value_budget(scale, norm);
             gap(j) + errors(j) <= goal.cluster_gaps(Readiness::Usual).hold * scale + budget + budget
         };
