@@ -14,6 +14,7 @@ use std::ops::Range;
 
 use eigenhone::{Complex, Entry, Scalar, Status};
 use support::case::Way;
+use support::few::few_trial;
 use support::trial::{LEAST_CROWDED, Series, Trial, crowd_trial, trial};
 
 type Draw = fn(u64, Series) -> Trial;
@@ -30,7 +31,7 @@ struct Row {
 /// The largest order that stacks are tried at, and that the small solver is asked for.
 const SMALL: [usize; 2] = [32, 55];
 
-/// The rows of one kind of entry. Crowds come on top of the cases, if n may be large enough.
+/// The rows of one kind of entry. Crowds and few pairs come on top of the cases, if n may be large enough.
 fn rows<T: Scalar, E: Entry<Real = T>>(entry: &str, weight: u64, all: Series) -> Vec<Row> {
     let [in_stacks, small] = SMALL.map(|most| Series { largest: all.largest.min(most), ..all });
     let fits = |series: Series| u64::from(series.least <= Some(series.largest));
@@ -56,6 +57,8 @@ fn rows<T: Scalar, E: Entry<Real = T>>(entry: &str, weight: u64, all: Series) ->
         ),
         row(", crowds", 3 * crowds, crowd_trial::<T, E>, all),
         row(", crowded pencils", crowds, crowd_trial::<T, E>, all.of_pencils()),
+        row(", few", 2 * crowds, few_trial::<T, E>, all),
+        row(", few of pencils", crowds, few_trial::<T, E>, all.of_pencils()),
     ]
 }
 

@@ -19,6 +19,7 @@
 //! | you have | for A x = λ x | for A x = λ B x |
 //! |---|---|---|
 //! | an allocator | [`solve`], or [`Solver::solve_owned`] for options | [`solve_generalized`] |
+//! | a large sparse problem, and want a few pairs | [`solve_few`], or [`Solver::solve_few`] on your buffers | the same, with [`Few::mass`] |
 //! | a small `[[T; N]; N]` and no allocator | [`Fixed`] | [`FixedGeneralized`] |
 //! | many small matrices | [`Solver::solve_stack`] | |
 //! | buffers of your own | [`Solver::solve`], with [`solve_scratch_len`] | [`Solver::solve_generalized`], with [`generalized_scratch_len`] |
@@ -53,6 +54,7 @@
 //! | `dispatch` (default) | AVX2 and AVX-512 found at run time, with or without `std`. Kernel code must [save those registers](Kernel) first. |
 //! | `cortex-m-fpu` | the square root and the fused multiply-add of a Cortex-M4F, M7 or M33, on their `eabihf` targets |
 //! | `complex` | entries of `num_complex::Complex`, in the solver, the certificate and the products |
+//! | `factor` | sparse factors for [`solve_few`], by `faer`. They make it faster on meshes, and [count](Completeness) the eigenvalues. |
 //! | `rayon` | `threads` options |
 //! | `nalgebra-0_35`, `ndarray-0_17`, `faer-0_24` | views of those crates' matrices, by `From` and `TryFrom` |
 //! | `files` | [`files`], which reads and writes matrices |
@@ -99,6 +101,8 @@ pub mod certify;
 mod dense;
 mod small;
 
+mod few;
+
 mod solver;
 
 #[cfg(feature = "files")]
@@ -114,18 +118,20 @@ pub use base::entry::Entry;
 pub use base::error::Error;
 pub use base::scalar::Scalar;
 pub use base::scratch::ScratchLen;
-pub use contract::{Event, Iteration, Reason, Status};
+pub use contract::{Completeness, Event, Iteration, Reason, Status};
 pub use dense::Rule;
+pub use few::{Factorization, Preconditioner};
 #[cfg(feature = "complex")]
 pub use matrix::Hermitian;
 pub use matrix::{Csr, MatMut, MatRef, Symmetric, Triangle};
 pub use problem::Eigenpairs;
 pub use simd::Kernel;
 #[cfg(feature = "alloc")]
-pub use solver::{Eigen, solve, solve_generalized};
+pub use solver::{Eigen, solve, solve_few, solve_generalized};
 pub use solver::{
-    Fixed, FixedEigen, FixedGeneralized, Method, Options, Record, Report, Solver, Stack,
-    generalized_scratch_len, small_scratch_len, solve_scratch_len, stack_scratch_len,
+    Few, Fixed, FixedEigen, FixedGeneralized, Method, Options, Record, Report, Solver, Stack,
+    few_scratch_len, generalized_scratch_len, small_scratch_len, solve_scratch_len,
+    stack_scratch_len,
 };
 
 // An outside `Scalar` implements traits of these two.
@@ -135,4 +141,5 @@ pub use {bytemuck, num_traits};
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/arithmetic.md")]
 #[doc = include_str!("../docs/embedded.md")]
+#[doc = include_str!("../docs/few.md")]
 struct Manual;

@@ -132,6 +132,22 @@ pub enum Error {
     /// An index was out of range inside this crate. That is a bug here, and any function may report it. The
     /// outputs of that call are not to be used.
     InternalFault,
+    /// More eigenpairs were asked for than there are. A singular B leaves fewer than n.
+    #[non_exhaustive]
+    TooMany {
+        /// Those asked for.
+        count: usize,
+        /// The finite eigenvalues.
+        most: usize,
+    },
+    /// B has a negative eigenvalue, where [a few pairs](crate::Few) would allow it to be semidefinite.
+    #[non_exhaustive]
+    Indefinite {
+        /// A row that shows it: its diagonal entry is negative, or zero where another entry is not.
+        row: Option<usize>,
+    },
+    /// No σ was found that makes A − σB definite where B vanishes. Mostly the two have a null vector in common.
+    SingularPencil,
 }
 
 pub(crate) const INTERNAL_FAULT: &str =
@@ -182,6 +198,18 @@ impl fmt::Display for Error {
             Self::Option { rule } => f.write_str(rule),
             Self::OutOfMemory => f.write_str("there is not enough memory"),
             Self::InternalFault => f.write_str(INTERNAL_FAULT),
+            Self::TooMany { count, most } => {
+                write!(f, "{count} eigenpairs were asked for, and there are only {most}")
+            }
+            Self::Indefinite { row } => {
+                f.write_str("the mass matrix is indefinite")?;
+                row.iter().try_for_each(|row| write!(f, ", which shows at row {row}, counting from 0"))?;
+                f.write_str("; if the other matrix is definite, exchange the two")
+            }
+            Self::SingularPencil => f.write_str(
+                "the matrix is not definite where the mass matrix vanishes; fix or remove the unknowns that have \
+                 neither mass nor stiffness",
+            ),
             Self::NoConvergence => f.write_str("the QL iteration did not converge"),
             Self::Environment { fault } => write!(f, "the floating-point unit {fault}"),
         }

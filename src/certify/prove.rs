@@ -13,7 +13,7 @@ use crate::matrix::MatMut;
 use crate::problem::{Operator, Units};
 
 /// A group that has grown may spoil its neighbours in turn. They are joined up to this many times. This only plans.
-const JOINING_ROUNDS: usize = 4;
+const JOINING_ROUNDS: usize = 8;
 
 /// [`prove`]. It is passed around, so that only a program which asks for a proof links it.
 pub(crate) type Prover<T> =

@@ -4,8 +4,8 @@ use core::ops::Range;
 
 use bytemuck::TransparentWrapper;
 
-use crate::base::guarded::{Element, Subslices, or_slip, slip};
-use crate::base::lists::{Flag, runs, typed};
+use crate::base::guarded::{Element, Entries, Subslices, or_slip, slip};
+use crate::base::lists::{Flag, typed};
 use crate::base::scalar::Scalar;
 
 /// What a finished solve leaves at the front of its lists, for the report: the errors of the columns,
@@ -62,7 +62,17 @@ impl<'a, T: Scalar> Findings<'a, T> {
         self.list(1)
     }
 
-    pub fn clusters(self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
-        runs::<T>(typed(self.list(2)))
+    /// The first column and the last count as clusters even alone, where the outputs have `cuts`.
+    pub fn clusters(
+        self,
+        cuts: [bool; 2],
+    ) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
+        let (joined, mut next): (&[Flag<T>], _) = (typed(self.list(2)), 0);
+        core::iter::from_fn(move || {
+            let is_cut = |j: usize| (cuts[0] && j == 0) || (cuts[1] && j + 1 == joined.len());
+            let start = (next..joined.len()).find(|&j| joined.at(j) || is_cut(j))?;
+            next = (start..joined.len()).find(|&j| !joined.at(j))? + 1;
+            Some(start..next)
+        })
     }
 }

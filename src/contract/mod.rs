@@ -15,6 +15,6 @@ pub(crate) use flushing::check_flushed;
 pub(crate) use goal::{ClusterGaps, Goal, Readiness, SMALL_CLUSTER, is_singular};
 pub(crate) use scales::{least_scale, root_slack};
 pub(crate) use signs::{find_pivot, lead_over_largest};
-pub use status::{Event, Iteration, Reason, Status};
+pub use status::{Completeness, Event, Iteration, Reason, Status};
 pub(crate) use status::{Observer, Summary, no_estimate, watching};
 pub(crate) use verdict::Ending;

@@ -71,6 +71,26 @@ pub enum Reason {
     /// An index was out of range inside this crate. That is a bug here, and the outputs of this solve hold no
     /// result.
     InternalFault,
+    /// [A few pairs](crate::Few) end inside a *level*: a run of eigenvalues that one word cannot tell apart. It is too
+    /// large for the scratch.
+    #[non_exhaustive]
+    LevelTooLarge {
+        /// A number of pairs that cuts no such level, or 0 if none is known.
+        count: usize,
+    },
+}
+
+/// How it is known that no eigenvalue was skipped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Completeness {
+    /// By a solve of the whole problem, or by the inertia of a factor.
+    Counted,
+    /// By random vectors, which would have overlooked one less than once in 10⁹ times. `docs/few.md` says what that rests
+    /// on.
+    Probable,
+    /// It is not, and the solve is not met.
+    Unknown,
 }
 
 impl fmt::Display for Reason {
@@ -95,6 +115,13 @@ impl fmt::Display for Reason {
                 return match tolerance_log2.map(|log2| PowerOfTwo(log2.into())) {
                     Some(tolerance) => write!(f, "allows a tolerance of {tolerance}"),
                     None => f.write_str("allows no tolerance in this precision"),
+                };
+            }
+            Self::LevelTooLarge { count } => {
+                f.write_str("the pairs end inside a cluster that is too large to hold; ask for ")?;
+                return match count {
+                    0 => f.write_str("at least as many as it has"),
+                    count => write!(f, "{count}"),
                 };
             }
             Self::InternalFault => INTERNAL_FAULT,
@@ -196,6 +223,9 @@ pub(crate) struct Summary<T> {
     pub iterations: usize,
     pub products: T,
     pub restarted: bool,
+    pub completeness: Completeness,
+    /// Whether the first column, and the last, is in a cluster that goes on beyond the outputs.
+    pub cuts: [bool; 2],
     /// κ.
     pub condition: T,
 }
@@ -210,6 +240,8 @@ impl<T: Scalar> Summary<T> {
             iterations: 0,
             products: T::zero(),
             restarted: false,
+            completeness: Completeness::Counted,
+            cuts: [false; 2],
             condition: T::one(),
         }
     }

@@ -14,15 +14,15 @@ use crate::base::entry::Entry;
 use crate::base::guarded::Subslices;
 use crate::base::scalar::{Scalar, min};
 use crate::base::scratch::take;
-use crate::base::watch::{Cancelled, Stop, Watch};
+use crate::base::watch::Stop;
 use crate::contract::{Event, check_flushed, watching};
 use crate::gemm::DEPTH;
-use crate::matrix::{Engine, MatMut, Symmetric};
+use crate::matrix::Symmetric;
 use crate::problem::{
     Balance, Conditioning, Eigenpairs, Job, KnownResiduals, PENCIL_LISTS, Pencil, Request, Root,
     Standard, find_sizes,
 };
-use crate::start;
+use crate::start::decompose_parts;
 
 /// Takes a [`Solve`] from its first vectors to its outcome. It is told whether the caller's are to be used.
 pub(super) type Course<'a, T> =
@@ -79,7 +79,7 @@ pub(super) fn run_standard<T: Scalar, E: Entry<Real = T>>(
     let problem = Problem {
         operator: standard.operator(job.request.engine, scratch),
         reduction: &standard,
-        decompose: decompose::<T, E>,
+        decompose: decompose_parts::<T, E>,
         measures: Measures { sizes, norms: None, mass: Conditioning::none() },
         balance: sizes.map(|sizes| Balance::new(standard.a, sizes, &mut scratch)),
         seed: standard.a.seed(),
@@ -113,29 +113,13 @@ pub(super) fn run_pencil<T: Scalar, E: Entry<Real = T>>(
     let problem = Problem {
         operator: pencil.operator(engine, scratch),
         reduction: &root,
-        decompose: decompose::<T, E>,
+        decompose: decompose_parts::<T, E>,
         measures: Measures { sizes, norms: Some(root.norms), mass: root.conditioning },
         balance: sizes.map(|sizes| Balance::new(pencil.a, sizes, &mut scratch)),
         seed: root.seed,
         units: Some(pencil.units),
     };
     run(&problem, (course, DEPTH), job, lists, scratch)
-}
-
-fn decompose<T: Scalar, E: Entry<Real = T>>(
-    engine: Engine,
-    values: &mut [T],
-    x: &mut MatMut<'_, T>,
-    scratch: &mut [T],
-    watch: Watch<'_>,
-) -> Result<bool, Cancelled> {
-    start::decompose::<T, E>(
-        engine,
-        values,
-        &mut x.as_mut().recast(),
-        E::entries_mut(scratch),
-        watch,
-    )
 }
 
 /// `lists` is the storage of the [`State`].

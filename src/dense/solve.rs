@@ -11,14 +11,9 @@ use super::state::State;
 use crate::base::guarded::Entries;
 use crate::base::probes::Seed;
 use crate::base::scalar::{Scalar, max};
-use crate::base::watch::{Cancelled, Watch};
 use crate::contract::{Event, Iteration, Observer, Reason, Summary};
-use crate::matrix::{Engine, MatMut};
 use crate::problem::{Balance, KnownResiduals, Operator, Reduction, Request, Units};
-
-/// [`decompose`](crate::start::decompose), on the parts of whatever the entries are.
-pub(super) type Decompose<T> =
-    fn(Engine, &mut [T], &mut MatMut<'_, T>, &mut [T], Watch<'_>) -> Result<bool, Cancelled>;
+use crate::start::Decompose;
 
 /// The scaled problem. Nothing here knows how it is stored, or what its entries are.
 pub(crate) struct Problem<'a, T> {

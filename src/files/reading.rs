@@ -182,7 +182,11 @@ impl<'a> Reading<'a> {
     /// Checks a number of rows or columns against `--max-n`.
     pub fn check_limit(&self, n: usize) -> Result<()> {
         let limit = self.rules.max_n.min(u32::MAX as usize);
-        ensure!(n <= limit, "{n} rows are more than the limit of {limit}; --max-n raises it");
+        ensure!(
+            n <= limit,
+            "{n} rows are more than the limit of {limit}; --max-n raises it, and --lowest K, --highest K or \
+             --nearest K find a few pairs of any order"
+        );
         Ok(())
     }
 

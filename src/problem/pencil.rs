@@ -47,10 +47,32 @@ pub(crate) struct Units<'a, T> {
 impl<'a, T: Scalar, E: Entry<Real = T>> Pencil<'a, T, E> {
     /// Checks the entries, and of B's definiteness only that its diagonal is positive. It keeps the
     /// `lists`.
-    #[inline(never)]
+    #[inline]
     pub fn new(
         a: Symmetric<'a, E>,
         b: Symmetric<'a, E>,
+        lists: &'a mut [E],
+    ) -> Result<Self, Error> {
+        Self::checked(a, b, false, lists)
+    }
+
+    /// The same with zeros allowed on that diagonal. Those rows keep their units.
+    pub fn semidefinite(
+        a: Symmetric<'a, E>,
+        b: Symmetric<'a, E>,
+        lists: &'a mut [E],
+    ) -> Result<Self, Error> {
+        Self::checked(a, b, true, lists).map_err(|error| match error {
+            Error::NotDefinite { row } => Error::Indefinite { row: Some(row) },
+            error => error,
+        })
+    }
+
+    #[inline(never)]
+    fn checked(
+        a: Symmetric<'a, E>,
+        b: Symmetric<'a, E>,
+        allows_zeros: bool,
         mut lists: &'a mut [E],
     ) -> Result<Self, Error> {
         let n = a.order();
@@ -59,20 +81,24 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Pencil<'a, T, E> {
         b.largest_entry(MASS)?;
         let [diagonal, units] = take_each(&mut lists, n);
         diagonal.iter_mut().enumerate().for_each(|(k, entry)| *entry = b.at(k, k));
-        if let Some(row) = diagonal.iter().position(|entry| !(entry.real_part() > T::zero())) {
+        let is_bad = |entry: T| !(entry > T::zero() || (allows_zeros && entry.is_zero()));
+        if let Some(row) = diagonal.iter().position(|entry| is_bad(entry.real_part())) {
             return Err(Error::NotDefinite { row });
         }
 
         // ⌈log₂√bₖₖ⌉.
-        let exponent = |k: usize| (diagonal.at(k).real_part().ceil_log2() + 1) >> 1;
-        let least = (0..n).map(exponent).min().unwrap_or(0);
-        let span = (0..n).map(exponent).max().unwrap_or(0) - least;
+        let exponent = |k: usize| {
+            let entry = Some(diagonal.at(k).real_part()).filter(|entry| !entry.is_zero());
+            entry.map(|entry| (entry.ceil_log2() + 1) >> 1)
+        };
+        let least = (0..n).filter_map(exponent).min().unwrap_or(0);
+        let span = (0..n).filter_map(exponent).max().unwrap_or(0) - least;
         check_option(
             2 * span <= T::MAX_EXPONENT - T::PRECISION,
             "the diagonal of the mass matrix spans too many orders of magnitude for this precision",
         )?;
         for (k, unit) in units.iter_mut().enumerate() {
-            let factor = T::power_of_two(least - exponent(k));
+            let factor = T::power_of_two(least - exponent(k).unwrap_or(least));
             *unit = E::of_parts(factor, factor);
         }
         let units = E::parts(units);

@@ -15,6 +15,9 @@ mod run;
 mod retained;
 
 mod buffers;
+mod few;
+#[cfg(feature = "alloc")]
+mod few_owned;
 mod fixed;
 mod fixed_generalized;
 #[cfg(feature = "alloc")]
@@ -25,6 +28,9 @@ mod stack;
 #[cfg(test)]
 mod slip_test;
 
+pub use few::{Few, few_scratch_len};
+#[cfg(feature = "alloc")]
+pub use few_owned::solve_few;
 pub use fixed::{Fixed, FixedEigen};
 pub use fixed_generalized::FixedGeneralized;
 pub use lengths::{

@@ -82,7 +82,7 @@ pub struct Options<T> {
     pub(super) max_iterations: usize,
     pub(super) wanted: Option<(usize, usize)>,
     pub(super) keep_signs: bool,
-    keep_start: bool,
+    pub(super) keep_start: bool,
     pub(super) choice: Choice,
     // Pointers, so that a program which never sets these options links none of their code.
     pub(super) published: Option<Published<T>>,

@@ -63,16 +63,16 @@ pub fn solve_generalized<'a, E: Entry>(
 #[derive(Clone, Debug, PartialEq)]
 #[must_use = "the tolerance may not have been met"]
 pub struct Eigen<T, E = T> {
-    values: Vec<T>,
-    vectors: Vec<E>,
-    history: Vec<Iteration<T>>,
-    matched: Vec<usize>,
-    summary: Summary<T>,
+    pub(super) values: Vec<T>,
+    pub(super) vectors: Vec<E>,
+    pub(super) history: Vec<Iteration<T>>,
+    pub(super) matched: Vec<usize>,
+    pub(super) summary: Summary<T>,
     /// The lists of the report.
-    findings: Vec<T>,
-    proved: Option<Proved<T>>,
+    pub(super) findings: Vec<T>,
+    pub(super) proved: Option<Proved<T>>,
     /// The lists of the certificate.
-    proof: Vec<T>,
+    pub(super) proof: Vec<T>,
 }
 
 impl<T: Scalar, E: Entry<Real = T>> Eigen<T, E> {
@@ -83,7 +83,8 @@ impl<T: Scalar, E: Entry<Real = T>> Eigen<T, E> {
 
     /// The eigenvectors, as columns.
     pub fn vectors(&self) -> MatRef<'_, E> {
-        MatRef::packed(&self.vectors, self.values.len(), self.values.len())
+        let count = self.values.len();
+        MatRef::packed(&self.vectors, self.vectors.len() / count.max(1), count)
     }
 
     /// The eigenvector of `values()[j]`.
@@ -115,7 +116,7 @@ impl<T: Scalar, E: Entry<Real = T>> Eigen<T, E> {
 }
 
 /// Zeros whose pages the operating system need not provide until they are used.
-fn zeros<E: Entry>(len: usize) -> Result<Vec<E>, Error> {
+pub(super) fn zeros<E: Entry>(len: usize) -> Result<Vec<E>, Error> {
     bytemuck::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)
 }
 
@@ -183,7 +184,7 @@ impl<T: Scalar> Solver<'_, T> {
         self.run_owned(&Generalized { a, b }, Some(start))
     }
 
-    fn run_owned<E: Entry<Real = T>>(
+    pub(super) fn run_owned<E: Entry<Real = T>>(
         &mut self,
         matrices: &dyn Matrices<T>,
         start: Option<MatRef<'_, E>>,

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use crate::base::scalar::Scalar;
 use crate::certify::Certificate;
-use crate::contract::{Findings, Status, Summary};
+use crate::contract::{Completeness, Findings, Status, Summary};
 
 /// How a solve ended. It borrows the scratch, which holds what it knows of each column.
 #[derive(Clone, Copy, PartialEq)]
@@ -64,8 +64,16 @@ impl<'a, T: Scalar> Report<'a, T> {
     /// The ranges of two or more columns whose eigenvalues are too close to tell apart at this δ.
     /// The columns of each are an orthonormal basis of its invariant subspace. Up to 32 columns are
     /// still resolved as far as any looser δ, up to 1e-2, would owe.
+    ///
+    /// Where [a few pairs](crate::Few) cut a cluster, it is clipped to their columns, even if one is left. Those lie
+    /// within δ of the whole cluster's subspace.
     pub fn clusters(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
-        self.findings.clusters()
+        self.findings.clusters(self.summary.cuts)
+    }
+
+    /// How it is known that no eigenvalue was skipped. Only [a few pairs](crate::Few) are ever not counted.
+    pub fn completeness(&self) -> Completeness {
+        self.summary.completeness
     }
 
     /// The iterations of refinement. It is 0 if the start was good enough.

@@ -8,7 +8,7 @@ use crate::base::entry::Entry;
 use crate::base::error::{Error, check_option};
 use crate::base::guarded::catch_slips;
 use crate::base::scalar::Scalar;
-use crate::contract::{Goal, Reason, Status, Summary};
+use crate::contract::{Completeness, Goal, Reason, Status, Summary};
 use crate::simd::Kernel;
 use crate::small::{
     self, AnyOrder, Arrays, Input, KnownOrder, Origin, Shape, Solve, Task, unobserved,
@@ -38,8 +38,17 @@ impl<T: Scalar> Retained<T> {
     pub const fn new() -> Self {
         let (status, zero) = (Status::NotMet(Reason::Stalled), bytemuck::zeroed());
         let (estimate, products, condition) = (zero, zero, zero);
-        let summary =
-            Summary { status, estimate, iterations: 0, products, restarted: false, condition };
+        let (restarted, completeness, cuts) = (false, Completeness::Counted, [false; 2]);
+        let summary = Summary {
+            status,
+            estimate,
+            iterations: 0,
+            products,
+            restarted,
+            completeness,
+            cuts,
+            condition,
+        };
         Self { max_iterations: None, solved: false, summary }
     }
 

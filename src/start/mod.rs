@@ -195,6 +195,21 @@ impl Ordinary {
     }
 }
 
+/// [`decompose`](crate::start::decompose), on the parts of whatever the entries are.
+pub(crate) type Decompose<T> =
+    fn(Engine, &mut [T], &mut MatMut<'_, T>, &mut [T], Watch<'_>) -> Result<bool, Cancelled>;
+
+/// [`decompose`], as that.
+pub(crate) fn decompose_parts<T: Scalar, E: Entry<Real = T>>(
+    engine: Engine,
+    values: &mut [T],
+    x: &mut MatMut<'_, T>,
+    scratch: &mut [T],
+    watch: Watch<'_>,
+) -> Result<bool, Cancelled> {
+    decompose::<T, E>(engine, values, &mut x.as_mut().recast(), E::entries_mut(scratch), watch)
+}
+
 /// Replaces the matrix in the lower triangle of `x`, whose largest entry is near 1, by its
 /// eigenvectors, in ascending order of `values`. Returns whether every iteration converged.
 pub(crate) fn decompose<T: Scalar, E: Entry<Real = T>>(

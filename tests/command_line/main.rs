@@ -1,5 +1,6 @@
 //! The program, as its users call it.
 
+mod few;
 mod files;
 mod outputs;
 mod reports;

@@ -122,3 +122,18 @@ fn one_call_takes_each_as_it_is() {
         Err(Error::Shape { .. })
     ));
 }
+
+#[test]
+fn so_it_does_a_sparse_matrix() {
+    use faer::sparse::{SparseColMat, SparseRowMat, Triplet};
+    let at = |i: usize, j: usize| if i >= j { entry(i, j) } else { f64::NAN };
+    let expected =
+        eigenhone::solve(&[0, 1, 2].map(|i| [0, 1, 2].map(|j| at(i, j))), 1e-14).unwrap();
+    let entries: Vec<_> = (0..9).map(|k| Triplet::new(k / 3, k % 3, at(k / 3, k % 3))).collect();
+    let by_columns = SparseColMat::<usize, f64>::try_new_from_triplets(3, 3, &entries).unwrap();
+    let by_rows = SparseRowMat::<usize, f64>::try_new_from_triplets(3, 3, &entries).unwrap();
+    assert_eq!(eigenhone::solve(&by_columns, 1e-14).as_ref(), Ok(&expected));
+    assert_eq!(eigenhone::solve(&by_rows, 1e-14), Ok(expected));
+    let wide = SparseRowMat::<usize, f64>::try_new_from_triplets(3, 4, &entries).unwrap();
+    assert!(matches!(eigenhone::solve(&wide, 1e-14), Err(Error::Shape { .. })));
+}

@@ -6,6 +6,7 @@ mod support;
 mod certificate;
 mod contract;
 mod crowds;
+mod few;
 mod firmware;
 mod hermitian;
 mod honesty;

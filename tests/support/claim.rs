@@ -115,35 +115,6 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
         if T::PRECISION == 53 { 1e-250 } else { 1e-21 }
     }
 
-    /// α + n·|λ|·‖x‖² of each pair, over max|λ|.
-    fn pencil_scales<const D: usize>(&self, b: &[E], oracle: &Oracle<D>) -> Vec<f64> {
-        let (n, p) = (self.values.len(), parts::<E>());
-        let root = |k: usize| widened(b[k * n + k]).re.sqrt();
-        let entry = |at: usize| {
-            let scaled = widened(self.a[at]) / root(at / n) / root(at % n);
-            Wide::new(oracle.relative(scaled.re), oracle.relative(scaled.im))
-        };
-        let a: Vec<Wide> = (0..n * n).map(entry).collect();
-        let (size, sign) = (|k: usize| a[k * n + k].re.abs().sqrt(), |k: usize| a[k * n + k].re);
-        let has_units = (0..n * n).all(|at| a[at].norm() <= size(at / n) * size(at % n))
-            && ((0..n).all(|k| sign(k) >= 0.0) || (0..n).all(|k| sign(k) <= 0.0));
-        let form = real_form(&a);
-        let norm_of_a = norm(&form.chunks(2 * n.max(1)).map(<[f64]>::to_vec).collect::<Vec<_>>());
-        let scale = |j: usize| {
-            let sum = |weight: &dyn Fn(usize) -> f64| -> f64 {
-                oracle.primal[p * j]
-                    .iter()
-                    .enumerate()
-                    .map(|(i, x)| (weight(i / p) * x).powi(2))
-                    .sum()
-            };
-            let by_units = if has_units { n as f64 * sum(&size) } else { f64::INFINITY };
-            let length = sum(&|_| 1.0);
-            by_units.min(norm_of_a * length) + n as f64 * oracle.value(p * j).abs() * length
-        };
-        (0..n).map(scale).collect()
-    }
-
     /// The least α in the subspace of a pencil's `cluster` over the largest, from above. The oracle's basis of a tie is
     /// arbitrary, so each vector has the others taken off it, in the norm of α.
     fn span<const D: usize>(&self, b: &[E], oracle: &Oracle<D>, cluster: &Range<usize>) -> f64 {
@@ -190,7 +161,7 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
 
         let condition = oracle.condition().unwrap_or(1.0);
         let local = |s: f64| (s / p as f64).clamp(Self::least_scale(), 1.0);
-        let own = self.b.map(|b| self.pencil_scales(b, &oracle));
+        let own = self.b.map(|b| pencil_scales(self.a, b, &oracle));
         let scale = |j: usize| match &own {
             Some(own) => own[j].clamp(Self::least_scale(), condition),
             None => oracle.local_scale(p * j).map_or(condition, local),
@@ -318,8 +289,37 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
     }
 }
 
+/// α + n·|λ|·‖x‖² of each pair, over max|λ|.
+pub fn pencil_scales<T: Scalar, E: Entry<Real = T>, const D: usize>(
+    a: &[E],
+    b: &[E],
+    oracle: &Oracle<D>,
+) -> Vec<f64> {
+    let (n, p) = (a.len().isqrt(), parts::<E>());
+    let root = |k: usize| widened(b[k * n + k]).re.sqrt();
+    let entry = |at: usize| {
+        let scaled = widened(a[at]) / root(at / n) / root(at % n);
+        Wide::new(oracle.relative(scaled.re), oracle.relative(scaled.im))
+    };
+    let a: Vec<Wide> = (0..n * n).map(entry).collect();
+    let (size, sign) = (|k: usize| a[k * n + k].re.abs().sqrt(), |k: usize| a[k * n + k].re);
+    let has_units = (0..n * n).all(|at| a[at].norm() <= size(at / n) * size(at % n))
+        && ((0..n).all(|k| sign(k) >= 0.0) || (0..n).all(|k| sign(k) <= 0.0));
+    let form = real_form(&a);
+    let norm_of_a = norm(&form.chunks(2 * n.max(1)).map(<[f64]>::to_vec).collect::<Vec<_>>());
+    let scale = |j: usize| {
+        let sum = |weight: &dyn Fn(usize) -> f64| -> f64 {
+            oracle.primal[p * j].iter().enumerate().map(|(i, x)| (weight(i / p) * x).powi(2)).sum()
+        };
+        let by_units = if has_units { n as f64 * sum(&size) } else { f64::INFINITY };
+        let length = sum(&|_| 1.0);
+        by_units.min(norm_of_a * length) + n as f64 * oracle.value(p * j).abs() * length
+    };
+    (0..n).map(scale).collect()
+}
+
 /// The runs of two or more of `n` indices, where `joined(j)` joins j to j + 1.
-fn runs(n: usize, joined: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
+pub fn runs(n: usize, joined: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
     let all: Vec<usize> = (0..n).collect();
     let runs = all.chunk_by(|&j, _| joined(j)).filter(|run| run.len() > 1);
     runs.map(|run| run[0]..run[0] + run.len()).collect()

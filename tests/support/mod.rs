@@ -6,6 +6,7 @@ pub mod case;
 pub mod claim;
 pub mod entries;
 pub mod exact;
+pub mod few;
 mod fixed;
 pub mod generators;
 pub mod matrices;

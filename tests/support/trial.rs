@@ -68,7 +68,7 @@ impl Series {
         if self.least.is_some() { seed / 8 } else { seed }
     }
 
-    fn order(self, least: usize, rng: &mut SmallRng) -> usize {
+    pub fn order(self, least: usize, rng: &mut SmallRng) -> usize {
         let ratio = (self.largest.max(least) + 1) as f64 / least as f64;
         (least as f64 * ratio.powf(rng.random_range(0.0..1.0_f64).powi(3))) as usize
     }

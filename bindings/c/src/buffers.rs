@@ -37,7 +37,14 @@ impl eigenhone_options {
 
     #[inline(always)]
     pub fn solver<'o, T: Scalar>(&self, n: usize, delta: T) -> Result<Solver<'o, T>, Refusal> {
-        let mut solver = Solver::new(delta).columns(self.columns(n)?);
+        let columns = self.columns(n)?;
+        Ok(self.plain_solver(delta)?.columns(columns))
+    }
+
+    /// With no range of columns.
+    #[inline(always)]
+    pub fn plain_solver<'o, T: Scalar>(&self, delta: T) -> Result<Solver<'o, T>, Refusal> {
+        let mut solver = Solver::new(delta);
         require(self.max_iterations >= 0, EIGENHONE_BAD_OPTION)?;
         if self.max_iterations > 0 {
             solver = solver.max_iterations(self.max_iterations as usize);
@@ -61,18 +68,15 @@ pub struct Arguments<T, E> {
     pub options: *const eigenhone_options,
 }
 
-/// The most buffers of a call.
-const MOST: usize = 6;
-
-/// The memory that a call has taken so far. It hands out no two references that could alias.
-pub struct Buffers {
+/// The memory that a call has taken so far, in up to `MOST` buffers. It hands out no two references that could alias.
+pub struct Buffers<const MOST: usize = 6> {
     pub n: usize,
     /// The addresses of each buffer, and whether it is written.
     taken: [(usize, usize, bool); MOST],
     count: usize,
 }
 
-impl Buffers {
+impl<const MOST: usize> Buffers<MOST> {
     /// # Safety
     ///
     /// Each pointer that is later given to a method must be null, misaligned, or valid for what that
@@ -116,34 +120,39 @@ impl Buffers {
         Ok(unsafe { slice::from_raw_parts_mut(self.take(start, len, true)?, len) })
     }
 
-    fn shared<'a, V>(&mut self, start: *const V, len: usize) -> Result<&'a [V], Refusal> {
+    pub fn shared<'a, V>(&mut self, start: *const V, len: usize) -> Result<&'a [V], Refusal> {
         // SAFETY: it is valid by the contract of `new`, and `take` has seen that nothing writes to it.
         Ok(unsafe { slice::from_raw_parts(self.take(start, len, false)?, len) })
     }
 
-    /// The entries that a matrix spans, and its strides.
-    fn span(&self, leading: c_int) -> Result<(usize, (usize, usize)), Refusal> {
+    /// The entries that a matrix of some `columns` spans, and its strides.
+    fn span(&self, leading: c_int, columns: usize) -> Result<(usize, (usize, usize)), Refusal> {
         let (n, stride) = (self.n, leading as usize);
         require(leading >= 0 && stride >= n, EIGENHONE_BAD_SIZE)?;
-        Ok((n.saturating_sub(1).saturating_mul(stride).saturating_add(n), (1, stride)))
+        Ok((
+            columns.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(n)),
+            (1, stride),
+        ))
     }
 
     #[inline(always)]
     pub fn input<'a, E: Entry>(
         &mut self,
         (start, leading): Strided<E>,
+        columns: usize,
     ) -> Result<MatRef<'a, E>, Refusal> {
-        let (len, strides) = self.span(leading)?;
-        Ok(MatRef::strided(self.shared(start, len)?, (self.n, self.n), strides)?)
+        let (len, strides) = self.span(leading, columns)?;
+        Ok(MatRef::strided(self.shared(start, len)?, (self.n, columns), strides)?)
     }
 
     #[inline(always)]
     pub fn output<'a, E: Entry>(
         &mut self,
         (start, leading): Strided<E>,
+        columns: usize,
     ) -> Result<MatMut<'a, E>, Refusal> {
-        let (len, strides) = self.span(leading)?;
-        Ok(MatMut::strided(self.list(start.cast_mut(), len)?, (self.n, self.n), strides)?)
+        let (len, strides) = self.span(leading, columns)?;
+        Ok(MatMut::strided(self.list(start.cast_mut(), len)?, (self.n, columns), strides)?)
     }
 
     #[inline(always)]
@@ -153,7 +162,7 @@ impl Buffers {
         uplo: c_char,
     ) -> Result<Symmetric<'a, E>, Refusal> {
         let triangle = triangle(uplo)?;
-        Ok(Symmetric::dense(self.input(matrix)?, triangle)?)
+        Ok(Symmetric::dense(self.input(matrix, self.n)?, triangle)?)
     }
 
     /// `count` matrices, each a `stride` after the last.
@@ -163,7 +172,7 @@ impl Buffers {
         (count, stride): (usize, usize),
         uplo: c_char,
     ) -> Result<Stack<'a, E>, Refusal> {
-        let (triangle, (each, (row, column))) = (triangle(uplo)?, self.span(leading)?);
+        let (triangle, (each, (row, column))) = (triangle(uplo)?, self.span(leading, self.n)?);
         let last = count.checked_sub(1).filter(|_| each > 0);
         let len = last.map_or(0, |last| last.saturating_mul(stride).saturating_add(each));
         Ok(Stack::strided(
@@ -174,11 +183,11 @@ impl Buffers {
         )?)
     }
 
-    /// A copy, so it may overlap anything.
-    pub fn options(&self, options: *const eigenhone_options) -> Result<eigenhone_options, Refusal> {
-        require(options.is_aligned(), EIGENHONE_BAD_POINTER)?;
+    /// A copy of what may be null, so it may overlap anything.
+    pub fn copy<V: Copy>(&self, place: *const V) -> Result<Option<V>, Refusal> {
+        require(place.is_aligned(), EIGENHONE_BAD_POINTER)?;
         // SAFETY: it is null or valid, by the contract of `new`. It is read before any buffer is taken.
-        Ok(unsafe { options.as_ref() }.copied().unwrap_or_default())
+        Ok(unsafe { place.as_ref() }.copied())
     }
 
     /// A place for a result that the caller need not ask for.
@@ -219,7 +228,7 @@ pub fn size(number: impl TryInto<usize>) -> Result<usize, Refusal> {
     number.try_into().map_err(|_| Refusal(EIGENHONE_BAD_SIZE))
 }
 
-fn triangle(uplo: c_char) -> Result<Triangle, Refusal> {
+pub fn triangle(uplo: c_char) -> Result<Triangle, Refusal> {
     match uplo as u8 {
         b'L' | b'l' => Ok(Triangle::Lower),
         b'U' | b'u' => Ok(Triangle::Upper),

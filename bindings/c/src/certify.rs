@@ -45,14 +45,14 @@ pub unsafe fn certify<T: Scalar, E: Entry<Real = T>>(
     ) -> Result<Certificate<'s, T>, Error>,
 ) -> Result<c_int, Refusal> {
     // SAFETY: passed on to the caller.
-    let buffers = &mut unsafe { Buffers::new(size(n)?) };
-    let (n, options) = (buffers.n, buffers.options(options)?);
+    let buffers = &mut unsafe { <Buffers>::new(size(n)?) };
+    let (n, options) = (buffers.n, buffers.copy(options)?.unwrap_or_default());
     let Some([lists, scratch]) = buffers.work(work, (LISTS, len(n)))? else {
         return Ok(EIGENHONE_OK);
     };
     let matrices =
         (buffers.symmetric(a, uplo)?, b.map(|b| buffers.symmetric(b, uplo)).transpose()?);
-    let (x, place) = (buffers.input(x)?, buffers.optional(proof)?);
+    let (x, place) = (buffers.input(x, n)?, buffers.optional(proof)?);
     require(delta > T::zero(), EIGENHONE_BAD_TOLERANCE)?;
 
     let proof = method(Certifier::new(delta).columns(options.columns(n)?), matrices, x, scratch)?;

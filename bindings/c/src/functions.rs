@@ -9,6 +9,8 @@ use core_crate::{ScratchLen, self_test, small_scratch_len};
 use crate::buffers::{Arguments, eigenhone_options, work_len};
 #[cfg(feature = "whole")]
 use crate::certify::{self, certify, eigenhone_proof};
+#[cfg(feature = "whole")]
+use crate::few::{self, eigenhone_csr, eigenhone_few_report, solve_few};
 use crate::solve::{self, eigenhone_report, solve};
 use crate::stack::{eigenhone_outcome, solve_stack};
 use crate::status::*;
@@ -185,6 +187,35 @@ whole! {
     f64, eigenhone_complex_double:
     eigenhone_zsolve, eigenhone_zrefine, eigenhone_zcertify,
     eigenhone_zsolve_generalized, eigenhone_zrefine_generalized, eigenhone_zcertify_generalized
+}
+
+#[cfg(feature = "whole")]
+macro_rules! few {
+    ($($name:ident($T:ty, $E:ty);)*) => {$(
+        /// Finds `k` pairs of a sparse A, or of A x = lambda B x if `b` is not null. B may be semidefinite. `which` is
+        /// 'L' for the lowest, 'H' for the highest, or 'N' for those nearest the `shift`. `w` and `x` have k columns.
+        /// The `nstart` columns of `start` are a hint, and have the leading dimension of `x`.
+        #[unsafe(no_mangle)]
+        #[allow(clippy::too_many_arguments, clippy::missing_safety_doc)]
+        pub unsafe extern "C" fn $name(
+            uplo: c_char, n: c_int, a: *const eigenhone_csr, b: *const eigenhone_csr, which: c_char, k: c_int, shift: $T,
+            start: *const $E, nstart: c_int, delta: $T, w: *mut $T, x: *mut $E, ldx: c_int, work: *mut $E, lwork: isize,
+            options: *const eigenhone_options, report: *mut eigenhone_few_report<$T>,
+        ) -> c_int {
+            let (wanted, start, outputs) = ((which, k, shift), (start, nstart), (w, (x.cast_const(), ldx)));
+            let arguments = few::Arguments { uplo, n, matrices: [a, b], wanted, start, delta, outputs, work: (work, lwork), options };
+            // SAFETY: the header asks this of the caller.
+            unsafe { solve_few(arguments, report) }.unwrap_or_else(|refusal| refusal.0)
+        }
+    )*};
+}
+
+#[cfg(feature = "whole")]
+few! {
+    eigenhone_ssolve_few(f32, f32);
+    eigenhone_dsolve_few(f64, f64);
+    eigenhone_csolve_few(f32, eigenhone_complex_float);
+    eigenhone_zsolve_few(f64, eigenhone_complex_double);
 }
 
 macro_rules! least_work {

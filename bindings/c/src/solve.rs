@@ -30,6 +30,22 @@ pub struct eigenhone_report<T> {
     pub cluster: *const c_int,
 }
 
+impl<T: Scalar> eigenhone_report<T> {
+    /// It numbers the clusters in a `list` of the workspace.
+    #[inline(always)]
+    pub fn new<E: Entry>(report: &Report<'_, T>, list: &mut [E]) -> Self {
+        Self {
+            estimate: report.estimate(),
+            mass_condition: report.mass_condition(),
+            iterations: report.iterations() as c_int,
+            restarted: report.restarted().into(),
+            value_errors: report.value_errors().as_ptr(),
+            vector_errors: report.column_estimates().as_ptr(),
+            cluster: number_ranges(list, report.clusters()),
+        }
+    }
+}
+
 /// A and perhaps B.
 pub type Matrices<'a, E> = (Symmetric<'a, E>, Option<Symmetric<'a, E>>);
 
@@ -51,27 +67,19 @@ pub unsafe fn solve<T: Scalar, E: Entry<Real = T>>(
     ) -> Result<Report<'s, T>, Error>,
 ) -> Result<c_int, Refusal> {
     // SAFETY: passed on to the caller.
-    let buffers = &mut unsafe { Buffers::new(size(n)?) };
-    let (n, options) = (buffers.n, buffers.options(options)?);
+    let buffers = &mut unsafe { <Buffers>::new(size(n)?) };
+    let (n, options) = (buffers.n, buffers.copy(options)?.unwrap_or_default());
     let Some([list, scratch]) = buffers.work(work, (LISTS, len(n)))? else {
         return Ok(EIGENHONE_OK);
     };
     let matrices =
         (buffers.symmetric(a, uplo)?, b.map(|b| buffers.symmetric(b, uplo)).transpose()?);
-    let pairs = Eigenpairs::new(buffers.list(w, n)?, buffers.output(x)?);
+    let pairs = Eigenpairs::new(buffers.list(w, n)?, buffers.output(x, n)?);
     let place = buffers.optional(report)?;
 
     let report = method(&mut options.solver(n, delta)?, matrices, pairs, scratch)?;
     if let Some(place) = place {
-        place.write(eigenhone_report {
-            estimate: report.estimate(),
-            mass_condition: report.mass_condition(),
-            iterations: report.iterations() as c_int,
-            restarted: report.restarted().into(),
-            value_errors: report.value_errors().as_ptr(),
-            vector_errors: report.column_estimates().as_ptr(),
-            cluster: number_ranges(list, report.clusters()),
-        });
+        place.write(eigenhone_report::new(&report, list));
     }
     Ok(of_solve(report.status()))
 }

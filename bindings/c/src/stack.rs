@@ -42,8 +42,8 @@ pub unsafe fn solve_stack<T: Scalar, E: Entry<Real = T>>(
     (w, outcomes): (*mut T, *mut eigenhone_outcome<T>),
 ) -> Result<c_int, Refusal> {
     // SAFETY: passed on to the caller.
-    let buffers = &mut unsafe { Buffers::new(size(n)?) };
-    let (n, count, options) = (buffers.n, size(count)?, buffers.options(options)?);
+    let buffers = &mut unsafe { <Buffers>::new(size(n)?) };
+    let (n, count, options) = (buffers.n, size(count)?, buffers.copy(options)?.unwrap_or_default());
     let Some([_, scratch]) = buffers.work(work, (0, stack_scratch_len(n)))? else {
         return Ok(EIGENHONE_OK);
     };

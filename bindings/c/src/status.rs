@@ -49,6 +49,9 @@ statuses! {
     EIGENHONE_OVERFLOW = -11, "An eigenvalue overflows this precision.";
     EIGENHONE_BAD_OPTION = -12, "An option, or the span of B's diagonal, is out of range.";
     EIGENHONE_ENVIRONMENT = -13, "The floating-point unit is not in its default modes, and this call needs them.";
+    EIGENHONE_BAD_CSR = -14, "The offsets of a sparse matrix descend, or its columns are out of range or of order.";
+    EIGENHONE_TOO_MANY = -15, "More pairs were asked for than there are finite eigenvalues.";
+    EIGENHONE_SINGULAR_PENCIL = -16, "A is not definite where B vanishes.";
 }
 
 /// A negative status.
@@ -63,7 +66,9 @@ impl From<Error> for Refusal {
             Error::TooShort { .. } => EIGENHONE_SHORT_WORK,
             Error::NonFinite { .. } => EIGENHONE_NOT_FINITE,
             Error::NotHermitian { .. } => EIGENHONE_NOT_HERMITIAN,
-            Error::NotDefinite { .. } => EIGENHONE_NOT_DEFINITE,
+            Error::NotDefinite { .. } | Error::Indefinite { .. } => EIGENHONE_NOT_DEFINITE,
+            Error::TooMany { .. } => EIGENHONE_TOO_MANY,
+            Error::SingularPencil => EIGENHONE_SINGULAR_PENCIL,
             Error::Tolerance { .. } => EIGENHONE_BAD_TOLERANCE,
             Error::NoBasis { .. } => EIGENHONE_NO_BASIS,
             Error::EigenvalueOverflow => EIGENHONE_OVERFLOW,
@@ -82,7 +87,9 @@ pub fn of_solve(status: Status) -> c_int {
     match reason {
         Reason::Stalled | Reason::Diverged => EIGENHONE_STALLED,
         Reason::IterationLimit => EIGENHONE_ITERATION_LIMIT,
-        Reason::ClusterTooLarge { .. } => EIGENHONE_CLUSTER_TOO_LARGE,
+        Reason::ClusterTooLarge { .. } | Reason::LevelTooLarge { .. } => {
+            EIGENHONE_CLUSTER_TOO_LARGE
+        }
         Reason::Underflow | Reason::Overflow => EIGENHONE_OUT_OF_RANGE,
         Reason::Rounding => EIGENHONE_ROUNDING,
         Reason::IllConditioned { .. } => EIGENHONE_ILL_CONDITIONED,

@@ -17,9 +17,13 @@ static long reflected(int n, int i, int j) {
   return (i == j) * (long)n * n * value(i) - 2L * n * (value(i) + value(j)) + 4 * total;
 }
 
+/* The workspace of a few pairs, which all types share. */
+static double few_work[1 << 18];
+
 #define REAL float
 #define DELTA 1e-5f
 #define REPORT eigenhone_report_f32
+#define FEW_REPORT eigenhone_few_report_f32
 #define PROOF eigenhone_proof_f32
 #define OUTCOME eigenhone_outcome_f32
 
@@ -36,11 +40,13 @@ static long reflected(int n, int i, int j) {
 #undef REAL
 #undef DELTA
 #undef REPORT
+#undef FEW_REPORT
 #undef PROOF
 #undef OUTCOME
 #define REAL double
 #define DELTA 1e-13
 #define REPORT eigenhone_report_f64
+#define FEW_REPORT eigenhone_few_report_f64
 #define PROOF eigenhone_proof_f64
 #define OUTCOME eigenhone_outcome_f64
 
@@ -76,7 +82,7 @@ static void the_macros_are_enough(void) {
 
 static void each_status_has_its_message(void) {
   const char *unknown = eigenhone_message(99);
-  for (int status = EIGENHONE_ENVIRONMENT; status <= EIGENHONE_SOME_NOT_MET; status++)
+  for (int status = EIGENHONE_SINGULAR_PENCIL; status <= EIGENHONE_SOME_NOT_MET; status++)
     CHECK(eigenhone_message(status) != unknown && eigenhone_message(status)[0] != 0);
 }
 

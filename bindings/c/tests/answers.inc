@@ -173,7 +173,42 @@ static void NAME(refusals)(void) {
   for (int at = 0; at < LD * N; at++) CHECK(S.x[at] != S.x[at]);
 }
 
+/* The same matrix by rows, with a diagonal B. The lowest pair cuts the cluster. */
+static void NAME(few)(int has_mass) {
+  enum { M = 32, K = 4 };
+  int offsets[M + 1] = {0}, columns[M * M], counting[M + 1];
+  ENTRY *entries = S.work, *masses = S.work + M * M, length;
+  FEW_REPORT report;
+  NAME(pose)('L', M, has_mass);
+  for (int i = 0, at = 0; i < M; offsets[++i] = at) {
+    for (int j = 0; j <= i; j++, at++) columns[at] = j, entries[at] = S.a[i + j * LD];
+    masses[i] = S.b[i + i * LD];
+  }
+  for (int i = 0; i <= M; i++) counting[i] = i;
+  eigenhone_csr a = {offsets, columns, entries}, mass = {counting, counting, masses}, *b = has_mass ? &mass : 0;
+#define FEW(which, k, work, lwork) \
+  NAME(solve_few)('L', M, &a, b, which, k, 12, 0, 0, DELTA, S.w, S.x, LD, (ENTRY *)(work), lwork, 0, &report)
+
+  CHECK(FEW('L', K, &length, -1) == 0 && __real__ length * sizeof(ENTRY) <= sizeof few_work);
+  ptrdiff_t lwork = sizeof few_work / sizeof(ENTRY);
+  CHECK(FEW('L', 1, few_work, lwork) == 0 && report.first_is_clustered && report.report.estimate <= DELTA);
+  CHECK(NAME(square)(S.w[0] - value(0)) <= DELTA * DELTA && S.x[M] != S.x[M] && S.x[LD] != S.x[LD]);
+  CHECK(FEW('H', K, few_work, lwork) == 0 && !report.last_is_clustered);
+  for (int j = 0; j < K; j++) CHECK(NAME(square)(S.w[j] / value(M - K + j) - 1) <= DELTA * DELTA);
+  CHECK(FEW('N', 2, few_work, lwork) == 0);
+  for (int j = 0; j < 2; j++) CHECK(NAME(square)(S.w[j] / value(4 + j) - 1) <= DELTA * DELTA);
+
+  CHECK(FEW('L', M + 1, few_work, lwork) == EIGENHONE_TOO_MANY);
+  CHECK(FEW('X', K, few_work, lwork) == EIGENHONE_BAD_OPTION);
+  CHECK(FEW('L', K, few_work, 1000) == EIGENHONE_SHORT_WORK);
+  columns[1] = M;
+  CHECK(FEW('L', K, few_work, lwork) == EIGENHONE_BAD_CSR);
+#undef FEW
+}
+
 static void NAME(check)(void) {
+  NAME(few)(0);
+  NAME(few)(1);
   NAME(solves)('L', 8);
   NAME(solves)('U', N);
   NAME(small_solves)(16);

@@ -19,7 +19,7 @@ use eigenhone::{Kernel, Triangle};
 #[command(name = "eigenhone", version)]
 pub enum Command {
     /// Find eigenvalues and eigenvectors, or refine given ones
-    Solve(Solve),
+    Solve(Box<Solve>),
     /// Prove error bounds for any solver's eigenvectors
     Certify(Certify),
 }
@@ -28,7 +28,7 @@ pub enum Command {
 pub struct Common {
     /// The symmetric or Hermitian matrix A
     pub matrix: Source,
-    /// The positive definite B of A x = λ B x
+    /// The B of A x = λ B x: positive definite, or for a few pairs semidefinite
     #[arg(long, value_name = "B", visible_alias = "overlap")]
     pub mass: Option<Source>,
     /// The working precision, or that of the parts of a complex problem; the matrix is rounded to it
@@ -43,7 +43,7 @@ pub struct Common {
     /// The vector instructions: scalar, wide, avx2 or avx512
     #[arg(long, value_name = "NAME", default_value_t, value_parser = kernel)]
     pub kernel: Kernel,
-    /// Refuse a matrix of more rows than this
+    /// Refuse to find all pairs of a matrix of more rows than this
     #[arg(long, value_name = "N", default_value_t = 32768)]
     pub max_n: usize,
     /// Print the report as one JSON object
@@ -102,7 +102,51 @@ pub struct Solve {
     #[arg(long)]
     pub certify: bool,
     #[command(flatten)]
+    pub few: FewFlags,
+    #[command(flatten)]
     pub common: Common,
+}
+
+/// The flags that do not go with a few pairs.
+const FOR_ALL_PAIRS: [&str; 6] =
+    ["columns", "vectors_low", "values_low", "start_precision", "slices", "rule"];
+
+#[derive(Debug, Args)]
+pub struct FewFlags {
+    /// Find the K lowest eigenpairs alone, of a matrix of any order
+    #[arg(long, value_name = "K", group = "few", conflicts_with_all = FOR_ALL_PAIRS)]
+    lowest: Option<usize>,
+    /// Find the K highest alone
+    #[arg(long, value_name = "K", group = "few", conflicts_with_all = FOR_ALL_PAIRS)]
+    highest: Option<usize>,
+    /// Find the K nearest the shift alone
+    #[arg(long, value_name = "K", group = "few", conflicts_with_all = FOR_ALL_PAIRS)]
+    nearest: Option<usize>,
+    /// The shift of --nearest [default: 0]
+    #[arg(long, value_name = "S", requires = "nearest", conflicts_with_all = ["lowest", "highest"], allow_hyphen_values = true)]
+    shift: Option<f64>,
+}
+
+/// Which few pairs.
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    Lowest(usize),
+    Highest(usize),
+    Nearest(usize, f64),
+}
+
+impl FewFlags {
+    pub fn wanted(&self) -> Option<Wanted> {
+        let nearest = self.nearest.map(|count| Wanted::Nearest(count, self.shift.unwrap_or(0.0)));
+        self.lowest.map(Wanted::Lowest).or(self.highest.map(Wanted::Highest)).or(nearest)
+    }
+}
+
+impl Wanted {
+    pub fn count(self) -> usize {
+        let (Self::Lowest(count) | Self::Highest(count) | Self::Nearest(count, _)) = self;
+        count
+    }
 }
 
 #[derive(Debug, Args)]

@@ -24,8 +24,12 @@ pub fn run<T: Real>(arguments: &Certify) -> Result<Rendered> {
     let admit = |n: usize, complex: bool| {
         memory.admit(n, bytes::<T>(complex, (n, 1), room(arguments, n).least()))
     };
-    let inputs =
-        Inputs::read::<T>(&arguments.common, Some(&arguments.vectors), Role::Basis, &admit)?;
+    let inputs = Inputs::read::<T>(
+        &arguments.common,
+        Some(&arguments.vectors),
+        Role::Basis,
+        (arguments.common.max_n, &admit),
+    )?;
     let audit = if inputs.is_complex() { audit::<T, Complex<T>> } else { audit::<T, T> };
     audit(arguments, inputs, &memory, &progress)
 }

@@ -22,13 +22,16 @@ pub struct Problem<E> {
 /// Vectors, with the Frobenius norm of what rounding took off them.
 pub type Vectors<E> = Option<(Dense<E>, f64)>;
 
+/// Sees the order, and whether the entries are complex, as soon as they are known.
+type Admit<'a> = &'a dyn Fn(usize, bool) -> Result<()>;
+
 impl Inputs {
-    /// `role` is that of the `vectors`, given the order. `admit` sees that as soon as it is known.
+    /// `role` is that of the `vectors`, given the order.
     pub fn read<T: Real>(
         common: &Common,
         vectors: Option<&Source>,
         role: fn(usize) -> Role,
-        admit: &dyn Fn(usize, bool) -> Result<()>,
+        (max_n, admit): (usize, Admit<'_>),
     ) -> Result<Self> {
         let sources = [Some(&common.matrix), common.mass.as_ref(), vectors];
         let piped = sources.into_iter().flatten().filter(|source| source.path().is_none());
@@ -36,7 +39,7 @@ impl Inputs {
         let admit = &|n, complex| admit(n, complex).map_err(|error| error.to_string());
         let rules = |role: Role, triangle| {
             let mut rules = Rules::new::<T>(role);
-            (rules.triangle, rules.max_n, rules.admit) = (triangle, common.max_n, admit);
+            (rules.triangle, rules.max_n, rules.admit) = (triangle, max_n, admit);
             rules
         };
         let matrix = Loaded::read(&common.matrix, rules(Role::Matrix, common.triangle()))?;

@@ -5,10 +5,12 @@
 mod arguments;
 mod asymmetry;
 mod audit;
+mod few;
 mod inputs;
 mod matched;
 mod memory;
 mod outputs;
+mod plan;
 mod progress;
 mod report;
 mod solve;

@@ -31,6 +31,11 @@ impl Memory {
         }
     }
 
+    /// The bytes that a job should keep to.
+    pub fn limit(&self) -> usize {
+        usize::try_from(self.total).unwrap_or(usize::MAX)
+    }
+
     /// Checks a declared order, for which the whole run needs at least `bytes`.
     pub fn admit(&self, n: usize, bytes: usize) -> Result<()> {
         let gibibytes = |bytes: u64| bytes as f64 / f64::from(1 << 30);

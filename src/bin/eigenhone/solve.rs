@@ -3,24 +3,27 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow};
 use eigenhone::files::{Dense, Number, Real, Role};
 use eigenhone::start::{Ordinary, scratch_len_in_f32};
 use eigenhone::{
-    Complex, Eigenpairs, Event, MatMut, Method, Report, Rule, ScratchLen, Solver, Symmetric,
+    Complex, Eigenpairs, Event, MatMut, Report, ScratchLen, Symmetric, few_scratch_len,
 };
 
-use crate::arguments::{MethodName, Precision, RuleName, Solve, tolerance};
+use crate::arguments::{Precision, Solve};
 use crate::asymmetry;
 use crate::inputs::Inputs;
 use crate::matched::Matched;
-use crate::memory::{Memory, bytes};
-use crate::outputs::{Outputs, Staged};
-use crate::progress::Progress;
+use crate::memory::bytes;
+use crate::outputs::Staged;
+use crate::plan::Planned;
 use crate::report::{self, Rendered, Run, Solved};
 
 /// The cluster that there is room for, when memory is too short to allow for any.
 const MODEST_CLUSTER: usize = 64;
+
+const FOR_A_FEW: &str =
+    "--lowest K, --highest K or --nearest K find a few pairs in far less memory";
 
 /// The ordinary solver in `f32`, for a precision that is finer.
 type CoarseStart<T, E> = fn(
@@ -47,36 +50,30 @@ impl Working for f64 {
     const COARSE_STARTS: CoarseStarts<f64> = Some((Ordinary::solve_in_f32, Ordinary::solve_in_f32));
 }
 
-/// A solve whose flags and outputs have been checked.
-struct Planned<'a> {
-    arguments: &'a Solve,
-    outputs: Outputs,
-    delta: f64,
-    two_words: bool,
-    memory: Memory,
-    progress: Progress,
-}
-
 pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
-    let Solve { common, values_low, vectors_low, .. } = arguments;
-    check_flags(arguments)?;
-    let job = Planned {
-        arguments,
-        outputs: Outputs::plan(arguments)?,
-        delta: arguments.delta.unwrap_or(if common.precision == Precision::F32 {
-            1e-5
-        } else {
-            1e-12
-        }),
-        two_words: values_low.is_some() || vectors_low.is_some(),
-        memory: Memory::new(),
-        progress: Progress::start("reading"),
-    };
+    let (job, common) = (Planned::new(arguments)?, &arguments.common);
+    if let Some(wanted) = arguments.few.wanted() {
+        let admit = |n: usize, complex: bool| {
+            let least = few_scratch_len(n, wanted.count().min(n), 0).least();
+            job.memory
+                .admit(n, bytes::<T>(complex, (n, 0), least))
+                .map_err(|error| anyhow!("{error}; ask for fewer pairs"))
+        };
+        let inputs =
+            Inputs::read::<T>(common, arguments.start.as_ref(), Role::Start, (usize::MAX, &admit))?;
+        return match inputs.is_complex() {
+            true => job.solve_few::<T, Complex<T>>(inputs, wanted),
+            false => job.solve_few::<T, T>(inputs, wanted),
+        };
+    }
     let admit = |n: usize, complex: bool| {
         let least = job.room::<T>(n, MODEST_CLUSTER).least();
-        job.memory.admit(n, bytes::<T>(complex, (n, 1 + usize::from(job.two_words)), least))
+        let admitted =
+            job.memory.admit(n, bytes::<T>(complex, (n, 1 + usize::from(job.two_words)), least));
+        admitted.map_err(|error| anyhow!("{error}; {FOR_A_FEW}"))
     };
-    let inputs = Inputs::read::<T>(common, arguments.start.as_ref(), Role::Start, &admit)?;
+    let inputs =
+        Inputs::read::<T>(common, arguments.start.as_ref(), Role::Start, (common.max_n, &admit))?;
     let (real, complex) =
         T::COARSE_STARTS.filter(|_| arguments.start_precision == Some(Precision::F32)).unzip();
     if inputs.is_complex() { job.solve(inputs, complex) } else { job.solve(inputs, real) }
@@ -84,7 +81,7 @@ pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
 
 impl Planned<'_> {
     fn room<T: Real>(&self, n: usize, max_cluster: usize) -> ScratchLen {
-        let solver = solver::<T>(self.arguments, self.delta, false);
+        let solver = self.solver::<T>(false);
         if self.arguments.common.mass.is_some() {
             solver.generalized_scratch_len(n, max_cluster)
         } else {
@@ -138,8 +135,7 @@ impl Planned<'_> {
             }
             ControlFlow::Continue(())
         };
-        let mut solver =
-            solver(arguments, delta, problem.matrix.is_sparse()).observe(&mut observer);
+        let mut solver = self.solver(problem.matrix.is_sparse()).observe(&mut observer);
         let mut pairs = Eigenpairs::new(&mut values, vectors.view_mut());
         if two_words {
             pairs = pairs.with_low_words(&mut values_low, vectors_low.view_mut());
@@ -154,7 +150,13 @@ impl Planned<'_> {
             }
             (Some(b), _) if is_given => solver.refine_generalized(a, b, pairs, scratch),
             (Some(b), _) => solver.solve_generalized(a, b, pairs, scratch),
-        }?;
+        };
+        let report = report.map_err(|error| match error {
+            eigenhone::Error::NotDefinite { .. } => anyhow!(
+                "{error}; --lowest K, --highest K or --nearest K allow one that is semidefinite"
+            ),
+            error => error.into(),
+        })?;
         let mut run = Run::new(common, &problem, Some(delta), began.elapsed());
 
         let wanted = arguments.columns.clone().unwrap_or(0..n);
@@ -167,6 +169,11 @@ impl Planned<'_> {
                 wanted: wanted.clone(),
             };
             run.notices.extend(asymmetry::notices(common, &problem, &pairs, delta));
+        }
+        if wanted.len() < n && partial.is_none() && self.outputs.vectors.is_some() {
+            run.notices.push(format!(
+                "all {n} columns are written, and those outside {wanted:?} are unrefined"
+            ));
         }
         let matched = partial.map(|start| Matched::new(ranks, start, &vectors, b)).transpose()?;
 
@@ -190,12 +197,21 @@ impl Planned<'_> {
                 matched.as_ref().map(|it| move || it.pick_columns(square)),
             )?;
         }
-        let shown =
-            staged.is_empty().then(|| ranks.map_or_else(|| wanted.collect(), <[usize]>::to_vec));
+        let shown = staged
+            .is_empty()
+            .then(|| ranks.map_or_else(|| wanted.clone().collect(), <[usize]>::to_vec));
         staged.commit()?;
         Ok(report::solved(
             run,
-            &Solved { method: arguments.method, report, history, values: &values, matched, shown },
+            &Solved {
+                method: arguments.method,
+                report,
+                history,
+                values: &values,
+                columns: wanted,
+                matched,
+                shown,
+            },
         ))
     }
 }
@@ -205,52 +221,4 @@ fn groups<T: Real>(report: &Report<'_, T>) -> Vec<usize> {
     let mut groups: Vec<usize> = (0..report.value_errors().len()).collect();
     report.clusters().for_each(|cluster| groups[cluster.clone()].fill(cluster.start));
     groups
-}
-
-fn check_flags(arguments: &Solve) -> Result<()> {
-    let Solve { method, slices, rule, start_precision, common, .. } = arguments;
-    ensure!(
-        slices.is_none() || *method != MethodName::Auto,
-        "--slices needs a published --method; auto picks its own"
-    );
-    ensure!(
-        rule.is_none() || *method == MethodName::TeraoOzaki,
-        "--rule needs --method terao-ozaki"
-    );
-    let finer = *start_precision == Some(Precision::F64) && common.precision == Precision::F32;
-    ensure!(!finer, "--start-precision cannot be finer than --precision");
-    Ok(())
-}
-
-fn solver<'a, T: Real>(arguments: &Solve, delta: f64, sparse: bool) -> Solver<'a, T> {
-    let slices = arguments.slices.unwrap_or(3);
-    let rule = match arguments.rule {
-        Some(RuleName::Proved) => Rule::Proved,
-        Some(RuleName::Practical) => Rule::Practical,
-        None if !sparse => Rule::Practical,
-        Some(RuleName::Sparse) | None => Rule::Sparse,
-    };
-    let method = match arguments.method {
-        MethodName::Auto => Method::Auto,
-        MethodName::TeraoOzaki => Method::TeraoOzaki { slices, rule },
-        MethodName::OgitaAishima => Method::OgitaAishima { slices },
-    };
-    let common = &arguments.common;
-    let mut solver = Solver::new(tolerance(delta))
-        .method(method)
-        .kernel(common.kernel)
-        .threads(common.threads());
-    if let Some(limit) = arguments.max_iterations {
-        solver = solver.max_iterations(limit);
-    }
-    if let Some(columns) = &arguments.columns {
-        solver = solver.columns(columns.clone());
-    }
-    if arguments.keep_signs {
-        solver = solver.keep_signs();
-    }
-    if arguments.keep_start || arguments.start_precision == Some(Precision::F32) {
-        solver = solver.keep_start();
-    }
-    if arguments.certify { solver.certify() } else { solver }
 }

@@ -18,6 +18,9 @@ const SHIFT_MARGIN: Ratio = Ratio(3, 2);
 const QUOTIENT_MARGIN: Ratio = Ratio(4, 1);
 /// The noise is that of roundings at random. An eigenvalue stands alone, and gets this margin.
 const NOISE_MARGIN: Ratio = Ratio(4, 1);
+/// Equal terms of one sign round alike, which makes a sum of 256 off by up to 16 times the noise. Such a sum does not
+/// cancel, so this much more is added for an eigenvalue as large as its scale.
+const ALIKE_MARGIN: Ratio = Ratio(12, 1);
 
 /// When a component is too large to be left to a first-order step, or left alone.
 #[derive(Clone, Copy)]
@@ -173,7 +176,8 @@ impl<T: Scalar> State<'_, T> {
         // The quotient is off by what it left in the residual, by the noise, and by the residual of the
         // column times the error of what met A.
         let off = if cut.is_zero() { energy } else { residual * correction };
-        let own = left + noise * NOISE_MARGIN.get() + off * QUOTIENT_MARGIN.get();
+        let alike = min(T::one(), spectrum.get(j).high().abs() / scale) * ALIKE_MARGIN.get();
+        let own = left + noise * (alike + NOISE_MARGIN.get()) + off * QUOTIENT_MARGIN.get();
         estimate.value_error.set(j, own + shift * scale * SHIFT_MARGIN.get());
         estimate.error.set(j, if in_doubt { T::one() } else { limits.far });
         estimate

@@ -148,7 +148,7 @@ impl Exact {
             values: widen(&values),
             errors: widen(findings.errors()),
             value_errors: widen(findings.value_errors()),
-            clusters: findings.clusters().collect(),
+            clusters: findings.clusters([false; 2]).collect(),
         }
     }
 

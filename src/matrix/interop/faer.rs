@@ -4,10 +4,13 @@
 //! be split between threads and loops, which that does not allow without `unsafe`.
 
 use faer_0_24::Mat;
+use faer_0_24::sparse::{SparseColMat, SparseRowMat};
 
 use crate::base::entry::Entry;
-use crate::base::error::Error;
-use crate::matrix::symmetric::Symmetric;
+use crate::base::error::{Error, check_shape};
+use crate::base::scalar::Scalar;
+use crate::matrix::csr::Csr;
+use crate::matrix::symmetric::{Symmetric, Triangle};
 use crate::matrix::view::{ColumnBytes, MatRef};
 
 type FaerRef<'a, E> = faer_0_24::MatRef<'a, E>;
@@ -69,3 +72,41 @@ impl<'a, E: Entry> TryFrom<&'a FaerRef<'_, E>> for Symmetric<'a, E> {
         MatRef::try_from(matrix)?.try_into()
     }
 }
+
+/// Checks what a [`Csr`] does not.
+fn check_sparse(shape: (usize, usize), has_gaps: bool) -> Result<(), Error> {
+    check_shape("the matrix", shape, (shape.0, shape.0))?;
+    if has_gaps {
+        Err(Error::Layout { needed: "a sparse faer matrix must be compressed" })
+    } else {
+        Ok(())
+    }
+}
+
+macro_rules! sparse {
+    ($($index:ty: $new:ident),*) => {$(
+        /// The lower triangle of a sparse `faer` matrix, whose indices are sorted.
+        impl<'a, E: Entry> TryFrom<&'a SparseRowMat<$index, E>> for Symmetric<'a, E> {
+            type Error = Error;
+
+            fn try_from(matrix: &'a SparseRowMat<$index, E>) -> Result<Self, Error> {
+                let (pattern, values) = matrix.parts();
+                check_sparse(pattern.shape(), pattern.row_nnz().is_some())?;
+                Ok(Self::sparse(Csr::$new(pattern.row_ptr(), pattern.col_idx(), values)?, Triangle::Lower))
+            }
+        }
+
+        /// The same by columns. A complex one would be read as its conjugate, so it must be real.
+        impl<'a, T: Scalar> TryFrom<&'a SparseColMat<$index, T>> for Symmetric<'a, T> {
+            type Error = Error;
+
+            fn try_from(matrix: &'a SparseColMat<$index, T>) -> Result<Self, Error> {
+                let (pattern, values) = matrix.parts();
+                check_sparse(pattern.shape(), pattern.col_nnz().is_some())?;
+                Ok(Self::sparse(Csr::$new(pattern.col_ptr(), pattern.row_idx(), values)?, Triangle::Upper))
+            }
+        }
+    )*};
+}
+
+sparse!(usize: new, u32: new_u32);

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use clap::ValueEnum;
 use eigenhone::files::Real;
-use eigenhone::{Iteration, Reason, Report, Status};
+use eigenhone::{Completeness, Iteration, Reason, Report, Status};
 use serde_json::{Value, json};
 
 use super::proof::{certificate_json, certificate_text, shortfall};
@@ -21,6 +21,8 @@ pub struct Solved<'a, T> {
     pub report: Report<'a, T>,
     pub history: Vec<Iteration<T>>,
     pub values: &'a [T],
+    /// Those that the status is about.
+    pub columns: Range<usize>,
     pub matched: Option<Matched>,
     /// The ranks whose eigenvalues the text is to show.
     pub shown: Option<Vec<usize>>,
@@ -46,7 +48,7 @@ pub fn solved<T: Real>(mut run: Run<'_>, solved: &Solved<'_, T>) -> Rendered {
 
 fn json<T: Real>(
     run: Run<'_>,
-    Solved { report, history, matched, .. }: &Solved<'_, T>,
+    Solved { report, history, columns, matched, .. }: &Solved<'_, T>,
     method: &str,
 ) -> Rendered {
     let reason = if let Status::NotMet(reason) = report.status() { Some(reason) } else { None };
@@ -59,6 +61,8 @@ fn json<T: Real>(
     let fields = json!({
         "reason": reason.map(|reason| reason.to_string()),
         "estimate": report.estimate().widen(),
+        "completeness": completeness(report),
+        "columns": [columns.start, columns.end],
         "mass_condition": run.storage.1.map(|_| report.mass_condition().widen()),
         "attainable_delta": attainable,
         "clusters": ranges_json(report.clusters()),
@@ -84,6 +88,9 @@ fn text<T: Real>(run: Run<'_>, solved: &Solved<'_, T>, method: &str) -> Rendered
             format!("{:.1e}, for δ = {:e}", report.estimate(), run.delta.unwrap_or_default()),
         ),
     ];
+    if values.len() < run.n {
+        lines.push(("none skipped", completeness(report).unwrap_or("not known").into()));
+    }
     if run.storage.1.is_some() {
         lines.push(("mass", format!("condition {:.1e} at unit diagonal", report.mass_condition())));
     }
@@ -113,6 +120,14 @@ fn text<T: Real>(run: Run<'_>, solved: &Solved<'_, T>, method: &str) -> Rendered
     lines.push(("method", format!("{method}, {:.1} products", report.products())));
     let table = shown.as_ref().map(|ranks| values_text(ranks, values, errors)).unwrap_or_default();
     run.text(report.is_met(), lines, &(history_text(history) + &table))
+}
+
+fn completeness<T: Real>(report: &Report<'_, T>) -> Option<&'static str> {
+    match report.completeness() {
+        Completeness::Counted => Some("counted"),
+        Completeness::Probable => Some("probable"),
+        _ => None,
+    }
 }
 
 /// A value to the last digit whose unit is at least twice its `error`, so that what is printed is

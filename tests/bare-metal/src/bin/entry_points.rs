@@ -43,6 +43,7 @@ fn firmware() -> bool {
         Ordinary::new().solve_in_f32::<f64>(any(), any(), any(), any());
         Ordinary::new().solve_in_f32::<Complex<f64>>(any(), any(), any(), any());
         eigenhone::solve_scratch_len(any(), any());
+        eigenhone::few_scratch_len(any(), any(), any());
     }
     true
 }
@@ -76,6 +77,7 @@ fn matrices<T: Scalar, E: Entry<Real = T>>() {
         Solver::new(x()).refine_some(any(), any(), any(), pairs(), any()).map(read);
         Solver::new(x()).certify().refine_generalized(any(), any(), pairs(), any()).map(read);
         Solver::new(x()).refine_some_generalized(any(), any(), any(), any(), pairs(), any()).map(read);
+        Solver::new(x()).solve_few(any(), any(), pairs(), any()).map(read);
         any::<&mut Fixed<T, 5, E>>().solve(any(), x()).is_ok();
         any::<&mut Fixed<T, 5, E>>().track(any(), x()).is_ok();
         any::<&Fixed<T, 5, E>>().certify(any(), x(), any()).is_ok();
