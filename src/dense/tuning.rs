@@ -153,7 +153,7 @@ pub(super) const PROVED_CUT: Ratio = Ratio(8192, 1);
 pub(super) const CLUSTER_NOISE: Ratio = Ratio(1, 4);
 /// The noise, and what a cut does to the quotient, each stay under this share of an eigenvalue's
 /// budget.
-pub(super) const VALUE_SHARE: Ratio = Ratio(1, 8);
+pub(super) const VALUE_SHARE: Ratio = Ratio(1, 2);
 /// A column stays whole unless a step contracts its error to this share.
 pub(super) const CUT_CONTRACTION: Ratio = Ratio(1, 16);
 /// What is cut off a column, times the defect, is weighed against its residual by this.

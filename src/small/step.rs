@@ -20,7 +20,7 @@ const FIRST_ORDER: Ratio = Ratio(1, 16);
 /// Scales are measured before the step, when column j still holds eᵢⱼ of column i, and so |eᵢⱼ|² of its
 /// scale. Where that is the larger, the energy of eᵢⱼ is taken over a gap that is wider by n times this many
 /// gaps of a cluster at the excess. The uncertainty then outweighs what is so added to a budget. From analysis.
-const BORRPROMISED_SCALE: usize = 8;
+const BORROWED_SCALE: usize = 8;
 
 impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     /// Finds the clusters and E for sorted columns with their residuals.
@@ -68,7 +68,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     #[inline(always)]
     fn correct_some(&mut self, own: Place<L::Pairs>, task: &Task<T>) {
         let (n, zero) = (self.order(), Lanes::zero(own.simd));
-        let of_scale = task.goal.cluster_gaps(Readiness::Usual).form * real(BORRPROMISED_SCALE * n);
+        let of_scale = task.goal.cluster_gaps(Readiness::Usual).form * real(BORROWED_SCALE * n);
         let (value, cluster, scale) =
             (self.value(own), self.get(CLUSTER, own), self.get(SCALE, own));
         let (of_residual, mut uncertainty) =

@@ -21,7 +21,7 @@ pub enum Command {
     /// Find eigenvalues and eigenvectors, or refine given ones
     Solve(Box<Solve>),
     /// Prove error bounds for any solver's eigenvectors
-    Certify(Certify),
+    Certify(Box<Certify>),
 }
 
 #[derive(Debug, Args)]

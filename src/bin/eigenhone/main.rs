@@ -58,8 +58,10 @@ fn printed(written: io::Result<()>, status: u8) -> ExitCode {
 }
 
 fn run(command: &Command) -> anyhow::Result<report::Rendered> {
-    let (Command::Solve(arguments::Solve { common, .. })
-    | Command::Certify(arguments::Certify { common, .. })) = command;
+    let common = match command {
+        Command::Solve(arguments) => &arguments.common,
+        Command::Certify(arguments) => &arguments.common,
+    };
     if common.threads() > 1 {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(common.threads());
         pool.build_global().context("cannot start the threads; try --threads 1")?;

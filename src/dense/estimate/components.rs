@@ -22,6 +22,12 @@ const NOISE_MARGIN: Ratio = Ratio(4, 1);
 /// cancel, so this much more is added for an eigenvalue as large as its scale.
 const ALIKE_MARGIN: Ratio = Ratio(12, 1);
 
+/// How many times the noise of its residual an eigenvalue of this `value` and `scale` may be off by.
+#[inline]
+pub(crate) fn noise_margin<T: Scalar>(value: T, scale: T) -> T {
+    min(T::one(), value.abs() / scale) * ALIKE_MARGIN.get() + NOISE_MARGIN.get()
+}
+
 /// When a component is too large to be left to a first-order step, or left alone.
 #[derive(Clone, Copy)]
 pub(crate) struct Limits<T> {
@@ -176,8 +182,8 @@ impl<T: Scalar> State<'_, T> {
         // The quotient is off by what it left in the residual, by the noise, and by the residual of the
         // column times the error of what met A.
         let off = if cut.is_zero() { energy } else { residual * correction };
-        let alike = min(T::one(), spectrum.get(j).high().abs() / scale) * ALIKE_MARGIN.get();
-        let own = left + noise * (alike + NOISE_MARGIN.get()) + off * QUOTIENT_MARGIN.get();
+        let margin = noise_margin(spectrum.get(j).high(), scale);
+        let own = left + noise * margin + off * QUOTIENT_MARGIN.get();
         estimate.value_error.set(j, own + shift * scale * SHIFT_MARGIN.get());
         estimate.error.set(j, if in_doubt { T::one() } else { limits.far });
         estimate

@@ -3,6 +3,7 @@
 use super::aim::Aim;
 use crate::base::guarded::Entries;
 use crate::base::scalar::{Scalar, max, min, real};
+use crate::dense::estimate::noise_margin;
 use crate::dense::state::State;
 use crate::dense::tuning::{
     CLUSTER_NOISE, CUT_CONTRACTION, CUT_RESIDUAL, LIKELY_CONTRACTION, LIKELY_ERROR, LOOSEST_AIM,
@@ -118,7 +119,8 @@ impl<T: Scalar> Demand<T> {
             let error = max(target, min(error, LOOSEST_AIM.get()));
             (error, error.recip())
         } else {
-            (target, root * root / (state.value_budget(aim.goal, j) * VALUE_SHARE.get()))
+            let margin = noise_margin(state.spectrum.get(j).high(), root * root);
+            (target, root * root * margin / (state.value_budget(aim.goal, j) * VALUE_SHARE.get()))
         };
         let mut noise = max(sensitivity / error, of_value);
         let for_proof = aim.for_proof && error == target && cluster.len() == 1;
