@@ -238,7 +238,7 @@ pub(super) const PUBLISHED_GROWTH: Ratio = Ratio(2, 1);
 pub(super) const PUBLISHED_LARGE: Ratio = Ratio(1, 100);
 /// Their `LINK_ANGLE`. The paper has none, and this only stops a division by next to nothing.
 pub(super) const PUBLISHED_LINK_ANGLE: Ratio = Ratio(2, 1);
-/// The share of δ that the noise of their last check may take.
-pub(super) const CHECK_NOISE: Ratio = Ratio(1, 32);
+/// The share of δ that the noise of their last check may take. It is small, so that the estimate is near the error.
+pub(super) const CHECK_NOISE: Ratio = Ratio(1, 512);
 /// The most steps for the few columns whose eigenvalues are then still short of the goal.
 pub(super) const VALUE_STEPS: usize = 3;

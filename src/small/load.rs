@@ -163,6 +163,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
             }
             // Positive unless the matrix has mixed units.
             let mut excess = highest.min(-lowest);
+            let (mut least_root, mut widest) = (zero + T::infinity(), zero);
             for k in 0..n {
                 let (root, mut sum) = (work.get(FLOOR, work.column(k)) * root_slack::<T>(), zero);
                 for j in 0..n {
@@ -175,6 +176,11 @@ impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
                     }
                 }
                 work.set(WEIGHT, work.column(k), -sum);
+                (least_root, widest) = (least_root.min(root), widest.max(sum));
+            }
+            // If no scale can be under ‖A‖₂, the sums of the rows are the sharper bound. Two words near their floor need that.
+            if K::HAS_OPTIONS && !K::HAS_MASS {
+                excess = excess.max(least_root * least_root * real::<T>(n) - widest - widest);
             }
             for k in 0..n {
                 let (place, root) = (work.column(k), work.get(FLOOR, work.column(k)));

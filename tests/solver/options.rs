@@ -46,8 +46,7 @@ fn published_methods_converge_at_their_stated_cost() {
         let (history, error) = (eigen.history(), true_error(&problem, &eigen));
         assert!(error <= 1e-10 && error <= eigen.report().estimate(), "{method:?}: {error:e}");
         assert!(
-            eigen.report().estimate() <= 2.0 * error + 1e-15 && history.last().unwrap().check_only,
-            "{method:?}: {error:e}, {history:?}"
+            eigen.report().estimate() <= 2.0 * error + 1e-15 && history.last().unwrap().check_only
         );
         // The probes take 160 vectors before the first iteration ends.
         assert!(

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::base::scalar::{Ratio, Scalar, real};
+use crate::base::scalar::{Ratio, Scalar, min, real};
 use crate::contract::{Goal, Readiness, SMALL_CLUSTER};
 use crate::dense::estimate::Limits;
 use crate::dense::pace::Pace;
@@ -37,6 +37,13 @@ impl<'a, T: Scalar> Aim<'a, T> {
             for_proof: false,
             readiness: pace.readiness,
         }
+    }
+
+    /// The relative noise that a step on a `cluster` can bear. Eigenvalues that seem apart may turn out to be equal.
+    pub fn bearable_noise(&self, state: &State<'_, T>, cluster: Range<usize>) -> T {
+        let (limits, size) = (self.limits(state, cluster.clone()), cluster.len());
+        let if_equal = self.goal.resolved_coupling(size, [T::zero(); 2], self.readiness);
+        min(limits.bearable_noise(size), if_equal)
     }
 
     /// The limits for one column, or for the columns of a `cluster`.

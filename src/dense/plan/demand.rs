@@ -129,7 +129,7 @@ impl<T: Scalar> Demand<T> {
         }
         if cluster.len() > 1 {
             // A cluster must be seen sharply enough to tell whether it is one.
-            let bearable = aim.limits(state, cluster.clone()).bearable_noise(cluster.len());
+            let bearable = aim.bearable_noise(state, cluster.clone());
             noise = max(noise, (bearable * CLUSTER_NOISE.get()).recip());
         }
         let whole =

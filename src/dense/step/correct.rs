@@ -218,9 +218,9 @@ impl<T: Scalar> Solve<'_, T> {
         } else {
             state.read_components(j, w, &limits)
         };
-        if let Some(link) = link {
-            return state.links.add(link);
-        }
+        // A linked column still follows the rest of its cluster, or its error along those would keep the link up.
+        link.iter().for_each(|link| state.links.add(link.clone()));
+        let link = link.unwrap_or(j..j);
         // Columns in the focus yield to all that rest, so that those need no step.
         let [before, within, after] = pieces(&state.focus, cluster.clone());
         let others = match within.contains(&j) {
@@ -228,7 +228,7 @@ impl<T: Scalar> Solve<'_, T> {
             false => [before.start..before.end.min(j), after.start..after.end.min(j)],
         };
         let (dual, mut squares) = (dual(duals, at, state.basis.words().column(j)), T::zero());
-        for i in others.iter().cloned().flatten() {
+        for i in others.iter().cloned().flatten().filter(|i| !link.contains(i)) {
             let is_in_block = i < j && j - i <= at && state.work.column(slot - (j - i)) == i;
             let turn = |part: usize| {
                 if is_in_block { earlier.at(parts * j + part, at - (j - i)) } else { T::zero() }
