@@ -190,7 +190,7 @@ static void NAME(few)(int has_mass) {
   NAME(solve_few)('L', M, &a, b, which, k, 12, 0, 0, DELTA, S.w, S.x, LD, (ENTRY *)(work), lwork, 0, &report)
 
   CHECK(FEW('L', K, &length, -1) == 0 && __real__ length * sizeof(ENTRY) <= sizeof few_work);
-  ptrdiff_t lwork = sizeof few_work / sizeof(ENTRY);
+  ptrdiff_t lwork = sizeof few_work / (sizeof(ENTRY));
   CHECK(FEW('L', 1, few_work, lwork) == 0 && report.first_is_clustered && report.report.estimate <= DELTA);
   CHECK(NAME(square)(S.w[0] - value(0)) <= DELTA * DELTA && S.x[M] != S.x[M] && S.x[LD] != S.x[LD]);
   CHECK(FEW('H', K, few_work, lwork) == 0 && !report.last_is_clustered);
