@@ -15,6 +15,7 @@ use std::ops::Range;
 use eigenhone::{Complex, Entry, Scalar, Status};
 use support::case::Way;
 use support::few::few_trial;
+use support::samples::{sample_trial, sum_trial};
 use support::trial::{LEAST_CROWDED, Series, Trial, crowd_trial, trial};
 
 type Draw = fn(u64, Series) -> Trial;
@@ -31,7 +32,8 @@ struct Row {
 /// The largest order that stacks are tried at, and that the small solver is asked for.
 const SMALL: [usize; 2] = [32, 55];
 
-/// The rows of one kind of entry. Crowds and few pairs come on top of the cases, if n may be large enough.
+/// The rows of one kind of entry. Samples and sums come on top of the cases, and so do crowds and few pairs if n may be large
+/// enough.
 fn rows<T: Scalar, E: Entry<Real = T>>(entry: &str, weight: u64, all: Series) -> Vec<Row> {
     let [in_stacks, small] = SMALL.map(|most| Series { largest: all.largest.min(most), ..all });
     let fits = |series: Series| u64::from(series.least <= Some(series.largest));
@@ -57,6 +59,9 @@ fn rows<T: Scalar, E: Entry<Real = T>>(entry: &str, weight: u64, all: Series) ->
         ),
         row(", crowds", 3 * crowds, crowd_trial::<T, E>, all),
         row(", crowded pencils", crowds, crowd_trial::<T, E>, all.of_pencils()),
+        row(", samples", 2, sample_trial::<T, E>, all),
+        row(", sums", 1, sum_trial::<T, E>, all),
+        row(", sums, two words", 1, sum_trial::<T, E>, all.in_two_words()),
         row(", few", 2 * crowds, few_trial::<T, E>, all),
         row(", few of pencils", crowds, few_trial::<T, E>, all.of_pencils()),
     ]
@@ -67,7 +72,7 @@ struct Tally {
     cases: usize,
     /// Not met, though nothing excuses that; or excused, but with vectors that are no longer orthonormal.
     missed: usize,
-    /// Not met, for a cluster that could hide modes of a far smaller scale.
+    /// Not met, at a limit that the manual names.
     hidden: usize,
     falsely_met: usize,
     underestimated: usize,
@@ -137,7 +142,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     });
 
     println!(
-        "| entries | cases | hidden modes | needlessly not met | falsely met | underestimated | least | 1% | median | most iterations |"
+        "| entries | cases | at a known limit | needlessly not met | falsely met | underestimated | least | 1% | median | most iterations |"
     );
     println!("|---|---|---|---|---|---|---|---|---|---|");
     let mut honest = true;

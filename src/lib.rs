@@ -20,6 +20,8 @@
 //! |---|---|---|
 //! | an allocator | [`solve`], or [`Solver::solve_owned`] for options | [`solve_generalized`] |
 //! | a large sparse problem, and want a few pairs | [`solve_few`], or [`Solver::solve_few`] on your buffers | the same, with [`Few::mass`] |
+//! | a table of samples, and want its principal axes | [`solve_samples`]; with no allocator, an [`Accumulator`]; for many, [`Solver::solve_patches`] | |
+//! | a matrix in two or three words | [`Solver::solve_sum`] | |
 //! | a small `[[T; N]; N]` and no allocator | [`Fixed`] | [`FixedGeneralized`] |
 //! | many small matrices | [`Solver::solve_stack`] | |
 //! | buffers of your own | [`Solver::solve`], with [`solve_scratch_len`] | [`Solver::solve_generalized`], with [`generalized_scratch_len`] |
@@ -95,6 +97,7 @@ mod contract;
 
 mod problem;
 
+mod samples;
 pub mod start;
 
 pub mod certify;
@@ -126,13 +129,13 @@ pub use matrix::Hermitian;
 pub use matrix::{Csr, MatMut, MatRef, Symmetric, Triangle};
 pub use problem::Eigenpairs;
 pub use simd::Kernel;
-#[cfg(feature = "alloc")]
-pub use solver::{Eigen, solve, solve_few, solve_generalized};
 pub use solver::{
-    Few, Fixed, FixedEigen, FixedGeneralized, Method, Options, Record, Report, Solver, Stack,
-    few_scratch_len, generalized_scratch_len, small_scratch_len, solve_scratch_len,
-    stack_scratch_len,
+    Accumulator, Few, Fixed, FixedEigen, FixedGeneralized, Method, Options, Patches, Record,
+    Report, Samples, Solver, Stack, few_scratch_len, generalized_scratch_len, patches_scratch_len,
+    samples_scratch_len, small_scratch_len, solve_scratch_len, stack_scratch_len, sum_scratch_len,
 };
+#[cfg(feature = "alloc")]
+pub use solver::{Eigen, solve, solve_few, solve_generalized, solve_samples};
 
 // An outside `Scalar` implements traits of these two.
 pub use {bytemuck, num_traits};

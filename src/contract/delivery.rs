@@ -21,6 +21,12 @@ pub(crate) struct Delivered<T> {
     pub error: T,
 }
 
+/// Takes what rounding has left under zero off the eigenvalues of a semidefinite matrix. That only lessens their errors.
+#[inline]
+pub(crate) fn clamp_variances<T: Scalar>(values: &mut [T]) {
+    values.iter_mut().for_each(|value| *value = max(*value, T::zero()) + T::zero());
+}
+
 /// Hands over the eigenvalues of one problem, and keeps the worst that this finds.
 pub(crate) struct Delivery<'a, T> {
     goal: &'a Goal<T>,

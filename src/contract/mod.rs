@@ -9,7 +9,7 @@ mod signs;
 mod status;
 mod verdict;
 
-pub(crate) use delivery::Delivery;
+pub(crate) use delivery::{Delivery, clamp_variances};
 pub(crate) use findings::Findings;
 pub(crate) use flushing::check_flushed;
 pub(crate) use goal::{ClusterGaps, Goal, Readiness, SMALL_CLUSTER, is_singular};

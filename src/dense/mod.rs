@@ -43,7 +43,7 @@ pub(crate) use given::examine_start;
 pub(crate) use lengths::scratch_len;
 pub(crate) use published::Published;
 pub use published::Rule;
-pub(crate) use run::{solve, solve_pencil};
+pub(crate) use run::{solve, solve_formed, solve_pencil};
 
 #[cfg(test)]
 mod testing;

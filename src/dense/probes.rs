@@ -16,7 +16,7 @@ use crate::base::scratch::{ScratchLen, block_width};
 use crate::gemm::{self, Form};
 use crate::matrix::{MatMut, MatRef};
 use crate::ozaki::{Factor, Scheme};
-use crate::problem::{Conditioning, MatrixSum, Operator, Reduction};
+use crate::problem::{Conditioning, LowWords, MatrixSum, Operator, Reduction};
 
 // These come from analysis.
 
@@ -71,6 +71,7 @@ impl<'a, T: Scalar> Probes<'a, T> {
     pub fn new<'s: 'a>(
         operator: &'a Operator<'a, T>,
         (reduction, seed): (&'a dyn Reduction<T>, Seed),
+        low_words: Option<LowWords<'a, T>>,
         state: &State<'_, T>,
         scratch: &mut &'s mut [T],
     ) -> Self {
@@ -94,7 +95,9 @@ impl<'a, T: Scalar> Probes<'a, T> {
         } else {
             let mut p = MatMut::take(&mut scratch, height, PROBES);
             draw(seed, 0..PROBES, &mut p);
-            multiply_quietly(operator, &operator.a.factor, p.as_ref(), images.as_mut(), scratch);
+            let a = operator.a.factor;
+            let words = low_words.map(|low| a.with_entries(low.forms[0])).into_iter().chain([a]);
+            multiply_quietly(operator, words, p.as_ref(), images.as_mut(), scratch);
         }
         let (images, duals) = (images.into_ref(), duals.map(MatMut::into_ref));
         Self { operator, reduction, mass: state.scales.mass, seed, images, duals }
@@ -129,7 +132,7 @@ impl<'a, T: Scalar> Probes<'a, T> {
             let mut seen: [_; 2] = MatMut::take_each(&mut scratch, (PROBES, block.len()));
             for (side, seen) in sides.iter().zip(&mut seen) {
                 let side = Factor::general(Form::Real(side.transposed()));
-                multiply_quietly(self.operator, &side, x, seen.as_mut(), scratch);
+                multiply_quietly(self.operator, [side].into_iter(), x, seen.as_mut(), scratch);
             }
             for (at, j) in block.enumerate() {
                 visit(j, Sample(seen[0].column(at), seen[1].column(at)));
@@ -174,15 +177,17 @@ impl<'a, T: Scalar> Probes<'a, T> {
     }
 }
 
-/// C ← AB in sums of [`QUIET_DEPTH`] terms.
-fn multiply_quietly<T: Scalar>(
+/// C ← AB in sums of [`QUIET_DEPTH`] terms, for the A that has these `words`.
+fn multiply_quietly<'a, T: Scalar>(
     operator: &Operator<'_, T>,
-    a: &Factor<'_, T>,
+    words: impl Iterator<Item = Factor<'a, T>>,
     b: MatRef<'_, T>,
     mut c: MatMut<'_, T>,
     scratch: &mut [T],
 ) {
-    let scheme = Scheme::symmetric::<T>(a.inner(QUIET_DEPTH), 1);
     c.fill(T::zero());
-    operator.count(a.accumulate(operator.engine, b, &scheme, [c], scratch));
+    for a in words {
+        let scheme = Scheme::symmetric::<T>(a.inner(QUIET_DEPTH), 1);
+        operator.count(a.accumulate(operator.engine, b, &scheme, [c.as_mut()], scratch));
+    }
 }

@@ -19,8 +19,8 @@ use crate::contract::{Event, check_flushed, watching};
 use crate::gemm::DEPTH;
 use crate::matrix::Symmetric;
 use crate::problem::{
-    Balance, Conditioning, Eigenpairs, Job, KnownResiduals, PENCIL_LISTS, Pencil, Request, Root,
-    Standard, find_sizes,
+    Balance, Conditioning, Eigenpairs, Formed, Job, KnownResiduals, LowWords, PENCIL_LISTS, Pencil,
+    Request, Root, Standard, find_sizes,
 };
 use crate::start::decompose_parts;
 
@@ -68,10 +68,33 @@ pub(super) fn run_standard<T: Scalar, E: Entry<Real = T>>(
     job: &mut Job<'_, T>,
     scratch: &mut [T],
 ) -> Result<(), Stop> {
+    let standard = Standard::new(a, E::entries_mut(scratch))?;
+    run_checked(standard, None, course, job, scratch)
+}
+
+/// Solves A x = λ x for a matrix in three words.
+pub(crate) fn solve_formed<T: Scalar, E: Entry<Real = T>>(
+    formed: Formed<'_, T, E>,
+    job: &mut Job<'_, T>,
+    scratch: &mut [T],
+) -> Result<(), Stop> {
+    let standard = Standard::of_formed(formed, E::entries_mut(scratch))?;
+    let course: Course<'_, T> = &|solve, is_given, scratch| solve.refine(is_given, scratch);
+    run_checked(standard, Some(formed.low_words()), (course, DEPTH), job, scratch)
+}
+
+fn run_checked<T: Scalar, E: Entry<Real = T>>(
+    standard: Standard<'_, T, E>,
+    low_words: Option<LowWords<'_, T>>,
+    course: (Course<'_, T>, usize),
+    job: &mut Job<'_, T>,
+    scratch: &mut [T],
+) -> Result<(), Stop> {
+    let a = standard.a.matrix;
     let (lists, mut scratch) = scratch.cut(a.order() * STATE_LISTS);
     let sizes = take(&mut scratch, a.order() * E::PARTS);
-    let standard = Standard::new(a, E::entries_mut(scratch))?;
-    let sizes = find_sizes(standard.a, false, sizes).then_some(&*sizes);
+    let is_of_samples = low_words.is_some_and(|low| low.error > T::zero());
+    let sizes = find_sizes(standard.a, is_of_samples, sizes).then_some(&*sizes);
     if !keeps_subnormals::<T>() {
         let squares = sizes.unwrap_or_default().iter().map(|&d| d * d);
         check_flushed(a, standard.scale, squares.fold(T::one(), min))?;
@@ -82,6 +105,7 @@ pub(super) fn run_standard<T: Scalar, E: Entry<Real = T>>(
         decompose: decompose_parts::<T, E>,
         measures: Measures { sizes, norms: None, mass: Conditioning::none() },
         balance: sizes.map(|sizes| Balance::new(standard.a, sizes, &mut scratch)),
+        low_words,
         seed: standard.a.seed(),
         units: None,
     };
@@ -116,6 +140,7 @@ pub(super) fn run_pencil<T: Scalar, E: Entry<Real = T>>(
         decompose: decompose_parts::<T, E>,
         measures: Measures { sizes, norms: Some(root.norms), mass: root.conditioning },
         balance: sizes.map(|sizes| Balance::new(pencil.a, sizes, &mut scratch)),
+        low_words: None,
         seed: root.seed,
         units: Some(pencil.units),
     };
@@ -166,7 +191,8 @@ fn run<T: Scalar>(
     };
     let state = State::new(basis, values, problem.measures, lists);
     let duals = Duals::new(operator, state.height(), &mut scratch);
-    let probes = Probes::new(operator, (problem.reduction, seed), &state, &mut scratch);
+    let probes =
+        Probes::new(operator, (problem.reduction, seed), problem.low_words, &state, &mut scratch);
     let mut solve = Solve {
         problem,
         request,

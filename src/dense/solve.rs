@@ -12,7 +12,7 @@ use crate::base::guarded::Entries;
 use crate::base::probes::Seed;
 use crate::base::scalar::{Scalar, max};
 use crate::contract::{Event, Iteration, Observer, Reason, Summary};
-use crate::problem::{Balance, KnownResiduals, Operator, Reduction, Request, Units};
+use crate::problem::{Balance, KnownResiduals, LowWords, Operator, Reduction, Request, Units};
 use crate::start::Decompose;
 
 /// The scaled problem. Nothing here knows how it is stored, or what its entries are.
@@ -23,6 +23,8 @@ pub(crate) struct Problem<'a, T> {
     pub measures: Measures<'a, T>,
     /// For mixed units, the product that suits them.
     pub balance: Option<Balance<'a, T>>,
+    /// For a matrix in more than one word. The operator has the first.
+    pub low_words: Option<LowWords<'a, T>>,
     pub seed: Seed,
     /// For a pencil.
     pub units: Option<Units<'a, T>>,
@@ -54,6 +56,7 @@ impl<'a, T: Scalar> Solve<'a, T> {
     /// That of A, as of now.
     pub fn planner(&self) -> Planner<T> {
         Planner::of_a(&self.operator().a, self.problem.balance.as_ref(), &self.state)
+            .with(self.problem.low_words, self.state.scales.norm())
     }
 
     /// Estimates ‖I − X̂ᴴBX̂‖ from above.

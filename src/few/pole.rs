@@ -58,11 +58,13 @@ impl<T: Scalar> Solve<'_, T> {
         let (u, nullity) = (T::UNIT_ROUNDOFF, self.mass.nullity);
         if let Some(centre) = self.target.centre {
             let mut offset = self.scale(centre) * u * LEAST_OFFSET.get();
-            for _ in 0..OFFSETS {
+            for tried in 0..OFFSETS {
                 if self.try_pole(centre - offset, None, Some(scratch))? {
                     return Ok(());
                 }
-                offset *= real(16);
+                // The heavy rows may be singular there too, to their own rounding.
+                let least = if tried < OFFSETS / 4 { offset } else { self.norm * u };
+                offset = max(offset, least) * real(16);
             }
             return Err(Error::SingularPencil.into());
         }

@@ -121,6 +121,8 @@ impl<T: Scalar> Solve<'_, T> {
                         || iteration > MAX_SEARCH * turns))
             {
                 search.space.restart(operands, found.len, scratch);
+                let Subspace { v, values: ritz, .. } = &mut search.space;
+                self.complete(v.some_columns(0..found.len), &|j| ritz.at(j), scratch)?;
                 values.part_mut(0..found.len).assign(search.space.values.part(0..found.len));
                 return Ok(found);
             }
@@ -221,6 +223,7 @@ impl<T: Scalar> Search<'_, T> {
             let mut scratch = &mut *scratch;
             let mut x = MatMut::take(&mut scratch, operands.height(), ranks.len());
             self.space.write(operands, ranks, x.as_mut(), scratch);
+            solve.complete(x.as_mut(), &|at| self.space.values.at(ranks.get(at).map_or(0, |&j| j)), scratch)?;
             let values = self.space.values.part(0..seen);
             if !solve.is_inverted && solve.inverse.kind != Kind::Factored && !ranks.is_empty() {
                 let least = solve.scale(values.at(0)) * T::UNIT_ROUNDOFF.square_root();

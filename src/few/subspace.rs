@@ -126,6 +126,10 @@ impl<'a, T: Scalar> Subspace<'a, T> {
         scratch: &mut [T],
     ) -> Result<(), Cancelled> {
         let (operands, parts) = (solve.operands, solve.operands.parts);
+        for j in columns.clone().filter(|_| solve.drops_massless_rows()) {
+            let rows = self.v.column_mut(j).iter_mut().zip(operands.of_b.centres);
+            rows.filter(|(_, mass)| mass.is_zero()).for_each(|(x, _)| *x = T::zero());
+        }
         for some in steps(columns, PANEL) {
             let (v, mut scratch) = (self.v.as_ref(), &mut *scratch);
             let (w, mut image) =
@@ -231,5 +235,29 @@ impl<'a, T: Scalar> Subspace<'a, T> {
             self.coefficients.set(parts * j, j, T::one());
             self.projected.set(parts * j, j, self.eigenvalues.at(j));
         }
+    }
+}
+
+impl<T: Scalar> Solve<'_, T> {
+    /// Nothing in an inverted problem sees the rows that have no mass, and rounding would fill them with anything. So V has
+    /// zeros there.
+    fn drops_massless_rows(&self) -> bool {
+        self.is_inverted && self.operands.of_b.centres.iter().any(T::is_zero)
+    }
+
+    /// Gives Ritz vectors those rows back, from (λ − σ)·TBx.
+    pub fn complete(&mut self, mut x: MatMut<'_, T>, value: &dyn Fn(usize) -> T, scratch: &mut [T]) -> Result<(), Cancelled> {
+        let operands = self.operands;
+        for some in steps(0..if self.drops_massless_rows() { x.columns() } else { 0 }, PANEL) {
+            let mut scratch = &mut *scratch;
+            let mut image = MatMut::take(&mut scratch, x.rows(), some.len());
+            image.assign(operands.duals(x.as_ref().some_columns(some.clone()), &mut &mut *scratch));
+            self.inverse.apply(image.as_mut(), scratch)?;
+            for (at, j) in some.enumerate().filter(|&(_, j)| value(j).is_finite()) {
+                let rows = x.column_mut(j).iter_mut().zip(image.column(at)).zip(operands.of_b.centres);
+                rows.filter(|(_, mass)| mass.is_zero()).for_each(|((x, &y), _)| *x = y * (value(j) - self.inverse.pole));
+            }
+        }
+        Ok(())
     }
 }

@@ -137,8 +137,12 @@ impl<'a, E: Entry> MatRef<'a, E> {
 
     /// A square view of a slice known to be long enough.
     #[inline(always)]
-    pub(crate) fn with_strides(data: &'a [E], n: usize, strides: (usize, usize)) -> Self {
-        Self::over(data, Layout::new((n, n), strides))
+    pub(crate) fn with_strides(
+        data: &'a [E],
+        shape: (usize, usize),
+        strides: (usize, usize),
+    ) -> Self {
+        Self::over(data, Layout::new(shape, strides))
     }
 
     #[cfg(feature = "faer-0_24")]
@@ -333,6 +337,14 @@ impl<'a, E: Entry, const M: usize, const N: usize> From<&'a [[E; N]; M]> for Mat
     #[inline]
     fn from(rows: &'a [[E; N]; M]) -> Self {
         Self::over(rows.as_flattened(), Layout::new((M, N), (N, 1)))
+    }
+}
+
+/// A view of a slice of rows.
+impl<'a, E: Entry, const N: usize> From<&'a [[E; N]]> for MatRef<'a, E> {
+    #[inline]
+    fn from(rows: &'a [[E; N]]) -> Self {
+        Self::over(rows.as_flattened(), Layout::new((rows.len(), N), (N, 1)))
     }
 }
 

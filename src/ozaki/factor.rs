@@ -54,6 +54,14 @@ impl<'a, T: Scalar> Factor<'a, T> {
         }
     }
 
+    /// A dense factor that is scaled and mirrored as this one is.
+    pub fn with_entries(&self, form: Form<'a, T>) -> Self {
+        match self {
+            Self::Dense(left) => Self::Dense(Left { form, ..*left }),
+            Self::Sparse(a) => Self::Dense(Left { form, mirrored: true, scaling: a.scaling }),
+        }
+    }
+
     /// How the sums go, when dense ones are cut into blocks of `depth`.
     pub fn inner(&self, depth: usize) -> Inner {
         match self {

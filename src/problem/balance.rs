@@ -4,7 +4,7 @@
 //! A = D·H·D and D in powers of two, A·y = D·(H·(D·y)) is exact but for the product with H, whose
 //! error along x̂ᵢ is in proportion to ‖Dx̂ᵢ‖·‖Dy‖.
 
-use super::operator::{Operator, Residuals, Shift, Term};
+use super::operator::{Operator, Residuals, Shift, Summation, Term};
 use super::scaled::Scaled;
 use crate::base::entry::Entry;
 use crate::base::scalar::{Scalar, Scale, largest_or_nan, real};
@@ -52,13 +52,13 @@ impl<'a, T: Scalar> Balance<'a, T> {
         operator: &Operator<'_, T>,
         block: &mut Residuals<'_, T>,
         shift: &(dyn Fn(usize) -> Shift<T> + Sync),
-        (slicing, of_b): (Slicing, Option<Slicing>),
+        (of_a, of_b): (&impl Summation<T>, Option<Slicing>),
         scratch: &mut [T],
     ) {
         operator.subtract_shifts(block, of_b, shift, scratch);
         self.rescale(block, shift, false);
         let (y, sum) = block.columns_and_sum();
-        operator.add_product(&self.h.factor, y, &slicing, sum, scratch);
+        operator.add_product(&self.h.factor, y, of_a, sum, scratch);
         self.rescale(block, shift, true);
     }
 

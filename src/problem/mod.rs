@@ -1,11 +1,12 @@
 //! What is being solved, A or the pencil of A and B, and the form of its answer.
 //!
-//! A [`Standard`] problem or a [`Pencil`] is checked and scaled. From there on the solvers and the proof see
+//! A [`Standard`] problem, a [`Formed`] one or a [`Pencil`] is checked and scaled. From there on the solvers and the proof see
 //! an [`Operator`], which gives accurate residuals and inner products however the matrices are stored, and
 //! a [`Reduction`], which gives the standard problem that a start is found from.
 
 mod balance;
 mod extremes;
+mod formed;
 mod job;
 mod known;
 mod operator;
@@ -22,6 +23,7 @@ mod triangular;
 mod words;
 
 pub(crate) use balance::Balance;
+pub(crate) use formed::{AllWords, Formed, LowWords, formed_len, in_three_words};
 pub(crate) use job::{Job, Request};
 pub(crate) use known::{KnownResidual, KnownResiduals};
 pub(crate) use operator::{Operator, Residuals, Shift, Summation, Term};

@@ -11,11 +11,12 @@ use crate::contract::{least_scale, root_slack};
 /// Writes D of a scaled matrix to `sizes`, once for each part, and returns whether it is of use:
 /// whether the diagonal has one sign, H is bounded, and some scale may be under ‖A‖.
 ///
-/// The A `of_a_pencil` may have rows of zeros, and a norm four times as large once B's diagonal is 1.
+/// One that `is_lenient` allows rows of zeros, as samples and pencils have, and a norm four times as large, as once B's
+/// diagonal is 1.
 #[inline(never)]
 pub(crate) fn find_sizes<T: Scalar, E: Entry<Real = T>>(
     a: Scaled<'_, T, E>,
-    of_a_pencil: bool,
+    is_lenient: bool,
     sizes: &mut [T],
 ) -> bool {
     let sizes = E::entries_mut(sizes);
@@ -24,7 +25,7 @@ pub(crate) fn find_sizes<T: Scalar, E: Entry<Real = T>>(
     for (k, size) in sizes.iter_mut().enumerate() {
         let entry = a.matrix.at(k, k).real_part();
         signs = [signs[0] || entry > T::zero(), signs[1] || entry < T::zero()];
-        if signs == [true; 2] || (entry.is_zero() && !of_a_pencil) {
+        if signs == [true; 2] || (entry.is_zero() && !is_lenient) {
             return false;
         }
         let square = max(
@@ -37,7 +38,7 @@ pub(crate) fn find_sizes<T: Scalar, E: Entry<Real = T>>(
         (least, trace) = (min(least, square), trace + square);
     }
     // The least scale is n times the least of the diagonal. The trace is a cheap bound on ‖A‖.
-    let least = n * least / real(if of_a_pencil { 4 } else { 1 });
+    let least = n * least / real(if is_lenient { 4 } else { 1 });
     if !(least < trace) {
         return false;
     }

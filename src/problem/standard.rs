@@ -1,6 +1,7 @@
 //! The standard problem, A x = λ x: the matrix, checked and scaled.
 
 use super::extremes::exceeds;
+use super::formed::Formed;
 use super::operator::Operator;
 use super::reduction::{Metric, Reduction};
 use super::scaled::Scaled;
@@ -25,9 +26,22 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Standard<'a, T, E> {
     /// Checks the entries. `scratch` has 3n.
     #[inline(never)]
     pub fn new(matrix: Symmetric<'a, E>, scratch: &mut [E]) -> Result<Self, Error> {
-        let (largest, height) = (matrix.largest_entry("the matrix")?, matrix.order() * E::PARTS);
+        let largest = matrix.largest_entry("the matrix")?;
         let scale = Scale::normalising(largest);
-        let a = Scaled { matrix, scaling: Scaling::Whole(scale) };
+        Self { a: Scaled { matrix, scaling: Scaling::Whole(scale) }, scale }
+            .in_range(largest, scratch)
+    }
+
+    /// The first word of a `formed` matrix.
+    pub fn of_formed(formed: Formed<'a, T, E>, scratch: &mut [E]) -> Result<Self, Error> {
+        let a = Scaled { matrix: formed.first_word(), scaling: Scaling::Whole(Scale::new(0)) };
+        Self { a, scale: formed.scale }.in_range(formed.scale.inverse().apply(real(2)), scratch)
+    }
+
+    /// No part of the caller's entries is above the `largest`.
+    #[inline(always)]
+    fn in_range(self, largest: T, scratch: &mut [E]) -> Result<Self, Error> {
+        let (Self { a, scale }, height) = (self, self.a.matrix.order() * E::PARTS);
         let limit = scale.apply(T::max_value()) * (T::one() + T::UNIT_ROUNDOFF * real(4 * height));
         let times = &mut |x: &[T], y: &mut [T]| a.times(E::entries(x), E::entries_mut(y));
         if !(largest * real(height)).is_finite()
@@ -35,7 +49,7 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Standard<'a, T, E> {
         {
             return Err(Error::EigenvalueOverflow);
         }
-        Ok(Self { a, scale })
+        Ok(self)
     }
 
     /// `scratch` has n elements.

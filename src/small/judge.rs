@@ -181,14 +181,21 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
                 (squares + error * error, uncertainty + own, relative + own / scale);
             (worst, least_scale) = (max(worst, own / scale), min(least_scale, scale));
             let lightness = self.lightness(j);
-            (lightest, others) = (max(lightest, lightness), others + min(lightest, lightness));
+            if !(K::IS_FORMED && lightest.is_infinite() && lightness.is_infinite()) {
+                (lightest, others) = (max(lightest, lightness), others + min(lightest, lightness));
+            }
         }
         // A cluster goes by the larger scale of two vectors, and some mixture of those has no part along the
         // lightest column. No scale is under |λ| either. And two columns have the sum of the true scales.
         let seen = uncertainty / relative;
         let sure = max(first[0].vector.abs(), (others + others).recip());
         let held_to = if size > 2 { min(seen, sure) } else { seen };
-        let finest = real::<T>(n * n) * real(n * n) * (T::UNIT_ROUNDOFF * FINEST.get()) * seen;
+        let mut finest = real::<T>(n * n) * real(n * n) * (T::UNIT_ROUNDOFF * FINEST.get()) * seen;
+        if K::IS_FORMED {
+            finest += self.residual_noise(true) / T::UNIT_ROUNDOFF / T::UNIT_ROUNDOFF
+                * real(n * n)
+                * seen;
+        }
         let resolvable = min(seen, max(sure, finest));
         let widths = [zero, width / min(least_scale, resolvable)];
         Found {
@@ -202,8 +209,17 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
 
     /// By Cauchy and Schwarz, a vector whose part along column `j` is c has a scale of |c|² over this at
     /// the least. It is zero where all scales are ‖A‖₂.
+    ///
+    /// It is infinite for the axis of a variable that never changes. All those have the same eigenvalue, and count as one.
     #[inline(always)]
     fn lightness(&self, j: usize) -> T {
+        let is_idle = |k: usize| {
+            self.entry(Square::A, k, k).real_part().is_zero()
+                && self.entry(Square::Vectors, k, j).squared_modulus().is_one()
+        };
+        if self.is_of_samples() && (0..self.order()).any(is_idle) {
+            return T::infinity();
+        }
         let mut sum = T::zero();
         for k in 0..self.order() {
             let (dual, mut weight) = (self.duals(k, self.column(j))[0], self.number(WEIGHT, k));

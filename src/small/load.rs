@@ -12,7 +12,7 @@ use crate::base::error::Error;
 use crate::base::scalar::{Scalar, Scale, min, real};
 use crate::contract::{check_flushed, least_scale, root_slack};
 use crate::matrix::Half;
-use crate::problem::Pencil;
+use crate::problem::{Formed, Pencil};
 use crate::simd::Lanes;
 
 /// A alone, or a pencil.
@@ -74,6 +74,24 @@ impl<T: Scalar, E: Entry<Real = T>> Input<T, E> for &Pencil<'_, T, E> {
 
     fn check_flushed(self, scale: Scale<T>, least: T) -> Result<(), Error> {
         check_flushed(self.a.matrix, scale, least).and(check_flushed(self.b.matrix, scale, least))
+    }
+}
+
+impl<T: Scalar, E: Entry<Real = T>> Input<T, E> for Formed<'_, T, E> {
+    #[inline(always)]
+    fn scale(self) -> Result<Scale<T>, Error> {
+        Ok(self.scale)
+    }
+
+    #[inline(always)]
+    fn visit_a(self, _: Scale<T>, mut visit: impl FnMut(usize, usize, E)) {
+        for j in 0..self.order {
+            (j..self.order).for_each(|i| visit(i, j, self.at(i, j)));
+        }
+    }
+
+    fn check_flushed(self, scale: Scale<T>, least: T) -> Result<(), Error> {
+        check_flushed(self.first_word(), scale, least)
     }
 }
 
@@ -148,6 +166,11 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
 }
 
 impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
+    #[inline(always)]
+    pub fn is_of_samples(&self) -> bool {
+        K::IS_FORMED && self.shape.inexactness() > T::zero()
+    }
+
     /// Looks for mixed units, and sets the weights of the rows.
     #[inline(always)]
     pub fn weigh(&mut self) {
@@ -178,8 +201,11 @@ impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
                 work.set(WEIGHT, work.column(k), -sum);
                 (least_root, widest) = (least_root.min(root), widest.max(sum));
             }
-            // If no scale can be under ‖A‖₂, the sums of the rows are the sharper bound. Two words near their floor need that.
-            if K::HAS_OPTIONS && !K::HAS_MASS {
+            if work.is_of_samples() {
+                // Samples always have mixed units, which their inexactness goes by.
+                excess = zero;
+            } else if K::HAS_OPTIONS && !K::HAS_MASS {
+                // No scale may be under ‖A‖₂. The sums of the rows are then the sharper bound, which two words near their floor need.
                 excess = excess.max(least_root * least_root * real::<T>(n) - widest - widest);
             }
             for k in 0..n {

@@ -30,13 +30,15 @@ mod judge;
 mod output;
 
 mod driver;
+mod members;
 mod run;
 mod stack;
 
 pub(crate) use driver::{Solve, unobserved};
 pub(crate) use load::Input;
-pub(crate) use run::solve;
-pub(crate) use shape::{AnyOrder, Arrays, KnownOrder, Shape, lists, room_len, squares};
-pub(crate) use stack::{Batch, batch_len};
+pub(crate) use members::{Matrices, Members, Tables};
+pub(crate) use run::{solve, solve_formed};
+pub(crate) use shape::{AnyOrder, Arrays, InWords, KnownOrder, Shape, lists, room_len, squares};
+pub(crate) use stack::{Batch, Fate, batch_len};
 pub(crate) use start::Origin;
 pub(crate) use task::Task;

@@ -6,7 +6,7 @@
 use super::arrangement::Arrangement;
 use super::entries::EntryLanes;
 use super::shape::Shape;
-use super::sum::{RealSum, Sum, dot_rounding, noise};
+use super::sum::{RealSum, Sum, dot_rounding};
 use super::task::Task;
 use super::work::Square::{self, A, B, Duals, DualsLow, Low, Residuals, Vectors};
 use super::work::{
@@ -66,6 +66,11 @@ impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
                 sum.add_multiple(-value_low, dual, true);
             }
             self.add_row(&mut sum, A, k, own);
+            for word in 1..if K::IS_FORMED { 2 + usize::from(CAREFUL) } else { 0 } {
+                for l in 0..n {
+                    sum.add(self.low_word(word, k, l), self.vectors(l, own), CAREFUL);
+                }
+            }
             let residual = sum.rounded();
             self.put(Residuals, k, own, residual);
             let term = x[0].conjugate() * residual;
@@ -92,7 +97,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
 
         let (defect, coarseness) = (defect.rounded(), task.coarseness(K::HAS_MASS));
         let (scale, of_mass) = self.scale(own, weight, norm, task);
-        let of_sums = (weight + value.abs() * of_mass) * noise::<T, K::Entry>(n, CAREFUL);
+        let of_sums = (weight + value.abs() * of_mass) * self.residual_noise(CAREFUL);
         let of_shift = shift.abs() * (T::UNIT_ROUNDOFF * real(SHIFT_ROUNDING) * coarseness);
         let of_flushing = task.underflow * real(OPERATIONS * Self::PARTS * n) * coarseness;
         self.set(RESIDUAL_NOISE, own, of_sums + of_shift + of_flushing);

@@ -2,11 +2,14 @@
 
 use core::marker::PhantomData;
 
+use num_traits::Zero;
+
 use crate::base::entry::Entry;
 use crate::base::guarded::Subslices;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::ScratchLen;
 use crate::contract::Findings;
+use crate::problem::Formed;
 
 /// How many lists of n numbers the work takes.
 pub(crate) const fn lists(has_mass: bool) -> usize {
@@ -51,6 +54,8 @@ pub(crate) trait Shape: Copy + 'static {
     const HAS_MASS: bool;
     /// Whether a task may ask for some columns only, for two words, or for polish, and a matrix be sparse.
     const HAS_OPTIONS: bool;
+    /// Whether A has two more words.
+    const IS_FORMED: bool = false;
 
     fn order(self) -> usize;
 
@@ -63,6 +68,81 @@ pub(crate) trait Shape: Copy + 'static {
 
     /// The lists, the squares and the vectors, to read.
     fn read<'b>(memory: &'b Self::Memory<'_>) -> [&'b [Self::Real]; 3];
+
+    /// The words of a [`Formed`] matrix,
+    #[inline(always)]
+    fn words<'b>(_: &'b Self::Memory<'_>) -> &'b [Self::Real] {
+        &[]
+    }
+
+    /// and its inexactness.
+    #[inline(always)]
+    fn inexactness(self) -> Self::Real {
+        Zero::zero()
+    }
+}
+
+/// Another shape, for a [`Formed`] matrix.
+#[derive(Clone, Copy)]
+pub(crate) struct InWords<K: Shape> {
+    shape: K,
+    inexactness: K::Real,
+}
+
+impl<K: Shape> InWords<K> {
+    /// With its memory.
+    #[inline(always)]
+    pub fn new<'a>(
+        (shape, memory): (K, K::Memory<'a>),
+        formed: Formed<'a, K::Real, K::Entry>,
+    ) -> (Self, (K::Memory<'a>, &'a [K::Real])) {
+        (Self { shape, inexactness: formed.inexactness }, (memory, formed.words))
+    }
+}
+
+impl<K: Shape> Shape for InWords<K> {
+    type Real = K::Real;
+    type Entry = K::Entry;
+    type Memory<'a> = (K::Memory<'a>, &'a [K::Real]);
+
+    const HAS_MASS: bool = K::HAS_MASS;
+    const HAS_OPTIONS: bool = K::HAS_OPTIONS;
+    const IS_FORMED: bool = true;
+
+    #[inline(always)]
+    fn order(self) -> usize {
+        self.shape.order()
+    }
+
+    #[inline(always)]
+    fn stride(self) -> usize {
+        self.shape.stride()
+    }
+
+    #[inline(always)]
+    fn reborrow<'b>(memory: &'b mut Self::Memory<'_>) -> Self::Memory<'b> {
+        (K::reborrow(&mut memory.0), memory.1)
+    }
+
+    #[inline(always)]
+    fn slices<'b>(memory: &'b mut Self::Memory<'_>) -> Slices<'b, K::Real> {
+        K::slices(&mut memory.0)
+    }
+
+    #[inline(always)]
+    fn read<'b>(memory: &'b Self::Memory<'_>) -> [&'b [K::Real]; 3] {
+        K::read(&memory.0)
+    }
+
+    #[inline(always)]
+    fn words<'b>(memory: &'b Self::Memory<'_>) -> &'b [K::Real] {
+        memory.1
+    }
+
+    #[inline(always)]
+    fn inexactness(self) -> K::Real {
+        self.inexactness
+    }
 }
 
 /// An order that is known only at run time.

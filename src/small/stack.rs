@@ -3,57 +3,58 @@
 //! The lanes take one cheap pass together, and nothing in it looks across them. A matrix that needs more is
 //! then solved again, alone.
 
-use core::marker::PhantomData;
 use core::ops::Range;
 
-use super::arrangement::{Abreast, OneOf};
-use super::driver::{Solve, products, unobserved};
-use super::estimate::Pass;
+use super::arrangement::Abreast;
+use super::driver::products;
 use super::judge::Judgement;
-use super::load::Input;
-use super::shape::{AnyOrder, Slices, room_len, squares};
+use super::members::Members;
+use super::shape::{AnyOrder, Shape, room_len, squares};
 use super::task::Task;
 use super::work::{Square, Work};
 use crate::arith::self_test::keeps_subnormals;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::guarded::{Subslices, catch_slips, steps};
-use crate::base::scalar::{Scalar, Scale};
+use crate::base::scalar::Scalar;
 use crate::base::scratch::{ScratchLen, take};
-use crate::contract::{Findings, Reason, Status, Summary};
-use crate::matrix::Half;
+use crate::contract::{Findings, Reason, Status, Summary, clamp_variances};
 use crate::simd::{MAX_WIDTH, Simd, dispatch};
 
-/// The entries of scratch for matrices of order `n`. With the least they are solved one at a time.
-pub(crate) const fn batch_len(n: usize) -> ScratchLen {
-    let findings = ScratchLen::matrix(n, Findings::<f32>::LISTS);
-    let abreast = room_len(n, false).and(ScratchLen::matrix(n, n)).in_parts(MAX_WIDTH);
-    findings.and(room_len(n, false).or(if MAX_WIDTH > 1 { abreast.optional() } else { findings }))
+/// The entries of scratch for members of order `n`, each of which wants some `room` of its own. With the least they are
+/// solved one at a time.
+pub(crate) const fn batch_len(n: usize, room: ScratchLen) -> ScratchLen {
+    let (findings, alone) =
+        (ScratchLen::matrix(n, Findings::<f32>::LISTS), room_len(n, false).and(room));
+    let abreast = alone.and(ScratchLen::matrix(n, n)).in_parts(MAX_WIDTH);
+    findings.and(alone.or(if MAX_WIDTH > 1 { abreast.optional() } else { findings }))
 }
 
 /// What became of one matrix.
-type Fate<'a, T> = Result<(Summary<T>, Findings<'a, T>), Error>;
+pub(crate) type Fate<'a, T> = Result<(Summary<T>, Findings<'a, T>), Error>;
 
 /// Some matrices, with the places for their results.
 pub(crate) struct Batch<'a, T, E, M> {
     pub order: usize,
-    pub count: usize,
-    /// The matrix of each index.
-    pub matrix: M,
+    pub members: &'a M,
+    /// Those that are to be solved. The outputs count from the first.
+    pub indices: Range<usize>,
     /// n values and n contiguous vectors for each.
     pub values: &'a mut [T],
     pub vectors: &'a mut [E],
     pub record: &'a mut dyn FnMut(usize, Fate<'_, T>),
 }
 
-impl<T: Scalar, E: Entry<Real = T>, H: Half<E>, M: Fn(usize) -> H> Batch<'_, T, E, M> {
+impl<T: Scalar, E: Entry<Real = T>, M: Members<T, E>> Batch<'_, T, E, M> {
+    /// This is compiled once, whatever the records are.
+    #[inline(never)]
     pub fn solve(mut self, task: &Task<T>, scratch: &mut [E]) {
         let n = self.order;
-        let has_room = scratch.len() >= batch_len(n).fastest();
+        let has_room = scratch.len() >= batch_len(n, M::room(n)).fastest();
         let may_share = has_room && n > 0 && task.max_iterations > 0 && keeps_subnormals::<T>();
         let scratch = E::parts_mut(scratch);
         let width = task.kernel.width::<T>();
-        for indices in steps(0..self.count, width) {
+        for indices in steps(0..self.indices.len(), width) {
             let mut is_met = [false; MAX_WIDTH];
             if may_share && width > 1 {
                 // After a slip the rest are solved alone, and so is the one at fault.
@@ -76,39 +77,27 @@ impl<T: Scalar, E: Entry<Real = T>, H: Half<E>, M: Fn(usize) -> H> Batch<'_, T, 
         simd: S,
         indices: Range<usize>,
         task: &Task<T>,
-        mut scratch: &mut [T],
+        scratch: &mut [T],
         is_met: &mut [bool],
     ) {
         if const { S::WIDTH == 1 } {
             return;
         }
         let (n, square) = (self.order, self.order * self.order * E::PARTS * S::WIDTH);
+        let (mut scratch, room) =
+            scratch.cut(scratch.len() - M::room(n).least() * E::PARTS * S::WIDTH);
         let (shape, corrections) = (AnyOrder::<E, false>::new(n, n), take(&mut scratch, square));
-        let memory = shape.memory(S::WIDTH, [&mut [], corrections], scratch);
+        let mut memory = shape.memory(S::WIDTH, [&mut [], corrections], scratch);
         // A lane with no matrix, or a bad one, has zeros.
         memory
             .squares
             .part_mut((squares(false) - 1) * square..squares(false) * square)
             .fill(T::zero());
+        let members = self.indices.start + indices.start..self.indices.start + indices.end;
+        let storage = (shape, AnyOrder::<E, false>::reborrow(&mut memory));
+        let scales = self.members.pass(simd, members, storage, task, room);
+
         let mut work = Work { shape, arrangement: Abreast(simd), memory };
-        let mut scales: [Option<Scale<T>>; MAX_WIDTH] = [None; MAX_WIDTH];
-        for (lane, (index, scale)) in indices.clone().zip(&mut scales).enumerate() {
-            let matrix = [(self.matrix)(index)];
-            *scale = matrix.scale().ok();
-            scale.iter().for_each(|&scale| work.lane(lane, &mut []).load_entries(matrix, scale));
-        }
-
-        work.weigh();
-        work.project_on_identity(Square::A);
-        work.jacobi(task.start_angle(n));
-        work.adopt_values();
-        work.find_residuals::<false>(task);
-        work.sort();
-        work.find_corrections(task);
-        work.estimate(task, Pass { is_careful: false, takes_step: true });
-        work.take_step();
-        work.orient(task);
-
         let mut task = task.clone();
         for (lane, (index, (scale, is_met))) in
             indices.zip(scales.into_iter().zip(is_met)).enumerate()
@@ -135,6 +124,9 @@ impl<T: Scalar, E: Entry<Real = T>, H: Half<E>, M: Fn(usize) -> H> Batch<'_, T, 
                         .zip(column)
                         .for_each(|(k, entry)| *entry = work.delivered(Square::Vectors, k, j));
                 }
+                if M::ARE_SEMIDEFINITE {
+                    clamp_variances(work.memory.values);
+                }
                 (self.record)(index, Ok((summary, Findings::new(work.memory.findings, n))));
             }
         }
@@ -145,30 +137,14 @@ impl<T: Scalar, E: Entry<Real = T>, H: Half<E>, M: Fn(usize) -> H> Batch<'_, T, 
         let (n, shape) = (self.order, AnyOrder::<E, false>::new(self.order, self.order));
         let values = self.values.part_mut(index * n..(index + 1) * n);
         let vectors = E::parts_mut(self.vectors.part_mut(index * n * n..(index + 1) * n * n));
-        let mut solve = Solve::new(
-            shape,
-            shape.memory(1, [values, vectors], scratch),
-            task.clone(),
-            unobserved,
-        );
-        let summary = catch_slips(|| solve.run([(self.matrix)(index)], None))
-            .flatten()
-            .map(|()| solve.summary);
-        (self.record)(index, summary.map(|summary| (summary, Findings::new(scratch, n))));
-    }
-}
-
-impl<T: Scalar, E: Entry<Real = T>, S: Simd<T>> Work<'_, AnyOrder<E, false>, Abreast<S>> {
-    /// The problem in one lane, with the place for its `values`.
-    #[inline(always)]
-    fn lane<'b>(
-        &'b mut self,
-        lane: usize,
-        values: &'b mut [T],
-    ) -> Work<'b, AnyOrder<E, false>, OneOf<S>> {
-        let Slices { lists, squares, findings, .. } = &mut self.memory;
-        let (lists, squares) = (lists.after_mut(lane), squares.after_mut(lane));
-        let memory = Slices { lists, squares, vectors: &mut [], values, findings };
-        Work { shape: self.shape, arrangement: OneOf(PhantomData), memory }
+        let (scratch, room) = scratch.cut(scratch.len() - M::room(n).least() * E::PARTS);
+        let storage = (shape, shape.memory(1, [values, vectors], scratch));
+        let summary = catch_slips(|| {
+            self.members.solve(self.indices.start + index, storage, task.clone(), room)
+        });
+        if M::ARE_SEMIDEFINITE && matches!(summary, Ok(Ok(_))) {
+            clamp_variances(values);
+        }
+        (self.record)(index, summary.flatten().map(|summary| (summary, Findings::new(scratch, n))));
     }
 }

@@ -4,7 +4,7 @@ use super::arrangement::{Alone, Arrangement};
 use super::basis::Contribution;
 use super::entries::EntryLanes;
 use super::shape::Shape;
-use super::sum::{dot_rounding, in_two_words, noise};
+use super::sum::{dot_rounding, in_two_words};
 use super::task::Task;
 use super::work::Square::{Corrections, Low, Residuals, Vectors};
 use super::work::{
@@ -52,7 +52,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
         let widest = goal.cluster_gaps(Readiness::Usual).form;
         // Only in two words can δ be under u.
         let finest = if K::HAS_OPTIONS { min(u, goal.tolerance()) } else { u };
-        let unresolved = noise::<T, K::Entry>(n, true) / (u * finest) * real(n);
+        let unresolved = self.residual_noise(true) / (u * finest) * real(n);
         let mut first = Lanes::zero(self.arrangement.problems());
         for j in 0..n {
             if j > 0 {

@@ -3,9 +3,10 @@
 use super::arrangement::{Alone, Arrangement};
 use super::entries::EntryLanes;
 use super::shape::{Shape, Slices, squares};
-use super::sum::Words;
+use super::sum::{Words, noise};
 use crate::base::entry::Parts;
-use crate::base::scalar::Scalar;
+use crate::base::scalar::{Scalar, real};
+use crate::problem::Formed;
 use crate::simd::{Lanes, OneLane, Simd};
 
 /// A list of n numbers. Those of the same place are never needed at the same time.
@@ -236,6 +237,29 @@ impl<T: Scalar, K: Shape<Real = T>, L: Arrangement<T>> Work<'_, K, L> {
     pub fn at_spread(&self, square: Square, k: usize, j: usize) -> EntryLanes<K::Entry, L::Pairs> {
         let x = self.at(square, k, self.column(j));
         EntryLanes::new(self.arrangement.spread(x.re), self.arrangement.spread(x.im))
+    }
+
+    /// The same for a later `word` of a formed A.
+    #[inline(always)]
+    pub fn low_word(&self, word: usize, k: usize, j: usize) -> EntryLanes<K::Entry, L::Pairs> {
+        let (words, first) =
+            (K::words(&self.memory), Formed::<T, K::Entry>::place(self.order(), word, (k, j)));
+        let re = self.column(first).load(words, 0);
+        let im = self.column(first + Self::PARTS - 1).load(words, 0);
+        EntryLanes::new(self.arrangement.spread(re), self.arrangement.spread(im))
+    }
+
+    /// What a residual may be off by, over the weights of its column.
+    #[inline(always)]
+    pub fn residual_noise(&self, is_careful: bool) -> T {
+        if !K::IS_FORMED {
+            return noise::<T, K::Entry>(self.order(), is_careful);
+        }
+        // A pass that is not careful leaves the last word out.
+        let (words, last) = if is_careful { (3, 0) } else { (2, Self::PARTS) };
+        noise::<T, K::Entry>(words * self.order(), is_careful)
+            + T::UNIT_ROUNDOFF * T::UNIT_ROUNDOFF * real(last)
+            + self.shape.inexactness() * real(Self::PARTS)
     }
 
     /// Row `k` of X̂, in two words.

@@ -1,12 +1,14 @@
 //! One call for a matrix whose size is known at compile time.
 
+use super::accumulator::Accumulator;
 use super::report::Report;
 use super::retained::{Retained, StandardArrays};
 use crate::base::entry::Entry;
 use crate::base::error::Error;
+use crate::base::guarded::catch_slips;
 use crate::base::scalar::Scalar;
 use crate::certify::{Certificate, Certifier};
-use crate::contract::Goal;
+use crate::contract::{Goal, clamp_variances};
 use crate::matrix::MatRef;
 use crate::small::Origin;
 
@@ -94,6 +96,33 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         self.run(rows, tolerance, self.retained.origin(N))
     }
 
+    /// Solves for the exact covariance or Gram matrix of the samples so far. It borrows some room of theirs, and leaves
+    /// them as they are. [`Accumulator`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Tolerance`], [`Error::EigenvalueOverflow`], and [`Error::Option`] for a covariance of under two samples.
+    pub fn solve_samples(
+        &mut self,
+        samples: &mut Accumulator<T, N, E>,
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        self.run_samples(samples, tolerance, None)
+    }
+
+    /// The same, but with the signs of the last result, as [`track`](Self::track) keeps them.
+    ///
+    /// # Errors
+    ///
+    /// As [`solve_samples`](Self::solve_samples).
+    pub fn track_samples(
+        &mut self,
+        samples: &mut Accumulator<T, N, E>,
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        self.run_samples(samples, tolerance, self.retained.is_solved().then_some(Origin::Signs))
+    }
+
     /// Limits the iterations of later calls, and with them their time; the default is 40. A call that
     /// reaches the limit is not met, and [`track`](Self::track) goes on from its result.
     ///
@@ -145,6 +174,24 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
         let goal = Goal::new(tolerance, N, false)?;
         self.retained.solve(&mut self.arrays, [rows], goal, origin)?;
+        Ok(self.result())
+    }
+
+    #[inline(always)]
+    fn run_samples(
+        &mut self,
+        samples: &mut Accumulator<T, N, E>,
+        tolerance: T,
+        origin: Option<Origin>,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        let goal = Goal::new(tolerance, N, false)?;
+        self.retained.solve_formed(
+            &mut self.arrays,
+            catch_slips(|| samples.0.form())??,
+            goal,
+            origin,
+        )?;
+        clamp_variances(&mut self.arrays.values);
         Ok(self.result())
     }
 

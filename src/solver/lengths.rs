@@ -3,8 +3,8 @@
 use crate::base::scratch::ScratchLen;
 use crate::certify::{self, CERTIFICATE_LISTS};
 use crate::contract::Findings;
-use crate::problem::{KnownResiduals, PENCIL_LISTS};
-use crate::{dense, small};
+use crate::problem::{KnownResiduals, PENCIL_LISTS, formed_len};
+use crate::{dense, samples, small};
 
 /// The largest order that a [`Solver`](crate::Solver) gives to the small solver. From tuning.
 pub(super) const SMALL_ORDER: usize = if cfg!(always_dense) { 0 } else { 32 };
@@ -33,7 +33,23 @@ pub const fn small_scratch_len(n: usize) -> ScratchLen {
 /// The scratch that [`Solver::solve_stack`](crate::Solver::solve_stack) wants for matrices of order `n`,
 /// however many there are. With the least they are solved one at a time, which is many times slower.
 pub const fn stack_scratch_len(n: usize) -> ScratchLen {
-    small::batch_len(n).each_thread()
+    small::batch_len(n, ScratchLen::matrix(0, 0)).each_thread()
+}
+
+/// The same for [`Solver::solve_patches`](crate::Solver::solve_patches), with `n` variables and any number of samples.
+pub const fn patches_scratch_len(n: usize) -> ScratchLen {
+    small::batch_len(n, samples::patches_len(n)).each_thread()
+}
+
+/// The scratch that [`Solver::solve_samples`](crate::Solver::solve_samples) wants for `n` variables, however many samples
+/// there are: about 7n² + 2200n.
+pub const fn samples_scratch_len(n: usize) -> ScratchLen {
+    formed_len(n).and(solve_scratch_len(n, n).or(samples::table_len(n)))
+}
+
+/// The scratch that [`Solver::solve_sum`](crate::Solver::solve_sum) wants for order `n`: 3n² more than one matrix does.
+pub const fn sum_scratch_len(n: usize) -> ScratchLen {
+    formed_len(n).and(solve_scratch_len(n, n))
 }
 
 const fn findings(n: usize) -> ScratchLen {

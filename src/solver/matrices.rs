@@ -5,7 +5,7 @@ use crate::base::entry::{Entry, multiple};
 use crate::base::error::Error;
 use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::{Scalar, Scale, largest_or_nan};
-use crate::base::scratch::take;
+use crate::base::scratch::{ScratchLen, take};
 use crate::base::watch::Stop;
 use crate::certify::{Claim, Proved, Prover, prove_pencil};
 use crate::dense::{self, Published};
@@ -20,6 +20,19 @@ pub(super) trait Matrices<T>: Metric<T> {
 
     fn has_mass(&self) -> bool {
         false
+    }
+
+    /// The scratch that it wants, if that is not what its order and the options call for.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot have a certificate or a published method and is not `plain`, or cannot have `low_words`.
+    fn own_scratch(
+        &self,
+        _is_plain: bool,
+        _has_low_words: bool,
+    ) -> Result<Option<ScratchLen>, Error> {
+        Ok(None)
     }
 
     /// Replaces `x` by a multiple of Bx. `spare` is as long.

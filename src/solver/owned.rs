@@ -195,7 +195,8 @@ impl<T: Scalar> Solver<'_, T> {
         }
         check_order::<E>(n)?;
         let (mut values, mut vectors) = (zeros(n)?, zeros(n.saturating_mul(n))?);
-        let wished = self.options.scratch_len(n, n, matrices.has_mass());
+        let own = matrices.own_scratch(self.options.is_plain(), false)?;
+        let wished = own.unwrap_or(self.options.scratch_len(n, n, matrices.has_mass()));
         let mut scratch = zeros(wished.for_threads(self.options.choice.threads.min(n)))?;
         let (mut x, mut history, mut matched) =
             (MatMut::packed(&mut vectors, n, n), Vec::new(), Vec::new());

@@ -9,9 +9,10 @@ use crate::base::error::{Error, check_option};
 use crate::base::guarded::catch_slips;
 use crate::base::scalar::Scalar;
 use crate::contract::{Completeness, Goal, Reason, Status, Summary};
+use crate::problem::Formed;
 use crate::simd::Kernel;
 use crate::small::{
-    self, AnyOrder, Arrays, Input, KnownOrder, Origin, Shape, Solve, Task, unobserved,
+    self, AnyOrder, Arrays, InWords, Input, KnownOrder, Origin, Shape, Solve, Task, unobserved,
 };
 
 /// Up to this order, a fresh start costs less than projecting the matrix on the last result. From tuning.
@@ -91,6 +92,28 @@ impl<T: Scalar> Retained<T> {
             self.solve_in(
                 (AnyOrder::<E, false>::new(N, N), arrays.slices()),
                 matrices,
+                goal,
+                origin,
+            )
+        }
+    }
+
+    /// The same for a matrix in three words.
+    #[inline(always)]
+    pub fn solve_formed<E: Entry<Real = T>, const N: usize>(
+        &mut self,
+        arrays: &mut StandardArrays<T, E, N>,
+        formed: Formed<'_, T, E>,
+        goal: Goal<T>,
+        origin: Option<Origin>,
+    ) -> Result<(), Error> {
+        if const { cfg!(vector_unit) } {
+            let storage = (AnyOrder::<E, false>::new(N, N), arrays.slices());
+            self.solve_in(InWords::new(storage, formed), formed, goal, origin)
+        } else {
+            self.solve_in(
+                InWords::new((KnownOrder(PhantomData), arrays), formed),
+                formed,
                 goal,
                 origin,
             )

@@ -31,7 +31,12 @@ impl<T: Scalar> Solver<'_, T> {
         let (n, has_mass, has_start) =
             (matrices.order(), matrices.has_mass(), matches!(start, Start::InTheOutputs));
         options.check_method(pairs.low.is_some(), has_mass || E::PARTS > 1)?;
-        check_len("the scratch", scratch.len(), options.scratch_len(n, 0, has_mass).least())?;
+        let own = matrices.own_scratch(options.is_plain(), pairs.low.is_some())?;
+        check_len(
+            "the scratch",
+            scratch.len(),
+            own.unwrap_or(options.scratch_len(n, 0, has_mass)).least(),
+        )?;
         pairs.check(n)?;
         let keep_signs = options.keep_signs && has_start;
         let request = Request { has_start, keep_signs, ..options.request(n, pairs.low.is_some())? };

@@ -3,7 +3,6 @@
 use core::fmt;
 use core::ops::Range;
 
-use super::lengths::stack_scratch_len;
 use super::options::Solver;
 use super::report::Report;
 use crate::base::entry::Entry;
@@ -13,7 +12,7 @@ use crate::base::scalar::Scalar;
 use crate::contract::Status;
 use crate::matrix::{MatRef, Symmetric, Triangle};
 use crate::problem::check_order;
-use crate::small::{Batch, Task};
+use crate::small::{Batch, Fate, Matrices, Members, Task, batch_len};
 
 /// A view of many dense symmetric or Hermitian matrices of one order, for [`Solver::solve_stack`].
 ///
@@ -50,11 +49,7 @@ impl<'a, E: Entry> Stack<'a, E> {
         strides: (usize, usize, usize),
         triangle: Triangle,
     ) -> Result<Self, Error> {
-        if let (Some(last), Some(edge)) = (len.checked_sub(1), order.checked_sub(1)) {
-            let within = edge.saturating_mul(strides.1.saturating_add(strides.2));
-            let needed = last.saturating_mul(strides.0).saturating_add(within).saturating_add(1);
-            check_len("the stack", entries.len(), needed)?;
-        }
+        check_span(entries.len(), (len, order, order), strides)?;
         Ok(Self { entries, len, order, strides, triangle })
     }
 
@@ -78,12 +73,30 @@ impl<'a, E: Entry> Stack<'a, E> {
         (k < self.len).then(|| self.at(k))
     }
 
+    /// Its type does not depend on the records, so the solver is compiled once.
+    fn members(self) -> impl Members<E::Real, E> {
+        Matrices(move |k: usize| self.at(k))
+    }
+
     #[inline(always)]
     fn at(self, k: usize) -> Symmetric<'a, E> {
         let (n, (between, row, column)) = (self.order, self.strides);
         let entries = if n == 0 { &[] } else { self.entries.after(k * between) };
-        Symmetric::of_square(MatRef::with_strides(entries, n, (row, column)), self.triangle)
+        Symmetric::of_square(MatRef::with_strides(entries, (n, n), (row, column)), self.triangle)
     }
+}
+
+/// Checks that a slice of this length holds an array of a `shape` with these `strides`.
+pub(super) fn check_span(
+    found: usize,
+    shape: (usize, usize, usize),
+    strides: (usize, usize, usize),
+) -> Result<(), Error> {
+    let axes = [(shape.0, strides.0), (shape.1, strides.1), (shape.2, strides.2)];
+    let needed = axes.into_iter().try_fold(1_usize, |sum, (len, stride)| {
+        Some(sum.saturating_add(len.checked_sub(1)?.saturating_mul(stride)))
+    });
+    check_len("the stack", found, needed.unwrap_or(0))
 }
 
 /// The lower triangles of arrays of rows.
@@ -150,7 +163,7 @@ impl<T: Scalar> Solver<'_, T> {
     /// # Errors
     ///
     /// [`Error::Shape`] unless the three outputs have just those lengths, [`Error::TooShort`] for less scratch
-    /// than [`stack_scratch_len`], [`Error::TooLarge`] and [`Error::Tolerance`]. A certificate, a published
+    /// than [`stack_scratch_len`](crate::stack_scratch_len), [`Error::TooLarge`] and [`Error::Tolerance`]. A certificate, a published
     /// method or an observer is [`Error::Option`].
     pub fn solve_stack<E: Entry<Real = T>>(
         &mut self,
@@ -160,7 +173,25 @@ impl<T: Scalar> Solver<'_, T> {
         records: &mut [impl Record<T>],
         scratch: &mut [E],
     ) -> Result<(), Error> {
-        let (n, len, options) = (stack.order, stack.len, &self.options);
+        self.run_stack(
+            (&stack.members(), stack.len, stack.order),
+            values,
+            vectors,
+            records,
+            scratch,
+        )
+    }
+
+    /// For `len` members of order `n`.
+    pub(super) fn run_stack<E: Entry<Real = T>, M: Members<T, E>>(
+        &mut self,
+        (members, len, n): (&M, usize, usize),
+        values: &mut [T],
+        vectors: &mut [E],
+        records: &mut [impl Record<T>],
+        scratch: &mut [E],
+    ) -> Result<(), Error> {
+        let (options, wanted) = (&self.options, batch_len(n, M::room(n)));
         check_option(
             options.is_plain() && self.observer.is_none(),
             "a stack has no certificate, other method or observer",
@@ -174,18 +205,19 @@ impl<T: Scalar> Solver<'_, T> {
             (entries.saturating_mul(n), 1),
         )?;
         check_shape("the slice of records", (records.len(), 1), (len, 1))?;
-        check_len("the scratch", scratch.len(), stack_scratch_len(n).least())?;
+        check_len("the scratch", scratch.len(), wanted.least())?;
         let task = Task::of(&options.request(n, false)?, n);
-        let threads =
-            options.choice.threads.min(scratch.len() / stack_scratch_len(n).fastest().max(1));
-        Portion { stack, indices: 0..len, values, vectors, records, scratch }.solve(&task, threads);
+        let threads = options.choice.threads.min(scratch.len() / wanted.fastest().max(1));
+        Portion { members, order: n, indices: 0..len, values, vectors, records, scratch }
+            .solve(&task, threads);
         Ok(())
     }
 }
 
 /// Some matrices of a stack, with their outputs.
-struct Portion<'a, T, E, R> {
-    stack: Stack<'a, E>,
+struct Portion<'a, T, E, M, R> {
+    members: &'a M,
+    order: usize,
     indices: Range<usize>,
     values: &'a mut [T],
     vectors: &'a mut [E],
@@ -193,13 +225,13 @@ struct Portion<'a, T, E, R> {
     scratch: &'a mut [E],
 }
 
-impl<T: Scalar, E: Entry<Real = T>, R: Record<T>> Portion<'_, T, E, R> {
+impl<T: Scalar, E: Entry<Real = T>, M: Members<T, E>, R: Record<T>> Portion<'_, T, E, M, R> {
     fn solve(self, task: &Task<T>, threads: usize) {
-        let Self { stack, indices, values, vectors, records, scratch } = self;
+        let Self { members, order, indices, values, vectors, records, scratch } = self;
         // Waking a thread costs about as much as this many entries.
         #[cfg(feature = "rayon")]
         if threads > 1 && vectors.len() >= 1 << 12 {
-            let (n, first) = (stack.order, threads / 2);
+            let (n, first) = (order, threads / 2);
             let count = indices.len() / threads * first;
             let (values, vectors) = (values.cut(count * n), vectors.cut(count * n * n));
             let (records, scratch) = (
@@ -212,7 +244,8 @@ impl<T: Scalar, E: Entry<Real = T>, R: Record<T>> Portion<'_, T, E, R> {
                 (middle..indices.end, values.1, vectors.1, records.1, scratch.1),
             ]
             .map(|(indices, values, vectors, records, scratch)| Portion {
-                stack,
+                members,
+                order,
                 indices,
                 values,
                 vectors,
@@ -223,37 +256,14 @@ impl<T: Scalar, E: Entry<Real = T>, R: Record<T>> Portion<'_, T, E, R> {
             return;
         }
         let _ = threads;
-        let mut record = |k: usize, outcome: Result<Report<'_, T>, Error>| match records.get_mut(k)
-        {
-            Some(record) => record.record(outcome),
+        let record = &mut |k: usize, fate: Fate<'_, T>| match records.get_mut(k) {
+            Some(record) => record.record(fate.map(|(summary, findings)| Report {
+                summary,
+                findings,
+                certificate: None,
+            })),
             None => slip(),
         };
-        solve_some(stack, indices, task, (values, vectors, &mut record), scratch);
+        Batch { order, members, indices, values, vectors, record }.solve(task, scratch);
     }
-}
-
-type Recorder<'a, T> = &'a mut dyn FnMut(usize, Result<Report<'_, T>, Error>);
-
-/// This part is compiled once, whatever the records are.
-fn solve_some<T: Scalar, E: Entry<Real = T>>(
-    stack: Stack<'_, E>,
-    indices: Range<usize>,
-    task: &Task<T>,
-    (values, vectors, record): (&mut [T], &mut [E], Recorder<'_, T>),
-    scratch: &mut [E],
-) {
-    let batch = Batch {
-        order: stack.order,
-        count: indices.len(),
-        matrix: |k: usize| stack.at(indices.start + k),
-        values,
-        vectors,
-        record: &mut |k, outcome| {
-            record(
-                k,
-                outcome.map(|(summary, findings)| Report { summary, findings, certificate: None }),
-            );
-        },
-    };
-    batch.solve(task, scratch);
 }

@@ -50,7 +50,7 @@ pub struct Judgement {
     /// κ, and whether the contract lets it excuse "not met".
     pub condition: f64,
     pub is_forbidden: bool,
-    /// Whether it has stalled on what the contract names as a limit: a cluster that could hide modes of a far smaller scale.
+    /// Whether it has stalled on what the manual names as a limit, such as a cluster that could hide modes of a far smaller scale.
     pub is_hidden: bool,
 }
 
@@ -85,6 +85,11 @@ pub fn wide<T: Scalar>(x: T) -> f64 {
 
 impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
     pub fn judge(&self) -> Judgement {
+        self.judge_exactly(&[], false)
+    }
+
+    /// The same for the true matrix that some `words` add up to, in the real form, if there are any. `a` is that, rounded.
+    pub fn judge_exactly(&self, words: &[Vec<f64>], is_of_samples: bool) -> Judgement {
         let (n, u) = (self.values.len(), wide(T::UNIT_ROUNDOFF));
         let diagonal = (0..n).map(|k| widened(self.a[k * n + k]).re).filter(|&a| a != 0.0);
         let definite = diagonal.clone().all(|a| a > 0.0) || diagonal.clone().all(|a| a < 0.0);
@@ -98,16 +103,17 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
                 let span = ratios.clone().fold(f64::MAX, f64::min) / worst(ratios);
                 span.max(Self::least_scale()) / wide(self.report.mass_condition()).powi(3)
             }
+            _ if is_of_samples && (0..n).any(|k| widened(self.a[k * n + k]).re == 0.0) => Self::least_scale(),
             (_, true) => span.max(Self::least_scale()),
             _ => 1.0,
         };
         let finest = 1e-4 * scale * u * u * if self.low.is_some() { u } else { 1.0 };
         if finest > Oracle::<4>::noise() {
-            self.judge_in::<4>()
+            self.judge_in::<4>(words, is_of_samples)
         } else if finest > Oracle::<6>::noise() {
-            self.judge_in::<6>()
+            self.judge_in::<6>(words, is_of_samples)
         } else {
-            self.judge_in::<20>()
+            self.judge_in::<20>(words, is_of_samples)
         }
     }
 
@@ -141,13 +147,16 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
         least / largest
     }
 
-    fn judge_in<const D: usize>(&self) -> Judgement {
+    fn judge_in<const D: usize>(&self, words: &[Vec<f64>], is_of_samples: bool) -> Judgement {
         let (n, u, report) = (self.values.len(), wide(T::UNIT_ROUNDOFF), self.report);
         // A complex problem is judged in its real form, where column j is these.
         let p = parts::<E>();
         let both = |columns: Range<usize>| p * columns.start..p * columns.end;
         let (a, x) = (real_form(self.a), real_form(self.vectors));
-        let oracle = oracle_of::<D>(&a, self.b.map(real_form).as_deref());
+        let oracle = match words {
+            [] => oracle_of::<D>(&a, self.b.map(real_form).as_deref()),
+            _ => Oracle::of_words(words, p * n).into(),
+        };
         let (delta, clusters) = (wide(self.delta).min(1.0), report.clusters().collect::<Vec<_>>());
         let low = self.low.map_or(vec![0.0; x.len()], |(_, vectors)| real_form(vectors));
         let coordinates = oracle.coordinates(|i, j| (x[j * p * n + i], low[j * p * n + i]));
@@ -164,6 +173,7 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
         let own = self.b.map(|b| pencil_scales(self.a, b, &oracle));
         let scale = |j: usize| match &own {
             Some(own) => own[j].clamp(Self::least_scale(), condition),
+            None if is_of_samples => local(oracle.by_units(p * j)),
             None => oracle.local_scale(p * j).map_or(condition, local),
         };
         let least_owed = if self.b.is_some() { 100.0 * u * condition.sqrt() } else { u };

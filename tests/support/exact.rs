@@ -37,6 +37,11 @@ impl Exact {
         Self(self.0.magnitude().clone().into(), self.1)
     }
 
+    /// The quotient, to over a thousand bits.
+    pub fn over(&self, count: usize) -> Self {
+        Self((&self.0 << 1200) / count, self.1 - 1200)
+    }
+
     pub fn is_zero(&self) -> bool {
         self.0.sign() == Sign::NoSign
     }

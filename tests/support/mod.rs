@@ -13,6 +13,7 @@ pub mod matrices;
 pub mod oracle;
 pub mod pencils;
 pub mod problem;
+pub mod samples;
 mod spectral;
 pub mod starts;
 pub mod stored;

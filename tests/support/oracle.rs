@@ -84,13 +84,18 @@ impl<const D: usize> Oracle<D> {
     }
 
     pub fn with_digits(a: &[f64], n: usize) -> Self {
+        Self::of_words(&[a], n)
+    }
+
+    /// That of the sum of some `words`, the largest first.
+    pub fn of_words(words: &[impl AsRef<[f64]>], n: usize) -> Self {
+        let a = words[0].as_ref();
         let scale = in_two_factors(normalising(a.iter().copied()));
         let diagonal = (0..n).map(|k| a[k * n + k] * scale[0] * scale[1]).collect();
-        Self::of_scaled(
-            square(n, |i, j| Fixed::new(a[i * n + j] * scale[0] * scale[1])),
-            scale,
-            diagonal,
-        )
+        let entry = |at: usize| {
+            words.iter().fold(Fixed::ZERO, |sum, word| sum + Fixed::new(word.as_ref()[at] * scale[0] * scale[1]))
+        };
+        Self::of_scaled(square(n, |i, j| entry(i * n + j)), scale, diagonal)
     }
 
     /// That of A x = λ B x, unless B is not positive definite. It loses the digits of κ twice.

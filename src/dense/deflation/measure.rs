@@ -15,7 +15,7 @@ use crate::dense::probes::{draw, norm_from_above};
 use crate::dense::solve::Solve;
 use crate::dense::tuning::MEASURING_NOISE;
 use crate::matrix::MatMut;
-use crate::problem::{MatrixSum, Residuals};
+use crate::problem::{AllWords, MatrixSum, Residuals};
 
 /// (A − μB)p rounds to one word, and so do its products with the columns: by this many u of an
 /// entry, at random as p is. From analysis.
@@ -124,7 +124,9 @@ impl<T: Scalar> Solve<'_, T> {
             (state.height(), state.scales.norm(), cluster.start + cluster.len() / 2);
         let (z, centre) =
             (state.basis.high.as_ref().some_columns(cluster.clone()), state.spectrum.get(middle));
-        let of_a = Planner::of_pencil(&operator.a, norm, state).whole(noise / norm);
+        let of_a = Planner::of_pencil(&operator.a, norm, state)
+            .with(self.problem.low_words, norm)
+            .whole(noise / norm);
         let of_b = operator
             .b
             .map(|b| Planner::of_pencil(&b, T::one(), state).whole(noise / centre.high().abs()));
@@ -142,7 +144,7 @@ impl<T: Scalar> Solve<'_, T> {
             operator.residuals(
                 &mut found,
                 &|_| centre.into(),
-                &of_a.slicing,
+                &AllWords(of_a.slicing, self.problem.low_words),
                 of_b.map(|it| it.slicing),
                 scratch,
             );

@@ -11,7 +11,7 @@ use crate::dense::tuning::{
 };
 use crate::gemm::DEPTH;
 use crate::ozaki::{Factor, Inner, MAX_SLICES, Scheme, Slicing};
-use crate::problem::{Balance, Term};
+use crate::problem::{Balance, LowWords, Term};
 
 // These come from analysis.
 
@@ -69,6 +69,8 @@ pub(crate) struct Planner<T> {
     must_go_under: bool,
     /// Whether the columns have no low words.
     has_one_word: bool,
+    /// For a matrix in more than one word: the noise that it has as it was formed.
+    formed: Option<T>,
 }
 
 impl<T: Scalar> Planner<T> {
@@ -86,6 +88,7 @@ impl<T: Scalar> Planner<T> {
             may_go_under: must_go_under,
             must_go_under,
             has_one_word: state.basis.low.is_none(),
+            formed: None,
         }
     }
 
@@ -113,6 +116,16 @@ impl<T: Scalar> Planner<T> {
         let frobenius_norm = matrix.squares.square_root() * mass.reach.powi(2) / norm;
         let word_size = (mass.stretch * mass.reach).powi(2);
         Self { word_size, may_go_under: true, ..Self::new(&matrix.factor, frobenius_norm, state) }
+    }
+
+    /// The same for a matrix with any `low_words`, and this `norm`.
+    pub fn with(self, low_words: Option<LowWords<'_, T>>, norm: T) -> Self {
+        let margin = low_words.map_or(T::one(), |_| LowWords::margin());
+        Self {
+            frobenius_norm: self.frobenius_norm * margin,
+            formed: low_words.map(|low| low.error / norm),
+            ..self
+        }
     }
 
     /// The cheapest plan for whole columns within a `noise`, or else the most accurate.
@@ -155,7 +168,8 @@ impl<T: Scalar> Planner<T> {
     pub fn cheapest(&self, demand: &Demand<T>, cut: Option<&Scheme>) -> Plan<T> {
         let (u, inners) = (T::UNIT_ROUNDOFF, self.inners);
         let (balanced, frobenius_norm, size) = (self.balanced, self.frobenius_norm, self.word_size);
-        let additions = |scheme: &Scheme| scheme.products() * scheme.inner.blocks;
+        let (formed, words) = self.formed.map_or((T::zero(), 1), |noise| (noise, 3));
+        let additions = |scheme: &Scheme| scheme.products() * scheme.inner.blocks * words;
         let floor = |scheme: &Scheme| {
             if self.may_go_under {
                 size * three_word_noise::<T>(2 * additions(scheme))
@@ -167,7 +181,9 @@ impl<T: Scalar> Planner<T> {
         // and all of that to lie along one eigenvector. Each cut is a usual one.
         let noise = |scheme: &Scheme| {
             let tail = scheme.tail_by::<T>(USUAL_CUT.get()) / real(2);
-            u * real::<T>(scheme.inner.terms).square_root() * tail * frobenius_norm + floor(scheme)
+            u * real::<T>(scheme.inner.terms).square_root() * tail * frobenius_norm
+                + floor(scheme)
+                + formed
         };
         let load = |scheme: &Scheme| {
             demand.truncation * scheme.truncation::<T>() * USUAL_CUT.get()
@@ -176,7 +192,7 @@ impl<T: Scalar> Planner<T> {
 
         let enough = |scheme: &Scheme| {
             demand.noise * noise(scheme) <= T::one()
-                || noise(scheme) <= floor(scheme) * NEAR_THE_FLOOR.get()
+                || noise(scheme) <= (floor(scheme) + formed) * NEAR_THE_FLOOR.get()
         };
         let whole = |slices: usize| inners.map(|inner| Scheme::symmetric::<T>(inner, slices));
         let mut best = (1..MAX_SLICES).flat_map(whole).find(enough).unwrap_or(whole(MAX_SLICES)[0]);

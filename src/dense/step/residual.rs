@@ -9,7 +9,7 @@ use crate::dense::plan::Plans;
 use crate::dense::solve::Solve;
 use crate::dense::state::State;
 use crate::matrix::{MatMut, Share};
-use crate::problem::{KnownResidual, MatrixSum, Residuals, Shift};
+use crate::problem::{AllWords, KnownResidual, MatrixSum, Residuals, Shift};
 
 // These come from analysis.
 
@@ -73,9 +73,10 @@ impl<T: Scalar> Solve<'_, T> {
             value: state.spectrum.get(column(at)),
             unit: state.scales.root(column(at)).ufp(),
         };
+        let all = &AllWords(of_a, self.problem.low_words);
         match self.problem.balance.filter(|_| plans.a.balanced) {
-            Some(balance) => balance.residuals(operator, &mut found, &shift, (of_a, of_b), scratch),
-            None => operator.residuals(&mut found, &shift, &of_a, of_b, scratch),
+            Some(balance) => balance.residuals(operator, &mut found, &shift, (all, of_b), scratch),
+            None => operator.residuals(&mut found, &shift, all, of_b, scratch),
         }
         found.sum.round(kernel);
         if let Some(known) = self.known.as_mut().filter(|_| !plans.a.balanced) {
