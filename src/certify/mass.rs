@@ -159,8 +159,8 @@ impl<T: Scalar> Mass<T> for MassMatrix<'_, T> {
                 proof.operator.count(4 * (height * proof.x.parts()) as u64 * later.len() as u64);
                 for i in later {
                     proof.x.read_column(proof.column(i), x);
-                    let [high, low] =
-                        [0, 1].map(|word| proof.overlap(x, sum.words[word].column(at)));
+                    let [high, low] = [&sum.words[0], &sum.words[1]]
+                        .map(|word| proof.overlap(x, word.column(at)));
                     squares = squares
                         + mirrored_square((i, j), high.zip(low).map(|(a, b)| a + b), rounding);
                 }

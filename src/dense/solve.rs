@@ -8,9 +8,10 @@ use super::lengths::Room;
 use super::plan::{Plan, Planner};
 use super::probes::Probes;
 use super::state::State;
+use super::tuning::HARMLESS_DEFECT;
 use crate::base::guarded::Entries;
 use crate::base::probes::Seed;
-use crate::base::scalar::{Scalar, max};
+use crate::base::scalar::{Scalar, max, real};
 use crate::contract::{Event, Iteration, Observer, Reason, Summary};
 use crate::problem::{Balance, KnownResiduals, LowWords, Operator, Reduction, Request, Units};
 use crate::start::Decompose;
@@ -68,6 +69,22 @@ impl<'a, T: Scalar> Solve<'a, T> {
     pub fn rough_defect(&self, scratch: &mut [T]) -> T {
         self.first_defect
             .unwrap_or_else(|| self.probes.defect(self.state.basis.high.as_ref(), false, scratch))
+    }
+
+    /// Columns within ε of an orthonormal basis have a defect under 2ε + ε². This is that, after a first iteration
+    /// and where it is too small to matter.
+    pub fn implied_defect(&self) -> Option<T> {
+        let (state, goal) = (&self.state, &self.request.goal);
+        let distance =
+            state.estimate.total(0..state.order()) + goal.roundoff() * goal.root() * real(2);
+        let is_plain = !(state.scales.has_mass() || state.scales.are_local())
+            && state.clusters.iter().next().is_none();
+        let defect = distance * (distance + real(2));
+        (is_plain
+            && self.summary.iterations > 0
+            && self.first_defect.is_none()
+            && defect < goal.tolerance().square_root() * HARMLESS_DEFECT.get())
+        .then_some(defect)
     }
 
     /// Estimates the residuals of some columns cheaply, and measures their scales. If it is to `fit`, it

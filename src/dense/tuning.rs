@@ -87,7 +87,7 @@ pub(super) const BAND_COLUMNS: usize = 48;
 /// Packing a band costs as much as this many columns more, and a band grows by as many on each side.
 pub(super) const BAND_PACKING: usize = 16;
 /// The share of a column's target for what its band leaves out.
-pub(super) const FAR_SHARE: Ratio = Ratio(2, 5);
+pub(super) const FAR_SHARE: Ratio = Ratio(1, 2);
 /// Bands of up to one in this many columns may leave out more, up to this share of all the squared targets.
 pub(super) const SPARE_BAND: usize = 4;
 pub(super) const SPARE_SHARE: Ratio = Ratio(1, 2);
@@ -138,8 +138,12 @@ pub(super) const NEAR: usize = 128;
 pub(super) const LIKELY_ERROR: Ratio = Ratio(1, 5);
 /// A step likely contracts better than its bound, by √n over this.
 pub(super) const LIKELY_CONTRACTION: Ratio = Ratio(1, 1);
+/// The defect is not measured if the errors of the columns show that it is under this many √δ.
+pub(super) const HARMLESS_DEFECT: Ratio = Ratio(1, 64);
+/// A column is read together with its neighbours if a forecast without them would be this many times its target.
+pub(super) const READ_TOGETHER: Ratio = Ratio(1, 1);
 /// A step is taken not to be the last if it will likely end this many times above its target.
-pub(super) const NOT_THE_LAST: Ratio = Ratio(2, 1);
+pub(super) const NOT_THE_LAST: Ratio = Ratio(3, 2);
 /// Such a step aims at this share of what it will likely leave,
 pub(super) const SETTING_UP: Ratio = Ratio(1, 16);
 /// and at this error at most.
@@ -153,18 +157,20 @@ pub(super) const PROVED_CUT: Ratio = Ratio(8192, 1);
 pub(super) const CLUSTER_NOISE: Ratio = Ratio(1, 4);
 /// The noise, and what a cut does to the quotient, each stay under this share of an eigenvalue's
 /// budget.
-pub(super) const VALUE_SHARE: Ratio = Ratio(1, 2);
+pub(super) const VALUE_SHARE: Ratio = Ratio(1, 8);
 /// A column stays whole unless a step contracts its error to this share.
 pub(super) const CUT_CONTRACTION: Ratio = Ratio(1, 16);
+/// A step leaves about this share of what its contraction would of a cut.
+pub(super) const CUT_LEFT: Ratio = Ratio(1, 2);
 /// What is cut off a column, times the defect, is weighed against its residual by this.
 pub(super) const CUT_RESIDUAL: Ratio = Ratio(1, 4096);
 /// A block grows by this many columns at a time.
 pub(super) const GROWTH: usize = 8;
 /// A block meets at least this share of the demand of its newest columns, which would otherwise be
 /// picked again in the next iteration.
-pub(super) const NEWEST_DEMAND: Ratio = Ratio(11, 20);
+pub(super) const NEWEST_DEMAND: Ratio = Ratio(4, 5);
 /// Columns with under this share of their block's demand are tried in a cheaper block.
-pub(super) const EASIER_DEMAND: Ratio = Ratio(1, 4);
+pub(super) const EASIER_DEMAND: Ratio = Ratio(1, 2);
 /// A shorter block of sums. It leaves slices more bits and rounds less, for a fifth more time.
 pub(super) const SHORT_DEPTH: usize = 64;
 /// The times of a product with sums of the usual length, and with short ones.

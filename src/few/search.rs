@@ -223,7 +223,11 @@ impl<T: Scalar> Search<'_, T> {
             let mut scratch = &mut *scratch;
             let mut x = MatMut::take(&mut scratch, operands.height(), ranks.len());
             self.space.write(operands, ranks, x.as_mut(), scratch);
-            solve.complete(x.as_mut(), &|at| self.space.values.at(ranks.get(at).map_or(0, |&j| j)), scratch)?;
+            solve.complete(
+                x.as_mut(),
+                &|at| self.space.values.at(ranks.get(at).map_or(0, |&j| j)),
+                scratch,
+            )?;
             let values = self.space.values.part(0..seen);
             if !solve.is_inverted && solve.inverse.kind != Kind::Factored && !ranks.is_empty() {
                 let least = solve.scale(values.at(0)) * T::UNIT_ROUNDOFF.square_root();

@@ -246,7 +246,12 @@ impl<T: Scalar> Solve<'_, T> {
     }
 
     /// Gives Ritz vectors those rows back, from (λ − σ)·TBx.
-    pub fn complete(&mut self, mut x: MatMut<'_, T>, value: &dyn Fn(usize) -> T, scratch: &mut [T]) -> Result<(), Cancelled> {
+    pub fn complete(
+        &mut self,
+        mut x: MatMut<'_, T>,
+        value: &dyn Fn(usize) -> T,
+        scratch: &mut [T],
+    ) -> Result<(), Cancelled> {
         let operands = self.operands;
         for some in steps(0..if self.drops_massless_rows() { x.columns() } else { 0 }, PANEL) {
             let mut scratch = &mut *scratch;
@@ -254,8 +259,10 @@ impl<T: Scalar> Solve<'_, T> {
             image.assign(operands.duals(x.as_ref().some_columns(some.clone()), &mut &mut *scratch));
             self.inverse.apply(image.as_mut(), scratch)?;
             for (at, j) in some.enumerate().filter(|&(_, j)| value(j).is_finite()) {
-                let rows = x.column_mut(j).iter_mut().zip(image.column(at)).zip(operands.of_b.centres);
-                rows.filter(|(_, mass)| mass.is_zero()).for_each(|((x, &y), _)| *x = y * (value(j) - self.inverse.pole));
+                let rows =
+                    x.column_mut(j).iter_mut().zip(image.column(at)).zip(operands.of_b.centres);
+                rows.filter(|(_, mass)| mass.is_zero())
+                    .for_each(|((x, &y), _)| *x = y * (value(j) - self.inverse.pole));
             }
         }
         Ok(())

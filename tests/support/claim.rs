@@ -103,7 +103,9 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
                 let span = ratios.clone().fold(f64::MAX, f64::min) / worst(ratios);
                 span.max(Self::least_scale()) / wide(self.report.mass_condition()).powi(3)
             }
-            _ if is_of_samples && (0..n).any(|k| widened(self.a[k * n + k]).re == 0.0) => Self::least_scale(),
+            _ if is_of_samples && (0..n).any(|k| widened(self.a[k * n + k]).re == 0.0) => {
+                Self::least_scale()
+            }
             (_, true) => span.max(Self::least_scale()),
             _ => 1.0,
         };

@@ -180,7 +180,8 @@ impl<T: Scalar, E: Entry<Real = T>> FewCase<T, E> {
         // So are, with no factor, the inside of the spectrum and an ill-conditioned B.
         let is_hard = matches!(self.wanted, Wanted::Nearest(_)) || judgement.condition > 1e4;
         Judgement {
-            is_hidden: (is_mixed || (is_hard && !self.has_factor)) && report.status() == Status::NotMet(Reason::Stalled),
+            is_hidden: (is_mixed || (is_hard && !self.has_factor))
+                && report.status() == Status::NotMet(Reason::Stalled),
             ..judgement
         }
     }

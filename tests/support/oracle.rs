@@ -93,7 +93,9 @@ impl<const D: usize> Oracle<D> {
         let scale = in_two_factors(normalising(a.iter().copied()));
         let diagonal = (0..n).map(|k| a[k * n + k] * scale[0] * scale[1]).collect();
         let entry = |at: usize| {
-            words.iter().fold(Fixed::ZERO, |sum, word| sum + Fixed::new(word.as_ref()[at] * scale[0] * scale[1]))
+            words.iter().fold(Fixed::ZERO, |sum, word| {
+                sum + Fixed::new(word.as_ref()[at] * scale[0] * scale[1])
+            })
         };
         Self::of_scaled(square(n, |i, j| entry(i * n + j)), scale, diagonal)
     }

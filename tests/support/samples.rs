@@ -1,8 +1,9 @@
 //! One random solve from samples, or of a sum of matrices, judged against the exact matrix.
 
 use eigenhone::{
-    Accumulator, Eigenpairs, Entry, Error, Fixed, Kernel, MatMut, MatRef, Patches, Record, Report, Samples, Scalar, Solver,
-    Symmetric, Triangle, patches_scratch_len, samples_scratch_len, sum_scratch_len,
+    Accumulator, Eigenpairs, Entry, Error, Fixed, Kernel, MatMut, MatRef, Patches, Record, Report,
+    Samples, Scalar, Solver, Symmetric, Triangle, patches_scratch_len, samples_scratch_len,
+    sum_scratch_len,
 };
 use rand::Rng;
 use rand::rngs::SmallRng;
@@ -29,15 +30,20 @@ pub const TABLES: [&str; 9] = [
 
 /// `m` rows of `n`, for a precision of this many `digits`.
 pub fn table(kind: &str, (m, n): (usize, usize), digits: f64, rng: &mut SmallRng) -> Vec<Wide> {
-    let mut draw = |len: usize| (0..len).map(|_| Wide::new(uniform(rng), uniform(rng))).collect::<Vec<_>>();
+    let mut draw =
+        |len: usize| (0..len).map(|_| Wide::new(uniform(rng), uniform(rng))).collect::<Vec<_>>();
     let (noise, mixing, offsets) = (draw(m * n), draw(n * n), draw(n));
     let reach = rng.random_range(0.2..1.2) * digits;
     let decay = |k: usize, digits: f64| 10_f64.powf(-digits * k as f64 / n as f64);
-    let collinear =
-        |i: usize, j: usize| (0..n).map(|k| noise[i * n + k] * mixing[k * n + j].re * decay(k, reach)).sum::<Wide>();
+    let collinear = |i: usize, j: usize| {
+        (0..n).map(|k| noise[i * n + k] * mixing[k * n + j].re * decay(k, reach)).sum::<Wide>()
+    };
     let entry = |i: usize, j: usize| match kind {
         "collinear" => collinear(i, j),
-        "mixed units" => noise[i * n + j] * decay(j * 7 % n, reach / 3.0) + noise[i * n] * decay(j * 7 % n, reach / 3.0),
+        "mixed units" => {
+            noise[i * n + j] * decay(j * 7 % n, reach / 3.0)
+                + noise[i * n] * decay(j * 7 % n, reach / 3.0)
+        }
         "far from the origin" => collinear(i, j) + offsets[j] * 10_f64.powf(reach / 2.0),
         "in the last bits" => offsets[j] + noise[i * n + j] * 10_f64.powf(-digits) * 8.0,
         "constant columns" if j % 3 == 1 => offsets[j] * f64::from(j % 2 == 0),
@@ -62,7 +68,10 @@ fn in_words(n: usize, p: usize, entry: impl Fn(usize, usize) -> [Exact; 2]) -> V
             left = [left[0].clone() - exact(re), left[1].clone() - exact(im)];
         }
     }
-    words.iter().map(|word| if p > 1 { real_form(word) } else { word.iter().map(|z| z.re).collect() }).collect()
+    words
+        .iter()
+        .map(|word| if p > 1 { real_form(word) } else { word.iter().map(|z| z.re).collect() })
+        .collect()
 }
 
 /// A table, as it is stored.
@@ -80,17 +89,22 @@ impl<T: Scalar, E: Entry<Real = T>> SampleCase<E> {
 
     fn words(&self) -> Vec<Vec<f64>> {
         let (n, m, zero) = (self.n, self.rows.len() / self.n, || [exact(0.0), exact(0.0)]);
-        let x: Vec<[Exact; 2]> = all_widened(&self.rows).iter().map(|z| [exact(z.re), exact(z.im)]).collect();
+        let x: Vec<[Exact; 2]> =
+            all_widened(&self.rows).iter().map(|z| [exact(z.re), exact(z.im)]).collect();
         let add = |[a, b]: [Exact; 2], [c, d]: [Exact; 2]| [a + c, b + d];
         let times_conjugate = |[a, b]: [Exact; 2], [c, d]: [Exact; 2]| {
             [a.clone() * c.clone() + b.clone() * d.clone(), b * c - a * d]
         };
-        let totals: Vec<_> = (0..n).map(|j| x[j..].iter().step_by(n).cloned().fold(zero(), add)).collect();
+        let totals: Vec<_> =
+            (0..n).map(|j| x[j..].iter().step_by(n).cloned().fold(zero(), add)).collect();
         in_words(n, parts::<E>(), |i, j| {
-            let gram = x.chunks(n).map(|x| times_conjugate(x[i].clone(), x[j].clone())).fold(zero(), add);
+            let gram =
+                x.chunks(n).map(|x| times_conjugate(x[i].clone(), x[j].clone())).fold(zero(), add);
             let of_mean = times_conjugate(totals[i].clone(), totals[j].clone()).map(|it| -it);
             match self.is_centred {
-                true => add(gram.map(|it| it * exact(m as f64)), of_mean).map(|it| it.over(m * (m - 1))),
+                true => {
+                    add(gram.map(|it| it * exact(m as f64)), of_mean).map(|it| it.over(m * (m - 1)))
+                }
                 false => gram,
             }
         })
@@ -100,7 +114,8 @@ impl<T: Scalar, E: Entry<Real = T>> SampleCase<E> {
         assert!(values.iter().all(|&value| value >= T::zero()), "{values:?}");
         let (n, words) = (self.n, self.words());
         let a = &first_word(&words, n);
-        Claim { a, b: None, delta, wanted: 0..n, report, values, vectors, low: None }.judge_exactly(&words, true)
+        Claim { a, b: None, delta, wanted: 0..n, report, values, vectors, low: None }
+            .judge_exactly(&words, true)
     }
 
     /// In the least scratch.
@@ -108,12 +123,19 @@ impl<T: Scalar, E: Entry<Real = T>> SampleCase<E> {
         let (n, mut scratch) = (self.n, vec![nan::<E>(); samples_scratch_len(self.n).least()]);
         let (mut values, mut x) = (vec![T::nan(); n], vec![nan::<E>(); n * n]);
         let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, n, n).unwrap());
-        let report = Solver::new(delta).kernel(kernel).solve_samples(self.samples(), pairs, &mut scratch).unwrap();
+        let report = Solver::new(delta)
+            .kernel(kernel)
+            .solve_samples(self.samples(), pairs, &mut scratch)
+            .unwrap();
         self.judge(delta, report, &values, &x)
     }
 
     pub fn accumulate<const N: usize>(&self, delta: T) -> Judgement {
-        let mut sums = if self.is_centred { Accumulator::<T, N, E>::covariance() } else { Accumulator::gram() };
+        let mut sums = if self.is_centred {
+            Accumulator::<T, N, E>::covariance()
+        } else {
+            Accumulator::gram()
+        };
         self.rows.as_chunks().0.iter().for_each(|sample| sums.add(sample).unwrap());
         let mut storage = Fixed::new();
         let eigen = storage.solve_samples(&mut sums, delta).unwrap();
@@ -126,13 +148,21 @@ impl<T: Scalar, E: Entry<Real = T>> SampleCase<E> {
         let entries = [vec![nan(); place * len], self.rows.clone()].concat();
         let patches = Patches::strided(&entries, (place + 1, len / n, n), (len, n, 1)).unwrap();
         let patches = if self.is_centred { patches } else { patches.gram() };
-        let (mut values, mut x) = (vec![T::nan(); (place + 1) * n], vec![nan::<E>(); (place + 1) * n * n]);
-        let (scratch, mut solver) = (&mut vec![nan(); patches_scratch_len(n).fastest()], Solver::new(delta).kernel(kernel));
-        solver.solve_patches(patches, &mut values, &mut x, &mut vec![false; place + 1], scratch).unwrap();
+        let (mut values, mut x) =
+            (vec![T::nan(); (place + 1) * n], vec![nan::<E>(); (place + 1) * n * n]);
+        let (scratch, mut solver) =
+            (&mut vec![nan(); patches_scratch_len(n).fastest()], Solver::new(delta).kernel(kernel));
+        solver
+            .solve_patches(patches, &mut values, &mut x, &mut vec![false; place + 1], scratch)
+            .unwrap();
         // A record sees the report alone, so the outputs are those of a first call.
-        let judge = |report: Report<'_, T>| self.judge(delta, report, &values[place * n..], &x[place * n * n..]);
+        let judge = |report: Report<'_, T>| {
+            self.judge(delta, report, &values[place * n..], &x[place * n * n..])
+        };
         let mut records: Vec<_> = (0..=place).map(|_| Judged(&judge, None)).collect();
-        solver.solve_patches(patches, &mut values.clone(), &mut x.clone(), &mut records, scratch).unwrap();
+        solver
+            .solve_patches(patches, &mut values.clone(), &mut x.clone(), &mut records, scratch)
+            .unwrap();
         assert!(records[..place].iter().all(|record| record.1.is_none()));
         records.pop().unwrap().1.unwrap()
     }
@@ -149,7 +179,9 @@ impl<T: Scalar> Record<T> for Judged<'_, T> {
 fn first_word<E: Entry>(words: &[Vec<f64>], n: usize) -> Vec<E> {
     let p = parts::<E>();
     let entry = |at: usize| &words[0][at / n * p * p * n + at % n * p..];
-    all_narrowed(&(0..n * n).map(|at| Wide::new(entry(at)[0], entry(at)[p - 1])).collect::<Vec<_>>())
+    all_narrowed(
+        &(0..n * n).map(|at| Wide::new(entry(at)[0], entry(at)[p - 1])).collect::<Vec<_>>(),
+    )
 }
 
 fn trial_of(description: String, judgement: Judgement) -> Trial {
@@ -171,13 +203,19 @@ pub fn sample_trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) ->
     let (kind, size) = (TABLES.choose(rng).unwrap(), u.powf(rng.random_range(-1.0..1.0)));
     let rows: Vec<Wide> = table(kind, (m, n), -u.log10(), rng).iter().map(|x| x * size).collect();
     let case = SampleCase::<E> { rows: all_narrowed(&rows), n, is_centred: rng.random_bool(0.7) };
-    let (delta, kernel) = (tolerance(8.0 * u, rng), *Kernel::available().collect::<Vec<_>>().choose(rng).unwrap());
+    let (delta, kernel) =
+        (tolerance(8.0 * u, rng), *Kernel::available().collect::<Vec<_>>().choose(rng).unwrap());
     let (way, judgement) = match () {
         () if is_streamed => ("accumulated", case.accumulate::<5>(delta)),
-        () if n <= 16 && rng.random_bool(0.5) => ("a patch", case.solve_as_a_patch(delta, kernel, rng.random_range(0..5))),
+        () if n <= 16 && rng.random_bool(0.5) => {
+            ("a patch", case.solve_as_a_patch(delta, kernel, rng.random_range(0..5)))
+        }
         () => ("a table", case.solve(delta, kernel)),
     };
-    trial_of(format!("seed {seed}: {kind}, {m} × {n}, centred: {}, {way}, {kernel}", case.is_centred), judgement)
+    trial_of(
+        format!("seed {seed}: {kind}, {m} × {n}, centred: {}, {way}, {kernel}", case.is_centred),
+        judgement,
+    )
 }
 
 /// Draws a matrix in two or three words, δ and the kernel. The result has two words if the `series` does.
@@ -193,26 +231,44 @@ pub fn sum_trial<T: Scalar, E: Entry<Real = T>>(seed: u64, series: Series) -> Tr
     // The later words split what the first has tied.
     let terms: Vec<Vec<E>> = (0..rng.random_range(2..4))
         .map(|word| {
-            let shares: Vec<f64> = (0..n * n).map(|_| if word == 0 { 1.0 } else { uniform(rng) * u.powi(word) }).collect();
-            all_narrowed(&(0..n * n).map(|at| a[at] * shares[(at / n).max(at % n) * n + (at / n).min(at % n)]).collect::<Vec<_>>())
+            let shares: Vec<f64> = (0..n * n)
+                .map(|_| if word == 0 { 1.0 } else { uniform(rng) * u.powi(word) })
+                .collect();
+            all_narrowed(
+                &(0..n * n)
+                    .map(|at| a[at] * shares[(at / n).max(at % n) * n + (at / n).min(at % n)])
+                    .collect::<Vec<_>>(),
+            )
         })
         .collect();
     let words = in_words(n, parts::<E>(), |i, j| {
         let entries = terms.iter().map(|term| widened(term[j * n + i]));
-        entries.fold([exact(0.0), exact(0.0)], |[re, im], z| [re + exact(z.re), im + exact(if i == j { 0.0 } else { z.im })])
+        entries.fold([exact(0.0), exact(0.0)], |[re, im], z| {
+            [re + exact(z.re), im + exact(if i == j { 0.0 } else { z.im })]
+        })
     });
-    let views: Vec<_> =
-        terms.iter().map(|term| Symmetric::dense(MatRef::column_major(term, n, n).unwrap(), Triangle::Lower).unwrap()).collect();
+    let views: Vec<_> = terms
+        .iter()
+        .map(|term| {
+            Symmetric::dense(MatRef::column_major(term, n, n).unwrap(), Triangle::Lower).unwrap()
+        })
+        .collect();
     let delta = tolerance(if series.two_words { 4096.0 * u * u } else { 8.0 * u }, rng);
     let kernel = *Kernel::available().collect::<Vec<_>>().choose(rng).unwrap();
-    let ([mut values, mut values_low], [mut x, mut x_low]) = ([(); 2].map(|()| vec![T::nan(); n]), [(); 2].map(|()| vec![nan::<E>(); n * n]));
+    let ([mut values, mut values_low], [mut x, mut x_low]) =
+        ([(); 2].map(|()| vec![T::nan(); n]), [(); 2].map(|()| vec![nan::<E>(); n * n]));
     let mut pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, n, n).unwrap());
     if series.two_words {
-        pairs = pairs.with_low_words(&mut values_low, MatMut::column_major(&mut x_low, n, n).unwrap());
+        pairs =
+            pairs.with_low_words(&mut values_low, MatMut::column_major(&mut x_low, n, n).unwrap());
     }
     let scratch = &mut vec![nan(); sum_scratch_len(n).least()];
     let report = Solver::new(delta).kernel(kernel).solve_sum(&views, pairs, scratch).unwrap();
     let (a, low) = (&first_word(&words, n), series.two_words.then_some((&*values_low, &*x_low)));
-    let claim = Claim { a, b: None, delta, wanted: 0..n, report, values: &values, vectors: &x, low };
-    trial_of(format!("seed {seed}: {kind}, n = {n}, {} words, {kernel}", terms.len()), claim.judge_exactly(&words, false))
+    let claim =
+        Claim { a, b: None, delta, wanted: 0..n, report, values: &values, vectors: &x, low };
+    trial_of(
+        format!("seed {seed}: {kind}, n = {n}, {} words, {kernel}", terms.len()),
+        claim.judge_exactly(&words, false),
+    )
 }

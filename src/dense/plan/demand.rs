@@ -6,8 +6,9 @@ use crate::base::scalar::{Scalar, max, min, real};
 use crate::dense::estimate::noise_margin;
 use crate::dense::state::State;
 use crate::dense::tuning::{
-    CLUSTER_NOISE, CUT_CONTRACTION, CUT_RESIDUAL, LIKELY_CONTRACTION, LIKELY_ERROR, LOOSEST_AIM,
-    NEAR, NOT_THE_LAST, PROVED_CUT, PROVED_NOISE, SETTING_UP, VALUE_SHARE,
+    CLUSTER_NOISE, CUT_CONTRACTION, CUT_LEFT, CUT_RESIDUAL, LIKELY_CONTRACTION, LIKELY_ERROR,
+    LOOSEST_AIM, NEAR, NOT_THE_LAST, PROVED_CUT, PROVED_NOISE, READ_TOGETHER, SETTING_UP,
+    VALUE_SHARE,
 };
 
 /// What a step on a column is likely to come to. Gaps and residuals are relative, so that no square overflows.
@@ -18,7 +19,8 @@ pub(crate) struct Prospect<T> {
     residual: T,
     /// A bound on what it leaves of the error before.
     contraction: T,
-    /// The error after it, but for the noise.
+    /// The error before it, and after it but for the noise.
+    likely_error: T,
     likely_next: T,
 }
 
@@ -41,21 +43,32 @@ impl<T: Scalar> Prospect<T> {
         // A residual mostly spreads over all eigenvectors, and only the nearest ones matter.
         let spread = real::<T>(n).square_root();
         let evenly = residual * sensitivity / spread * LIKELY_ERROR.get();
-        let likely_next = min(contraction, T::one()) * min(state.estimate.error.at(j), evenly)
+        let likely_error = min(state.estimate.error.at(j), evenly);
+        let likely_next = min(contraction, T::one()) * likely_error
             / max(T::one(), spread / LIKELY_CONTRACTION.get());
-        Self { sensitivity, residual, contraction, likely_next }
+        Self { sensitivity, residual, contraction, likely_error, likely_next }
     }
 
     /// Whether the step may well get to a `target`.
     pub fn is_last(&self, target: T) -> bool {
         !(self.likely_next > target * NOT_THE_LAST.get())
     }
+
+    /// If it cannot be the last, it need only set up the next: this is then the error to aim at. With mixed units,
+    /// residuals say too little to tell.
+    fn setting_up(&self, state: &State<'_, T>, aim: &Aim<'_, T>) -> Option<T> {
+        let may_set_up = !(aim.thorough || aim.last || state.scales.are_local());
+        let error = max(self.likely_next * SETTING_UP.get(), aim.target / self.contraction);
+        (may_set_up && !self.is_last(aim.target))
+            .then(|| max(aim.target, min(error, LOOSEST_AIM.get())))
+    }
 }
 
 impl<T: Scalar> State<'_, T> {
     /// Whether the forecast of column `j` will rest on the energies of its neighbours, as their residuals say too little.
-    pub fn needs_neighbours(&self, j: usize, defect: T) -> bool {
-        !(Prospect::of(self, j, defect).contraction < T::one())
+    pub fn needs_neighbours(&self, j: usize, target: T, defect: T) -> bool {
+        let Prospect { contraction, likely_error, .. } = Prospect::of(self, j, defect);
+        !(contraction < T::one() && contraction * likely_error <= target * READ_TOGETHER.get())
     }
 }
 
@@ -109,18 +122,18 @@ impl<T: Scalar> Demand<T> {
     pub fn of(state: &State<'_, T>, j: usize, aim: &Aim<'_, T>, defect: T) -> Self {
         let (cluster, target, scales, root) =
             (state.clusters.around(j), aim.target, &state.scales, state.scales.root(j));
-        let prospect @ Prospect { sensitivity, residual, contraction, likely_next } =
+        let prospect @ Prospect { sensitivity, residual, contraction, .. } =
             Prospect::of(state, j, defect);
-        // If this step cannot be the last, it need only set up the next. With mixed units,
-        // residuals say too little to tell.
-        let may_set_up = !(aim.thorough || aim.last || scales.are_local());
-        let (error, of_value) = if may_set_up && !prospect.is_last(target) {
-            let error = max(likely_next * SETTING_UP.get(), target / contraction);
-            let error = max(target, min(error, LOOSEST_AIM.get()));
-            (error, error.recip())
-        } else {
-            let margin = noise_margin(state.spectrum.get(j).high(), root * root);
-            (target, root * root * margin / (state.value_budget(aim.goal, j) * VALUE_SHARE.get()))
+        let (error, of_value) = match prospect.setting_up(state, aim) {
+            Some(error) => (error, error.recip()),
+            None => {
+                let margin = noise_margin(state.spectrum.get(j).high(), root * root)
+                    / noise_margin(T::zero(), T::one());
+                (
+                    target,
+                    root * root * margin / (state.value_budget(aim.goal, j) * VALUE_SHARE.get()),
+                )
+            }
         };
         let mut noise = max(sensitivity / error, of_value);
         let for_proof = aim.for_proof && error == target && cluster.len() == 1;
@@ -140,7 +153,7 @@ impl<T: Scalar> Demand<T> {
         // What is cut off comes back but for the contraction, and through the rounding of a larger
         // residual. It must not raise the column's residual much either: its neighbours pay for
         // that. And the quotient is off by it, times the residual.
-        let lost = contraction + T::UNIT_ROUNDOFF * sensitivity;
+        let lost = contraction * CUT_LEFT.get() + T::UNIT_ROUNDOFF * sensitivity;
         let truncation = max(lost / error, defect / residual * CUT_RESIDUAL.get());
         // So long as a cut can be that fine, the proof then needs one plain product.
         let of_proof = T::UNIT_ROUNDOFF * sensitivity / error * PROVED_CUT.get();

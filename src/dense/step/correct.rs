@@ -28,8 +28,8 @@ impl<T: Scalar> Solve<'_, T> {
             (self.state.order(), self.state.work.len(), self.room.block_width(scratch.len()));
         self.state.estimate.correction.fill(T::zero());
         self.state.links.clear(0..n);
-        let (first_defect, rounded_before) =
-            (self.rough_defect(scratch), self.state.estimate.rounding_squared);
+        let first_defect = self.implied_defect().unwrap_or_else(|| self.rough_defect(scratch));
+        let rounded_before = self.state.estimate.rounding_squared;
         let (mut done, mut changes) = (0, Changes::none());
         let mut spare = aim.target.powi(2) * real(count) * SPARE_SHARE.get();
         while done < count {
@@ -37,11 +37,11 @@ impl<T: Scalar> Solve<'_, T> {
             let (defect, most) =
                 (first_defect + changes.added_defect(), done..count.min(done + width));
             let (mut slots, mut plans) = self.plan_step(most.clone(), aim, defect);
-            // Columns that are too close to be cut can be forecast only once their neighbours have been read.
+            // Close columns can be forecast sharply only once their neighbours have been read.
             let is_hard = slots.end < most.end
-                && slots
-                    .clone()
-                    .any(|slot| self.state.needs_neighbours(self.state.work.column(slot), defect));
+                && slots.clone().any(|slot| {
+                    self.state.needs_neighbours(self.state.work.column(slot), aim.target, defect)
+                });
             let all = if is_hard { most } else { slots.clone() };
             self.state.work.sort_some(all.clone());
             let (mut block, mut dual_noise) = (Block::new(self, all.clone(), scratch), T::zero());

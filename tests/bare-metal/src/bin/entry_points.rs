@@ -11,8 +11,8 @@ use eigenhone::gemm::Gemm;
 use eigenhone::ozaki::{self, Accuracy, Operand, Product};
 use eigenhone::start::Ordinary;
 use eigenhone::{
-    Complex, Csr, Eigenpairs, Entry, Fixed, FixedGeneralized, MatMut, MatRef, Method, Pair, Report,
-    Scalar, Solver, Stack, Symmetric, compensated, eft,
+    Accumulator, Complex, Csr, Eigenpairs, Entry, Fixed, FixedGeneralized, MatMut, MatRef, Method,
+    Pair, Patches, Report, Scalar, Solver, Stack, Symmetric, compensated, eft,
 };
 use eigenhone_firmware as _;
 
@@ -78,6 +78,12 @@ fn matrices<T: Scalar, E: Entry<Real = T>>() {
         Solver::new(x()).certify().refine_generalized(any(), any(), pairs(), any()).map(read);
         Solver::new(x()).refine_some_generalized(any(), any(), any(), any(), pairs(), any()).map(read);
         Solver::new(x()).solve_few(any(), any(), pairs(), any()).map(read);
+        Solver::new(x()).solve_samples(any(), pairs(), any()).map(read);
+        Solver::new(x()).refine_sum(any(), pairs(), any()).map(read);
+        Patches::<E>::strided(any(), any(), any()).map(|patches| patches.get(any()));
+        Solver::new(x()).solve_patches::<E>(any(), any(), any(), any::<&mut [bool]>(), any());
+        (any::<&mut Accumulator<T, 5, E>>().add(any()), any::<&Accumulator<T, 5, E>>().mean());
+        any::<&mut Fixed<T, 5, E>>().track_samples(any(), x()).is_ok();
         any::<&mut Fixed<T, 5, E>>().solve(any(), x()).is_ok();
         any::<&mut Fixed<T, 5, E>>().track(any(), x()).is_ok();
         any::<&Fixed<T, 5, E>>().certify(any(), x(), any()).is_ok();
