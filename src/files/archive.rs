@@ -17,6 +17,8 @@ enum Fit {
     None,
     /// 1 × 1, which is likely a parameter.
     Scalar,
+    /// A vector where a matrix would suit too, or the like.
+    SecondBest,
     Plain,
     /// The file marks it as its matrix.
     Principal,
@@ -62,8 +64,9 @@ impl<'r, 'a> Chooser<'r, 'a> {
             let fit = match is_named {
                 Some(true) => Fit::Named,
                 None if self.reading.check_shape(shape).is_ok() => match shape {
-                    _ if principal => Fit::Principal,
+                    _ if principal && !self.reading.is_second_best(shape) => Fit::Principal,
                     (1, 1) | (0, 0) => Fit::Scalar,
+                    _ if self.reading.is_second_best(shape) => Fit::SecondBest,
                     _ => Fit::Plain,
                 },
                 _ => Fit::None,

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use std::prelude::v1::*;
 
-use super::buffer::{Buffer, reserve};
+use super::buffer::{Buffer, collect, reserve};
 use super::dense::Dense;
 use super::number::{Number, Real, Wide};
 use super::reading::{Reading, is_read};
@@ -162,6 +162,18 @@ impl Triplets {
         Ok(Self { shape, entries: Vec::new(), mirrored, complex, mirror, listed: 0 })
     }
 
+    /// Of some `entries` of the lower triangle of a Hermitian matrix.
+    pub fn lower(n: usize, entries: Vec<Triplet>, complex: bool) -> Self {
+        Self {
+            shape: (n, n),
+            entries,
+            mirrored: true,
+            complex,
+            mirror: Mirror::Conjugate,
+            listed: 0,
+        }
+    }
+
     pub fn push(
         &mut self,
         reading: &Reading<'_>,
@@ -260,6 +272,16 @@ impl Contents {
             array.set((i, j), entry.value);
         }
         Ok(array)
+    }
+
+    /// The diagonal matrix of a single row or column.
+    pub fn into_diagonal(self) -> Result<Self> {
+        let array = self.into_array()?;
+        let n = array.shape.0 * array.shape.1;
+        let entries = collect(
+            (0..n).map(|k| Triplet::new((k, k), array.at((k % array.shape.0, k / array.shape.0)))),
+        )?;
+        Ok(Self::Triplets(Triplets::lower(n, entries, array.complex)))
     }
 
     /// Refuses a matrix that underflow has taken, and gives a notice if it has taken some entries: on

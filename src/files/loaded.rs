@@ -9,12 +9,13 @@ use anyhow::{Context, anyhow};
 use super::contents::Contents;
 use super::dense::Dense;
 use super::error::Error;
-use super::formats;
-use super::matrix::Matrix;
-use super::number::{Number, Real};
-use super::reading::{Reading, Remarks, Rules};
+use super::graph::{Graph, laplacian};
+use super::matrix::{Matrix, Stored};
+use super::number::{Number, Real, Wide};
+use super::reading::{Reading, Remarks, Role, Rules};
 use super::source::Source;
 use super::symmetric::matrix_of;
+use super::{formats, lists};
 use crate::base::scalar::Scalar;
 use crate::matrix::Triangle;
 
@@ -50,11 +51,42 @@ impl Loaded {
         rules: Rules<'_>,
     ) -> Result<Self, Error> {
         let reading = Reading::new(rules, member);
-        let contents = formats::read(bytes, &reading).map_err(Error)?;
+        let contents =
+            formats::read(bytes, &reading).and_then(|it| interpret(it, &reading)).map_err(Error)?;
         if reading.take_member().is_some() {
             return Err(Error(anyhow!("the file holds one matrix, which has no name")));
         }
         Ok(Self { name: None, contents, triangle: rules.triangle, remarks: reading.remarks() })
+    }
+
+    /// Makes the `rules` of a mass matrix fit this one: a list of its entries then names the rows as this did.
+    pub fn fit_mass<'a>(&'a self, mut rules: Rules<'a>) -> Rules<'a> {
+        (rules.role, rules.numbering) =
+            (Role::Mass(self.shape().0), self.remarks.numbering.as_ref());
+        rules
+    }
+
+    /// Replaces the weights of a graph by one of its matrices.
+    ///
+    /// # Errors
+    ///
+    /// If they are not symmetric, or have no such matrix.
+    pub fn into_graph(self, graph: Graph) -> Result<Self, Error> {
+        if graph == Graph::Adjacency {
+            return Ok(self);
+        }
+        let (name, complex, mut notices) = (self.name.clone(), self.is_complex(), Vec::new());
+        let weights =
+            Self { name: None, ..self }.into_matrix::<Wide>(&mut notices).map_err(|error| error.0);
+        let contents = weights
+            .and_then(|weights| laplacian(weights.view(), graph == Graph::Normalized, complex));
+        let contents = contents.map_err(|error| named_error(&name, error))?;
+        Ok(Self {
+            name,
+            contents,
+            triangle: None,
+            remarks: Remarks { notices, ..Remarks::default() },
+        })
     }
 
     /// Whether it needs a complex working type.
@@ -75,7 +107,7 @@ impl Loaded {
     /// If it is not square, its halves differ, or it does not fit `E`.
     pub fn into_matrix<E: Number>(self, notices: &mut Vec<String>) -> Result<Matrix<E>, Error> {
         let (Self { name, contents, triangle, remarks }, u) = (self, E::Real::UNIT_ROUNDOFF);
-        let Remarks { roundoff, underflowed, notices: mut own } = remarks;
+        let Remarks { roundoff, underflowed, advice, notices: mut own, .. } = remarks;
         let convert = || {
             let (rows, columns) = contents.shape();
             anyhow::ensure!(
@@ -84,7 +116,10 @@ impl Loaded {
             );
             check_field::<E>(&contents)?;
             own.extend(contents.check_underflow::<E::Real>(triangle, underflowed)?);
-            matrix_of(contents, triangle, roundoff.max(u.widen()))
+            let matrix = matrix_of(contents, triangle, roundoff.max(u.widen()));
+            matrix.map_err(|error| {
+                advice.into_iter().fold(error, |error, advice| anyhow!("{error}; {advice}"))
+            })
         };
         let matrix = convert().map_err(|error| named_error(&name, error))?;
         own.extend(matrix.asymmetry.iter().map(ToString::to_string));
@@ -92,7 +127,54 @@ impl Loaded {
         Ok(matrix)
     }
 
-    /// The vectors, as columns, and the Frobenius norm of what rounding them to `E` took off.
+    /// The same in three words, which hold all of an `f64` even in `f32`.
+    ///
+    /// # Errors
+    ///
+    /// As [`into_matrix`](Self::into_matrix).
+    pub fn into_words<E: Number>(self, notices: &mut Vec<String>) -> Result<[Matrix<E>; 3], Error> {
+        let name = self.name.clone();
+        check_field::<E>(&self.contents).map_err(|error| named_error(&name, error))?;
+        let (whole, mut is_exact) = (self.into_matrix::<Wide>(notices)?, true);
+        let n = whole.view().order();
+        let mut words = [Dense::<E>::zeros(n, n)?, Dense::zeros(n, n)?, Dense::zeros(n, n)?];
+        whole.view().for_each(|i, j, mut left| {
+            for word in &mut words {
+                word[i + j * n] = E::from_wide(left);
+                left -= word[i + j * n].to_wide();
+            }
+            is_exact &= left == Wide::ZERO;
+        });
+        if !is_exact {
+            notices.push(named(
+                &name,
+                format!(
+                    "the last digits of some entries underflow {}; scale the matrix up",
+                    E::Real::NAME
+                ),
+            ));
+        }
+        Ok(words
+            .map(|word| Matrix { stored: Stored::Dense(word, Triangle::Lower), asymmetry: None }))
+    }
+
+    /// A table of samples.
+    ///
+    /// # Errors
+    ///
+    /// If it does not fit `E`.
+    pub fn into_table<E: Number>(self, notices: &mut Vec<String>) -> Result<Dense<E>, Error> {
+        let underflow = self.contents.check_underflow::<E::Real>(None, self.remarks.underflowed);
+        notices.extend(
+            underflow
+                .map_err(|error| named_error(&self.name, error))?
+                .map(|notice| named(&self.name, notice)),
+        );
+        Ok(self.into_vectors(notices)?.0)
+    }
+
+    /// The vectors, as columns, and the Frobenius norm of what rounding them to `E` took off. For a [`Role::Basis`] that
+    /// counts the rounding of decimal numbers too.
     ///
     /// # Errors
     ///
@@ -108,10 +190,20 @@ impl Loaded {
             let exact = contents.into_array()?;
             let lost = |sum: f64, &x: &f64| sum.hypot(x - <E::Real as Real>::narrow(x).widen());
             let rounded = exact.parts.iter().filter(|_| size_of::<E::Real>() < size_of::<f64>());
-            let rounding = rounded.fold(0.0, lost);
+            let rounding = rounded.fold(0.0, lost) + remarks.decimal_squares.sqrt();
             Ok((exact.into_dense()?, rounding))
         };
         convert().map_err(|error| named_error(&name, error))
+    }
+}
+
+/// Takes a vector of masses or an array of edges, of any format, to its matrix.
+fn interpret(contents: Contents, reading: &Reading<'_>) -> anyhow::Result<Contents> {
+    let (rows, columns) = contents.shape();
+    match reading.rules.role {
+        Role::Mass(_) if rows != columns => contents.into_diagonal(),
+        Role::Graph if rows != columns => lists::edges(&contents.into_array()?, reading),
+        _ => Ok(contents),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reading and writing matrices, in the formats that the `eigenhone` program takes: Matrix Market,
-//! Harwell-Boeing, NumPy's `.npy` and `.npz`, MATLAB's `.mat`, and tables of text, which may be inside
-//! gzip or tar. The format is told from the bytes.
+//! Harwell-Boeing, NumPy's `.npy` and `.npz`, MATLAB's `.mat`, and text with a table or a list of entries or of edges,
+//! any of which may be inside gzip or tar. The format is told from the bytes.
 //!
 //! A file is first [`Loaded`], in `f64`. Once you know whether it is complex, it becomes a [`Matrix`] or
 //! [`Dense`] vectors of the working type. Messages count rows, columns and lines from 1.
@@ -22,7 +22,9 @@ mod contents;
 mod dense;
 mod error;
 mod formats;
+mod graph;
 mod lines;
+mod lists;
 mod loaded;
 mod matrix;
 mod number;
@@ -34,6 +36,7 @@ mod words;
 pub use dense::Dense;
 pub use error::Error;
 pub use formats::Format;
+pub use graph::Graph;
 pub use loaded::Loaded;
 pub use matrix::Matrix;
 pub use number::{Number, Real};

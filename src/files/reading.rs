@@ -24,8 +24,12 @@ const LISTED_PER_PLACE: u64 = 16;
 pub enum Role {
     /// A.
     Matrix,
-    /// B, of this order.
+    /// B, of this order. It may be given as a vector, which is its diagonal.
     Mass(usize),
+    /// A table with a sample in each row.
+    Samples,
+    /// A list of edges, or an adjacency matrix.
+    Graph,
     /// From one to all vectors of this length.
     Start(usize),
     /// All of them.
@@ -38,11 +42,15 @@ pub struct Rules<'a> {
     pub(super) role: Role,
     /// The one half that is to be read. With none, the two must agree to rounding.
     pub triangle: Option<Triangle>,
-    /// The most rows.
+    /// Whether a table of three or five columns lists entries, even where it is square.
+    pub is_list: bool,
+    /// The most rows; or for samples, variables.
     pub max_n: usize,
     /// Sees the rows, and whether the entries are complex, before anything is allocated. It can refuse with
     /// a message.
     pub admit: &'a dyn Fn(usize, bool) -> Result<(), String>,
+    /// That of the matrix, for its mass.
+    pub(super) numbering: Option<&'a Numbering>,
     precision: &'static str,
     /// The least magnitude that rounds to infinity.
     overflow: f64,
@@ -56,6 +64,8 @@ impl Rules<'_> {
         Self {
             role,
             triangle: None,
+            is_list: false,
+            numbering: None,
             max_n: usize::MAX,
             admit: &|_, _| Ok(()),
             precision: T::NAME,
@@ -70,6 +80,15 @@ impl fmt::Debug for Rules<'_> {
         fields.field("role", &self.role).field("triangle", &self.triangle);
         fields.field("max_n", &self.max_n).finish_non_exhaustive()
     }
+}
+
+/// How a list of entries names the rows of its matrix.
+#[derive(Clone)]
+pub(super) enum Numbering {
+    /// They count from this.
+    From(i64),
+    /// Each has a node and a direction, which ascend.
+    Nodes(Vec<[i64; 2]>),
 }
 
 /// Decides, from its shape, whether a member of an archive is to be read on.
@@ -91,6 +110,11 @@ pub(super) struct Remarks {
     pub roundoff: f64,
     /// Whether some number was too small for `f64`.
     pub underflowed: bool,
+    /// The squared distance of the decimal numbers of a basis from the nearest of `f64`.
+    pub decimal_squares: f64,
+    pub numbering: Option<Numbering>,
+    /// What else the file may mean, should its halves differ.
+    pub advice: Option<&'static str>,
     pub notices: Vec<String>,
 }
 
@@ -144,6 +168,15 @@ impl<'a> Reading<'a> {
         self.remarks.borrow_mut().underflowed = true;
     }
 
+    pub(super) fn note(&self, change: impl FnOnce(&mut Remarks)) {
+        change(&mut self.remarks.borrow_mut());
+    }
+
+    /// Whether a proof will be about the numbers, so that their rounding counts.
+    pub fn counts_rounding(&self) -> bool {
+        matches!(self.rules.role, Role::Basis(_))
+    }
+
     /// Adds a notice, unless there is one already of that `kind`, with which it starts.
     pub fn notify(&self, kind: &str, rest: impl FnOnce() -> String) {
         let notices = &mut self.remarks.borrow_mut().notices;
@@ -157,17 +190,45 @@ impl<'a> Reading<'a> {
         matches!(self.rules.role, Role::Start(_) | Role::Basis(_))
     }
 
+    /// Whether a `shape` that suits the role should still yield to another member of an archive.
+    pub fn is_second_best(&self, (rows, columns): (usize, usize)) -> bool {
+        match self.rules.role {
+            Role::Start(_) | Role::Basis(_) => false,
+            Role::Samples => rows.min(columns) == 1,
+            _ => rows != columns,
+        }
+    }
+
     /// Checks a shape against the role alone.
-    pub fn check_shape(&self, (rows, columns): (usize, usize)) -> Result<()> {
-        let (Role::Start(n) | Role::Basis(n)) = self.rules.role else {
-            ensure!(rows == columns, "the matrix is {rows} × {columns}, and must be square");
-            if let Role::Mass(n) = self.rules.role {
+    pub fn check_shape(&self, shape @ (rows, columns): (usize, usize)) -> Result<()> {
+        let n = match self.rules.role {
+            Role::Start(n) | Role::Basis(n) => n,
+            Role::Samples => return Ok(()),
+            Role::Mass(n) => {
                 ensure!(
-                    rows == n,
-                    "the mass matrix is {rows} × {rows}, but the matrix is {n} × {n}"
+                    [(n, n), (n, 1), (1, n)].contains(&shape),
+                    "the mass matrix is {rows} × {columns}, but the matrix is {n} × {n}"
                 );
+                return Ok(());
             }
-            return Ok(());
+            Role::Graph => {
+                ensure!(
+                    rows == columns || rows == 2 || matches!(columns, 2 | 3),
+                    "the graph is {rows} × {columns}; an adjacency matrix is square, and an edge has two vertices and \
+                     perhaps a weight"
+                );
+                return Ok(());
+            }
+            Role::Matrix => {
+                let edges =
+                    if matches!(columns, 2 | 3) { ", and if they are edges, --graph" } else { "" };
+                ensure!(
+                    rows == columns,
+                    "the matrix is {rows} × {columns}, and must be square; if its rows are samples, give --covariance \
+                     or --gram{edges}"
+                );
+                return Ok(());
+            }
         };
         let shapes = format!("the vectors are {rows} × {columns}, but the matrix is {n} × {n}");
         ensure!(columns != n || rows >= n, "{shapes}; the vectors must be columns");
@@ -197,8 +258,22 @@ impl<'a> Reading<'a> {
             sieve(shape).inspect_err(|_| self.earn(self.places(shape)))?;
         }
         self.check_shape(shape)?;
-        self.check_limit(shape.0)?;
-        (self.rules.admit)(shape.0, complex).map_err(anyhow::Error::msg)
+        ensure!(
+            shape.0.max(shape.1) <= u32::MAX as usize || !self.is_table(shape),
+            "the table has too many rows"
+        );
+        let order = match self.rules.role {
+            Role::Graph if shape.0 != shape.1 => return Ok(()),
+            Role::Samples => shape.1,
+            _ => shape.0,
+        };
+        self.check_limit(order)?;
+        (self.rules.admit)(order, complex).map_err(anyhow::Error::msg)
+    }
+
+    /// Whether the limit is not on the rows of this `shape`.
+    fn is_table(&self, shape: (usize, usize)) -> bool {
+        self.rules.role == Role::Samples || (self.rules.role == Role::Graph && shape.0 != shape.1)
     }
 
     fn places(&self, (rows, columns): (usize, usize)) -> u64 {

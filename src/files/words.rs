@@ -5,6 +5,7 @@ use std::prelude::v1::*;
 
 use super::number::Wide;
 use super::reading::Reading;
+use crate::arith::pair::Pair;
 
 /// Up to this, `f64` holds every integer.
 const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
@@ -66,6 +67,11 @@ pub fn number(word: &str, whole: bool, reading: &Reading<'_>) -> Result<f64> {
         "the file says integer, but {} is not",
         quoted(word)
     );
+    if reading.counts_rounding() {
+        let exact: Option<Pair<f64>> = word.parse().ok().or_else(|| respelled(word)?.parse().ok());
+        let lost = exact.map_or(value * f64::EPSILON, |exact| (exact - value).high());
+        reading.note(|remarks| remarks.decimal_squares += lost * lost);
+    }
     if !(f64::MIN_POSITIVE..EXACT_INTEGERS).contains(&value.abs()) {
         check_range((word, value), whole, reading)?;
     }

@@ -209,6 +209,7 @@ impl<const MOST: usize> Buffers<MOST> {
     ) -> Result<Option<[&'a mut [E]; 2]>, Refusal> {
         let [least, fastest] = [len.least(), len.fastest()].map(|len| work_len(self.n, lists, len));
         if given == -1 {
+            require(fastest <= isize::MAX as usize / size_of::<E>(), EIGENHONE_BAD_SIZE)?;
             // It must not round down.
             let len = T::from(fastest).unwrap_or_else(T::infinity);
             let len = if len.to_usize() < Some(fastest) { len + len * T::epsilon() } else { len };

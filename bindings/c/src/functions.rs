@@ -11,6 +11,8 @@ use crate::buffers::{Arguments, eigenhone_options, work_len};
 use crate::certify::{self, certify, eigenhone_proof};
 #[cfg(feature = "whole")]
 use crate::few::{self, eigenhone_csr, eigenhone_few_report, solve_few};
+#[cfg(feature = "whole")]
+use crate::samples::{self, solve_samples};
 use crate::solve::{self, eigenhone_report, solve};
 use crate::stack::{eigenhone_outcome, solve_stack};
 use crate::status::*;
@@ -216,6 +218,34 @@ few! {
     eigenhone_dsolve_few(f64, f64);
     eigenhone_csolve_few(f32, eigenhone_complex_float);
     eigenhone_zsolve_few(f64, eigenhone_complex_double);
+}
+
+#[cfg(feature = "whole")]
+macro_rules! samples {
+    ($($name:ident($T:ty, $E:ty);)*) => {$(
+        /// Solves for the exact covariance of `m` samples of `n` variables if `kind` is 'C', or for their Gram matrix
+        /// if it is 'G'. Variable j of sample i is `d[i * sample_stride + j * variable_stride]`.
+        #[unsafe(no_mangle)]
+        #[allow(clippy::too_many_arguments, clippy::missing_safety_doc)]
+        pub unsafe extern "C" fn $name(
+            kind: c_char, m: isize, n: c_int, d: *const $E, sample_stride: isize, variable_stride: isize, delta: $T,
+            w: *mut $T, x: *mut $E, ldx: c_int, work: *mut $E, lwork: isize,
+            options: *const eigenhone_options, report: *mut eigenhone_report<$T>,
+        ) -> c_int {
+            let (table, outputs) = ((d, [sample_stride, variable_stride]), (w, (x.cast_const(), ldx)));
+            let arguments = samples::Arguments { kind, shape: (m, n), table, delta, outputs, work: (work, lwork), options };
+            // SAFETY: the header asks this of the caller.
+            unsafe { solve_samples(arguments, report) }.unwrap_or_else(|refusal| refusal.0)
+        }
+    )*};
+}
+
+#[cfg(feature = "whole")]
+samples! {
+    eigenhone_ssolve_samples(f32, f32);
+    eigenhone_dsolve_samples(f64, f64);
+    eigenhone_csolve_samples(f32, eigenhone_complex_float);
+    eigenhone_zsolve_samples(f64, eigenhone_complex_double);
 }
 
 macro_rules! least_work {

@@ -1,6 +1,6 @@
 //! eigenhone for C. `docs/c.md` is the manual, and `include/eigenhone.h` is made from this crate.
 //!
-//! [`functions`] has the exported names. They go to [`solve`], [`stack`], [`few`] and [`certify`], which take their pointers
+//! [`functions`] has the exported names. They go to [`solve`], [`stack`], [`few`], [`samples`] and [`certify`], which take their pointers
 //! through [`buffers`], where all that is unsafe happens.
 
 #![no_std]
@@ -12,6 +12,8 @@ mod certify;
 #[cfg(feature = "whole")]
 mod few;
 mod functions;
+#[cfg(feature = "whole")]
+mod samples;
 mod solve;
 mod stack;
 mod status;

@@ -206,7 +206,27 @@ static void NAME(few)(int has_mass) {
 #undef FEW
 }
 
+/* Points on a line far from the origin, whose variance along it is 25 * 7 / 2. */
+static void NAME(samples)(void) {
+  ENTRY d[6][2], length;
+  REPORT report;
+  for (int i = 0; i < 6; i++) d[i][0] = 100000 + 3 * i, d[i][1] = 100000 + 4 * i;
+#define SAMPLES(kind, m, n, work, lwork) \
+  NAME(solve_samples)(kind, m, n, d[0], 2, 1, DELTA, S.w, S.x, LD, (ENTRY *)(work), lwork, 0, &report)
+
+  ptrdiff_t lwork = sizeof few_work / (sizeof(ENTRY));
+  CHECK(SAMPLES('C', 6, 2, few_work, lwork) == 0 && report.estimate <= DELTA);
+  CHECK(NAME(square)(2 * S.w[1] / 175 - 1) <= DELTA * DELTA && S.w[0] <= DELTA * DELTA);
+  CHECK(NAME(square)(5 * S.x[LD] - 3) <= 25 * DELTA * DELTA);
+  CHECK(SAMPLES('G', 6, 2, few_work, lwork) == 0 && S.w[1] > 1000000000);
+  CHECK(SAMPLES('C', 1, 2, few_work, lwork) == EIGENHONE_BAD_OPTION);
+  CHECK(SAMPLES('C', -1, 2, few_work, lwork) == EIGENHONE_BAD_SIZE);
+  CHECK(SAMPLES('C', 6, __INT_MAX__, &length, -1) == EIGENHONE_BAD_SIZE);
+#undef SAMPLES
+}
+
 static void NAME(check)(void) {
+  NAME(samples)();
   NAME(few)(0);
   NAME(few)(1);
   NAME(solves)('L', 8);

@@ -9,7 +9,7 @@ use eigenhone::{Kernel, Triangle};
 
 /// Eigenvectors of a symmetric or Hermitian matrix, within a tolerance of the true ones.
 ///
-/// A matrix is a text table, or a Matrix Market, .npy, .npz, .mat, Harwell-Boeing or Rutherford-Boeing
+/// A matrix is a text table or list of entries, or a Matrix Market, .npy, .npz, .mat, Harwell-Boeing or Rutherford-Boeing
 /// file, which may be in a .gz or a .tar.gz. FILE:NAME picks one of several, and - is standard input.
 /// An output is a .npy, .mtx, .csv or .txt file.
 ///
@@ -24,6 +24,19 @@ pub enum Command {
     Certify(Box<Certify>),
 }
 
+const NOT_FOR_SAMPLES: [&str; 4] = ["mass", "graph", "triangle", "triplets"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum GraphName {
+    /// The weights W of the edges
+    Adjacency,
+    /// D − W, where D has the degrees
+    Laplacian,
+    /// I − D^-½·W·D^-½
+    #[value(alias = "normalised")]
+    Normalized,
+}
+
 #[derive(Debug, Args)]
 pub struct Common {
     /// The symmetric or Hermitian matrix A
@@ -31,6 +44,18 @@ pub struct Common {
     /// The B of A x = λ B x: positive definite, or for a few pairs semidefinite
     #[arg(long, value_name = "B", visible_alias = "overlap")]
     pub mass: Option<Source>,
+    /// The file is a graph, as a list of edges or an adjacency matrix, and A is this matrix of it
+    #[arg(long, value_name = "MATRIX")]
+    pub graph: Option<GraphName>,
+    /// The file is a table with a sample in each row, and A is their exact covariance
+    #[arg(long, group = "samples", conflicts_with_all = NOT_FOR_SAMPLES)]
+    pub covariance: bool,
+    /// The same, with no mean taken off: A is the exact Gram matrix of the columns
+    #[arg(long, group = "samples", conflicts_with_all = NOT_FOR_SAMPLES)]
+    pub gram: bool,
+    /// A table of three or five columns lists entries, even if it is square
+    #[arg(long)]
+    pub triplets: bool,
     /// The working precision, or that of the parts of a complex problem; the matrix is rounded to it
     #[arg(long, default_value = "f64")]
     pub precision: Precision,
@@ -101,6 +126,12 @@ pub struct Solve {
     /// Prove a bound, and go on until it is within the tolerance, if possible
     #[arg(long)]
     pub certify: bool,
+    /// A is the exact sum of the matrix and this, its low word
+    #[arg(long, value_name = "LOW", group = "words", conflicts_with_all = ["mass", "samples"])]
+    pub matrix_low: Option<Source>,
+    /// Do not round the matrix to --precision f32, but hold it in three words of that
+    #[arg(long, group = "words", conflicts_with_all = ["mass", "samples"])]
+    pub unrounded: bool,
     #[command(flatten)]
     pub few: FewFlags,
     #[command(flatten)]
@@ -189,7 +220,18 @@ pub enum RuleName {
     Sparse,
 }
 
+impl Solve {
+    /// Whether A is in more than one word.
+    pub fn is_formed(&self) -> bool {
+        self.common.has_samples() || self.unrounded || self.matrix_low.is_some()
+    }
+}
+
 impl Common {
+    pub fn has_samples(&self) -> bool {
+        self.covariance || self.gram
+    }
+
     pub fn threads(&self) -> usize {
         self.threads.map_or_else(
             || std::thread::available_parallelism().map_or(1, usize::from),

@@ -29,7 +29,7 @@ pub fn notices<E: Number>(
     delta: f64,
 ) -> Vec<String> {
     let mut notices = Vec::new();
-    for (matrix, is_mass) in [(Some(&problem.matrix), false), (problem.mass.as_ref(), true)] {
+    for (matrix, is_mass) in problem.matrices().into_iter().zip([false, true]) {
         let Some(asymmetry) = matrix.and_then(Matrix::asymmetry) else { continue };
         let source = common.mass.as_ref().filter(|_| is_mass).unwrap_or(&common.matrix);
         match asymmetry.map_err(Into::into).and_then(|it| largest_move(common, it, is_mass, pairs)) {

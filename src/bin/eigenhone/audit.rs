@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use eigenhone::certify::{Certifier, generalized_scratch_len, scratch_len};
 use eigenhone::files::{Number, Real, Role};
 use eigenhone::{Complex, ScratchLen};
@@ -20,13 +20,17 @@ fn room(arguments: &Certify, n: usize) -> ScratchLen {
 }
 
 pub fn run<T: Real>(arguments: &Certify) -> Result<Rendered> {
+    ensure!(
+        !arguments.common.has_samples(),
+        "there is no certificate for samples; solve gives an estimate"
+    );
     let (memory, progress) = (Memory::new(), Progress::start("reading"));
     let admit = |n: usize, complex: bool| {
         memory.admit(n, bytes::<T>(complex, (n, 1), room(arguments, n).least()))
     };
     let inputs = Inputs::read::<T>(
         &arguments.common,
-        Some(&arguments.vectors),
+        [None, Some(&arguments.vectors)],
         Role::Basis,
         (arguments.common.max_n, &admit),
     )?;
@@ -40,7 +44,8 @@ fn audit<T: Real, E: Number<Real = T>>(
     memory: &Memory,
     progress: &Progress,
 ) -> Result<Rendered> {
-    let (common, (problem, vectors)) = (&arguments.common, inputs.convert::<E>()?);
+    let (common, (problem, vectors)) =
+        (&arguments.common, inputs.convert::<E>(&arguments.common, false)?);
     let (n, (a, b), (vectors, rounding)) =
         (problem.order(), problem.views(), vectors.context("there are no vectors")?);
     let (room, taken) = (room(arguments, n), bytes::<E>(false, (n, 2), 0));

@@ -19,7 +19,8 @@ impl Planned<'_> {
         inputs: Inputs,
         wanted: Wanted,
     ) -> Result<Rendered> {
-        let (arguments, (problem, start)) = (self.arguments, inputs.convert::<E>()?);
+        let (arguments, (problem, start)) =
+            (self.arguments, inputs.convert::<E>(&self.arguments.common, false)?);
         let (a, b) = problem.views();
         let mut few = match wanted {
             Wanted::Lowest(count) => Few::lowest(count),

@@ -2,21 +2,29 @@
 
 use anyhow::{Result, ensure};
 use eigenhone::Symmetric;
-use eigenhone::files::{Dense, Loaded, Matrix, Number, Real, Role, Rules, Source};
+use eigenhone::files::{Dense, Graph, Loaded, Matrix, Number, Real, Role, Rules, Source};
 
-use crate::arguments::Common;
+use crate::arguments::{Common, GraphName};
 
 pub struct Inputs {
     matrix: Loaded,
-    mass: Option<Loaded>,
+    /// B, or the low word of A.
+    second: Option<Loaded>,
     vectors: Option<Loaded>,
 }
 
 /// The same, in the working type.
 pub struct Problem<E> {
-    pub matrix: Matrix<E>,
-    pub mass: Option<Matrix<E>>,
+    pub given: Given<E>,
     pub notices: Vec<String>,
+}
+
+pub enum Given<E> {
+    /// A, and B if there is one.
+    Matrices(Matrix<E>, Option<Matrix<E>>),
+    /// The words of A.
+    Sum(Vec<Matrix<E>>),
+    Samples(Dense<E>),
 }
 
 /// Vectors, with the Frobenius norm of what rounding took off them.
@@ -26,57 +34,97 @@ pub type Vectors<E> = Option<(Dense<E>, f64)>;
 type Admit<'a> = &'a dyn Fn(usize, bool) -> Result<()>;
 
 impl Inputs {
-    /// `role` is that of the `vectors`, given the order.
+    /// `low` is the low word of A, and `role` is that of the `vectors`, given the order.
     pub fn read<T: Real>(
         common: &Common,
-        vectors: Option<&Source>,
+        [low, vectors]: [Option<&Source>; 2],
         role: fn(usize) -> Role,
         (max_n, admit): (usize, Admit<'_>),
     ) -> Result<Self> {
-        let sources = [Some(&common.matrix), common.mass.as_ref(), vectors];
-        let piped = sources.into_iter().flatten().filter(|source| source.path().is_none());
+        let second = common.mass.as_ref().or(low);
+        let piped = [Some(&common.matrix), second, vectors]
+            .into_iter()
+            .flatten()
+            .filter(|source| source.path().is_none());
         ensure!(piped.count() <= 1, "only one file can be standard input");
         let admit = &|n, complex| admit(n, complex).map_err(|error| error.to_string());
         let rules = |role: Role, triangle| {
             let mut rules = Rules::new::<T>(role);
-            (rules.triangle, rules.max_n, rules.admit) = (triangle, max_n, admit);
+            (rules.triangle, rules.is_list, rules.max_n, rules.admit) =
+                (triangle, common.triplets, max_n, admit);
             rules
         };
-        let matrix = Loaded::read(&common.matrix, rules(Role::Matrix, common.triangle()))?;
-        let n = matrix.shape().0;
-        let mass = common
-            .mass
-            .as_ref()
-            .map(|mass| Loaded::read(mass, rules(Role::Mass(n), common.triangle())))
+        let own = match common.graph {
+            Some(_) => Role::Graph,
+            None if common.has_samples() => Role::Samples,
+            None => Role::Matrix,
+        };
+        let matrix = Loaded::read(&common.matrix, rules(own, common.triangle()))?.into_graph(
+            match common.graph {
+                Some(GraphName::Laplacian) => Graph::Laplacian,
+                Some(GraphName::Normalized) => Graph::Normalized,
+                Some(GraphName::Adjacency) | None => Graph::Adjacency,
+            },
+        )?;
+        let second = second
+            .map(|second| Loaded::read(second, matrix.fit_mass(rules(own, common.triangle()))))
             .transpose()?;
-        let vectors =
-            vectors.map(|vectors| Loaded::read(vectors, rules(role(n), None))).transpose()?;
-        Ok(Self { matrix, mass, vectors })
+        let vectors = vectors
+            .map(|vectors| Loaded::read(vectors, rules(role(matrix.shape().1), None)))
+            .transpose()?;
+        Ok(Self { matrix, second, vectors })
     }
 
     pub fn is_complex(&self) -> bool {
-        [Some(&self.matrix), self.mass.as_ref(), self.vectors.as_ref()]
+        [Some(&self.matrix), self.second.as_ref(), self.vectors.as_ref()]
             .into_iter()
             .flatten()
             .any(Loaded::is_complex)
     }
 
-    pub fn convert<E: Number>(self) -> Result<(Problem<E>, Vectors<E>)> {
+    /// A is rounded to the working type, unless it is to be `unrounded`.
+    pub fn convert<E: Number>(
+        self,
+        common: &Common,
+        unrounded: bool,
+    ) -> Result<(Problem<E>, Vectors<E>)> {
         let mut notices = Vec::new();
-        let matrix = self.matrix.into_matrix(&mut notices)?;
-        let mass = self.mass.map(|mass| mass.into_matrix(&mut notices)).transpose()?;
+        let given = if common.has_samples() {
+            Given::Samples(self.matrix.into_table(&mut notices)?)
+        } else if unrounded {
+            Given::Sum(self.matrix.into_words(&mut notices)?.into())
+        } else {
+            let matrix = self.matrix.into_matrix(&mut notices)?;
+            match self.second.map(|second| second.into_matrix(&mut notices)).transpose()? {
+                Some(low) if common.mass.is_none() => Given::Sum(vec![matrix, low]),
+                mass => Given::Matrices(matrix, mass),
+            }
+        };
         let vectors = self.vectors.map(|vectors| vectors.into_vectors(&mut notices)).transpose()?;
-        Ok((Problem { matrix, mass, notices }, vectors))
+        Ok((Problem { given, notices }, vectors))
     }
 }
 
 impl<E: Number> Problem<E> {
     pub fn order(&self) -> usize {
-        self.matrix.view().order()
+        match &self.given {
+            Given::Samples(table) => table.shape().1,
+            _ => self.views().0.order(),
+        }
     }
 
-    /// A, and B if there is one.
+    /// A or its first word, unless it is of samples; and B if there is one.
+    pub fn matrices(&self) -> [Option<&Matrix<E>>; 2] {
+        match &self.given {
+            Given::Matrices(a, b) => [Some(a), b.as_ref()],
+            Given::Sum(words) => [words.first(), None],
+            Given::Samples(_) => [None; 2],
+        }
+    }
+
+    /// The same. For samples A has no rows.
     pub fn views(&self) -> (Symmetric<'_, E>, Option<Symmetric<'_, E>>) {
-        (self.matrix.view(), self.mass.as_ref().map(Matrix::view))
+        let [a, b] = self.matrices().map(|matrix| matrix.map(Matrix::view));
+        (a.unwrap_or(Symmetric::diagonal(&[])), b)
     }
 }

@@ -18,7 +18,7 @@ mod solve;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-use anyhow::Context;
+use anyhow::anyhow;
 use arguments::{Command, Precision};
 use clap::Parser;
 
@@ -64,7 +64,9 @@ fn run(command: &Command) -> anyhow::Result<report::Rendered> {
     };
     if common.threads() > 1 {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(common.threads());
-        pool.build_global().context("cannot start the threads; try --threads 1")?;
+        // The message of this error has its cause already.
+        pool.build_global()
+            .map_err(|error| anyhow!("cannot start the threads: {error}; try --threads 1"))?;
     }
     match (command, common.precision) {
         (Command::Solve(arguments), Precision::F64) => solve::run::<f64>(arguments),

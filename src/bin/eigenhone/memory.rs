@@ -38,16 +38,15 @@ impl Memory {
 
     /// Checks a declared order, for which the whole run needs at least `bytes`.
     pub fn admit(&self, n: usize, bytes: usize) -> Result<()> {
-        let gibibytes = |bytes: u64| bytes as f64 / f64::from(1 << 30);
-        let needed = gibibytes(bytes as u64);
+        let needed = in_units(bytes as u64);
         ensure!(
             bytes as u64 <= self.total,
-            "{n} rows need {needed:.1} GiB of memory, and there are {:.1} GiB",
-            gibibytes(self.total)
+            "{n} rows need {needed} of memory, and there are {}",
+            in_units(self.total)
         );
         // Asking for the addresses, which costs no memory, also meets any limit on the process.
         let granted = Vec::<u8>::new().try_reserve_exact(bytes).is_ok();
-        ensure!(granted, "{n} rows need {needed:.1} GiB of memory, which the system refuses");
+        ensure!(granted, "{n} rows need {needed} of memory, which the system refuses");
         Ok(())
     }
 
@@ -71,4 +70,13 @@ impl Memory {
 pub fn bytes<T>(complex: bool, (n, squares): (usize, usize), more: usize) -> usize {
     let entries = n.saturating_mul(n).saturating_mul(squares).saturating_add(more);
     entries.saturating_mul(size_of::<T>() << usize::from(complex))
+}
+
+fn in_units(bytes: u64) -> String {
+    let power = (bytes.max(1).ilog2() / 10).clamp(1, 4);
+    format!(
+        "{:.1} {}",
+        bytes as f64 / (1_u64 << (10 * power)) as f64,
+        ["KiB", "MiB", "GiB", "TiB"][power as usize - 1]
+    )
 }

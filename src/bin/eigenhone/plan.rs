@@ -85,5 +85,18 @@ fn check_flags(arguments: &Solve) -> Result<()> {
     );
     let finer = *start_precision == Some(Precision::F64) && common.precision == Precision::F32;
     ensure!(!finer, "--start-precision cannot be finer than --precision");
+    if arguments.is_formed() {
+        let what = if common.has_samples() { "samples" } else { "a matrix in more than one word" };
+        ensure!(
+            !arguments.certify,
+            "there is no certificate for {what}; the report has an estimate"
+        );
+        ensure!(arguments.few.wanted().is_none(), "for {what}, pick some pairs with --columns");
+        ensure!(
+            *method == MethodName::Auto && start_precision.is_none(),
+            "only the automatic method and its own start take {what}"
+        );
+        ensure!(arguments.start.is_none() || !common.has_samples(), "samples take no --start");
+    }
     Ok(())
 }

@@ -3,16 +3,17 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use anyhow::{Result, anyhow};
-use eigenhone::files::{Dense, Number, Real, Role};
+use anyhow::{Result, anyhow, bail};
+use eigenhone::files::{Dense, Matrix, Number, Real, Role};
 use eigenhone::start::{Ordinary, scratch_len_in_f32};
 use eigenhone::{
-    Complex, Eigenpairs, Event, MatMut, Report, ScratchLen, Symmetric, few_scratch_len,
+    Complex, Eigenpairs, Event, MatMut, Report, Samples, ScratchLen, Symmetric, few_scratch_len,
+    samples_scratch_len, sum_scratch_len,
 };
 
 use crate::arguments::{Precision, Solve};
 use crate::asymmetry;
-use crate::inputs::Inputs;
+use crate::inputs::{Given, Inputs};
 use crate::matched::Matched;
 use crate::memory::bytes;
 use crate::outputs::Staged;
@@ -52,6 +53,7 @@ impl Working for f64 {
 
 pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
     let (job, common) = (Planned::new(arguments)?, &arguments.common);
+    let others = [arguments.matrix_low.as_ref(), arguments.start.as_ref()];
     if let Some(wanted) = arguments.few.wanted() {
         let admit = |n: usize, complex: bool| {
             let least = few_scratch_len(n, wanted.count().min(n), 0).least();
@@ -59,8 +61,7 @@ pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
                 .admit(n, bytes::<T>(complex, (n, 0), least))
                 .map_err(|error| anyhow!("{error}; ask for fewer pairs"))
         };
-        let inputs =
-            Inputs::read::<T>(common, arguments.start.as_ref(), Role::Start, (usize::MAX, &admit))?;
+        let inputs = Inputs::read::<T>(common, others, Role::Start, (usize::MAX, &admit))?;
         return match inputs.is_complex() {
             true => job.solve_few::<T, Complex<T>>(inputs, wanted),
             false => job.solve_few::<T, T>(inputs, wanted),
@@ -72,8 +73,7 @@ pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
             job.memory.admit(n, bytes::<T>(complex, (n, 1 + usize::from(job.two_words)), least));
         admitted.map_err(|error| anyhow!("{error}; {FOR_A_FEW}"))
     };
-    let inputs =
-        Inputs::read::<T>(common, arguments.start.as_ref(), Role::Start, (common.max_n, &admit))?;
+    let inputs = Inputs::read::<T>(common, others, Role::Start, (common.max_n, &admit))?;
     let (real, complex) =
         T::COARSE_STARTS.filter(|_| arguments.start_precision == Some(Precision::F32)).unzip();
     if inputs.is_complex() { job.solve(inputs, complex) } else { job.solve(inputs, real) }
@@ -82,7 +82,11 @@ pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
 impl Planned<'_> {
     fn room<T: Real>(&self, n: usize, max_cluster: usize) -> ScratchLen {
         let solver = self.solver::<T>(false);
-        if self.arguments.common.mass.is_some() {
+        if self.arguments.common.has_samples() {
+            samples_scratch_len(n)
+        } else if self.arguments.is_formed() {
+            sum_scratch_len(n)
+        } else if self.arguments.common.mass.is_some() {
             solver.generalized_scratch_len(n, max_cluster)
         } else {
             solver.scratch_len(n, max_cluster)
@@ -95,7 +99,8 @@ impl Planned<'_> {
         coarse_start: Option<CoarseStart<T, E>>,
     ) -> Result<Rendered> {
         let &Self { arguments, delta, two_words, ref memory, ref progress, .. } = self;
-        let (common, (problem, start)) = (&arguments.common, inputs.convert::<E>()?);
+        let (common, (problem, start)) =
+            (&arguments.common, inputs.convert::<E>(&arguments.common, arguments.unrounded)?);
         let (n, (a, b), threads) = (problem.order(), problem.views(), common.threads());
         let (mut vectors, partial) = match start {
             Some((start, _)) if start.shape().1 == n => (start, None),
@@ -135,21 +140,40 @@ impl Planned<'_> {
             }
             ControlFlow::Continue(())
         };
-        let mut solver = self.solver(problem.matrix.is_sparse()).observe(&mut observer);
+        let mut solver = self
+            .solver(problem.matrices()[0].is_some_and(Matrix::is_sparse))
+            .observe(&mut observer);
         let mut pairs = Eigenpairs::new(&mut values, vectors.view_mut());
         if two_words {
             pairs = pairs.with_low_words(&mut values_low, vectors_low.view_mut());
         }
         let is_given = arguments.start.is_some() || coarse_start.is_some();
-        let report = match (b, partial.as_ref().map(Dense::view)) {
-            (None, Some(start)) => solver.refine_some(a, start, &mut ranks, pairs, scratch),
-            (None, _) if is_given => solver.refine(a, pairs, scratch),
-            (None, _) => solver.solve(a, pairs, scratch),
-            (Some(b), Some(start)) => {
+        let report = match (&problem.given, b, partial.as_ref().map(Dense::view)) {
+            (Given::Samples(table), ..) if common.gram => {
+                solver.solve_samples(Samples::gram(table.view()), pairs, scratch)
+            }
+            (Given::Samples(table), ..) => {
+                solver.solve_samples(Samples::covariance(table.view()), pairs, scratch)
+            }
+            (Given::Sum(_), _, Some(_)) => {
+                bail!("a matrix in more than one word takes a start of all {n} columns")
+            }
+            (Given::Sum(words), ..) => {
+                let terms: Vec<_> = words.iter().map(Matrix::view).collect();
+                if is_given {
+                    solver.refine_sum(&terms, pairs, scratch)
+                } else {
+                    solver.solve_sum(&terms, pairs, scratch)
+                }
+            }
+            (_, None, Some(start)) => solver.refine_some(a, start, &mut ranks, pairs, scratch),
+            (_, None, _) if is_given => solver.refine(a, pairs, scratch),
+            (_, None, _) => solver.solve(a, pairs, scratch),
+            (_, Some(b), Some(start)) => {
                 solver.refine_some_generalized(a, b, start, &mut ranks, pairs, scratch)
             }
-            (Some(b), _) if is_given => solver.refine_generalized(a, b, pairs, scratch),
-            (Some(b), _) => solver.solve_generalized(a, b, pairs, scratch),
+            (_, Some(b), _) if is_given => solver.refine_generalized(a, b, pairs, scratch),
+            (_, Some(b), _) => solver.solve_generalized(a, b, pairs, scratch),
         };
         let report = report.map_err(|error| match error {
             eigenhone::Error::NotDefinite { .. } => anyhow!(

@@ -33,7 +33,7 @@ const COMPLEX: u32 = 0x800;
 const LOGICAL: u32 = 0x200;
 
 /// How deep in structs a matrix is looked for, and the most bytes of names and dimensions.
-const DEEPEST: usize = 4;
+const DEEPEST: usize = 32;
 const LONGEST_NAMES: u64 = 1 << 20;
 
 pub struct Matlab;
@@ -180,6 +180,8 @@ impl Inside<'_, '_, '_> {
         let flags = self.numbers(2)?.first().map_or(0, |&flags| flags as u32);
         let class = flags as u8;
         if !(class == STRUCT || class == SPARSE || NUMERIC.contains(&class)) {
+            // It must be decompressed to be passed over.
+            self.reading.earn(self.source.limit().div_ceil(8));
             return Ok(());
         }
         let (dimensions, own) = (indices(self.numbers(64)?)?, name_of(&self.text()?));

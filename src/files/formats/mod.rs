@@ -1,9 +1,11 @@
 //! The formats, one to a file, each a [`Reader`].
 
 mod boeing;
+mod fortran;
 mod gzip;
 mod market;
 mod matlab;
+mod matlab4;
 mod npy;
 mod npz;
 mod reader;
@@ -28,12 +30,13 @@ const START: u64 = 4096;
 const DEEPEST: usize = 4;
 
 /// Binary formats come first. A table is any other text.
-static READERS: [&dyn Reader; 8] = [
+static READERS: [&dyn Reader; 9] = [
     &npy::Npy,
     &gzip::Gzip(read),
     &npz::Npz(read),
     &matlab::Matlab,
     &tar::Tar(read),
+    &matlab4::Matlab4,
     &market::Market,
     &boeing::Boeing,
     &table::Table,

@@ -11,7 +11,7 @@ use crate::files::binary::{Class, Encoding, unless_the_end};
 use crate::files::contents::{Array, Contents};
 use crate::files::dense::Dense;
 use crate::files::number::Number;
-use crate::files::reading::Reading;
+use crate::files::reading::{Reading, Role};
 
 /// The longest header. That of a plain matrix is under 200 bytes.
 const LONGEST_HEADER: usize = 4096;
@@ -29,9 +29,14 @@ impl Reader for Npy {
         let header = Header::read(source)?;
         let shape = match *header.shape {
             [rows, columns] => (rows, columns),
-            [rows] if reading.wants_vectors() => (rows, 1),
+            [rows] if !matches!(reading.rules.role, Role::Matrix | Role::Graph) => (rows, 1),
             // An archive may pass over it.
             [rows] if reading.depth > 0 && rows > 1 => (rows, 1),
+            [_, .., _, _] => bail!(
+                "the array has {} dimensions, and a matrix has 2; a stack is for eigenhone.eigh in Python, or for \
+                 Solver::solve_stack in the library",
+                header.shape.len()
+            ),
             ref shape => bail!("the array has {} dimensions, and a matrix has 2", shape.len()),
         };
         let (encoding, complex) = header.encoding()?;

@@ -74,11 +74,12 @@ struct SparseParts<'r, 'a> {
     most: u64,
 }
 
-/// One of its arrays, in row order.
+/// One of its arrays.
 struct Numbers {
     parts: Vec<f64>,
     shape: Vec<usize>,
     complex: bool,
+    row_major: bool,
 }
 
 impl Numbers {
@@ -86,7 +87,12 @@ impl Numbers {
         self.parts.len() >> usize::from(self.complex)
     }
 
-    fn at(&self, at: usize) -> Wide {
+    /// Entry number `at`, in row order.
+    fn at(&self, mut at: usize) -> Wide {
+        if !self.row_major {
+            let axes = self.shape.iter().rev();
+            at = axes.fold((at, 0), |(left, place), &len| (left / len, place * len + left % len)).1;
+        }
         if self.complex {
             Wide::new(self.parts[2 * at], self.parts[2 * at + 1])
         } else {
@@ -107,12 +113,11 @@ impl SparseParts<'_, '_> {
             let (header, mut bytes) = self.open(name)?;
             let (encoding, complex) = header.encoding()?;
             ensure!(header.len() as u64 <= most, "it has far more entries than its matrix");
-            ensure!(header.row_major || header.shape.len() < 2, "it is not in row order");
             reading.earn(header.len() as u64);
             reading.note_roundoff(encoding.roundoff());
             let parts = encoding.read_list(&mut bytes, header.len() << usize::from(complex))?;
             std::io::copy(&mut bytes, &mut std::io::sink())?;
-            Ok(Numbers { parts, shape: header.shape, complex })
+            Ok(Numbers { parts, shape: header.shape, complex, row_major: header.row_major })
         };
         read().with_context(|| name.to_owned())
     }

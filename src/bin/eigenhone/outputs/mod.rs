@@ -1,6 +1,7 @@
 //! Output files. Either all are written whole, or none is touched.
 
 mod output;
+mod signals;
 mod staged;
 
 use std::path::{Path, PathBuf};

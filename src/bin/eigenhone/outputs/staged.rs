@@ -6,16 +6,13 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use anyhow::{Context, Result};
 use eigenhone::files::{Dense, Number};
-use signal_hook::consts::TERM_SIGNALS;
-use signal_hook::flag;
 use tempfile::{Builder, TempPath, tempfile_in};
 
 use super::output::Output;
+use super::signals::uninterrupted;
 
 #[derive(Default)]
 pub struct Staged<'a>(Vec<(&'a Output, File)>);
@@ -81,22 +78,6 @@ impl<'a> Staged<'a> {
             outcome
         })
     }
-}
-
-/// Runs `work`, and only then lets a signal end the program.
-fn uninterrupted(work: impl FnOnce() -> Result<()>) -> Result<()> {
-    let (caught, is_over) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
-    for &signal in TERM_SIGNALS {
-        flag::register_conditional_default(signal, is_over.clone())?;
-        flag::register_usize(signal, caught.clone(), signal as usize)?;
-    }
-    let outcome = work();
-    is_over.store(true, Ordering::SeqCst);
-    match caught.load(Ordering::SeqCst) {
-        0 => {}
-        signal => signal_hook::low_level::emulate_default_handler(signal as i32)?,
-    }
-    outcome
 }
 
 /// Puts a `file` at the place of an output. It says how that is to be undone as soon as it has to be.

@@ -41,10 +41,11 @@ impl<'a> Run<'a> {
         time: Duration,
     ) -> Self {
         let storage = |matrix: &Matrix<E>| if matrix.is_sparse() { "sparse" } else { "dense" };
+        let [a, b] = problem.matrices();
         Self {
             common,
             n: problem.order(),
-            storage: (storage(&problem.matrix), problem.mass.as_ref().map(storage)),
+            storage: (a.map_or("samples", storage), b.map(storage)),
             precision: E::Real::NAME,
             complex: E::IS_COMPLEX,
             delta,

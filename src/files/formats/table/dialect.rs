@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 use std::prelude::v1::*;
 
+use super::labels::marks_a_gap;
 use crate::files::number::Wide;
 use crate::files::reading::Reading;
 use crate::files::words::{complex_parts, number, quoted, real};
@@ -17,14 +18,15 @@ impl Dialect {
     const ALL: [Self; 5] =
         [Self(None), Self(Some(b'|')), Self(Some(b'\t')), Self(Some(b',')), Self(Some(b';'))];
 
-    /// The one in which the most numbers end these lines.
+    /// The one in which these lines have the most numbers, and above all at their ends.
     pub fn of<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> Self {
         let numbers = |dialect: &Self| -> usize {
             let mut splitter = Splitter::new(*dialect);
             let cells = lines.clone().map(|line| splitter.cells(line, None).unwrap_or_default());
             cells
                 .map(|cells| {
-                    cells.iter().rev().take_while(|cell| matches!(cell, Cell::Number(..))).count()
+                    let numbers = || cells.iter().rev().map(Cell::is_number);
+                    numbers().take_while(|&is| is).count() + numbers().filter(|&is| is).count()
                 })
                 .sum()
         };
@@ -37,6 +39,22 @@ pub enum Cell {
     Text(String),
     /// With whether it is written as a complex one.
     Number(Wide, bool),
+}
+
+impl Cell {
+    pub fn is_number(&self) -> bool {
+        matches!(self, Self::Number(..))
+    }
+
+    /// Whether it is text, and does not stand for a missing number.
+    pub fn is_a_name(&self) -> bool {
+        matches!(self, Self::Text(word) if !marks_a_gap(word))
+    }
+
+    /// What it has in place of a number.
+    pub fn fault(&self) -> String {
+        if let Self::Text(word) = self { quoted(word) } else { "empty".into() }
+    }
 }
 
 pub struct Splitter {
@@ -103,7 +121,7 @@ impl Splitter {
                 return Ok(real(&pointed));
             };
             self.note_mark(word);
-            if value.is_normal() && value.abs() < 1e15 {
+            if value.is_normal() && value.abs() < 1e15 && !reading.counts_rounding() {
                 Ok(Some(value))
             } else {
                 number(&pointed, false, reading).map(Some)

@@ -11,6 +11,13 @@ const MISSING: [&str; 6] = ["n/a", "na", "<na>", "null", "none", "?"];
 /// The steps of a grid differ by up to this share, once its labels are rounded.
 const UNEVENNESS: f64 = 0.02;
 
+/// Whether a `line` is a comment, and does not just begin with a spreadsheet's error.
+pub fn is_comment(line: &str) -> bool {
+    let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    let line = line.trim_start();
+    line.starts_with(['#', '%']) && !errors.iter().any(|error| line.starts_with(error))
+}
+
 /// Whether the `word` stands for a number that is not there. A spreadsheet's errors start with #.
 pub fn marks_a_gap(word: &str) -> bool {
     MISSING.iter().any(|mark| word.eq_ignore_ascii_case(mark))
