@@ -91,6 +91,10 @@ impl<T: Scalar> Solve<'_, T> {
             Findings::write(outputs.findings, (count, place), errors, goes_on && place + 1 < count);
             let x = block.high.column_mut(j);
             outputs.units.iter().for_each(|units| units.unscale(x));
+            if !x.iter().all(|x| x.is_finite()) {
+                reached = reached.and(Err(Reason::Diverged));
+                x.fill(T::zero());
+            }
             x.iter_mut().for_each(|x| *x += T::zero());
             (outputs.write)(place, x);
         }

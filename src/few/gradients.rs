@@ -116,8 +116,9 @@ pub(super) fn solve<T: Scalar>(
                     (kernel.dot(p.column(j), q.column(j)), weights.of_vector(p.column(j)).powi(2))
                 }
             };
-            // B sees nothing of a direction that has no mass, and TK leaves it as it is.
-            let is_massless = duals.is_some() && size.is_zero();
+            // B sees only the rounding of a direction that has no mass, and TK leaves it as it is.
+            let is_massless =
+                duals.is_some() && size <= kernel.dot(p.column(j), p.column(j)) * T::UNIT_ROUNDOFF;
             let (seen, length) = if is_massless {
                 (T::one(), T::one())
             } else {

@@ -8,7 +8,7 @@ use super::panels::PANEL;
 use super::rows::Rows;
 use super::tuning::{DOMINANCE, EXAMINING_STEPS};
 use crate::base::error::Error;
-use crate::base::guarded::Entries;
+use crate::base::guarded::{Entries, steps};
 use crate::base::scalar::{Ratio, Scalar, max};
 use crate::base::scratch::take;
 use crate::base::watch::{Cancelled, Stop};
@@ -97,6 +97,43 @@ impl<T: Scalar> Mass<T> {
         }
         self.nullity = aid.factor_mass(operands, zero);
         self.is_negative = self.is_definite().then_some(false);
+        Ok(())
+    }
+
+    /// Sets the massless rows of some columns `x` so that A takes them to zeros there, as it does an eigenvector.
+    pub fn condense(
+        &self,
+        inverse: &mut Inverse<'_, T>,
+        mut x: MatMut<'_, T>,
+        mut scratch: &mut [T],
+    ) -> Result<(), Cancelled> {
+        let (operands, sign) =
+            (inverse.operands, if self.is_negative == Some(true) { -T::one() } else { T::one() });
+        let (kernel, weights) = (operands.engine.kernel, take(&mut scratch, x.rows()));
+        (0..x.rows()).for_each(|k| {
+            weights.set(k, max(operands.of_a.centres.at(k).abs(), T::min_positive_value()))
+        });
+        for some in steps(0..x.columns(), PANEL) {
+            let (mut x, mut scratch) = (x.some_columns(some), &mut *scratch);
+            let [mut s, mut y] = MatMut::take_each(&mut scratch, x.shape());
+            let part = Part { operands, rows: operands.a, sign, has_mass: false };
+            let equations = &mut Tested { part, weights, tell: &mut || inverse.tell() };
+            equations.times(x.as_ref(), s.as_mut(), scratch);
+            let weights = Weights(kernel, weights);
+            let targets = core::array::from_fn(|j| {
+                weights.of_residual(s.column(j.min(s.columns() - 1))) * gradients::most_gained()
+            });
+            let course = Course {
+                weights,
+                targets,
+                max_steps: EXAMINING_STEPS,
+                least_curvature: T::zero(),
+                is_in_mass: false,
+            };
+            gradients::solve(operands, equations, [s, y.as_mut()], &course, scratch)?;
+            (0..x.columns())
+                .for_each(|j| kernel.add_multiple(x.column_mut(j), -T::one(), y.column(j)));
+        }
         Ok(())
     }
 

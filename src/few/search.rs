@@ -76,6 +76,9 @@ impl<T: Scalar> Solve<'_, T> {
         let (mut best, mut idle, mut aimed) = (T::infinity(), 0, 0);
         for iteration in 0.. {
             let seen = search.space.len.min(count + PANEL);
+            if search.is_whole && !self.is_inverted && !self.mass.is_definite() {
+                search.mend_massless_rows(self, scratch)?;
+            }
             if search.is_whole && self.is_inverted && search.improve_inverse(self, seen, scratch)? {
                 continue;
             }
@@ -262,6 +265,30 @@ impl<T: Scalar> Search<'_, T> {
             self.movements.set(j, max(before, moved));
         }
         self.movements.after_mut(self.space.len).fill(T::one());
+        Ok(())
+    }
+
+    /// A basis that is whole can take in nothing more, though B has not seen whether its massless rows are right.
+    fn mend_massless_rows(
+        &mut self,
+        solve: &mut Solve<'_, T>,
+        scratch: &mut [T],
+    ) -> Result<(), Cancelled> {
+        let all = 0..self.space.len;
+        if solve.inverse.kind == Kind::Factored {
+            solve.is_inverted = true;
+        } else {
+            // Twice, as they may have been far off.
+            for _ in 0..2 {
+                solve.mass.condense(
+                    &mut solve.inverse,
+                    self.space.v.some_columns(all.clone()),
+                    scratch,
+                )?;
+            }
+        }
+        self.space.project(solve, all, scratch)?;
+        self.space.extract(solve, scratch);
         Ok(())
     }
 

@@ -176,7 +176,8 @@ impl<T: Scalar, E: Entry<Real = T>> FewCase<T, E> {
             false => self.judge_in::<8>(report, values, x),
         };
         // The manual names widely mixed units as a limit.
-        let is_mixed = span > 0.0 && span < wide(T::UNIT_ROUNDOFF).sqrt() * judgement.condition;
+        let has_idle_row = self.b.is_some() && diagonal(&self.a).contains(&0.0);
+        let is_mixed = has_idle_row || span < wide(T::UNIT_ROUNDOFF).sqrt() * judgement.condition;
         // So are, with no factor, the inside of the spectrum and an ill-conditioned B.
         let is_hard = matches!(self.wanted, Wanted::Nearest(_)) || judgement.condition > 1e4;
         Judgement {

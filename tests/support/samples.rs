@@ -46,7 +46,7 @@ pub fn table(kind: &str, (m, n): (usize, usize), digits: f64, rng: &mut SmallRng
         }
         "far from the origin" => collinear(i, j) + offsets[j] * 10_f64.powf(reach / 2.0),
         "in the last bits" => offsets[j] + noise[i * n + j] * 10_f64.powf(-digits) * 8.0,
-        "constant columns" if j % 3 == 1 => offsets[j] * f64::from(j % 2 == 0),
+        "constant columns" if j % 3 == 1 => offsets[j] * f64::from(j.is_multiple_of(2)),
         "repeated columns" => noise[i * n + j / 2],
         // Each row is a rotation of a few, so the eigenvalues come in pairs.
         "a symmetric design" => noise[i / n * n + (i + j) % n].re.into(),

@@ -23,18 +23,30 @@ pub struct Arguments<T, E> {
 ///
 /// As the header says of the pointers.
 pub unsafe fn solve_samples<T: Scalar, E: Entry<Real = T>>(
-    Arguments { kind, shape: (m, n), table: (start, strides), delta, outputs: (w, x), work, options }: Arguments<T, E>,
+    Arguments {
+        kind,
+        shape: (m, n),
+        table: (start, strides),
+        delta,
+        outputs: (w, x),
+        work,
+        options,
+    }: Arguments<T, E>,
     report: *mut eigenhone_report<T>,
 ) -> Result<c_int, Refusal> {
     // SAFETY: passed on to the caller.
     let buffers = &mut unsafe { <Buffers>::new(size(n)?) };
     let (n, options) = (buffers.n, buffers.copy(options)?.unwrap_or_default());
-    let Some([list, scratch]) = buffers.work(work, (LISTS, samples_scratch_len(n)))? else { return Ok(EIGENHONE_OK) };
+    let Some([list, scratch]) = buffers.work(work, (LISTS, samples_scratch_len(n)))? else {
+        return Ok(EIGENHONE_OK);
+    };
     let [Ok(m), Ok(down), Ok(across)] = [m, strides[0], strides[1]].map(usize::try_from) else {
         return Err(Refusal(EIGENHONE_BAD_SIZE));
     };
     let last = m.checked_sub(1).zip(n.checked_sub(1));
-    let len = last.map_or(0, |(i, j)| i.saturating_mul(down).saturating_add(j.saturating_mul(across)).saturating_add(1));
+    let len = last.map_or(0, |(i, j)| {
+        i.saturating_mul(down).saturating_add(j.saturating_mul(across)).saturating_add(1)
+    });
     let table = MatRef::strided(buffers.shared(start, len)?, (m, n), (down, across))?;
     let samples = match kind as u8 {
         b'C' | b'c' => Samples::covariance(table),
