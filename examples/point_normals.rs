@@ -1,4 +1,4 @@
-//! The normals of a point cloud, from a stack of 3×3 covariances in `f32`:
+//! The normals of a point cloud, from the exact covariance of a patch around each point, in `f32`:
 //! `cargo run --release --example point_normals`.
 //!
 //! The normal at a point is the direction in which its neighbours vary least. A cloud also has points with no
@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use eigenhone::{Error, Record, Report, Solver, stack_scratch_len};
+use eigenhone::{Error, Record, Report, Solver, patches_scratch_len};
 
 type Point = [f32; 3];
 
@@ -39,29 +39,21 @@ fn on_the_dome(row: usize, column: usize) -> Point {
     [x, y, (1.0 - x * x - y * y).sqrt()]
 }
 
-fn covariance(points: &[Point]) -> [[f32; 3]; 3] {
-    let count = points.len() as f32;
-    let mean: Point = from_fn(|k| points.iter().map(|point| point[k]).sum::<f32>() / count);
-    let product = |point: &Point, i: usize, j: usize| (point[i] - mean[i]) * (point[j] - mean[j]);
-    from_fn(|i| from_fn(|j| points.iter().map(|point| product(point, i, j)).sum::<f32>() / count))
-}
-
 fn main() -> Result<(), Error> {
     let patch = |at: usize| from_fn(|k| on_the_dome(at / SIDE + k / 3, at % SIDE + k % 3));
     let mut patches: Vec<[Point; 9]> = (0..SIDE * SIDE).map(patch).collect();
     patches[7] = from_fn(|k| [0.1 * k as f32, 0.0, 2.0]);
     patches[8][0][2] = f32::NAN;
-    let covariances: Vec<_> = patches.iter().map(|patch| covariance(patch)).collect();
 
-    let count = covariances.len();
+    let count = patches.len();
     let (mut variances, mut axes) = (vec![[0.0; 3]; count], vec![[[0.0; 3]; 3]; count]);
     let mut normals = vec![Normal::Failed; count];
-    Solver::new(1e-6).solve_stack(
-        covariances[..].into(),
+    Solver::new(1e-6).solve_patches(
+        patches[..].into(),
         variances.as_flattened_mut(),
         axes.as_flattened_mut().as_flattened_mut(),
         &mut normals,
-        &mut [0.0; stack_scratch_len(3).fastest()],
+        &mut [0.0; patches_scratch_len(3).fastest()],
     )?;
 
     let tally = |kind: Normal| normals.iter().filter(|&&normal| normal == kind).count();

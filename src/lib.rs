@@ -145,4 +145,5 @@ pub use {bytemuck, num_traits};
 #[doc = include_str!("../docs/arithmetic.md")]
 #[doc = include_str!("../docs/embedded.md")]
 #[doc = include_str!("../docs/few.md")]
+#[doc = include_str!("../docs/samples.md")]
 struct Manual;

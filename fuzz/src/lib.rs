@@ -25,7 +25,7 @@ mod spectral;
 #[path = "../../tests/support/starts.rs"]
 pub mod starts;
 
-use eigenhone::files::{Dense, Format, Loaded, Number, Role, Rules};
+use eigenhone::files::{Dense, Format, Graph, Loaded, Number, Role, Rules};
 use eigenhone::{Complex, Kernel, Scalar, Triangle};
 
 /// The fuzzer's bytes as a stream of choices. It gives zeros once they run out.
@@ -56,11 +56,31 @@ pub fn check_file(bytes: &[u8]) {
     let format = [Format::Npy, Format::MatrixMarket, Format::Table(',')][bytes.len() % 3];
     check_as::<f64>(bytes, None, format);
     check_as::<Complex<f32>>(bytes, Some(Triangle::Upper), format);
+    check_other_roles(bytes);
     let start = Loaded::parse(&mut &*bytes, Some("A"), rules::<f64>(Role::Start(3), None));
     if let Ok((vectors, _)) = start.and_then(|it| it.into_vectors::<Complex<f64>>(&mut Vec::new()))
     {
         assert!(vectors.iter().all(|x| x.is_finite()));
     }
+}
+
+fn check_other_roles(bytes: &[u8]) {
+    let (parse, notices) = (|rules| Loaded::parse(&mut &*bytes, None, rules), &mut Vec::new());
+    if let Ok(table) = parse(rules::<f64>(Role::Samples, None)) {
+        // A sparse table may declare any number of rows.
+        let table = Some(table).filter(|it| it.shape().0 < 1 << 12).and_then(|it| it.into_table::<Complex<f64>>(notices).ok());
+        assert!(table.iter().flat_map(|it| it.iter()).all(|x| !x.is_nan()));
+    }
+    let graph = parse(rules::<f64>(Role::Graph, None)).and_then(|it| it.into_graph(Graph::Normalized));
+    let own = parse(rules::<f64>(Role::Matrix, None)).ok();
+    let mass = own.iter().map(|own| Loaded::parse(&mut &bytes[bytes.len() / 2..], None, own.fit_mass(rules::<f64>(Role::Matrix, None))));
+    for matrix in mass.chain([graph, parse(rules::<f64>(Role::Mass(3), None))]) {
+        if let Ok(matrix) = matrix.and_then(|it| it.into_matrix::<Complex<f64>>(notices)) {
+            let (view, n) = (matrix.view(), matrix.view().order());
+            assert!((0..n * n).all(|at| view.get(at % n, at / n).unwrap().is_finite()));
+        }
+    }
+    let _ = parse(rules::<f64>(Role::Basis(3), None));
 }
 
 fn rules<E: Number>(role: Role, triangle: Option<Triangle>) -> Rules<'static> {

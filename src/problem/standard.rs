@@ -28,28 +28,16 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Standard<'a, T, E> {
     pub fn new(matrix: Symmetric<'a, E>, scratch: &mut [E]) -> Result<Self, Error> {
         let largest = matrix.largest_entry("the matrix")?;
         let scale = Scale::normalising(largest);
-        Self { a: Scaled { matrix, scaling: Scaling::Whole(scale) }, scale }
-            .in_range(largest, scratch)
+        let a = Scaled { matrix, scaling: Scaling::Whole(scale) };
+        check_range(&a, (scale, largest), scratch)?;
+        Ok(Self { a, scale })
     }
 
     /// The first word of a `formed` matrix.
     pub fn of_formed(formed: Formed<'a, T, E>, scratch: &mut [E]) -> Result<Self, Error> {
         let a = Scaled { matrix: formed.first_word(), scaling: Scaling::Whole(Scale::new(0)) };
-        Self { a, scale: formed.scale }.in_range(formed.scale.inverse().apply(real(2)), scratch)
-    }
-
-    /// No part of the caller's entries is above the `largest`.
-    #[inline(always)]
-    fn in_range(self, largest: T, scratch: &mut [E]) -> Result<Self, Error> {
-        let (Self { a, scale }, height) = (self, self.a.matrix.order() * E::PARTS);
-        let limit = scale.apply(T::max_value()) * (T::one() + T::UNIT_ROUNDOFF * real(4 * height));
-        let times = &mut |x: &[T], y: &mut [T]| a.times(E::entries(x), E::entries_mut(y));
-        if !(largest * real(height)).is_finite()
-            && exceeds(limit, height, times, E::parts_mut(scratch))
-        {
-            return Err(Error::EigenvalueOverflow);
-        }
-        Ok(self)
+        check_range(&a, (formed.scale, formed.scale.inverse().apply(real(2))), scratch)?;
+        Ok(Self { a, scale: formed.scale })
     }
 
     /// `scratch` has n elements.
@@ -57,6 +45,21 @@ impl<'a, T: Scalar, E: Entry<Real = T>> Standard<'a, T, E> {
     pub fn operator(&self, engine: Engine, scratch: &mut [T]) -> Operator<'a, T> {
         Operator::new(engine, E::PARTS, self.scale, self.a.term(scratch), None)
     }
+}
+
+/// Refuses eigenvalues that overflow. No part of the caller's entries is above the `largest`, and `a` is those at a `scale`.
+#[inline(always)]
+fn check_range<T: Scalar, E: Entry<Real = T>>(
+    a: &Scaled<'_, T, E>,
+    (scale, largest): (Scale<T>, T),
+    scratch: &mut [E],
+) -> Result<(), Error> {
+    let height = a.matrix.order() * E::PARTS;
+    let limit = scale.apply(T::max_value()) * (T::one() + T::UNIT_ROUNDOFF * real(4 * height));
+    let times = &mut |x: &[T], y: &mut [T]| a.times(E::entries(x), E::entries_mut(y));
+    let overflows = !(largest * real(height)).is_finite()
+        && exceeds(limit, height, times, E::parts_mut(scratch));
+    if overflows { Err(Error::EigenvalueOverflow) } else { Ok(()) }
 }
 
 impl<T, E> Metric<T> for Standard<'_, T, E> {}

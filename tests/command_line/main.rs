@@ -1,9 +1,11 @@
 //! The program, as its users call it.
 
+mod exports;
 mod few;
 mod files;
 mod outputs;
 mod reports;
+mod samples;
 
 use std::fs;
 use std::path::PathBuf;

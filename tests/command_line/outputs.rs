@@ -93,3 +93,34 @@ fn a_report_that_cannot_be_written_is_a_failure() {
     let output = program().arg("solve").arg(folder.path("a")).stdout(full).output().unwrap();
     assert_eq!(output.status.code(), Some(3));
 }
+
+/// The report is held up by a full pipe, so the signal comes after the outputs are in place.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_that_is_ignored_stays_so() {
+    use std::io::{Read, Write};
+
+    let folder = Folder::with(CLEAN);
+    let (mut reader, mut writer) = std::io::pipe().unwrap();
+    writer.write_all(&[b' '; 1 << 16]).unwrap();
+    let script =
+        format!("trap '' INT; exec '{}' solve a --values d.mtx", env!("CARGO_BIN_EXE_eigenhone"));
+    let mut child = Command::new("sh")
+        .args(["-c", &script])
+        .current_dir(folder.0.path())
+        .stdout(writer)
+        .spawn()
+        .unwrap();
+    while !folder.path("d.mtx").exists() && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+    reader.read_to_end(&mut Vec::new()).unwrap();
+    assert!(child.wait().unwrap().success());
+}

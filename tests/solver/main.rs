@@ -18,6 +18,7 @@ mod pencils;
 mod refusals;
 mod regressions;
 mod repeats;
+mod samples;
 mod small;
 mod small_values;
 mod stacks;
