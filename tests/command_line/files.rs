@@ -89,7 +89,7 @@ fn bad_files_are_refused_with_cause_and_line() {
         "--precision f32",
         "line 8: entry (3, 3) is 1.5e100, which overflows f32",
     );
-    assert_refused(format!("{LIST}9999999 9999999 1\n"), "--max-n 9999999", "GiB of memory");
+    assert_refused(format!("{LIST}9999999 9999999 1\n"), "--max-n 9999999", "727.6 TiB of memory");
     assert_refused(npy("<f8", false, "2, 2", &[0; 31]), "", "the file ends");
     assert_refused(npy("<U1", false, "1, 1", &[0; 4]), "", "not supported");
     assert_refused(npy("<f8", false, "1,", &[0; 8]), "", "1 dimensions");

@@ -121,7 +121,7 @@ fn an_accumulator_leaves_out_bad_samples_and_keeps_signs() {
     let (mut sums, mut storage) = (Accumulator::<f32, 2>::covariance(), Fixed::new());
     sums.add(&[3e38, 0.0]).unwrap();
     assert!(matches!(storage.solve_samples(&mut sums, 1e-6), Err(Error::Option { .. })));
-    assert!(matches!(sums.add(&[1.0, f32::NAN]), Err(Error::NonFinite { row: 1, column: 1, .. })));
+    assert!(matches!(sums.add(&[3e38, f32::NAN]), Err(Error::NonFinite { row: 1, column: 1, .. })));
     assert!(matches!(sums.add(&[-3e38, 0.0]), Err(Error::Overflow { column: 0, .. })));
     assert_eq!((sums.count(), sums.mean()), (1, [3e38, 0.0]));
     for step in 0..60 {

@@ -18,7 +18,7 @@ static long reflected(int n, int i, int j) {
 }
 
 /* The workspace of a few pairs, which all types share. */
-static double few_work[1 << 18];
+static double few_work[3 << 17];
 
 #define REAL float
 #define DELTA 1e-5f

@@ -14,7 +14,10 @@ pub fn audited<T: Real>(
     certificate: &Certificate<'_, T>,
     rounding: f64,
 ) -> Rendered {
-    if rounding > 0.0 {
+    // Nearly all decimal numbers lose a little, so that is told only where it could matter.
+    let is_slight = rounding <= run.n as f64 * f64::EPSILON
+        && run.delta.is_none_or(|delta| 100.0 * rounding < delta);
+    if rounding > 0.0 && !is_slight {
         run.notices.push(format!(
             "the vectors were rounded to {}, which moved them by up to {}; the bounds are for the \
              rounded ones, and the status adds that distance",

@@ -215,7 +215,10 @@ impl<'r, 'a> Rows<'r, 'a> {
                 return lists::edges(&array, reading);
             }
             Role::Matrix | Role::Mass(_) if could_list_entries(&array) => {
-                if reading.rules.is_list || reading.check_shape(shape).is_err() {
+                // What passed for a title may be the damaged first row of a square.
+                let may_be_damaged = self.doubt.is_some() && shape.0 + 1 == shape.1;
+                if reading.rules.is_list || !(may_be_damaged || reading.check_shape(shape).is_ok())
+                {
                     return lists::entries(&array, reading)
                         .with_context(|| format!("{}, as a list of entries", lines()));
                 }
