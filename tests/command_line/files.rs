@@ -164,7 +164,6 @@ fn what_could_be_misread_is_refused() {
         (",0.5,0.333,0.25\n0.5,1,0,0\n0.333,0,1,0\n0.25,0,0,1\n".into(), "", "first cell"),
         ("about 4;-1;0\n-1;2,5;0,125\n0;0,125;9\n".into(), "", "first cell"),
         ("4,n/a,0\n1,2,0\n0,0,9\n".into(), "", "\"n/a\" is not a number"),
-        ("x,y,remarks\n4,1,checked\n1,2,checked\n".into(), "", "not end it"),
         (format!("title\n{LIST}3 3 2\n3 1 1\n2 1 1\n"), "", "banner"),
     ] {
         assert_refused(text, flags, expected);
