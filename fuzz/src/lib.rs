@@ -68,12 +68,21 @@ fn check_other_roles(bytes: &[u8]) {
     let (parse, notices) = (|rules| Loaded::parse(&mut &*bytes, None, rules), &mut Vec::new());
     if let Ok(table) = parse(rules::<f64>(Role::Samples, None)) {
         // A sparse table may declare any number of rows.
-        let table = Some(table).filter(|it| it.shape().0 < 1 << 12).and_then(|it| it.into_table::<Complex<f64>>(notices).ok());
+        let table = Some(table)
+            .filter(|it| it.shape().0 < 1 << 12)
+            .and_then(|it| it.into_table::<Complex<f64>>(notices).ok());
         assert!(table.iter().flat_map(|it| it.iter()).all(|x| !x.is_nan()));
     }
-    let graph = parse(rules::<f64>(Role::Graph, None)).and_then(|it| it.into_graph(Graph::Normalized));
+    let graph =
+        parse(rules::<f64>(Role::Graph, None)).and_then(|it| it.into_graph(Graph::Normalized));
     let own = parse(rules::<f64>(Role::Matrix, None)).ok();
-    let mass = own.iter().map(|own| Loaded::parse(&mut &bytes[bytes.len() / 2..], None, own.fit_mass(rules::<f64>(Role::Matrix, None))));
+    let mass = own.iter().map(|own| {
+        Loaded::parse(
+            &mut &bytes[bytes.len() / 2..],
+            None,
+            own.fit_mass(rules::<f64>(Role::Matrix, None)),
+        )
+    });
     for matrix in mass.chain([graph, parse(rules::<f64>(Role::Mass(3), None))]) {
         if let Ok(matrix) = matrix.and_then(|it| it.into_matrix::<Complex<f64>>(notices)) {
             let (view, n) = (matrix.view(), matrix.view().order());

@@ -19,8 +19,8 @@ pub enum Status {
     /// that and n·Σₖ|aₖₖ|xₖ², down to 1e-21·‖A‖₂ in `f32` and 1e-250·‖A‖₂ in `f64`.
     ///
     /// For complex entries, phases are free where signs were. For A x = λ B x, X is B-orthonormal
-    /// and the error is ‖B^½(X − X̂)‖₂; ‖A‖₂ becomes max|λ|, and s is that times
-    /// [κ](crate::Report::mass_condition).
+    /// and the error is ‖B^½(X − X̂)‖₂; ‖A‖₂ becomes max|λ|, and each pair has a scale s of
+    /// its own, which is at most that times [κ](crate::Report::mass_condition).
     Met,
     /// That could not be shown. The outputs hold the last iterate, or the start of a published
     /// method if that is the better.
