@@ -26,6 +26,7 @@ impl<T: Scalar> Solve<'_, T> {
     ) {
         self.settle_values(scratch);
         self.fix_signs(scratch);
+        self.put_pivots_ahead(outcome.judged.clone());
         let Self { problem, request, state, summary, .. } = self;
         let (operator, goal, judged) =
             (&problem.operator, &request.goal, state.whole_clusters(outcome.judged));
@@ -99,5 +100,36 @@ impl<T: Scalar> Solve<'_, T> {
                 state.orient(j..j + 1, scratch);
             }
         }
+    }
+
+    /// Where a tie has made a component positive and a negative one came out larger, the two exchange their sizes. So the
+    /// rule for signs holds for the numbers as they stand too. What that moves is added to the estimate, if there is room.
+    fn put_pivots_ahead(&mut self, judged: Range<usize>) {
+        let Self { problem, request, state, summary, .. } = self;
+        if request.keep_signs || state.basis.parts() > 1 || state.basis.low.is_some() {
+            return;
+        }
+        let unit = |k: usize| problem.units.map_or(T::one(), |units| units.factors.at(k));
+        let (room, mut all) = (request.goal.largest_estimate() - summary.estimate, T::zero());
+        for j in judged {
+            let (error, x) = (state.component_error(j), state.basis.high.column_mut(j));
+            let square = |k: usize| (x.at(k) * unit(k)).powi(2);
+            let [Some(p), Some(m)] =
+                [error, T::zero()].map(|error| find_pivot(x.len(), square, |k| error * unit(k)))
+            else {
+                continue;
+            };
+            let [ahead, behind] = [-x.at(m) * unit(m) / unit(p), -x.at(p) * unit(p) / unit(m)];
+            let moved = sum_of_squares(&[ahead - x.at(p), behind - x.at(m)]).square_root()
+                * state.scales.mass.stretch;
+            let with_it = sum_of_squares(&[all, moved]).square_root();
+            if x.at(m) < T::zero() && with_it < room {
+                x.set(p, ahead);
+                x.set(m, behind);
+                state.estimate.set_error(j, state.estimate.error.at(j) + moved);
+                all = with_it;
+            }
+        }
+        summary.estimate += all;
     }
 }

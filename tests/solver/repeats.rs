@@ -159,6 +159,9 @@ fn components_that_a_symmetry_ties_keep_their_signs<T: Scalar>() {
                 x.iter().zip(y).all(|(&x, &y)| wide(x - y).abs() <= 2.0 * delta),
                 "{kernel}, {delta}"
             );
+            assert!(
+                y.iter().reduce(|a, b| if b.abs() > a.abs() { b } else { a }) > Some(&T::zero())
+            );
         }
     }
 }
