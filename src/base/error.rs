@@ -167,7 +167,7 @@ impl fmt::Display for Error {
                 write!(f, "entry ({row}, {column}) of {what}, counting from 0, is not finite")
             }
             Self::NotHermitian { what, row } => {
-                write!(f, "entry ({row}, {row}) of {what}, counting from 0, is not real")
+                write!(f, "entry ({row}, {row}) of {what}, counting from 0, is not real, so that is not Hermitian")
             }
             Self::NotDefinite { row } => write!(
                 f,
