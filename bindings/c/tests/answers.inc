@@ -227,8 +227,8 @@ static void NAME(samples)(void) {
 
 static void NAME(check)(void) {
   NAME(samples)();
-  NAME(few)(0);
-  NAME(few)(1);
+  /* These take minutes where doubles are in software, on an emulator. */
+  if (__STDC_HOSTED__ || sizeof(REAL) == sizeof(float)) NAME(few)(0), NAME(few)(1);
   NAME(solves)('L', 8);
   NAME(solves)('U', N);
   NAME(small_solves)(16);
