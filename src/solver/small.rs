@@ -104,7 +104,11 @@ impl<T: Scalar> Solver<'_, T> {
         let observer = self.observer.as_mut().map_or(nobody, |observer| &mut **observer);
         let mut job =
             Job { request, pairs: pairs.parts(), summary: Summary::new(), observer, known: None };
-        match catch_slips(|| small::solve::<T, E, false>([a], origin, &mut job, scratch)) {
+        // Each caller links only what its origin needs.
+        match catch_slips(
+            #[inline(always)]
+            || small::solve::<T, E, false>([a], origin, &mut job, scratch),
+        ) {
             Ok(ended) => ended?,
             Err(_) => job.abandon(Reason::InternalFault, scratch),
         }

@@ -164,6 +164,13 @@ fn what_could_be_misread_is_refused() {
         (",0.5,0.333,0.25\n0.5,1,0,0\n0.333,0,1,0\n0.25,0,0,1\n".into(), "", "first cell"),
         ("about 4;-1;0\n-1;2,5;0,125\n0;0,125;9\n".into(), "", "first cell"),
         ("4,n/a,0\n1,2,0\n0,0,9\n".into(), "", "\"n/a\" is not a number"),
+        (
+            "1,2,n/a\n2,3,1.5\n3,4,2\n".into(),
+            "--graph laplacian",
+            "line 1: \"n/a\" is not a number",
+        ),
+        ("1 x\n2 3\n3 4\n4 1\n".into(), "--graph laplacian", "line 1: \"x\" is not a number"),
+        ("1 1 NA\n1 2 1\n2 2 3\n2 3 1\n3 3 5\n".into(), "", "line 1: \"NA\" is not a number"),
         (format!("title\n{LIST}3 3 2\n3 1 1\n2 1 1\n"), "", "banner"),
     ] {
         assert_refused(text, flags, expected);

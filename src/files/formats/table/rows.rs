@@ -39,6 +39,8 @@ pub struct Rows<'r, 'a> {
     footer: Option<(usize, String)>,
     /// What is wrong with the first line that passed for a title, but may be a damaged row.
     doubt: Option<String>,
+    /// The number of cells of the last title that has a number among them, and what it would lack as a row.
+    near_row: Option<(usize, String)>,
     /// The first lines that have no number in their first cell, and what they have.
     damaged: Vec<(usize, String)>,
 }
@@ -49,7 +51,8 @@ impl<'r, 'a> Rows<'r, 'a> {
             reading.notify("columns of text are left out", || list);
         }
         let (numbers, found, damaged) = (Numbers::default(), Vec::new(), Vec::new());
-        Self { reading, columns, numbers, found, heading: None, footer: None, doubt: None, damaged }
+        let (heading, footer, doubt, near_row) = (None, None, None, None);
+        Self { reading, columns, numbers, found, heading, footer, doubt, near_row, damaged }
     }
 
     pub fn add(&mut self, line: usize, mut cells: Vec<Cell>) -> Result<()> {
@@ -74,6 +77,7 @@ impl<'r, 'a> Rows<'r, 'a> {
                 _ => format!("cell {} is empty", before.len()),
             };
             ensure!(!are_begun && len <= 1, fault);
+            self.near_row = Some((cells.len(), format!("line {line}: {fault}")));
             if others + len > 1 {
                 self.doubt.get_or_insert(format!("line {line} is taken for a title, as {fault}"));
             }
@@ -129,6 +133,14 @@ impl<'r, 'a> Rows<'r, 'a> {
                 bail!("line {line}: the first cell is {fault}, where a number must be{advice}")
             }
             None => Ok(()),
+        }
+    }
+
+    /// A list may have any length, so nothing else shows that its first row was taken for a title.
+    fn check_first_entry(&self, width: usize) -> Result<()> {
+        match &self.near_row {
+            Some((cells, fault)) if *cells == width => bail!("{fault}"),
+            _ => Ok(()),
         }
     }
 
@@ -189,7 +201,10 @@ impl<'r, 'a> Rows<'r, 'a> {
     }
 
     pub fn contents(self) -> Result<Contents> {
-        self.interpret().map_err(|error| self.doubt.into_iter().fold(error, anyhow::Error::context))
+        self.interpret().map_err(|error| match (self.doubt, self.near_row) {
+            (_, Some((_, fault))) if fault == error.to_string() => error,
+            (doubt, _) => doubt.into_iter().fold(error, anyhow::Error::context),
+        })
     }
 
     fn interpret(&self) -> Result<Contents> {
@@ -212,13 +227,12 @@ impl<'r, 'a> Rows<'r, 'a> {
             Role::Graph
                 if matches!(shape.1, 2 | 3) && (!is_adjacency(&array) || reading.rules.is_list) =>
             {
+                self.check_first_entry(shape.1)?;
                 return lists::edges(&array, reading);
             }
             Role::Matrix | Role::Mass(_) if could_list_entries(&array) => {
-                // What passed for a title may be the damaged first row of a square.
-                let may_be_damaged = self.doubt.is_some() && shape.0 + 1 == shape.1;
-                if reading.rules.is_list || !(may_be_damaged || reading.check_shape(shape).is_ok())
-                {
+                if reading.rules.is_list || reading.check_shape(shape).is_err() {
+                    self.check_first_entry(shape.1)?;
                     return lists::entries(&array, reading)
                         .with_context(|| format!("{}, as a list of entries", lines()));
                 }
