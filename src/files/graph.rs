@@ -32,7 +32,7 @@ pub(super) fn laplacian(
     let mut degrees = collect((0..n).map(|_| 0.0))?;
     weights.for_each(|i, j, weight| {
         for k in [i, j].into_iter().filter(|_| i != j) {
-            degrees[k] += if complex { weight.norm() } else { weight.re };
+            degrees[k] += if complex { weight.re.hypot(weight.im) } else { weight.re };
         }
         count += usize::from(weight != Wide::ZERO);
     });

@@ -3,7 +3,7 @@
 
 #include "check.h"
 
-enum { MOST_STACK = 1408, PAINT = 0x5EED5EED, WORDS = 1024 };
+enum { MOST_STACK = 1024, PAINT = 0x5EED5EED, WORDS = 1024 };
 
 int main(void) {
   /* The eigenvalues are 25, 25 and 50, so that the deepest calls are made. */
