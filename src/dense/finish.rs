@@ -6,7 +6,7 @@ use super::columns::ALONE;
 use super::solve::Solve;
 use super::state::{State, pieces};
 use crate::base::guarded::{Entries, Subslices};
-use crate::base::scalar::{Scalar, largest_or_nan, real, sum_of_squares};
+use crate::base::scalar::{Scalar, largest_or_nan, min, real, sum_of_squares};
 use crate::contract::{Delivery, Reason, find_pivot};
 
 /// How a method ended.
@@ -106,11 +106,18 @@ impl<T: Scalar> Solve<'_, T> {
     /// rule for signs holds for the numbers as they stand too. What that moves is added to the estimate, if there is room.
     fn put_pivots_ahead(&mut self, judged: Range<usize>) {
         let Self { problem, request, state, summary, .. } = self;
-        if request.keep_signs || state.basis.parts() > 1 || state.basis.low.is_some() {
+        // A polished column must keep its small residual.
+        if request.keep_signs
+            || request.polish
+            || state.basis.parts() > 1
+            || state.basis.low.is_some()
+        {
             return;
         }
         let unit = |k: usize| problem.units.map_or(T::one(), |units| units.factors.at(k));
-        let (room, mut all) = (request.goal.largest_estimate() - summary.estimate, T::zero());
+        let room =
+            min(request.goal.largest_estimate() - summary.estimate, T::UNIT_ROUNDOFF.square_root());
+        let mut all = T::zero();
         for j in judged {
             let (error, x) = (state.component_error(j), state.basis.high.column_mut(j));
             let square = |k: usize| (x.at(k) * unit(k)).powi(2);

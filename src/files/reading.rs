@@ -213,7 +213,7 @@ impl<'a> Reading<'a> {
             }
             Role::Graph => {
                 ensure!(
-                    rows == columns || rows == 2 || matches!(columns, 2 | 3),
+                    rows == columns || (rows == 2 && columns > 3) || matches!(columns, 2 | 3),
                     "the graph is {rows} × {columns}; an adjacency matrix is square, and an edge has two vertices and \
                      perhaps a weight"
                 );

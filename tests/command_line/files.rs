@@ -171,6 +171,7 @@ fn what_could_be_misread_is_refused() {
         ),
         ("1 x\n2 3\n3 4\n4 1\n".into(), "--graph laplacian", "line 1: \"x\" is not a number"),
         ("1 1 NA\n1 2 1\n2 2 3\n2 3 1\n3 3 5\n".into(), "", "line 1: \"NA\" is not a number"),
+        ("1\n2\n".into(), "--graph laplacian", "an edge has two vertices"),
         (format!("title\n{LIST}3 3 2\n3 1 1\n2 1 1\n"), "", "banner"),
     ] {
         assert_refused(text, flags, expected);
