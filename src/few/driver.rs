@@ -102,6 +102,13 @@ impl<T: Scalar> Solve<'_, T> {
         if let Err(Short::Of(_) | Short::For(Reason::Cancelled)) = refined {
             return refined;
         }
+        // A value that has crossed the fence shows that the gap was only rounding.
+        let values = (0..block.len()).map(|j| block.value(j).high());
+        if let Some(stray) = values.rev().find(|&value| !(fence.distance(value) > T::zero())) {
+            let moved = (self.target.key(stray) - gap[0]).abs();
+            self.seen_noise = max(self.seen_noise, min(moved, gap[1] - gap[0]));
+            return Err(Short::For(Reason::Stalled));
+        }
         // A shift that was taken to be under all eigenvalues may be a rounding above the lowest.
         if self
             .target
@@ -180,8 +187,8 @@ impl<T: Scalar> Solve<'_, T> {
     fn name_a_count(&mut self, value: T, before: usize, scratch: &mut [T]) -> Result<(), Short> {
         let mut count = before;
         if before == 0 && self.inverse.kind == Kind::Factored {
-            let noise =
-                max(self.norm, value.abs()) * T::UNIT_ROUNDOFF * GAP_NOISE.get() * real(1 << 10);
+            let rounding = max(self.norm, value.abs()) * T::UNIT_ROUNDOFF * real(1 << 10);
+            let noise = max(rounding, self.seen_noise) * GAP_NOISE.get();
             count = self
                 .count_inside(self.target.fence(self.target.key(value) + noise), scratch)?
                 .unwrap_or(0);

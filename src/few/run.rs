@@ -193,6 +193,7 @@ fn run<'a, T: Scalar>(
         is_inverted: false,
         below_pole: 0,
         moves: OFFSETS,
+        seen_noise: T::zero(),
         capacity,
         summary: Summary { completeness: Completeness::Unknown, ..Summary::new() },
     };

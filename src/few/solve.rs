@@ -42,14 +42,18 @@ impl<T: Scalar> Fence<T> {
         self.0.into_iter().filter(|end| end.is_finite())
     }
 
-    /// How far a `value` is inside it.
+    /// How far a `value` is inside it, though it be rounded.
     pub fn distance(self, value: T) -> T {
-        max(T::zero(), min(value - self.0[0], self.0[1] - value))
+        max(T::zero(), min(value - self.0[0], self.0[1] - value) - value.abs() * T::UNIT_ROUNDOFF)
     }
 
-    /// The most of |λ − `pole`|/|λ − `value`| for a λ outside it.
+    /// The most of |λ − `pole`|/|λ − `value`| for a λ outside it. There is no bound unless the value is inside.
     pub fn amplification(self, pole: T, value: T) -> T {
-        self.ends().map(|end| ((end - pole) / (end - value)).abs()).fold(T::one(), max)
+        if !(self.distance(value) > T::zero()) {
+            return T::infinity();
+        }
+        let from = |end: T| (end - value).abs() - value.abs() * T::UNIT_ROUNDOFF;
+        self.ends().map(|end| (end - pole).abs() / from(end)).fold(T::one(), max)
     }
 }
 
@@ -72,6 +76,8 @@ pub(super) struct Solve<'a, T> {
     pub below_pole: usize,
     /// How often the pole may still move.
     pub moves: usize,
+    /// How far a Ritz value has been seen to be off. An ill-conditioned B makes that more than the search expects.
+    pub seen_noise: T,
     /// The most columns that a block has room for.
     pub capacity: usize,
     pub summary: Summary<T>,
