@@ -156,8 +156,8 @@ pub(super) const PROVED_CUT: Ratio = Ratio(8192, 1);
 /// The noise in a cluster stays under this share of its limits, for all its columns together.
 pub(super) const CLUSTER_NOISE: Ratio = Ratio(1, 4);
 /// The noise, and what a cut does to the quotient, each stay under this share of an eigenvalue's
-/// budget.
-pub(super) const VALUE_SHARE: Ratio = Ratio(1, 8);
+/// budget, with their margins.
+pub(super) const VALUE_SHARE: Ratio = Ratio(1, 2);
 /// A column stays whole unless a step contracts its error to this share.
 pub(super) const CUT_CONTRACTION: Ratio = Ratio(1, 16);
 /// A step leaves about this share of what its contraction would of a cut.

@@ -328,7 +328,8 @@ impl<T: Scalar> Search<'_, T> {
             return Found { len: count, gap: Err(0) };
         }
         let is_real = |end: usize| {
-            key(end) - key(end - 1) > max(self.space.noise(solve, end - 1), solve.seen_noise) * GAP_NOISE.get()
+            key(end) - key(end - 1)
+                > max(self.space.noise(solve, end - 1), solve.seen_noise) * GAP_NOISE.get()
         };
         let share = |end: usize| {
             let behind = (key(end - 1) - key(0)) / real(end) * GAP_BEHIND.get();

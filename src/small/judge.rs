@@ -1,5 +1,6 @@
 //! From the errors of the columns to the findings of the report, and to what the goal still lacks.
 
+use core::cmp::Ordering;
 use core::ops::Range;
 
 use super::arrangement::Alone;
@@ -180,13 +181,22 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
             (squares, uncertainty, relative) =
                 (squares + error * error, uncertainty + own, relative + own / scale);
             (worst, least_scale) = (max(worst, own / scale), min(least_scale, scale));
-            let lightness = self.lightness(j);
+            let lightness = self.lightness(j, None);
             if !(K::IS_FORMED && lightest.is_infinite() && lightness.is_infinite()) {
                 (lightest, others) = (max(lightest, lightness), others + min(lightest, lightness));
             }
         }
+        if K::IS_FORMED {
+            let row = (0..n).min_by(|&i, &k| {
+                self.number(WEIGHT, i)
+                    .partial_cmp(&self.number(WEIGHT, k))
+                    .unwrap_or(Ordering::Equal)
+            });
+            let members = (0..n).filter(|&j| self.number(CLUSTER, j) == cluster);
+            others = min(others, members.fold(zero, |sum, j| sum + self.lightness(j, row)));
+        }
         // A cluster goes by the larger scale of two vectors, and some mixture of those has no part along the
-        // lightest column. No scale is under |λ| either. And two columns have the sum of the true scales.
+        // lightest column; another has none in the lightest row. No scale is under |λ| either. And two columns have the sum of the true scales.
         let seen = uncertainty / relative;
         let sure = max(first[0].vector.abs(), (others + others).recip());
         let held_to = if size > 2 { min(seen, sure) } else { seen };
@@ -208,11 +218,11 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
     }
 
     /// By Cauchy and Schwarz, a vector whose part along column `j` is c has a scale of |c|² over this at
-    /// the least. It is zero where all scales are ‖A‖₂.
+    /// the least, if it has nothing in the `empty_row`. It is zero where all scales are ‖A‖₂.
     ///
     /// It is infinite for the axis of a variable that never changes. All those have the same eigenvalue, and count as one.
     #[inline(always)]
-    fn lightness(&self, j: usize) -> T {
+    fn lightness(&self, j: usize, empty_row: Option<usize>) -> T {
         let is_idle = |k: usize| {
             self.entry(Square::A, k, k).real_part().is_zero()
                 && self.entry(Square::Vectors, k, j).squared_modulus().is_one()
@@ -221,7 +231,7 @@ impl<T: Scalar, K: Shape<Real = T>, L: Alone<T>> Work<'_, K, L> {
             return T::infinity();
         }
         let mut sum = T::zero();
-        for k in 0..self.order() {
+        for k in (0..self.order()).filter(|&k| Some(k) != empty_row) {
             let (dual, mut weight) = (self.duals(k, self.column(j))[0], self.number(WEIGHT, k));
             if K::HAS_MASS {
                 let of_norm = self.entry(Square::B, k, k).real_part();

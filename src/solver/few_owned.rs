@@ -21,6 +21,8 @@ use crate::problem::Eigenpairs;
 /// All pairs are found up to this order, or if more than one in so many is wanted.
 const DENSE_ORDER: usize = 256;
 const DENSE_SHARE: usize = 8;
+/// So they are up to this order, once the other way has stalled.
+const LAST_RESORT_ORDER: usize = 4096;
 /// A level that is too large for the block gets this many times the room, up to so many columns more than are wanted.
 const GROWTH: usize = 3;
 const WIDEST_LEVEL: usize = 400;
@@ -62,7 +64,8 @@ impl<T: Scalar> Solver<'_, T> {
     /// where that is predicted to pay.
     ///
     /// A small problem, or one with many pairs wanted, is solved whole. So is one that is to be
-    /// [certified](Self::certify), and its certificate counts ranks in the whole spectrum.
+    /// [certified](Self::certify), and its certificate counts ranks in the whole spectrum. Up to n = 4096, so is one
+    /// that has stalled.
     ///
     /// # Errors
     ///
@@ -74,14 +77,11 @@ impl<T: Scalar> Solver<'_, T> {
     ) -> Result<Eigen<T, E>, Error> {
         self.check_few()?;
         let (n, count, nonzeros) = (a.order(), few.count, few.problem(a).check()?);
-        let (room, threads) = (few.max_memory / size_of::<E>(), self.options.choice.threads);
-        let whole = self
-            .options
-            .scratch_len(n, n, few.mass.is_some())
-            .fastest()
-            .saturating_add(n.saturating_mul(n));
+        let whole = self.options.scratch_len(n, n, few.mass.is_some()).fastest();
+        let fits = whole.saturating_add(n.saturating_mul(n)) <= few.max_memory / size_of::<E>();
         let is_cheaper = few.given.is_none() && (n <= DENSE_ORDER || count > n / DENSE_SHARE);
-        if (is_cheaper || self.options.certify.is_some()) && whole <= room {
+        let is_first = is_cheaper || self.options.certify.is_some();
+        if is_first && fits {
             match self.solve_whole(a, &few) {
                 // B may be semidefinite.
                 Err(Error::NotDefinite { .. }) if self.options.certify.is_none() => {}
@@ -89,7 +89,24 @@ impl<T: Scalar> Solver<'_, T> {
                 solved => return solved,
             }
         }
+        let found = self.solve_block(a, &mut few, nonzeros)?;
+        let is_stuck = matches!(
+            found.summary.status,
+            Status::NotMet(Reason::Stalled | Reason::LevelTooLarge { .. })
+        );
+        let again = is_stuck && fits && !is_first && n <= LAST_RESORT_ORDER;
+        let again = again.then(|| self.solve_whole(a, &few).ok()).flatten();
+        Ok(again.filter(|it| it.report().is_met()).unwrap_or(found))
+    }
 
+    fn solve_block<E: Entry<Real = T>>(
+        &mut self,
+        a: Symmetric<'_, E>,
+        few: &mut Few<'_, E>,
+        nonzeros: usize,
+    ) -> Result<Eigen<T, E>, Error> {
+        let (n, count) = (a.order(), few.count);
+        let (room, threads) = (few.max_memory / size_of::<E>(), self.options.choice.threads);
         let len = |capacity: usize| few::scratch_len(n, capacity, nonzeros).for_threads(threads);
         let left = |capacity: usize| {
             room.checked_sub(len(capacity).saturating_add(n.saturating_mul(count)))

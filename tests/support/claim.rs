@@ -196,12 +196,19 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
             // Rounding a stated error up may take another subnormal or two.
             worst([value_error(j), stated(j) - 2.0 * subnormal]) / allowed
         };
+        // Equal eigenvalues have no order, so a gap beside them may go by the largest scale of any.
+        let equal = runs(n, |j| oracle.gap(p * j + p - 1) <= 100.0 * Oracle::<D>::noise());
+        let least_gap = |j: usize, delta: f64| {
+            let beside = equal.iter().filter(|run| run.contains(&j) || run.contains(&(j + 1)));
+            let own = noise(j).max(noise(j + 1));
+            gap(j, delta) * own / beside.cloned().flatten().map(noise).fold(own, f64::max)
+        };
         // The error goes by the groups alone, so of each set only the least δ need be tried.
         let mut tried = None;
         let looser_ratio = |looser: f64| {
             let large =
                 |j| clusters.iter().any(|c| c.len() > 32 && (c.start..c.end - 1).contains(&j));
-            let groups = runs(n, |j| large(j) || gap(j, looser) < 1.0);
+            let groups = runs(n, |j| large(j) || least_gap(j, looser) < 1.0);
             let error =
                 || norm(&coordinates.errors(&in_real_form(&groups))[both(self.wanted.clone())]);
             if tried.replace(groups.clone()).as_ref() == Some(&groups) {
@@ -251,8 +258,17 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
             by_units(j) < by_units(i) * 1e-3
                 && (oracle.value(p * i) - oracle.value(p * j)).abs() < reach
         };
-        let is_too_loose =
-            delta * condition > 1.0 && clusters.iter().any(|cluster| cluster.len() > 2);
+        let has_both_signs = n > 1 && oracle.value(0) * oracle.value(p * n - 1) < 0.0;
+        let is_blurred = |j: usize| {
+            let near = 30.0 * condition.sqrt() * u * u * scale(j).max(scale(j + 1));
+            has_both_signs && oracle.gap(p * j + p - 1) < near && alone(&j) | alone(&(j + 1))
+        };
+        let is_too_loose = delta * condition > 1.0
+            && (clusters.iter().any(|cluster| cluster.len() > 2) || (0..n - 1).any(is_blurred));
+        let is_at_the_floor = self.low.is_some()
+            && n <= 32
+            && delta < 4096.0 * u * u
+            && (0..n - 1).any(|j| (0.25..2.0).contains(&gap(j, delta)));
         let is_too_wide = |cluster: &Range<usize>| {
             cluster.len() > 2
                 && self.b.is_some_and(|b| self.span(b, &oracle, cluster) < delta.min(1e-3))
@@ -290,6 +306,7 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
             proof_is_short,
             is_hidden: has_stalled
                 && (is_too_loose
+                    || is_at_the_floor
                     || clusters.iter().any(is_too_wide)
                     || (0..n * n).any(|at| hides(at / n, at % n))),
             condition,

@@ -181,7 +181,7 @@ impl<T: Scalar, E: Entry<Real = T>> FewCase<T, E> {
         // So are, with no factor, the inside of the spectrum and an ill-conditioned B.
         let is_hard = matches!(self.wanted, Wanted::Nearest(_)) || judgement.condition > 1e4;
         Judgement {
-            is_hidden: (is_mixed || (is_hard && !self.has_factor))
+            is_hidden: (judgement.is_hidden || is_mixed || (is_hard && !self.has_factor))
                 && report.status() == Status::NotMet(Reason::Stalled),
             ..judgement
         }
@@ -265,6 +265,11 @@ impl<T: Scalar, E: Entry<Real = T>> FewCase<T, E> {
         let is_lone_cut = |it: &&Range<usize>| {
             it.len() == 1 && !joins(it.start) && (it.start == 0 || !joins(it.start - 1))
         };
+        // The manual names as a limit eigenvalues that crowd the shift, beyond the wanted ones.
+        let crowds = |shift: f64| {
+            let beside = [first.checked_sub(1), Some(first + count).filter(|&j| j < finite)];
+            beside.into_iter().flatten().any(|j| offset(j, shift).abs() < u.sqrt())
+        };
         let lone = clusters.iter().filter(is_lone_cut).map(|_| f64::INFINITY);
         Judgement {
             delta,
@@ -293,7 +298,7 @@ impl<T: Scalar, E: Entry<Real = T>> FewCase<T, E> {
             proof_is_short: false,
             condition,
             is_forbidden: delta < 100.0 * u * condition.sqrt() && self.b.is_some(),
-            is_hidden: false,
+            is_hidden: matches!(self.wanted, Wanted::Nearest(shift) if crowds(shift)),
         }
     }
 }

@@ -15,17 +15,17 @@ const BORROWED_COUPLING: Ratio = Ratio(4, 1);
 /// The shift of an eigenvalue by its couplings is sharp to leading order. This is for the next.
 const SHIFT_MARGIN: Ratio = Ratio(3, 2);
 /// A known error is at most twice what w shows of it, and a quotient is off by its square.
-const QUOTIENT_MARGIN: Ratio = Ratio(4, 1);
+pub(crate) const QUOTIENT_MARGIN: Ratio = Ratio(4, 1);
 /// The noise is that of roundings at random. An eigenvalue stands alone, and gets this margin.
 const NOISE_MARGIN: Ratio = Ratio(4, 1);
-/// Equal terms of one sign round alike, which makes a sum of 256 off by up to 16 times the noise. Such a sum does not
-/// cancel, so this much more is added for an eigenvalue as large as its scale.
+/// Equal terms round alike, which makes a sum of k of them off by up to √k times the noise. That is so even where they
+/// cancel in the end, as in the null vector of a complete graph. No sum is longer than 256, so this much more covers any.
 const ALIKE_MARGIN: Ratio = Ratio(12, 1);
 
-/// How many times the noise of its residual an eigenvalue of this `value` and `scale` may be off by.
+/// How many times the noise of its residual an eigenvalue may be off by, for a column of this `height`.
 #[inline]
-pub(crate) fn noise_margin<T: Scalar>(value: T, scale: T) -> T {
-    min(T::one(), value.abs() / scale) * ALIKE_MARGIN.get() + NOISE_MARGIN.get()
+pub(crate) fn noise_margin<T: Scalar>(height: usize) -> T {
+    min(real::<T>(height).square_root(), ALIKE_MARGIN.get()) + NOISE_MARGIN.get()
 }
 
 /// When a component is too large to be left to a first-order step, or left alone.
@@ -91,7 +91,8 @@ impl<T: Scalar> State<'_, T> {
         w: &mut [T],
         limits: &Limits<T>,
     ) -> Option<Range<usize>> {
-        let (cluster, Self { estimate, spectrum, scales, .. }) = (self.clusters.around(j), self);
+        let (cluster, margin) = (self.clusters.around(j), noise_margin::<T>(self.height()));
+        let Self { estimate, spectrum, scales, .. } = self;
         let (u, residual, cut) =
             (scales.mass.roundoff, estimate.residual.at(j), estimate.cut.at(j));
         let (scale, negligible) = (limits.scale, T::UNIT_ROUNDOFF.powi(2) * NEGLIGIBLE.get());
@@ -182,7 +183,6 @@ impl<T: Scalar> State<'_, T> {
         // The quotient is off by what it left in the residual, by the noise, and by the residual of the
         // column times the error of what met A.
         let off = if cut.is_zero() { energy } else { residual * correction };
-        let margin = noise_margin(spectrum.get(j).high(), scale);
         let own = left + noise * margin + off * QUOTIENT_MARGIN.get();
         estimate.value_error.set(j, own + shift * scale * SHIFT_MARGIN.get());
         estimate.error.set(j, if in_doubt { T::one() } else { limits.far });

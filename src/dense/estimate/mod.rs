@@ -17,7 +17,7 @@ mod mixtures;
 mod norm;
 mod unstepped;
 
-pub(super) use components::{Limits, noise_margin};
+pub(super) use components::{Limits, QUOTIENT_MARGIN, noise_margin};
 pub(super) use deflated::deflated_value_error;
 pub(super) use norm::{NORM_STEPS, spectral_norm};
 

@@ -39,10 +39,11 @@ impl<'a, T: Scalar> Aim<'a, T> {
         }
     }
 
-    /// The relative noise that a step on a `cluster` can bear. Eigenvalues that seem apart may turn out to be equal.
+    /// The relative noise that a step on a `cluster` can bear. Eigenvalues that seem apart may turn out to be equal. It is
+    /// no more once clusters are given up on, as it would shuffle those that were resolved.
     pub fn bearable_noise(&self, state: &State<'_, T>, cluster: Range<usize>) -> T {
         let (limits, size) = (self.limits(state, cluster.clone()), cluster.len());
-        let if_equal = self.goal.resolved_coupling(size, [T::zero(); 2], self.readiness);
+        let if_equal = self.goal.resolved_coupling(size, [T::zero(); 2], Readiness::Usual);
         min(limits.bearable_noise(size), if_equal)
     }
 

@@ -3,7 +3,7 @@
 use super::aim::Aim;
 use crate::base::guarded::Entries;
 use crate::base::scalar::{Scalar, max, min, real};
-use crate::dense::estimate::noise_margin;
+use crate::dense::estimate::{QUOTIENT_MARGIN, noise_margin};
 use crate::dense::state::State;
 use crate::dense::tuning::{
     CLUSTER_NOISE, CUT_CONTRACTION, CUT_LEFT, CUT_RESIDUAL, LIKELY_CONTRACTION, LIKELY_ERROR,
@@ -127,12 +127,8 @@ impl<T: Scalar> Demand<T> {
         let (error, of_value) = match prospect.setting_up(state, aim) {
             Some(error) => (error, error.recip()),
             None => {
-                let margin = noise_margin(state.spectrum.get(j).high(), root * root)
-                    / noise_margin(T::zero(), T::one());
-                (
-                    target,
-                    root * root * margin / (state.value_budget(aim.goal, j) * VALUE_SHARE.get()),
-                )
+                let budget = state.value_budget(aim.goal, j) * VALUE_SHARE.get();
+                (target, root * root * noise_margin(state.height()) / budget)
             }
         };
         let mut noise = max(sensitivity / error, of_value);
@@ -159,6 +155,8 @@ impl<T: Scalar> Demand<T> {
         let of_proof = T::UNIT_ROUNDOFF * sensitivity / error * PROVED_CUT.get();
         let is_fine = for_proof && of_proof * T::UNIT_ROUNDOFF.square_root() < T::one();
         let truncation = if is_fine { max(truncation, of_proof) } else { truncation };
-        Self { truncation: max(truncation, residual * of_value), noise }
+        let of_quotient =
+            residual * of_value / noise_margin(state.height()) * QUOTIENT_MARGIN.get();
+        Self { truncation: max(truncation, of_quotient), noise }
     }
 }
