@@ -49,6 +49,7 @@ impl<T: Scalar> Solve<'_, T> {
         let mut outset = Outset { given, random: PANEL, tolerance, strictness: T::one() };
         let (mut searches, mut stalls) =
             (MORE_SEARCHES + self.capacity.div_ceil(PANEL), MORE_SEARCHES);
+        let mut last_gap = None;
         loop {
             let Found { len, gap } = self.search(outset, values, scratch)?;
             let mut scratch = &mut *scratch;
@@ -82,9 +83,22 @@ impl<T: Scalar> Solve<'_, T> {
                 return Ok(());
             };
             searches -= 1;
+            if let (Some(last), Ok(gap)) = (last_gap, gap) {
+                self.doubt_gap(last, gap);
+            }
+            last_gap = gap.ok().filter(|_| missed > 0);
             let tolerance = max(finest, outset.tolerance * AIM.get());
             let strictness = max(outset.strictness * AIM.get(), HANDOVER.get());
             outset = Outset { given: len, random: missed.max(PANEL), tolerance, strictness };
+        }
+    }
+
+    /// A narrow `gap` that has fallen short twice in one place is taken for rounding.
+    fn doubt_gap(&mut self, last: [T; 2], gap: [T; 2]) {
+        let width = gap[1] - gap[0];
+        let is_narrow = width < self.scale(gap[0]) * T::UNIT_ROUNDOFF.square_root();
+        if is_narrow && (gap[0] - last[0]).abs() < width {
+            self.seen_noise = max(self.seen_noise, width);
         }
     }
 

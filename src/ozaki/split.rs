@@ -184,6 +184,14 @@ impl Grid {
         );
     }
 
+    /// Moves the leading slice of `line` to `slice`.
+    pub fn take_slice<T: Scalar>(self, kernel: Kernel, line: &mut [T], slice: &mut [T]) {
+        let rounder = self.line_rounder(kernel, line);
+        dispatch!(kernel, T, |_simd| for (x, leading) in line.iter_mut().zip(slice) {
+            (*leading, *x) = cut(*x, rounder);
+        });
+    }
+
     /// Moves the leading slice of each row of a packed block to `slice`, while the block is in
     /// the cache. Returns whether anything is left.
     pub fn peel<T: Scalar>(self, rest: &mut Panels<'_, T>, slice: &mut [T]) -> bool {

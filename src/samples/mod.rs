@@ -6,6 +6,7 @@
 
 mod long;
 
+mod cuts;
 mod moments;
 mod survey;
 

@@ -27,6 +27,12 @@ impl Kernel {
         dispatch!(self, T, |simd| vector::distance(simd, x, y))
     }
 
+    /// The sum of `x`, in any order.
+    #[inline(never)]
+    pub(crate) fn sum<T: Scalar>(self, x: &[T]) -> T {
+        dispatch!(self, T, |simd| vector::sum(simd, x))
+    }
+
     /// The largest magnitude in `x`, which must hold no NaN.
     #[inline(never)]
     pub(crate) fn largest<T: Scalar>(self, x: &[T]) -> T {

@@ -110,6 +110,21 @@ pub(crate) fn distance<T: Scalar, S: Simd<T>>(simd: S, x: &[T], y: &[T]) -> T {
     })
 }
 
+/// The sum of `x`, in any order.
+#[inline(always)]
+pub(crate) fn sum<T: Scalar, S: Simd<T>>(simd: S, x: &[T]) -> T {
+    let sums = fold(
+        simd,
+        (x, x),
+        simd.zero(),
+        #[inline(always)]
+        |sum, x, _| sum + x,
+        #[inline(always)]
+        |a, b| a + b,
+    );
+    simd.sum(sums)
+}
+
 /// The largest magnitude in `x`, which must hold no NaN.
 #[inline(always)]
 pub(crate) fn largest<T: Scalar, S: Simd<T>>(simd: S, x: &[T]) -> T {

@@ -196,19 +196,20 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
             // Rounding a stated error up may take another subnormal or two.
             worst([value_error(j), stated(j) - 2.0 * subnormal]) / allowed
         };
-        // Equal eigenvalues have no order, so a gap beside them may go by the largest scale of any.
-        let equal = runs(n, |j| oracle.gap(p * j + p - 1) <= 100.0 * Oracle::<D>::noise());
-        let least_gap = |j: usize, delta: f64| {
-            let beside = equal.iter().filter(|run| run.contains(&j) || run.contains(&(j + 1)));
-            let own = noise(j).max(noise(j + 1));
-            gap(j, delta) * own / beside.cloned().flatten().map(noise).fold(own, f64::max)
+        let by_units =
+            |j: usize| own.as_ref().map_or_else(|| local(oracle.by_units(p * j)), |_| scale(j));
+        // The manual exempts large clusters, and those with a null vector of a far larger scale than some other.
+        let is_exempt = |cluster: &&Range<usize>| {
+            let is_null = |&i: &usize| oracle.value(p * i).abs() <= 100.0 * Oracle::<D>::noise();
+            let heaviest = worst((*cluster).clone().filter(is_null).map(by_units));
+            cluster.len() > 32 || (*cluster).clone().any(|j| by_units(j) < heaviest * 1e-3)
         };
+        let exempt: Vec<_> = clusters.iter().filter(is_exempt).collect();
         // The error goes by the groups alone, so of each set only the least δ need be tried.
         let mut tried = None;
         let looser_ratio = |looser: f64| {
-            let large =
-                |j| clusters.iter().any(|c| c.len() > 32 && (c.start..c.end - 1).contains(&j));
-            let groups = runs(n, |j| large(j) || least_gap(j, looser) < 1.0);
+            let is_exempt = |j| exempt.iter().any(|c| (c.start..c.end - 1).contains(&j));
+            let groups = runs(n, |j| is_exempt(j) || gap(j, looser) < 1.0);
             let error =
                 || norm(&coordinates.errors(&in_real_form(&groups))[both(self.wanted.clone())]);
             if tried.replace(groups.clone()).as_ref() == Some(&groups) {
@@ -250,8 +251,6 @@ impl<T: Scalar, E: Entry<Real = T>> Claim<'_, T, E> {
             let reaches = proof.verdict() == Verdict::Holds && proof.bound() <= Some(self.delta);
             T::PRECISION == 53 && delta >= 1e-10 && !reaches
         });
-        let by_units =
-            |j: usize| own.as_ref().map_or_else(|| local(oracle.by_units(p * j)), |_| scale(j));
         // Whether pair j could be clustered with a pair i, whose scale is far larger.
         let hides = |i: usize, j: usize| {
             let reach = 100.0 * (n as f64).sqrt() * u * u * by_units(i) / delta.max(u);
