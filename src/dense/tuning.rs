@@ -110,6 +110,8 @@ pub(super) const RUN_CUT: Ratio = Ratio(16, 1);
 pub(super) const RUN_WIDTH: Ratio = Ratio(12, 1);
 /// If not, its rotation aims at a noise of this many √δ of the gap of a cluster.
 pub(super) const RESOLVING_NOISE: Ratio = Ratio(4, 1);
+/// A second rotation reaches this share as far as the first.
+pub(super) const SECOND_REACH: Ratio = Ratio(1, 64);
 /// The share of the budget that a large cluster may take as the start gives it.
 pub(super) const APART_SHARE: Ratio = Ratio(2, 3);
 /// A deflated cluster is projected off the other columns if its energy is above this share of its gap.

@@ -275,3 +275,12 @@ fn bad_input_is_refused() {
     let start = MatRef::column_major(&start, n, 1).unwrap();
     assert!(matches!(refusal(a, Few::lowest(1).start(start)), Error::NonFinite { row: 7, .. }));
 }
+
+/// Rounding by an ill-conditioned B parts one Ritz value from its level, and leaves a gap that is none.
+#[test]
+fn a_value_beyond_its_fence_is_not_met() {
+    for seed in [2000257, 2001209, 2001215] {
+        let trial = few_trial::<f64, f64>(seed, Series::between(13, 64).of_pencils());
+        assert!(trial.is_sound(), "{trial:?}");
+    }
+}

@@ -21,11 +21,32 @@ pub(crate) struct Deflation {
     /// What it may still spend.
     sweeps: usize,
     projections: usize,
+    may_rotate: bool,
+}
+
+impl<T: Scalar> Solve<'_, T> {
+    /// Finds the clusters after a rotation, and returns the columns to be judged. If it `may_bound` large clusters, it does.
+    fn regroup(&mut self, may_bound: bool, scratch: &mut [T]) -> Range<usize> {
+        let (goal, wanted) = (&self.request.goal, &self.request.wanted);
+        self.state.sort();
+        // A column just too far from a large cluster to join it is the hardest of all to show.
+        self.state.update_clusters(goal.cluster_gaps(Readiness::Wide));
+        if may_bound {
+            self.bound_long_clusters(self.state.closure(wanted.clone()), scratch);
+        }
+        self.state.update_clusters(goal.cluster_gaps(Readiness::Usual));
+        self.state.judged(goal, wanted.clone())
+    }
 }
 
 impl Deflation {
     pub fn new() -> Self {
-        Self { is_fresh: true, sweeps: DEFLATED_SWEEPS, projections: DEFLATED_PROJECTIONS }
+        Self {
+            is_fresh: true,
+            sweeps: DEFLATED_SWEEPS,
+            projections: DEFLATED_PROJECTIONS,
+            may_rotate: false,
+        }
     }
 
     /// Takes the place of the usual iteration where it is cheaper. It is given the columns that are `judged`.
@@ -47,14 +68,7 @@ impl Deflation {
         };
         if resolved {
             let goal = &request.goal;
-            solve.state.sort();
-            // A column just too far from a large cluster to join it is the hardest of all to show.
-            solve.state.update_clusters(goal.cluster_gaps(Readiness::Wide));
-            if !pace.thorough {
-                solve.bound_long_clusters(solve.state.closure(request.wanted.clone()), scratch);
-            }
-            solve.state.update_clusters(goal.cluster_gaps(Readiness::Usual));
-            judged = solve.state.judged(goal, request.wanted.clone());
+            judged = solve.regroup(!pace.thorough, scratch);
             let is_met = solve.state.vector_error(goal, judged.clone()) <= goal.largest_estimate();
             if is_met && solve.state.values_are_met(goal, &judged) && !pace.thorough {
                 return Some(Swept { chosen: 0, settled: Ok(()) });
@@ -63,8 +77,13 @@ impl Deflation {
         if is_fresh && !resolved {
             solve.state.join_short_runs(judged.clone());
         }
+        self.may_rotate = resolved;
         let swept = if pace.thorough { None } else { self.sweep(solve, pace, &judged, scratch) };
-        swept.or_else(|| resolved.then(|| solve.sweep_all(pace, judged, true, scratch)))
+        swept.or_else(|| {
+            let judged =
+                resolved.then(|| solve.state.judged(&request.goal, request.wanted.clone()))?;
+            Some(solve.sweep_all(pace, judged, true, scratch))
+        })
     }
 
     /// Refines all columns but those of the largest cluster that is `judged`, and completes that once
@@ -91,7 +110,16 @@ impl Deflation {
             solve.measure(&cluster, scratch);
         }
         if !(deflated_value_error(solve.state.within(&cluster), T::zero()) <= value_budget) {
-            // It needs steps, or another rotation, to show that it is a cluster.
+            if core::mem::take(&mut self.may_rotate) {
+                return match solve.resolve_again(cluster, scratch) {
+                    Ok(()) => {
+                        let judged = solve.regroup(false, scratch);
+                        self.sweep(solve, pace, &judged, scratch)
+                    }
+                    cancelled => Some(Swept { chosen: 0, settled: cancelled }),
+                };
+            }
+            // It needs steps to show that it is a cluster.
             cluster.for_each(|j| solve.state.estimate.forget(j));
             return None;
         }

@@ -8,7 +8,7 @@ use crate::dense::plan::{Demand, Plans};
 use crate::dense::solve::Solve;
 use crate::dense::state::State;
 use crate::dense::step::Block;
-use crate::dense::tuning::{MEASURING_NOISE, RUN_DEFECT, UNRESOLVED_GAP};
+use crate::dense::tuning::{MEASURING_NOISE, RUN_DEFECT, SECOND_REACH, UNRESOLVED_GAP};
 use crate::matrix::MatMut;
 
 impl<T: Scalar> State<'_, T> {
@@ -77,6 +77,22 @@ impl<T: Scalar> Solve<'_, T> {
                 .inspect_err(|_| self.resurvey(range, true, scratch))?;
         }
         Ok(any)
+    }
+
+    /// Rotates a `cluster` and its near neighbours once more. The first rotation has rounded by u of a far greater width, and
+    /// at a loose δ that hides gaps which must be resolved.
+    pub(super) fn resolve_again(
+        &mut self,
+        cluster: Range<usize>,
+        scratch: &mut [T],
+    ) -> Result<(), Reason> {
+        let (noise, reach) = self.plan_rotation(cluster.clone(), self.state.within(&cluster));
+        let range = self.state.widened(cluster, reach * SECOND_REACH.get());
+        if !self.room.fits_square(range.len(), self.operator().parts, scratch.len()) {
+            return Ok(());
+        }
+        self.rotate_run(range.clone(), noise, scratch)
+            .inspect_err(|_| self.resurvey(range, true, scratch))
     }
 
     /// Gives all columns of a `run` one eigenvalue, if the quotients of three agree. That needs no rotation, and
