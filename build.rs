@@ -10,7 +10,7 @@ fn main() {
     let features = env::var("CARGO_CFG_TARGET_FEATURE").unwrap_or_default();
     let has = |name: &str| features.split(',').any(|feature| feature == name);
     let neon = arch == "aarch64" && has("neon");
-    let dispatch = env::var_os("CARGO_FEATURE_DISPATCH").is_some();
+    let has_feature = |name: &str| env::var_os(format!("CARGO_FEATURE_{name}")).is_some();
 
     let target = env::var("TARGET").unwrap_or_default();
     let m_profile_fpu = ["thumbv7em-", "thumbv8m.main-"].iter().any(|m| target.starts_with(m))
@@ -27,11 +27,16 @@ fn main() {
         // `wide`'s `mul_add` is one instruction with one rounding. Elsewhere it rounds twice.
         ("hardware_fma", has("fma") || neon),
         // A target without SSE2 is a kernel, where vector registers are not ours to touch.
-        ("x86_dispatch", dispatch && arch == "x86_64" && has("sse2")),
+        ("x86_dispatch", has_feature("DISPATCH") && arch == "x86_64" && has("sse2")),
         // The processor has an instruction for the square root of `f32`, and we may use it.
-        ("cortex_m_fpu", m_profile_fpu && env::var_os("CARGO_FEATURE_CORTEX_M_FPU").is_some()),
+        ("cortex_m_fpu", m_profile_fpu && has_feature("CORTEX_M_FPU")),
         // `wide` has the lanes and the tile of AVX-512. The variable gets them on any x86-64, for tests.
         ("widest_lanes", has("avx512f") || (arch == "x86_64" && env::var_os(WIDEST).is_some())),
+        // Some feature adds views of another crate's matrices.
+        (
+            "foreign_matrices",
+            ["FAER_0_24", "NALGEBRA_0_35", "NDARRAY_0_17"].into_iter().any(has_feature),
+        ),
         // The variable gives every order to the dense solver, so that tests can try it on many small problems.
         ("always_dense", env::var_os(DENSE).is_some()),
     ] {

@@ -4,7 +4,7 @@
 //! The eigenvalues of a beam grow as the fourth power of their rank. An ordinary solver's errors go
 //! by the largest, so it is the lowest modes, which an engineer wants, that lose the most digits.
 
-use eigenhone::{Error, MatRef, Solver, Symmetric, Triangle};
+use eigenhone::{Error, MatRef, Solver, Symmetric};
 
 const ELEMENTS: usize = 200;
 /// A deflection and a slope at each node but the clamped one.
@@ -28,15 +28,15 @@ fn assemble(element: &[[f64; 4]; 4]) -> Vec<f64> {
 
 fn main() -> Result<(), Error> {
     let (stiffness, mass) = (assemble(&STIFFNESS), assemble(&MASS));
-    let k = Symmetric::dense(MatRef::row_major(&stiffness, N, N)?, Triangle::Lower)?;
-    let m = Symmetric::dense(MatRef::row_major(&mass, N, N)?, Triangle::Lower)?;
+    let k = Symmetric::checked(MatRef::row_major(&stiffness, N, N)?)?;
+    let m = Symmetric::checked(MatRef::row_major(&mass, N, N)?)?;
 
-    let modes = Solver::new(1e-12).columns(0..4).solve_generalized_owned(k, m)?;
+    let modes = Solver::new(1e-12).columns(..4).eigen_generalized(k, m)?.require_met()?;
     let report = modes.report();
     println!("{}: the modes are within {:.1e}", report.status(), report.estimate());
 
     // With no iterations, the result is the ordinary solver's.
-    let ordinary = Solver::new(1e-12).max_iterations(0).solve_generalized_owned(k, m)?;
+    let ordinary = Solver::new(1e-12).max_iterations(0).eigen_generalized(k, m)?;
     let frequency = |value: f64| (420.0 * value).sqrt() * (ELEMENTS * ELEMENTS) as f64;
     println!(
         "mode  ordinary          eigenhone         in √(EI/ρAL⁴); theory has 3.5160152685 first"

@@ -52,7 +52,7 @@ impl<'a> Experiment<'a> {
         let mut solver =
             Solver::new(delta).keep_start().method(method).threads(threads()).observe(&mut stop);
         while history.len() < MAX_ITERATIONS {
-            let eigen = solver.refine_owned(self.a, self.view(&x)?)?;
+            let eigen = solver.eigen_from(self.a, self.view(&x)?)?;
             products += eigen.report().products();
             x = eigen.into_vecs().1;
             let (error, last) =
@@ -70,7 +70,7 @@ impl<'a> Experiment<'a> {
         let eigen = Solver::new(delta)
             .keep_start()
             .threads(threads())
-            .refine_owned(self.a, self.view(&self.start)?)?;
+            .eigen_from(self.a, self.view(&self.start)?)?;
         let (report, mut x) = (eigen.report(), Vec::new());
         (0..self.a.order()).filter_map(|j| eigen.vector(j)).for_each(|column| x.extend(column));
         let (error, mark) = (

@@ -2,7 +2,7 @@
 //! `cargo run --release --features nalgebra-0_35,faer-0_24 --example polish`.
 
 use eigenhone::certify::{Certifier, scratch_len};
-use eigenhone::{Eigenpairs, Error, MatRef, Solver, Symmetric, Triangle, solve_scratch_len};
+use eigenhone::{Eigenpairs, Error, MatRef, Solver, Symmetric, solve_scratch_len};
 use faer_0_24 as faer;
 use nalgebra_0_35 as nalgebra;
 
@@ -17,7 +17,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     // In place, in nalgebra's own matrices.
     let matrix = nalgebra::DMatrix::from_fn(N, N, hilbert);
     let mut eigen = matrix.clone().symmetric_eigen();
-    let a = Symmetric::dense((&matrix).into(), Triangle::Lower)?;
+    let a = Symmetric::checked(&matrix)?;
     show("nalgebra", a, (&eigen.eigenvectors).into())?;
 
     let pairs = Eigenpairs::new(eigen.eigenvalues.as_mut_slice(), (&mut eigen.eigenvectors).into());
@@ -29,11 +29,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let matrix = faer::Mat::from_fn(N, N, hilbert);
     let eigen =
         matrix.self_adjoint_eigen(faer::Side::Lower).map_err(|_| "faer did not converge")?;
-    let (a, start) = (Symmetric::dense((&matrix).into(), Triangle::Lower)?, eigen.U());
-    show("faer", a, (&start).try_into()?)?;
+    let (a, start) = (Symmetric::checked(&matrix)?, eigen.U());
+    show("faer", a, start.into())?;
 
-    let polished = Solver::new(DELTA).refine_owned(a, (&start).try_into()?)?;
-    assert!(polished.report().is_met());
+    let polished = Solver::new(DELTA).eigen_from(a, start)?.require_met()?;
     Ok(show("polished", a, polished.vectors())?)
 }
 

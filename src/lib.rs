@@ -115,12 +115,15 @@ pub use arith::pair::Pair;
 pub use arith::pair::decimal::ParsePairError;
 pub use arith::self_test::self_test;
 pub use arith::{compensated, eft};
+pub use base::columns::Columns;
 #[cfg(feature = "complex")]
 pub use base::entry::Complex;
 pub use base::entry::Entry;
 pub use base::error::Error;
 pub use base::scalar::Scalar;
 pub use base::scratch::ScratchLen;
+#[cfg(feature = "alloc")]
+pub use contract::Iterate;
 pub use contract::{Completeness, Event, Iteration, Reason, Status};
 pub use dense::Rule;
 pub use few::{Factorization, Preconditioner};
@@ -132,7 +135,8 @@ pub use simd::Kernel;
 pub use solver::{
     Accumulator, Few, Fixed, FixedEigen, FixedGeneralized, Method, Options, Patches, Record,
     Report, Samples, Solver, Stack, few_scratch_len, generalized_scratch_len, patches_scratch_len,
-    samples_scratch_len, small_scratch_len, solve_scratch_len, stack_scratch_len, sum_scratch_len,
+    samples_scratch_len, small_generalized_scratch_len, small_scratch_len, solve_scratch_len,
+    stack_scratch_len, sum_scratch_len,
 };
 #[cfg(feature = "alloc")]
 pub use solver::{Eigen, solve, solve_few, solve_generalized, solve_samples};

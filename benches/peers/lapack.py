@@ -55,7 +55,7 @@ def headline(program: str, n: int = 2048) -> None:
     dgemm, dsyevd, *times = race(lambda: a @ start, lambda: eigh(a, driver="evd"), *ours)
     print(f"\n### Against OpenBLAS, n = {n}, condition 1e10, δ = 1e-10\n")
     print(f"| work | time | over `dsyevd`, {dsyevd:.2f} s | over `dgemm`, {dgemm:.2f} s |\n|---|---|---|---|")
-    for work, time in zip(works, times):
+    for work, time in zip(works, times, strict=True):
         print(f"| {work} | {time:.2f} s | {time / dsyevd:.2f} | {time / dgemm:.1f} |")
 
 

@@ -2,12 +2,15 @@
 
 use core::fmt;
 
+use super::reason::{INTERNAL_FAULT, PowerOfTwo, Reason};
+
 /// Why a call was refused.
 ///
 /// Unless a variant says otherwise, the call has not touched its outputs. Indices start at zero.
 /// A `what` field names the argument at fault, for people to read.
 ///
-/// A tolerance that could not be reached is no error: see [`Status`](crate::Status).
+/// A tolerance that could not be reached is a [`Status`](crate::Status), and becomes an error only by
+/// [`require_met`](crate::Report::require_met).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
@@ -148,10 +151,17 @@ pub enum Error {
     },
     /// No σ was found that makes A − σB definite where B vanishes. Mostly the two have a null vector in common.
     SingularPencil,
+    /// The two triangles of a [checked](crate::Symmetric::checked) matrix differ by more than rounding.
+    #[non_exhaustive]
+    Asymmetric {
+        /// The row of an entry of the lower triangle that differs from its image.
+        row: usize,
+        /// Its column.
+        column: usize,
+    },
+    /// The tolerance was [required](crate::Report::require_met), and not met.
+    NotMet(Reason),
 }
-
-pub(crate) const INTERNAL_FAULT: &str =
-    "an index was out of range inside eigenhone, which is a bug";
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -210,6 +220,12 @@ impl fmt::Display for Error {
                 "the matrix is not definite where the mass matrix vanishes; fix or remove the unknowns that have \
                  neither mass nor stiffness",
             ),
+            Self::Asymmetric { row, column } => write!(
+                f,
+                "the matrix is not symmetric or Hermitian: entries ({row}, {column}) and ({column}, {row}), counting from 0, \
+                 do not agree"
+            ),
+            Self::NotMet(reason) => write!(f, "the tolerance was not met: {reason}"),
             Self::NoConvergence => f.write_str("the QL iteration did not converge"),
             Self::Environment { fault } => write!(f, "the floating-point unit {fault}"),
         }
@@ -222,26 +238,6 @@ impl core::error::Error for Error {}
 impl From<core::convert::Infallible> for Error {
     fn from(never: core::convert::Infallible) -> Self {
         match never {}
-    }
-}
-
-/// Prints 2 to a power in three digits, rounded up. It works in integers: firmware should not link
-/// float printing.
-pub(crate) struct PowerOfTwo(pub i32);
-
-impl fmt::Display for PowerOfTwo {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const ONE: u64 = 1_000_000_000_000;
-        let (mut digits, mut exponent) = (ONE, 0);
-        for _ in 0..self.0.unsigned_abs() {
-            digits *= if self.0 < 0 { 5 } else { 2 };
-            exponent -= i32::from(self.0 < 0);
-            if digits >= 10 * ONE {
-                (digits, exponent) = (digits / 10, exponent + 1);
-            }
-        }
-        let digits = digits.div_ceil(ONE / 100);
-        write!(f, "{}.{:02}e{exponent}", digits / 100, digits % 100)
     }
 }
 

@@ -1,5 +1,6 @@
 //! What every other layer stands on: errors, number formats, and the use of the caller's memory.
 
+pub(crate) mod columns;
 #[cfg(cortex_m_fpu)]
 #[allow(unsafe_code)]
 pub(crate) mod cortex_m;
@@ -10,6 +11,7 @@ mod fused;
 pub(crate) mod guarded;
 pub(crate) mod lists;
 pub(crate) mod probes;
+pub(crate) mod reason;
 pub(crate) mod scalar;
 pub(crate) mod scratch;
 #[cfg(test)]

@@ -140,6 +140,14 @@ pub(crate) fn align<T>(scratch: &mut [T]) -> &mut [T] {
     scratch.get_mut(skip..skip + len).unwrap_or_default()
 }
 
+/// Zeros whose pages the operating system need not provide until they are used.
+#[cfg(feature = "alloc")]
+pub(crate) fn zeros<E: bytemuck::Zeroable>(
+    len: usize,
+) -> Result<alloc::vec::Vec<E>, super::error::Error> {
+    bytemuck::try_zeroed_vec(len).map_err(|()| super::error::Error::OutOfMemory)
+}
+
 /// The width of a block that costs `per_column` elements a column, beside a second user of the
 /// same scratch: as wide as `widest` if both then fit at their fastest, and narrower to share.
 #[inline]

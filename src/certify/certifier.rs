@@ -1,10 +1,11 @@
 //! The way in, for vectors that are given.
 
-use core::ops::{ControlFlow, Range};
+use core::ops::ControlFlow;
 
 use super::certificate::{CERTIFICATE_LISTS, Certificate, Proved, Verdict};
 use super::proof::{Claim, scratch_len as work_len};
 use super::prove::{prove, prove_pencil};
+use crate::base::columns::{Columns, Span};
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_len, check_option, check_shape};
 use crate::base::guarded::{Subslices, catch_slips};
@@ -36,7 +37,7 @@ pub const fn generalized_scratch_len(n: usize) -> ScratchLen {
 pub struct Certifier<T> {
     pub(super) choice: Choice,
     pub(super) tolerance: T,
-    wanted: Option<(usize, usize)>,
+    wanted: Option<Span>,
 }
 
 impl<T: Scalar> Certifier<T> {
@@ -60,8 +61,8 @@ impl<T: Scalar> Certifier<T> {
     /// assert!(proof.ranks() == (0..1) && proof.bound().is_some_and(|bound| bound < 1e-12));
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
-    pub const fn columns(self, ranks: Range<usize>) -> Self {
-        Self { wanted: Some((ranks.start, ranks.end)), ..self }
+    pub const fn columns(self, ranks: impl Columns) -> Self {
+        Self { wanted: Some(Span::of(ranks)), ..self }
     }
 
     /// Forces a kernel.
@@ -204,7 +205,7 @@ impl<T: Scalar> Certifier<T> {
         needed: ScratchLen,
     ) -> Result<Claim<'a, T>, Error> {
         check_option(self.tolerance > T::zero(), "the tolerance must be a positive number")?;
-        let wanted = self.wanted.map_or(0..n, |(start, end)| start..end);
+        let wanted = self.wanted.map_or(0..n, |span| span.within(n));
         check_columns(&wanted, n)?;
         check_order::<E>(n)?;
         check_shape("the matrix of eigenvectors", vectors.shape(), (n, n))?;

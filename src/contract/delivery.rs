@@ -1,9 +1,10 @@
 //! The eigenvalues at the caller's scale.
 
 use super::goal::Goal;
-use super::status::{Reason, Summary, no_estimate};
+use super::status::{Summary, no_estimate};
 use super::verdict::Ending;
 use crate::arith::pair::Pair;
+use crate::base::reason::Reason;
 use crate::base::scalar::{Ratio, Scalar, Scale, max, min, worse};
 
 // These come from analysis.

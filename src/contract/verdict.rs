@@ -1,7 +1,8 @@
 //! The one function that says "met".
 
 use super::goal::Goal;
-use super::status::{Reason, Status, Summary};
+use super::status::{Status, Summary};
+use crate::base::reason::Reason;
 use crate::base::scalar::{Ratio, Scalar, real};
 
 // These come from analysis.

@@ -156,7 +156,14 @@ fn run<T: Scalar>(
     lists: &mut [T],
     mut scratch: &mut [T],
 ) -> Result<(), Stop> {
-    let Job { request, pairs: Eigenpairs { values, vectors, low }, summary, observer, known } = job;
+    let Job {
+        request,
+        pairs: Eigenpairs { values, vectors, low },
+        summary,
+        observer,
+        inspector,
+        known,
+    } = job;
     let (operator, n, kernel) = (&problem.operator, values.len(), request.engine.kernel);
     let mut is_given = request.has_start;
     if is_given && !request.polish {
@@ -202,6 +209,7 @@ fn run<T: Scalar>(
         state,
         summary: *summary,
         observer: *observer,
+        inspector: inspector.as_mut(),
         known: known.as_mut().map(KnownResiduals::as_mut),
         first_defect: None,
         costliest: None,

@@ -12,7 +12,7 @@ use super::tuning::HARMLESS_DEFECT;
 use crate::base::guarded::Entries;
 use crate::base::probes::Seed;
 use crate::base::scalar::{Scalar, max, real};
-use crate::contract::{Event, Iteration, Observer, Reason, Summary};
+use crate::contract::{Event, Inspector, Iteration, Observer, Reason, Summary};
 use crate::problem::{Balance, KnownResiduals, LowWords, Operator, Reduction, Request, Units};
 use crate::start::Decompose;
 
@@ -41,6 +41,7 @@ pub(crate) struct Solve<'a, T> {
     /// Its products are those from before this solve.
     pub summary: Summary<T>,
     pub observer: Observer<'a, T>,
+    pub inspector: Inspector<'a, T>,
     pub known: Option<KnownResiduals<'a, T>>,
     /// The defect of the start, until a column changes.
     pub first_defect: Option<T>,
@@ -118,7 +119,7 @@ impl<'a, T: Scalar> Solve<'a, T> {
     pub fn record(&mut self, columns: usize, check_only: bool) -> Result<(), Reason> {
         self.summary.iterations += usize::from(!check_only);
         let scheme = self.costliest.map(|plan| plan.slicing.scheme);
-        self.tell(&Event::Iteration(Iteration {
+        let iteration = Iteration {
             number: self.summary.iterations,
             check_only,
             columns,
@@ -133,7 +134,14 @@ impl<'a, T: Scalar> Solve<'a, T> {
             alpha: scheme.map_or(0, |scheme| scheme.left.shift::<T>()),
             beta: scheme.map_or(0, |scheme| scheme.right.shift::<T>()),
             products: self.summary.products + self.operator().products(self.state.order()),
-        }))
+        };
+        let Self { problem, state, inspector, .. } = self;
+        inspector.show(iteration, state.basis.high.shape(), &|j, x| {
+            x.assign(state.basis.high.column(j));
+            problem.units.iter().for_each(|units| units.unscale(x));
+            problem.operator.scale.inverse().apply(state.spectrum.get(j).high())
+        });
+        self.tell(&Event::Iteration(iteration))
     }
 
     fn tell(&mut self, event: &Event<T>) -> Result<(), Reason> {

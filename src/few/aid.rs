@@ -28,7 +28,7 @@ use crate::matrix::MatMut;
 /// let diagonal: Vec<f64> = (1..=1000).map(f64::from).collect();
 /// let mut jacobi = Jacobi(diagonal.clone());
 /// let few = Few::lowest(2).preconditioner(&mut jacobi);
-/// let eigen = Solver::new(1e-12).solve_few_owned(Symmetric::diagonal(&diagonal), few)?;
+/// let eigen = Solver::new(1e-12).eigen_few(Symmetric::diagonal(&diagonal), few)?;
 /// assert!(eigen.report().is_met() && eigen.values() == [1.0, 2.0]);
 /// # Ok::<(), eigenhone::Error>(())
 /// ```

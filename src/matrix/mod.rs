@@ -4,8 +4,13 @@ mod access;
 mod csr;
 mod engine;
 mod half;
+#[cfg(foreign_matrices)]
+#[allow(unsafe_code)]
 mod interop;
 mod layout;
+#[cfg(foreign_matrices)]
+#[allow(unsafe_code)]
+mod lines;
 mod symmetric;
 mod view;
 mod view_mut;
@@ -20,5 +25,5 @@ pub use symmetric::Hermitian;
 pub(crate) use symmetric::Storage;
 pub use symmetric::{Symmetric, Triangle};
 pub use view::MatRef;
-pub(crate) use view::Taken;
+pub(crate) use view::{Taken, view_of};
 pub use view_mut::MatMut;

@@ -1,14 +1,15 @@
 //! A symmetric matrix, given by one triangle.
 
-use num_traits::Zero;
+use num_traits::{Float, Zero};
 
 use super::csr::Csr;
 use super::half::Half;
-use super::view::MatRef;
+use super::view::{MatRef, view_of};
 use super::view_mut::MatMut;
 use crate::base::entry::{Entry, lift};
 use crate::base::error::{Error, check_shape};
 use crate::base::guarded::{Entries, Subslices};
+use crate::base::scalar::{Scalar, real, worse};
 
 /// The half of a matrix that is read, with the diagonal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -91,6 +92,50 @@ impl<'a, E: Entry> Symmetric<'a, E> {
         Self::sparse(Csr::diagonal(entries), Triangle::Lower)
     }
 
+    /// A matrix whose two triangles are both stored, if they agree. Any other way reads one, and does not look at the other.
+    ///
+    /// They may differ by rounding: by √u·√|aᵢᵢaⱼⱼ|, or by 32u of the largest entry. The lower one is then the matrix, unless
+    /// `matrix` names the upper.
+    ///
+    /// ```
+    /// use eigenhone::{Error, Symmetric};
+    ///
+    /// assert!(Symmetric::checked(&[[2.0, 1.0], [1.0, 2.0]]).is_ok());
+    /// assert!(matches!(Symmetric::checked(&[[2.0, 5.0], [1.0, 2.0]]), Err(Error::Asymmetric { row: 1, .. })));
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Shape`], and [`Error::Asymmetric`]. An entry that is not finite is left for the solver to refuse, if it is in the triangle
+    /// that is read.
+    pub fn checked(matrix: impl TryInto<Self, Error: Into<Error>>) -> Result<Self, Error> {
+        let this: Self = view_of(matrix)?;
+        let triangle =
+            if this.triangle == Triangle::Lower { Triangle::Upper } else { Triangle::Lower };
+        let storage = match this.storage {
+            Storage::Dense(lower) => Storage::Dense(lower.transposed()),
+            sparse => sparse,
+        };
+        let (other, u, mut largest) =
+            (Self { storage, triangle }, E::Real::UNIT_ROUNDOFF, E::Real::zero());
+        this.for_each(|_, _, entry| largest = worse(largest, entry.largest_part()));
+        let root = |k: usize| this.at(k, k).largest_part().square_root();
+        let mut fault = None;
+        let mut compare = |row: usize, column: usize, difference: E| {
+            let size = difference.largest_part();
+            if !(size <= largest * u * real(32)
+                || size <= root(row) * root(column) * u.square_root())
+            {
+                fault.get_or_insert(Error::Asymmetric { row, column });
+            }
+        };
+        this.for_each(|i, j, entry| compare(i, j, entry - other.at(i, j)));
+        if let Storage::Sparse(_) = storage {
+            other.for_each_sparse(|i, j, entry| compare(i, j, entry - this.at(i, j)));
+        }
+        fault.filter(|_| largest.is_finite()).map_or(Ok(this), Err)
+    }
+
     /// The number of rows, and of columns: n.
     #[inline]
     pub fn order(self) -> usize {
@@ -152,9 +197,9 @@ impl<'a, E: Entry> Symmetric<'a, E> {
         }
     }
 
-    /// Visits each stored entry as one (i, j, value) of the lower triangle, in memory order.
+    /// Visits each stored entry that is read as one (i, j, value) of the lower triangle, in the order of memory.
     #[inline(always)]
-    pub(crate) fn for_each(self, mut visit: impl FnMut(usize, usize, E)) {
+    pub fn for_each(self, mut visit: impl FnMut(usize, usize, E)) {
         // In firmware that is optimised for size, all callers share the loops.
         if !cfg!(for_size) {
             self.walk(visit);

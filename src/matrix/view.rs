@@ -6,6 +6,8 @@ use core::ops::Range;
 use num_traits::Float;
 
 use super::layout::Layout;
+#[cfg(foreign_matrices)]
+use super::lines::Lines;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::guarded::{Entries, Subslices};
@@ -29,19 +31,14 @@ pub struct MatRef<'a, E> {
 #[derive(Clone, Copy)]
 enum Store<'a, E> {
     Slice(&'a [E]),
-    /// Columns of length `height`, addressed from `start` as if they followed one another.
-    #[cfg(feature = "faer-0_24")]
-    Columns {
-        columns: &'a dyn ColumnBytes,
-        height: usize,
-        start: usize,
-    },
+    #[cfg(foreign_matrices)]
+    Lines(Lines<'a, E>),
 }
 
-/// A matrix with gaps between its columns that no slice may cover.
-#[cfg(feature = "faer-0_24")]
-pub(crate) trait ColumnBytes: Sync {
-    fn bytes_of_column(&self, j: usize) -> &[u8];
+/// Converts an argument that may be anyone's matrix.
+#[inline(always)]
+pub(crate) fn view_of<V>(matrix: impl TryInto<V, Error: Into<Error>>) -> Result<V, Error> {
+    matrix.try_into().map_err(Into::into)
 }
 
 impl<'a, E: Entry> MatRef<'a, E> {
@@ -145,13 +142,9 @@ impl<'a, E: Entry> MatRef<'a, E> {
         Self::over(data, Layout::new(shape, strides))
     }
 
-    #[cfg(feature = "faer-0_24")]
-    pub(crate) fn of_columns(columns: &'a dyn ColumnBytes, shape: (usize, usize)) -> Self {
-        // One more than the length, so that no stride but the row's is 1.
-        let height = shape.0 + 1;
-        let layout =
-            Layout { rows: shape.0, columns: shape.1, row_stride: 1, column_stride: height };
-        Self { store: Store::Columns { columns, height, start: 0 }, layout }
+    #[cfg(foreign_matrices)]
+    pub(super) fn of_lines((lines, layout): (Lines<'a, E>, Layout)) -> Self {
+        Self { store: Store::Lines(lines), layout }
     }
 
     /// The same memory as entries `F`. Unless those have as many parts, columns must be contiguous.
@@ -159,11 +152,8 @@ impl<'a, E: Entry> MatRef<'a, E> {
     pub(crate) fn recast<F: Entry<Real = E::Real>>(self) -> MatRef<'a, F> {
         let store = match self.store {
             Store::Slice(data) => Store::Slice(F::entries(E::parts(data))),
-            #[cfg(feature = "faer-0_24")]
-            Store::Columns { columns, height, start } => {
-                let [height, start] = [height, start].map(|len| len * E::PARTS / F::PARTS);
-                Store::Columns { columns, height, start }
-            }
+            #[cfg(foreign_matrices)]
+            Store::Lines(lines) => Store::Lines(lines.recast()),
         };
         MatRef { store, layout: self.layout.resized(F::PARTS, E::PARTS) }
     }
@@ -185,12 +175,8 @@ impl<'a, E: Entry> MatRef<'a, E> {
     fn run(self, offset: usize) -> &'a [E] {
         match self.store {
             Store::Slice(data) => data.after(offset),
-            #[cfg(feature = "faer-0_24")]
-            Store::Columns { columns, height, start } => {
-                let (address, height) = (start + offset, height.max(1));
-                let column = bytemuck::try_cast_slice(columns.bytes_of_column(address / height));
-                column.unwrap_or_default().after(address % height)
-            }
+            #[cfg(foreign_matrices)]
+            Store::Lines(lines) => lines.run(offset),
         }
     }
 
@@ -200,8 +186,8 @@ impl<'a, E: Entry> MatRef<'a, E> {
         let offset = self.layout.offset(i, j);
         match self.store {
             Store::Slice(data) => data.at(offset),
-            #[cfg(feature = "faer-0_24")]
-            Store::Columns { .. } => self.run(offset).at(0),
+            #[cfg(foreign_matrices)]
+            Store::Lines(_) => self.run(offset).at(0),
         }
     }
 
@@ -216,10 +202,8 @@ impl<'a, E: Entry> MatRef<'a, E> {
         let (layout, offset) = self.layout.block(rows, columns);
         let store = match self.store {
             Store::Slice(data) => Store::Slice(data.after(offset)),
-            #[cfg(feature = "faer-0_24")]
-            Store::Columns { columns, height, start } => {
-                Store::Columns { columns, height, start: start + offset }
-            }
+            #[cfg(foreign_matrices)]
+            Store::Lines(lines) => Store::Lines(lines.after(offset)),
         };
         Self { store, layout }
     }
@@ -240,8 +224,8 @@ impl<'a, E: Entry> MatRef<'a, E> {
         let range = self.layout.column(j);
         match self.store {
             Store::Slice(data) => data.part(range),
-            #[cfg(feature = "faer-0_24")]
-            Store::Columns { .. } => self.run(range.start).part(0..range.len()),
+            #[cfg(foreign_matrices)]
+            Store::Lines(_) => self.run(range.start).part(0..range.len()),
         }
     }
 
@@ -260,8 +244,8 @@ impl<'a, E: Entry> MatRef<'a, E> {
     pub(crate) fn memory(self) -> Option<(&'a [E], (usize, usize))> {
         match self.store {
             Store::Slice(data) => Some((data, (self.layout.row_stride, self.layout.column_stride))),
-            #[cfg(feature = "faer-0_24")]
-            Store::Columns { .. } => None,
+            #[cfg(foreign_matrices)]
+            Store::Lines(_) => None,
         }
     }
 

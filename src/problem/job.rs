@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::known::KnownResiduals;
 use super::pairs::Eigenpairs;
 use crate::base::scalar::Scalar;
-use crate::contract::{Findings, Goal, Observer, Reason, Status, Summary, no_estimate};
+use crate::contract::{Findings, Goal, Inspector, Observer, Reason, Status, Summary, no_estimate};
 use crate::matrix::Engine;
 
 /// What is asked.
@@ -34,6 +34,7 @@ pub(crate) struct Job<'a, T> {
     /// A second run of a solver goes on counting from the first.
     pub summary: Summary<T>,
     pub observer: Observer<'a, T>,
+    pub inspector: Inspector<'a, T>,
     /// Where a solver may leave its residuals, if a proof is to follow.
     pub known: Option<KnownResiduals<'a, T>>,
 }

@@ -10,12 +10,12 @@ use super::output::LowWords;
 use super::shape::Shape;
 use super::start::Origin;
 use super::task::Task;
-use super::work::{CORRECTION, Square, Work, in_lanes, stage};
+use super::work::{CORRECTION, Square, VALUE, Work, in_lanes, stage};
 use crate::base::entry::Parts;
 use crate::base::error::Error;
 use crate::base::guarded::slip;
 use crate::base::scalar::{Ratio, Scalar, max, real};
-use crate::contract::{Ending, Event, Iteration, Reason, Summary};
+use crate::contract::{Ending, Event, Inspector, Iteration, Reason, Summary};
 use crate::simd::OneLane;
 
 // These come from tuning.
@@ -44,6 +44,7 @@ pub(crate) struct Solve<'a, 'o, 'm, K: Shape, O> {
     pub low: Option<LowWords<'o, 'm, K::Real, K::Entry>>,
     pub summary: Summary<K::Real>,
     observer: O,
+    pub inspector: Inspector<'o, K::Real>,
 }
 
 /// How a run of passes begins.
@@ -64,7 +65,14 @@ where
     #[inline(always)]
     pub fn new(shape: K, memory: K::Memory<'a>, task: Task<T>, observer: O) -> Self {
         let work = Work { shape, arrangement: Single(OneLane), memory };
-        Self { work, task, low: None, summary: Summary::new(), observer }
+        Self {
+            work,
+            task,
+            low: None,
+            summary: Summary::new(),
+            observer,
+            inspector: Inspector::none(),
+        }
     }
 
     /// Solves afresh, or from the vectors in the output if they have an `origin`. An error leaves the
@@ -263,7 +271,7 @@ where
     fn tell_iteration(&mut self, judged: &Judgement<T>, moved: T) -> ControlFlow<()> {
         let n = self.work.order();
         let squares = (0..n).map(|j| self.work.number(CORRECTION, j)).fold(T::zero(), max);
-        (self.observer)(&Event::Iteration(Iteration {
+        let iteration = Iteration {
             number: self.summary.iterations,
             check_only: false,
             columns: n,
@@ -273,7 +281,14 @@ where
             alpha: 0,
             beta: 0,
             products: self.summary.products,
-        }))
+        };
+        let Self { work, task, inspector, .. } = self;
+        inspector.show(iteration, (n * <K::Entry>::PARTS, n), &|j, x| {
+            let entries = <K::Entry>::entries_mut(x).iter_mut().enumerate();
+            entries.for_each(|(k, x)| *x = work.delivered(Square::Vectors, k, j));
+            task.scale.inverse().apply(work.number(VALUE, j))
+        });
+        (self.observer)(&Event::Iteration(iteration))
     }
 
     /// Writes the outputs. The `ending` is the reason to give, if they are not met.

@@ -8,7 +8,7 @@ use super::task::Task;
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::scalar::Scalar;
-use crate::contract::{Observer, Summary};
+use crate::contract::{Inspector, Observer, Summary};
 use crate::matrix::MatMut;
 use crate::problem::{Eigenpairs, Formed, Job, Request};
 
@@ -20,9 +20,16 @@ pub(crate) fn solve<T: Scalar, E: Entry<Real = T>, const HAS_MASS: bool>(
     job: &mut Job<'_, T>,
     scratch: &mut [T],
 ) -> Result<(), Error> {
-    let Job { request, pairs: Eigenpairs { values, vectors, low }, summary, observer, .. } = job;
+    let Job {
+        request,
+        pairs: Eigenpairs { values, vectors, low },
+        summary,
+        observer,
+        inspector,
+        ..
+    } = job;
     let storage = storage::<T, E, HAS_MASS>(values, vectors, scratch);
-    run(storage, (matrices, origin), request, low, summary, *observer)
+    run(storage, (matrices, origin), request, low, summary, (*observer, inspector.as_mut()))
 }
 
 /// The same for a matrix in three words.
@@ -32,9 +39,16 @@ pub(crate) fn solve_formed<T: Scalar, E: Entry<Real = T>>(
     job: &mut Job<'_, T>,
     scratch: &mut [T],
 ) -> Result<(), Error> {
-    let Job { request, pairs: Eigenpairs { values, vectors, low }, summary, observer, .. } = job;
+    let Job {
+        request,
+        pairs: Eigenpairs { values, vectors, low },
+        summary,
+        observer,
+        inspector,
+        ..
+    } = job;
     let storage = InWords::new(storage::<T, E, false>(values, vectors, scratch), formed);
-    run(storage, (formed, origin), request, low, summary, *observer)
+    run(storage, (formed, origin), request, low, summary, (*observer, inspector.as_mut()))
 }
 
 #[inline(always)]
@@ -55,10 +69,10 @@ fn run<T: Scalar, K: Shape<Real = T>>(
     request: &Request<T>,
     low: &mut Option<(&mut [T], MatMut<'_, T>)>,
     summary: &mut Summary<T>,
-    observer: Observer<'_, T>,
+    (observer, mut inspector): (Observer<'_, T>, Inspector<'_, T>),
 ) -> Result<(), Error> {
     let mut solve = Solve::new(shape, memory, Task::of(request, shape.order()), observer);
     let mut low = low.as_mut().map(|(values, vectors)| (&mut **values, vectors.as_mut().recast()));
-    (solve.low, solve.summary) = (low.as_mut(), *summary);
+    (solve.low, solve.summary, solve.inspector) = (low.as_mut(), *summary, inspector.as_mut());
     solve.run(matrices, origin).map(|()| *summary = solve.summary)
 }

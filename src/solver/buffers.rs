@@ -11,8 +11,20 @@ use crate::matrix::{MatRef, Symmetric};
 use crate::problem::Eigenpairs;
 
 impl<T: Scalar> Solver<'_, T> {
-    /// Solves the eigenproblem of `a`.
-    /// [`Solver`] has an example.
+    /// Solves the eigenproblem of `a`, with no allocator.
+    ///
+    /// ```
+    /// use eigenhone::{Eigenpairs, Solver, Symmetric, solve_scratch_len};
+    ///
+    /// let a = [[1.0, 1e-10, 0.3], [1e-10, 1.0, 0.0], [0.3, 0.0, 1e9]];
+    /// let (mut values, mut vectors) = ([0.0; 3], [[0.0; 3]; 3]);
+    /// let mut scratch = [0.0; solve_scratch_len(3, 3).least()];
+    ///
+    /// let pairs = Eigenpairs::new(&mut values, (&mut vectors).into());
+    /// let report = Solver::new(1e-14).solve(Symmetric::checked(&a)?, pairs, &mut scratch)?;
+    /// assert!(report.is_met() && report.estimate() <= 1e-14);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
     ///
     /// # Errors
     ///

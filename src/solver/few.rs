@@ -13,7 +13,7 @@ use crate::base::scratch::ScratchLen;
 use crate::base::watch::Stop;
 use crate::contract::{Completeness, Event, Findings, Iteration, Reason, Status, Summary};
 use crate::few::{self, Aid, Factorization, Given, Preconditioner, Problem, Which};
-use crate::matrix::{MatRef, Symmetric};
+use crate::matrix::{MatRef, Symmetric, view_of};
 use crate::problem::{Eigenpairs, Request};
 
 /// Which few eigenpairs are wanted, and what may help to find them. [`solve_few`](crate::solve_few) has an example.
@@ -27,11 +27,21 @@ pub struct Few<'a, E: Entry> {
     pub(super) start: Option<MatRef<'a, E>>,
     pub(super) given: Option<Given<'a, E>>,
     pub(super) max_memory: usize,
+    /// Why B or the start could not be viewed.
+    fault: Option<Error>,
 }
 
 impl<'a, E: Entry> Few<'a, E> {
     const fn new(which: Which<E::Real>, count: usize) -> Self {
-        Self { which, count, mass: None, start: None, given: None, max_memory: usize::MAX }
+        Self {
+            which,
+            count,
+            mass: None,
+            start: None,
+            given: None,
+            max_memory: usize::MAX,
+            fault: None,
+        }
     }
 
     /// The `count` lowest.
@@ -52,15 +62,15 @@ impl<'a, E: Entry> Few<'a, E> {
 
     /// Makes the problem A x = λ B x. B may be semidefinite, if A − σB is definite for some σ; its null space then has
     /// no eigenpairs.
-    pub const fn mass(mut self, b: Symmetric<'a, E>) -> Self {
-        self.mass = Some(b);
+    pub fn mass(mut self, b: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>) -> Self {
+        self.mass = view_of(b).inspect_err(|&error| self.fault = Some(error)).ok();
         self
     }
 
     /// Begins with these columns, of any number, order and length. They are a hint: the answer is the same pairs without
     /// them.
-    pub const fn start(mut self, start: MatRef<'a, E>) -> Self {
-        self.start = Some(start);
+    pub fn start(mut self, start: impl TryInto<MatRef<'a, E>, Error: Into<Error>>) -> Self {
+        self.start = view_of(start).inspect_err(|&error| self.fault = Some(error)).ok();
         self
     }
 
@@ -82,9 +92,13 @@ impl<'a, E: Entry> Few<'a, E> {
         self
     }
 
-    pub(super) fn problem<'s>(&'s mut self, a: Symmetric<'s, E>) -> Problem<'s, 's, E> {
+    pub(super) fn problem<'s>(
+        &'s mut self,
+        a: Symmetric<'s, E>,
+    ) -> Result<Problem<'s, 's, E>, Error> {
+        let Self { mass: b, which, count, start, fault, .. } = *self;
         let given = self.given.as_mut().map(Given::as_mut);
-        Problem { a, b: self.mass, which: self.which, count: self.count, start: self.start, given }
+        fault.map_or(Ok(Problem { a, b, which, count, start, given }), Err)
     }
 }
 
@@ -136,7 +150,7 @@ impl<T: Scalar> Solver<'_, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run_few(few.problem(a), None, &mut |_| {}, pairs, scratch)
+        self.run_few(few.problem(a)?, None, &mut |_| {}, pairs, scratch)
     }
 
     pub(super) fn check_few(&self) -> Result<(), Error> {
@@ -157,7 +171,8 @@ impl<T: Scalar> Solver<'_, T> {
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
         self.check_few()?;
-        let (Self { options, observer }, Eigenpairs { values, mut vectors, low }) = (self, pairs);
+        let (Self { options, observer, .. }, Eigenpairs { values, mut vectors, low }) =
+            (self, pairs);
         let (n, count) = (problem.a.order(), problem.count);
         check_option(low.is_none(), "a few pairs have no low words")?;
         check_option(options.certify.is_none(), NO_CERTIFICATE)?;

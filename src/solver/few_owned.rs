@@ -3,17 +3,19 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::eigen::Eigen;
 use super::few::Few;
 use super::matrices::Generalized;
 use super::options::{Options, Solver};
-use super::owned::{Eigen, zeros};
+use crate::base::columns::Span;
 use crate::base::entry::Entry;
-use crate::base::error::Error;
+use crate::base::error::{Error, check_option};
 use crate::base::guarded::{Entries, Subslices};
 use crate::base::scalar::{Scalar, min, real};
+use crate::base::scratch::zeros;
 use crate::contract::{Findings, Reason, Status};
 use crate::few::{self, Aid, Which};
-use crate::matrix::{MatMut, Symmetric};
+use crate::matrix::{MatMut, Symmetric, view_of};
 use crate::problem::Eigenpairs;
 
 // These come from tuning.
@@ -50,13 +52,13 @@ const WIDEST_LEVEL: usize = 400;
 ///
 /// # Errors
 ///
-/// As [`Solver::solve_few_owned`].
+/// As [`Solver::eigen_few`].
 pub fn solve_few<'a, E: Entry>(
     a: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
     few: Few<'_, E>,
     tolerance: E::Real,
 ) -> Result<Eigen<E::Real, E>, Error> {
-    Solver::new(tolerance).solve_few_owned(a.try_into().map_err(Into::into)?, few)
+    Solver::new(tolerance).eigen_few(a, few)
 }
 
 impl<T: Scalar> Solver<'_, T> {
@@ -70,13 +72,22 @@ impl<T: Scalar> Solver<'_, T> {
     /// # Errors
     ///
     /// As [`solve_few`](Self::solve_few), and [`Error::OutOfMemory`].
-    pub fn solve_few_owned<E: Entry<Real = T>>(
+    pub fn eigen_few<'a, E: Entry<Real = T>>(
+        &mut self,
+        a: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
+        few: Few<'_, E>,
+    ) -> Result<Eigen<T, E>, Error> {
+        self.choose_solver(view_of(a)?, few)
+    }
+
+    fn choose_solver<E: Entry<Real = T>>(
         &mut self,
         a: Symmetric<'_, E>,
         mut few: Few<'_, E>,
     ) -> Result<Eigen<T, E>, Error> {
         self.check_few()?;
-        let (n, count, nonzeros) = (a.order(), few.count, few.problem(a).check()?);
+        check_option(!self.options.two_words, "a few pairs have no low words")?;
+        let (n, count, nonzeros) = (a.order(), few.count, few.problem(a)?.check()?);
         let whole = self.options.scratch_len(n, n, few.mass.is_some()).fastest();
         let fits = whole.saturating_add(n.saturating_mul(n)) <= few.max_memory / size_of::<E>();
         let is_cheaper = few.given.is_none() && (n <= DENSE_ORDER || count > n / DENSE_SHARE);
@@ -123,27 +134,23 @@ impl<T: Scalar> Solver<'_, T> {
             let (pairs, mut history) =
                 (Eigenpairs::new(&mut values, MatMut::packed(&mut vectors, n, count)), Vec::new());
             let own = own.as_mut().map(|own| &mut **own as &mut dyn Aid<T>);
-            let report =
-                self.run_few(few.problem(a), own, &mut |it| history.push(it), pairs, &mut scratch)?;
-            let (summary, findings) = (report.summary, report.findings.lists().to_vec());
+            let report = self.run_few(
+                few.problem(a)?,
+                own,
+                &mut |it| history.push(it),
+                pairs,
+                &mut scratch,
+            )?;
+            let eigen = Eigen::new(values, vectors, report, history);
             let wider = (count + GROWTH * (capacity - count)).min(count + WIDEST_LEVEL).min(n);
-            let is_cut = matches!(summary.status, Status::NotMet(Reason::LevelTooLarge { .. }));
+            let is_cut =
+                matches!(eigen.summary.status, Status::NotMet(Reason::LevelTooLarge { .. }));
             drop(scratch);
             match (is_cut && wider > capacity && left(wider).is_some()).then(|| zeros(len(wider))) {
-                Some(Ok(more)) => (scratch, capacity) = (more, wider),
-                _ => {
-                    let (matched, proof) = (Vec::new(), Vec::new());
-                    return Ok(Eigen {
-                        values,
-                        vectors,
-                        history,
-                        matched,
-                        summary,
-                        findings,
-                        proved: None,
-                        proof,
-                    });
+                Some(Ok(more)) => {
+                    ((values, vectors), scratch, capacity) = (eigen.into_vecs(), more, wider)
                 }
+                _ => return Ok(eigen),
             }
         }
     }
@@ -160,7 +167,7 @@ impl<T: Scalar> Solver<'_, T> {
             .filter(|_| options.keep_signs)
             .map(|it| it.some_columns(0..it.columns().min(count)));
         let mut solve = |wanted: Range<usize>, options: Options<T>| {
-            self.options = Options { wanted: Some((wanted.start, wanted.end)), ..options };
+            self.options = Options { wanted: Some(Span::of(wanted)), ..options };
             match few.mass {
                 Some(b) => self.run_owned(&Generalized { a, b }, start),
                 None => self.run_owned(&a, start),

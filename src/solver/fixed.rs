@@ -4,13 +4,13 @@ use super::accumulator::Accumulator;
 use super::report::Report;
 use super::retained::{Retained, StandardArrays};
 use crate::base::entry::Entry;
-use crate::base::error::Error;
+use crate::base::error::{Error, check_shape};
 use crate::base::guarded::catch_slips;
 use crate::base::scalar::Scalar;
 use crate::certify::{Certificate, Certifier};
 use crate::contract::{Goal, clamp_variances};
-use crate::matrix::MatRef;
-use crate::small::Origin;
+use crate::matrix::{MatRef, Symmetric, view_of};
+use crate::small::{Input, Origin};
 
 /// All the storage for solving N×N problems: 5N² + 15N elements, fit for a `static`.
 ///
@@ -37,6 +37,8 @@ pub struct Fixed<T, const N: usize, E = T> {
 }
 
 /// The result of a [`Fixed`] solve, borrowed from its storage.
+///
+/// With its feature, `into()` makes it a vector and a matrix of `nalgebra`, `ndarray` or `faer`, with the eigenvectors as columns.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 #[must_use = "the tolerance may not have been met"]
@@ -67,7 +69,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         rows: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run(rows, tolerance, None)
+        self.run([rows], tolerance, None)
     }
 
     /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
@@ -93,7 +95,43 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
         rows: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run(rows, tolerance, self.retained.origin(N))
+        self.run([rows], tolerance, self.retained.origin(N))
+    }
+
+    /// As [`solve`](Self::solve), for any N×N matrix: a [checked](Symmetric::checked) or sparse one, or with its feature
+    /// one of `nalgebra`, `ndarray` or `faer`. It links somewhat more code.
+    ///
+    /// ```
+    /// use eigenhone::{Fixed, Symmetric};
+    ///
+    /// let mut storage = Fixed::<f32, 2>::new();
+    /// let eigen = storage.eigen(Symmetric::checked(&[[2.0, 1.0], [1.0, 2.0]])?, 1e-6)?.require_met()?;
+    /// assert_eq!(eigen.values, &[1.0, 3.0]);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`solve`](Self::solve), and [`Error::Shape`].
+    pub fn eigen<'a>(
+        &mut self,
+        a: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        self.run([of_order::<E, N>(a)?], tolerance, None)
+    }
+
+    /// The same for [`track`](Self::track).
+    ///
+    /// # Errors
+    ///
+    /// As [`eigen`](Self::eigen).
+    pub fn eigen_from_last<'a>(
+        &mut self,
+        a: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        self.run([of_order::<E, N>(a)?], tolerance, self.retained.origin(N))
     }
 
     /// Solves for the exact covariance or Gram matrix of the samples so far. It borrows some room of theirs, and leaves
@@ -168,12 +206,12 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
     #[inline(always)]
     fn run(
         &mut self,
-        rows: &[[E; N]; N],
+        a: impl Input<T, E>,
         tolerance: T,
         origin: Option<Origin>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
         let goal = Goal::new(tolerance, N, false)?;
-        self.retained.solve(&mut self.arrays, [rows], goal, origin)?;
+        self.retained.solve(&mut self.arrays, a, goal, origin)?;
         Ok(self.result())
     }
 
@@ -199,6 +237,26 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> Fixed<T, N, E> {
     fn result(&self) -> FixedEigen<'_, T, N, E> {
         let report = self.retained.report(self.arrays.findings.as_flattened(), N);
         FixedEigen { values: &self.arrays.values, vectors: &self.arrays.vectors, report }
+    }
+}
+
+/// A view of `a`, which must be N×N.
+#[inline]
+pub(super) fn of_order<'a, E: Entry, const N: usize>(
+    a: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
+) -> Result<Symmetric<'a, E>, Error> {
+    let a: Symmetric<'a, E> = view_of(a)?;
+    check_shape("the symmetric matrix", (a.order(), a.order()), (N, N)).map(|()| a)
+}
+
+impl<T: Scalar, const N: usize, E> FixedEigen<'_, T, N, E> {
+    /// Makes "not met" an error, for `?`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotMet`].
+    pub fn require_met(self) -> Result<Self, Error> {
+        self.report.require_met().map(|_| self)
     }
 }
 

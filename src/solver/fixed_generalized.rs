@@ -1,13 +1,13 @@
 //! One call for a pencil whose size is known at compile time.
 
-use super::fixed::FixedEigen;
+use super::fixed::{FixedEigen, of_order};
 use super::retained::{GeneralizedArrays, Retained};
 use crate::base::entry::Entry;
 use crate::base::error::Error;
 use crate::base::scalar::Scalar;
 use crate::certify::{Certificate, Certifier};
 use crate::contract::Goal;
-use crate::matrix::MatRef;
+use crate::matrix::{MatRef, Symmetric};
 use crate::problem::{PENCIL_LISTS, Pencil};
 use crate::small::Origin;
 
@@ -51,7 +51,7 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         b: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run([a, b], tolerance, None)
+        self.run([a.into(), b.into()], tolerance, None)
     }
 
     /// As [`solve`](Self::solve), but starting from the last result, if there is one, and keeping
@@ -66,7 +66,35 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
         b: &[[E; N]; N],
         tolerance: T,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
-        self.run([a, b], tolerance, self.retained.origin(N))
+        self.run([a.into(), b.into()], tolerance, self.retained.origin(N))
+    }
+
+    /// As [`solve`](Self::solve), for any matrices that [`Fixed::eigen`](crate::Fixed::eigen) takes.
+    ///
+    /// # Errors
+    ///
+    /// Those of both.
+    pub fn eigen<'a>(
+        &mut self,
+        a: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
+        b: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        self.run([of_order::<E, N>(a)?, of_order::<E, N>(b)?], tolerance, None)
+    }
+
+    /// The same for [`track`](Self::track).
+    ///
+    /// # Errors
+    ///
+    /// As [`eigen`](Self::eigen).
+    pub fn eigen_from_last<'a>(
+        &mut self,
+        a: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
+        b: impl TryInto<Symmetric<'a, E>, Error: Into<Error>>,
+        tolerance: T,
+    ) -> Result<FixedEigen<'_, T, N, E>, Error> {
+        self.run([of_order::<E, N>(a)?, of_order::<E, N>(b)?], tolerance, self.retained.origin(N))
     }
 
     /// As [`Fixed::set_max_iterations`](crate::Fixed::set_max_iterations).
@@ -100,12 +128,12 @@ impl<T: Scalar, const N: usize, E: Entry<Real = T>> FixedGeneralized<T, N, E> {
     #[inline(always)]
     fn run(
         &mut self,
-        [a, b]: [&[[E; N]; N]; 2],
+        [a, b]: [Symmetric<'_, E>; 2],
         tolerance: T,
         origin: Option<Origin>,
     ) -> Result<FixedEigen<'_, T, N, E>, Error> {
         let goal = Goal::new(tolerance, N, false)?;
-        let pencil = Pencil::new(a.into(), b.into(), self.pencil.as_flattened_mut())?;
+        let pencil = Pencil::new(a, b, self.pencil.as_flattened_mut())?;
         self.retained.solve(&mut self.arrays, &pencil, goal, origin)?;
         Ok(self.result())
     }

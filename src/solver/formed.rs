@@ -3,11 +3,11 @@
 use core::fmt;
 
 use super::call::{Call, Start};
+#[cfg(feature = "alloc")]
+use super::eigen::Eigen;
 use super::lengths::{SMALL_ORDER, samples_scratch_len, sum_scratch_len};
 use super::matrices::Matrices;
 use super::options::Solver;
-#[cfg(feature = "alloc")]
-use super::owned::Eigen;
 use super::report::Report;
 use crate::base::entry::Entry;
 use crate::base::error::{Error, check_option};
@@ -72,13 +72,13 @@ impl<E: Entry> fmt::Debug for Samples<'_, E> {
 ///
 /// # Errors
 ///
-/// As [`Solver::solve_samples_owned`].
+/// As [`Solver::eigen_samples`].
 #[cfg(feature = "alloc")]
 pub fn solve_samples<E: Entry>(
     samples: Samples<'_, E>,
     tolerance: E::Real,
 ) -> Result<Eigen<E::Real, E>, Error> {
-    Solver::new(tolerance).solve_samples_owned(samples)
+    Solver::new(tolerance).eigen_samples(samples)
 }
 
 impl<T: Scalar> Solver<'_, T> {
@@ -147,7 +147,7 @@ impl<T: Scalar> Solver<'_, T> {
     ///
     /// Those of that, and [`Error::OutOfMemory`].
     #[cfg(feature = "alloc")]
-    pub fn solve_samples_owned<E: Entry<Real = T>>(
+    pub fn eigen_samples<E: Entry<Real = T>>(
         &mut self,
         samples: Samples<'_, E>,
     ) -> Result<Eigen<T, E>, Error> {
@@ -160,7 +160,7 @@ impl<T: Scalar> Solver<'_, T> {
     ///
     /// Those of both.
     #[cfg(feature = "alloc")]
-    pub fn solve_sum_owned<E: Entry<Real = T>>(
+    pub fn eigen_sum<E: Entry<Real = T>>(
         &mut self,
         terms: &[Symmetric<'_, E>],
     ) -> Result<Eigen<T, E>, Error> {

@@ -30,6 +30,11 @@ pub const fn small_scratch_len(n: usize) -> ScratchLen {
     findings(n).and(small::room_len(n, false))
 }
 
+/// The same for [`Solver::solve_small_generalized`](crate::Solver::solve_small_generalized): 7n² + 17n.
+pub const fn small_generalized_scratch_len(n: usize) -> ScratchLen {
+    pencil_len(n, true).and(findings(n)).and(small::room_len(n, true))
+}
+
 /// The scratch that [`Solver::solve_stack`](crate::Solver::solve_stack) wants for matrices of order `n`,
 /// however many there are. With the least they are solved one at a time, which is many times slower.
 pub const fn stack_scratch_len(n: usize) -> ScratchLen {
@@ -66,7 +71,7 @@ pub(super) const fn solving_len(
     if n > SMALL_ORDER || is_published {
         return dense::scratch_len(n, max_cluster, has_mass, is_published);
     }
-    pencil_len(n, has_mass).and(findings(n)).and(small::room_len(n, has_mass))
+    if has_mass { small_generalized_scratch_len(n) } else { small_scratch_len(n) }
 }
 
 /// The same with a proof. A result that may be polished is kept while a better one is tried for.

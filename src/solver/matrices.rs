@@ -97,6 +97,19 @@ pub(super) struct Generalized<'a, 'b, E> {
 }
 
 impl<T: Scalar, E: Entry<Real = T>> Generalized<'_, '_, E> {
+    #[inline(always)]
+    pub fn solve_small(
+        &self,
+        origin: Option<small::Origin>,
+        job: &mut Job<'_, T>,
+        scratch: &mut [T],
+    ) -> Result<(), Error> {
+        let (scratch, lists) =
+            scratch.cut(scratch.len() - self.a.order() * PENCIL_LISTS * E::PARTS);
+        let pencil = Pencil::new(self.a, self.b, E::entries_mut(lists))?;
+        small::solve::<T, E, true>(&pencil, origin, job, scratch)
+    }
+
     /// Takes a vector to the units in which B's diagonal is 1, or with `T::div` back.
     fn rescale(&self, x: &mut [T], by: fn(T, T) -> T) {
         for (k, entry) in E::entries_mut(x).iter_mut().enumerate() {
@@ -146,10 +159,11 @@ impl<T: Scalar, E: Entry<Real = T>> Matrices<T> for Generalized<'_, '_, E> {
         if self.order() > SMALL_ORDER {
             return dense::solve_pencil(self.a, self.b, job, scratch);
         }
-        let (scratch, lists) = scratch.cut(scratch.len() - self.order() * PENCIL_LISTS * E::PARTS);
-        let pencil = Pencil::new(self.a, self.b, E::entries_mut(lists))?;
-        let origin = job.request.has_start.then_some(small::Origin::Caller);
-        Ok(small::solve::<T, E, true>(&pencil, origin, job, scratch)?)
+        Ok(self.solve_small(
+            job.request.has_start.then_some(small::Origin::Caller),
+            job,
+            scratch,
+        )?)
     }
 
     fn prove(

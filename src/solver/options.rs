@@ -1,14 +1,17 @@
 //! The solver and its options.
 
 use core::fmt;
-use core::ops::{ControlFlow, Range};
+use core::ops::ControlFlow;
 
 use super::lengths::{solving_len, with_proof};
 use super::proved::{Certify, Unproved};
+use crate::base::columns::{Columns, Span};
 use crate::base::error::Error;
 use crate::base::scalar::Scalar;
 use crate::base::scratch::ScratchLen;
-use crate::contract::{Event, Goal, Observer};
+#[cfg(feature = "alloc")]
+use crate::contract::Iterate;
+use crate::contract::{Event, Goal, Inspector, Observer};
 use crate::dense::{Published, Rule};
 use crate::matrix::Choice;
 use crate::problem::{Request, check_columns};
@@ -40,20 +43,17 @@ pub enum Method {
     },
 }
 
-/// Finds eigenvectors within δ of the true ones, or says that it could not.
+/// A tolerance δ and some options, with the calls that solve by them.
 ///
 /// ```
-/// use eigenhone::{Eigenpairs, Solver, solve_scratch_len};
-///
 /// let a = [[1.0, 1e-10, 0.3], [1e-10, 1.0, 0.0], [0.3, 0.0, 1e9]];
-/// let (mut values, mut vectors) = ([0.0; 3], [[0.0; 3]; 3]);
-/// let mut scratch = [0.0; solve_scratch_len(3, 3).least()];
-///
-/// let pairs = Eigenpairs::new(&mut values, (&mut vectors).into());
-/// let report = Solver::new(1e-14).solve((&a).into(), pairs, &mut scratch)?;
-/// assert!(report.is_met() && report.estimate() <= 1e-14);
+/// let eigen = eigenhone::Solver::new(1e-14).columns(..2).eigen(&a)?.require_met()?;
+/// assert!(eigen.report().estimate() <= 1e-14);
 /// # Ok::<(), eigenhone::Error>(())
 /// ```
+///
+/// The calls named `eigen` take anyone's matrix and allocate their result. Those named [`solve`](Self::solve) and
+/// [`refine`](Self::refine) work in your buffers.
 ///
 /// The matrix may be real or complex, and `T` is the type of the eigenvalues either way. They ascend.
 /// Each vector has unit length, and the first of its largest components is real and positive.
@@ -62,6 +62,7 @@ pub enum Method {
 pub struct Solver<'a, T> {
     pub(super) options: Options<T>,
     pub(super) observer: Option<Observer<'a, T>>,
+    pub(super) inspector: Inspector<'a, T>,
 }
 
 /// All the options of a [`Solver`] but its observer. Unlike a solver, they can be copied, sent to
@@ -71,7 +72,7 @@ pub struct Solver<'a, T> {
 /// use eigenhone::{Options, Solver};
 ///
 /// static OPTIONS: Options<f64> = Solver::new(1e-12).max_iterations(5).certify().options();
-/// let thread = std::thread::spawn(|| OPTIONS.solver().solve_owned((&[[2.0]]).into()));
+/// let thread = std::thread::spawn(|| OPTIONS.solver().eigen(&[[2.0]]));
 /// assert!(thread.join().unwrap()?.report().is_met());
 /// # Ok::<(), eigenhone::Error>(())
 /// ```
@@ -80,9 +81,11 @@ pub struct Options<T> {
     pub(super) tolerance: T,
     pub(super) method: Method,
     pub(super) max_iterations: usize,
-    pub(super) wanted: Option<(usize, usize)>,
+    pub(super) wanted: Option<Span>,
     pub(super) keep_signs: bool,
     pub(super) keep_start: bool,
+    #[cfg(feature = "alloc")]
+    pub(super) two_words: bool,
     pub(super) choice: Choice,
     // Pointers, so that a program which never sets these options links none of their code.
     pub(super) published: Option<Published<T>>,
@@ -92,7 +95,7 @@ pub struct Options<T> {
 impl<T: Scalar> Options<T> {
     /// A solver with these options.
     pub const fn solver<'a>(self) -> Solver<'a, T> {
-        Solver { options: self, observer: None }
+        Solver { options: self, observer: None, inspector: Inspector::none() }
     }
 }
 
@@ -107,6 +110,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
             wanted: None,
             keep_signs: false,
             keep_start: false,
+            #[cfg(feature = "alloc")]
+            two_words: false,
             choice: Choice::USUAL,
             published: None,
             certify: None,
@@ -138,10 +143,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self
     }
 
-    /// Asks for δ on these columns only, in ascending order of eigenvalue: `0..k` is the lowest k.
+    /// Asks for δ on these columns only, in ascending order of eigenvalue: `..k` is the lowest k.
     /// Only they and their close neighbours are refined, and the report is about them.
-    pub const fn columns(mut self, columns: Range<usize>) -> Self {
-        self.options.wanted = Some((columns.start, columns.end));
+    pub const fn columns(mut self, columns: impl Columns) -> Self {
+        self.options.wanted = Some(Span::of(columns));
         self
     }
 
@@ -159,6 +164,22 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self
     }
 
+    /// Gives each number of an owned result as [the sum of two](crate::Eigen::low_words). δ may then go down to 2048u², which
+    /// is 7.3e-12 in `f32` and 2.6e-29 in `f64`. A call on buffers goes by
+    /// [its outputs](crate::Eigenpairs::with_low_words) instead.
+    ///
+    /// ```
+    /// let eigen = eigenhone::Solver::new(1e-11).two_words().eigen(&[[0.0_f32, 1.0], [1.0, 0.0]])?.require_met()?;
+    /// let (high, (_, low)) = (eigen.vectors(), eigen.low_words().unwrap());
+    /// assert!((f64::from(high[(0, 1)]) + f64::from(low[(0, 1)]) - 0.5_f64.sqrt()).abs() < 1e-11);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    #[cfg(feature = "alloc")]
+    pub const fn two_words(mut self) -> Self {
+        self.options.two_words = true;
+        self
+    }
+
     /// Adds a [certificate](crate::Report::certificate) to the report, and goes on until its bound is
     /// within δ, if it can. The status does not depend on it, so look at the certificate's
     /// [verdict](crate::certify::Certificate::verdict) and [bound](crate::certify::Certificate::bound) too. It needs
@@ -166,7 +187,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     ///
     /// ```
     /// let a = [[2.0, 1.0], [1.0, 3.0]];
-    /// let eigen = eigenhone::Solver::new(1e-12).certify().solve_owned((&a).into())?;
+    /// let eigen = eigenhone::Solver::new(1e-12).certify().eigen(&a)?;
     /// let bound = eigen.report().certificate().and_then(|proof| proof.bound());
     /// assert!(bound.is_some_and(|bound| bound <= 1e-12));
     /// # Ok::<(), eigenhone::Error>(())
@@ -202,7 +223,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     ///     ControlFlow::Continue(())
     /// };
     /// let a = [[1.0, 1e-9], [1e-9, 1.0]];
-    /// assert!(Solver::new(1e-14).observe(&mut print).solve_owned((&a).into())?.report().is_met());
+    /// assert!(Solver::new(1e-14).observe(&mut print).eigen(&a)?.report().is_met());
     /// # Ok::<(), eigenhone::Error>(())
     /// ```
     pub const fn observe(
@@ -210,6 +231,24 @@ impl<'a, T: Scalar> Solver<'a, T> {
         observer: &'a mut dyn FnMut(&Event<T>) -> ControlFlow<()>,
     ) -> Self {
         self.observer = Some(observer);
+        self
+    }
+
+    /// Shows the eigenpairs after each iteration to `inspector`, before the observer hears of it. So one run gives the true
+    /// error against the cost. Stacks and [a few pairs](crate::Few) show none.
+    ///
+    /// ```
+    /// use eigenhone::{Iterate, Solver};
+    ///
+    /// let mut seen = Vec::new();
+    /// let mut keep = |iterate: &Iterate<f64>| seen.push(iterate.to_vecs::<f64>());
+    /// let eigen = Solver::new(1e-14).inspect(&mut keep).eigen(&[[2.0, 1.0], [1.0, 3.0]])?;
+    /// assert_eq!(seen.pop().unwrap()?.0, eigen.values());
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    #[cfg(feature = "alloc")]
+    pub const fn inspect(mut self, inspector: &'a mut dyn FnMut(&Iterate<'_, T>)) -> Self {
+        self.inspector.look = Some(inspector);
         self
     }
 
@@ -255,7 +294,7 @@ impl<T: Scalar> Options<T> {
     #[inline(always)]
     pub(super) fn request(&self, n: usize, two_words: bool) -> Result<Request<T>, Error> {
         let goal = Goal::new(self.tolerance, n, two_words)?;
-        let wanted = self.wanted.map_or(0..n, |(start, end)| start..end);
+        let wanted = self.wanted.map_or(0..n, |span| span.within(n));
         check_columns(&wanted, n)?;
         Ok(Request {
             engine: self.choice.engine(),

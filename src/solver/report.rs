@@ -3,6 +3,7 @@
 use core::fmt;
 use core::ops::Range;
 
+use crate::base::error::Error;
 use crate::base::scalar::Scalar;
 use crate::certify::Certificate;
 use crate::contract::{Completeness, Findings, Status, Summary};
@@ -31,6 +32,18 @@ impl<'a, T: Scalar> Report<'a, T> {
     /// Whether the [status](Self::status) is [`Status::Met`].
     pub fn is_met(&self) -> bool {
         self.summary.status == Status::Met
+    }
+
+    /// Makes "not met" an error, for `?`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotMet`].
+    pub fn require_met(self) -> Result<Self, Error> {
+        match self.status() {
+            Status::Met => Ok(self),
+            Status::NotMet(reason) => Err(Error::NotMet(reason)),
+        }
     }
 
     /// An estimate from above of ‖X − X̂‖₂, and of the largest error of an eigenvalue over ‖A‖₂.
@@ -62,13 +75,18 @@ impl<'a, T: Scalar> Report<'a, T> {
     }
 
     /// The ranges of two or more columns whose eigenvalues are too close to tell apart at this δ.
-    /// The columns of each are an orthonormal basis of its invariant subspace. Up to 32 columns are
-    /// still resolved as far as any looser δ, up to 1e-2, would owe.
+    /// The columns of each are an orthonormal basis of its invariant subspace. If a looser δ would
+    /// separate two vectors of a cluster of up to 32, they are as accurate here as they would be there.
     ///
     /// Where [a few pairs](crate::Few) cut a cluster, it is clipped to their columns, even if one is left. Those lie
     /// within δ of the whole cluster's subspace.
     pub fn clusters(&self) -> impl Iterator<Item = Range<usize>> + Clone + use<'a, T> {
         self.findings.clusters(self.summary.cuts)
+    }
+
+    /// Whether the first column, and the last, is in a cluster that goes on beyond [a few pairs](crate::Few).
+    pub fn cuts(&self) -> [bool; 2] {
+        self.summary.cuts
     }
 
     /// How it is known that no eigenvalue was skipped. Only [a few pairs](crate::Few) are ever not counted.

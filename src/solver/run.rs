@@ -26,7 +26,7 @@ impl<T: Scalar> Solver<'_, T> {
         call: Call<'_, '_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        let (Call { matrices, start, pairs, mut history }, Self { options, observer }) =
+        let (Call { matrices, start, pairs, mut history }, Self { options, observer, inspector }) =
             (call, self);
         let (n, has_mass, has_start) =
             (matrices.order(), matrices.has_mass(), matches!(start, Start::InTheOutputs));
@@ -56,8 +56,8 @@ impl<T: Scalar> Solver<'_, T> {
             observer.as_mut().map_or(ControlFlow::Continue(()), |observer| observer(event))
         };
         let (summary, proved) = pairs.by_columns(has_start, |pairs| {
-            let mut job =
-                Job { request, pairs: pairs.parts(), summary: Summary::new(), observer, known };
+            let (pairs, summary, inspector) = (pairs.parts(), Summary::new(), inspector.as_mut());
+            let mut job = Job { request, pairs, summary, observer, inspector, known };
             let proved = options.see_through(matrices, start, &mut job, lists, scratch)?;
             Ok((job.summary, proved))
         })?;

@@ -47,12 +47,12 @@ mod unwinding {
         for (n, slip) in [3, 130].into_iter().flat_map(|n| SLIPS.map(|slip| (n, slip))) {
             let a = path(n);
             let mut observer = |_: &Event<f64>| {
-                assert!(Solver::new(1e-14).solve_owned(view(&path(2))).unwrap().report().is_met());
+                assert!(Solver::new(1e-14).eigen(view(&path(2))).unwrap().report().is_met());
                 slip(&mut [0.0; 2]);
                 ControlFlow::Continue(())
             };
             let eigen =
-                Solver::new(1e-14).certify().observe(&mut observer).solve_owned(view(&a)).unwrap();
+                Solver::new(1e-14).certify().observe(&mut observer).eigen(view(&a)).unwrap();
             let report = eigen.report();
             assert_eq!(
                 (report.status(), report.estimate()),
@@ -63,7 +63,7 @@ mod unwinding {
                     && report.column_estimates().iter().all(|&it| it == 1.0)
             );
 
-            let eigen = Solver::new(1e-14).solve_owned(view(&a)).unwrap();
+            let eigen = Solver::new(1e-14).eigen(view(&a)).unwrap();
             assert!(eigen.report().is_met());
             let scratch = &mut std::vec![0.0; scratch_len(n).least()];
             let proof = Certifier::new(1e-9).certify_observed(
@@ -90,6 +90,6 @@ mod unwinding {
     #[should_panic = "the observer's own"]
     fn a_panic_of_the_caller_goes_on() {
         let mut observer = |_: &Event<f64>| panic!("the observer's own");
-        let _ = Solver::new(1e-14).observe(&mut observer).solve_owned(view(&path(3)));
+        let _ = Solver::new(1e-14).observe(&mut observer).eigen(view(&path(3)));
     }
 }

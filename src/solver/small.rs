@@ -1,6 +1,7 @@
 //! The small solver, for an order that is known only at run time.
 
-use super::lengths::small_scratch_len;
+use super::lengths::{small_generalized_scratch_len, small_scratch_len};
+use super::matrices::Generalized;
 use super::options::Solver;
 use super::report::Report;
 use crate::base::entry::Entry;
@@ -38,7 +39,7 @@ impl<T: Scalar> Solver<'_, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run_small(a, pairs, None, scratch)
+        self.run_small((a, None), pairs, None, scratch)
     }
 
     /// The same for [`refine`](Self::refine).
@@ -53,7 +54,7 @@ impl<T: Scalar> Solver<'_, T> {
         pairs: Eigenpairs<'_, T, E>,
         scratch: &'s mut [E],
     ) -> Result<Report<'s, T>, Error> {
-        self.run_small(a, pairs, Some(Origin::Caller), scratch)
+        self.run_small((a, None), pairs, Some(Origin::Caller), scratch)
     }
 
     /// As [`Fixed::track`](crate::Fixed::track), in the caller's buffers: it starts from the last result in
@@ -76,13 +77,57 @@ impl<T: Scalar> Solver<'_, T> {
             (squares - T::one()).abs() < ratio(1, 2)
         };
         let origin = (0..columns).all(is_unit).then_some(Origin::Earlier);
-        self.run_small(a, pairs, origin, scratch)
+        self.run_small((a, None), pairs, origin, scratch)
+    }
+
+    /// As [`solve_generalized`](Self::solve_generalized), by the solver for small matrices.
+    ///
+    /// ```
+    /// use eigenhone::{Eigenpairs, MatMut, Solver, Symmetric, small_generalized_scratch_len};
+    ///
+    /// let (stiffness, masses) = ([[6.0_f32, -2.0], [-2.0, 4.0]], [2.0, 1.0]);
+    /// let (mut values, mut x, mut scratch) = ([0.0; 2], [0.0; 4], [0.0; small_generalized_scratch_len(2).least()]);
+    /// let (a, b) = (Symmetric::checked(&stiffness)?, Symmetric::diagonal(&masses));
+    /// let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, 2, 2)?);
+    /// assert!(Solver::new(1e-5).solve_small_generalized(a, b, pairs, &mut scratch)?.is_met());
+    /// assert_eq!(values, [2.0, 5.0]);
+    /// # Ok::<(), eigenhone::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of B, and those of [`solve_small`](Self::solve_small) with the length from [`small_generalized_scratch_len`].
+    #[inline(always)]
+    pub fn solve_small_generalized<'s, E: Entry<Real = T>>(
+        &mut self,
+        a: Symmetric<'_, E>,
+        b: Symmetric<'_, E>,
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
+    ) -> Result<Report<'s, T>, Error> {
+        self.run_small((a, Some(b)), pairs, None, scratch)
+    }
+
+    /// The same for [`refine_generalized`](Self::refine_generalized).
+    ///
+    /// # Errors
+    ///
+    /// Those of both.
+    #[inline(always)]
+    pub fn refine_small_generalized<'s, E: Entry<Real = T>>(
+        &mut self,
+        a: Symmetric<'_, E>,
+        b: Symmetric<'_, E>,
+        pairs: Eigenpairs<'_, T, E>,
+        scratch: &'s mut [E],
+    ) -> Result<Report<'s, T>, Error> {
+        self.run_small((a, Some(b)), pairs, Some(Origin::Caller), scratch)
     }
 
     #[inline(always)]
     fn run_small<'s, E: Entry<Real = T>>(
         &mut self,
-        a: Symmetric<'_, E>,
+        (a, b): (Symmetric<'_, E>, Option<Symmetric<'_, E>>),
         mut pairs: Eigenpairs<'_, T, E>,
         origin: Option<Origin>,
         scratch: &'s mut [E],
@@ -94,7 +139,9 @@ impl<T: Scalar> Solver<'_, T> {
         if !(pairs.vectors.has_contiguous_columns() && low_is_contiguous) {
             return Err(Error::Layout { needed: "a small solve needs contiguous columns" });
         }
-        check_len("the scratch", scratch.len(), small_scratch_len(n).least())?;
+        let needed =
+            if b.is_some() { small_generalized_scratch_len(n) } else { small_scratch_len(n) };
+        check_len("the scratch", scratch.len(), needed.least())?;
         pairs.check(n)?;
         let request = options.request(n, pairs.low.is_some())?;
         let keep_signs =
@@ -102,12 +149,15 @@ impl<T: Scalar> Solver<'_, T> {
         let request = Request { has_start: origin.is_some(), keep_signs, ..request };
         let (scratch, nobody): (_, Observer<'_, T>) = (E::parts_mut(scratch), &mut unobserved);
         let observer = self.observer.as_mut().map_or(nobody, |observer| &mut **observer);
-        let mut job =
-            Job { request, pairs: pairs.parts(), summary: Summary::new(), observer, known: None };
-        // Each caller links only what its origin needs.
+        let (pairs, summary, inspector) = (pairs.parts(), Summary::new(), self.inspector.as_mut());
+        let mut job = Job { request, pairs, summary, observer, inspector, known: None };
+        // Each caller links only what its origin and its B need.
         match catch_slips(
             #[inline(always)]
-            || small::solve::<T, E, false>([a], origin, &mut job, scratch),
+            || match b {
+                Some(b) => Generalized { a, b }.solve_small(origin, &mut job, scratch),
+                None => small::solve::<T, E, false>([a], origin, &mut job, scratch),
+            },
         ) {
             Ok(ended) => ended?,
             Err(_) => job.abandon(Reason::InternalFault, scratch),

@@ -62,6 +62,12 @@ qemu() {
     timeout 300 "$program" "$@"
   else
     unpack qemu qemu-system-arm qemu-system-misc qemu-system-x86
-    unpacked timeout 300 "$root/usr/bin/$program" -L "$root/usr/share/qemu" -L "$root/usr/share/seabios" "$@"
+    # Where another system's QEMU is installed, so are the modules and ROMs that all share, and they were not unpacked.
+    local base modules paths=()
+    for base in "$root" ""; do
+      paths+=(-L "$base/usr/share/qemu" -L "$base/usr/share/seabios")
+      [ -n "${modules:-}" ] || [ ! -d "$base/usr/lib/$(uname -m)-linux-gnu/qemu" ] || modules=$base/usr/lib/$(uname -m)-linux-gnu/qemu
+    done
+    unpacked QEMU_MODULE_DIR="${modules:-}" timeout 300 "$root/usr/bin/$program" "${paths[@]}" "$@"
   fi
 }

@@ -39,6 +39,27 @@ fn kernels_and_low_ranks_cost_few_products<T: Scalar>() {
     }
 }
 
+/// The contract allows narrower clusters there, which the first rotation is too coarse to show.
+#[test]
+fn a_loose_tolerance_costs_a_kernel_one_more_rotation() {
+    let (n, rng) = (500, &mut rng(41));
+    let points: Vec<[f64; 2]> = (0..n).map(|_| [uniform(rng), uniform(rng)]).collect();
+    let distance =
+        |i: usize, j: usize| (points[i][0] - points[j][0]).hypot(points[i][1] - points[j][1]);
+    let problem = Problem::<f32>::new(&symmetric(n, |i, j| (-2.5 * distance(i, j).powi(2)).exp()));
+    let eigen = Solver::new(1e-2).eigen(problem.dense(Triangle::Lower)).unwrap();
+    assert!(eigen.report().is_met() && eigen.report().products() < 30.0, "{:?}", eigen.report());
+}
+
+/// Its equal terms round alike, and then cancel.
+#[test]
+fn the_null_vector_of_a_complete_graph_has_its_eigenvalue_as_stated() {
+    for seed in 2000600..2000608 {
+        let trial = crowd_trial::<f64, f64>(seed, Series::between(13, 64));
+        assert!(trial.is_sound(), "{trial:?}");
+    }
+}
+
 /// The diagonal shows nothing of the crowd, which is split by hops too faint for the start to see.
 fn a_crowd_that_is_no_tie_is_resolved<T: Scalar>() {
     let (n, u) = (48, unit_roundoff::<T>());

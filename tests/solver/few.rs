@@ -141,7 +141,7 @@ fn a_small_problem_is_solved_whole_and_clipped() {
         let case = FewCase::<f64>::new(&a, None, wanted, 1e-12);
         let eigen = Solver::new(1e-12)
             .certify()
-            .solve_few_owned(case.a.dense(Triangle::Lower), case.few())
+            .eigen_few(case.a.dense(Triangle::Lower), case.few())
             .unwrap();
         let (report, (values, x)) = (eigen.report(), eigen.clone().into_vecs());
         let judgement = case.judge(report, &values, &x);
@@ -158,7 +158,7 @@ fn a_start_is_a_hint_that_may_give_its_signs() {
     let start = MatRef::column_major(&modes[SIDE * SIDE..], SIDE * SIDE, 3).unwrap();
     let eigen = Solver::new(1e-13)
         .keep_signs()
-        .solve_few_owned(grid.view(), Few::lowest(4).start(start))
+        .eigen_few(grid.view(), Few::lowest(4).start(start))
         .unwrap();
     assert!(eigen.report().is_met() && error_of_mode(&eigen, 0, 1) <= 1e-13);
     assert!(
@@ -216,7 +216,7 @@ fn each_event_may_cancel() {
         };
         let eigen = Solver::new(1e-14)
             .observe(&mut observer)
-            .solve_few_owned(grid.view(), Few::lowest(1))
+            .eigen_few(grid.view(), Few::lowest(1))
             .unwrap();
         (eigen, events)
     };
@@ -236,7 +236,7 @@ fn each_event_may_cancel() {
 fn threads_keep_the_bits() {
     let grid = Grids::new(1, 90);
     let solve = |threads| {
-        Solver::new(1e-6).threads(threads).solve_few_owned(grid.view(), Few::lowest(10)).unwrap()
+        Solver::new(1e-6).threads(threads).eigen_few(grid.view(), Few::lowest(10)).unwrap()
     };
     assert!(solve(1) == solve(3));
 }

@@ -84,7 +84,7 @@ fn three_words_of_f32_solve_an_f64_matrix() {
         left = [0, 1].map(|i| [0, 1].map(|j| left[i][j] - f64::from(word[i][j])));
         word
     });
-    let eigen = Solver::new(1e-3).solve_sum_owned(&words.each_ref().map(Symmetric::from)).unwrap();
+    let eigen = Solver::new(1e-3).eigen_sum(&words.each_ref().map(Symmetric::from)).unwrap();
     let truth = (2e-12 / (a[1][1] - 1.0)).atan() / 2.0;
     assert!(eigen.report().is_met() && (f64::from(eigen.vectors()[(0, 1)]) - truth).abs() < 1e-7);
 }
@@ -158,7 +158,7 @@ fn the_ends_of_the_range_are_met_or_named() {
 fn bad_input_is_refused_and_a_long_table_can_be_cancelled() {
     let rows = [[1.0, 2.0], [3.0, 5.0], [4.0, f64::INFINITY]];
     let refusal = |rows: &[[f64; 2]], mut solver: Solver<'_, f64>| {
-        solver.solve_samples_owned(Samples::covariance(rows)).unwrap_err()
+        solver.eigen_samples(Samples::covariance(rows)).unwrap_err()
     };
     assert!(matches!(
         refusal(&rows, Solver::new(1e-9)),
@@ -174,13 +174,13 @@ fn bad_input_is_refused_and_a_long_table_can_be_cancelled() {
         Err(Error::TooShort { .. })
     ));
     let terms = [Symmetric::diagonal(&[1.0, 2.0]), Symmetric::diagonal(&[1.0])];
-    assert!(matches!(Solver::new(1e-9).solve_sum_owned(&terms), Err(Error::Shape { .. })));
-    assert!(matches!(Solver::new(1e-9).solve_sum_owned::<f64>(&[]), Err(Error::Option { .. })));
+    assert!(matches!(Solver::new(1e-9).eigen_sum(&terms), Err(Error::Shape { .. })));
+    assert!(matches!(Solver::new(1e-9).eigen_sum::<f64>(&[]), Err(Error::Option { .. })));
     assert_eq!(solve_samples(Samples::gram(&rows[..0]), 1e-9).unwrap().values(), [0.0; 2]);
 
     let (long, mut cancel) = (vec![1.0; 2000], |_: &Event<f64>| ControlFlow::Break(()));
     let samples = Samples::gram(MatRef::row_major(&long, 1000, 2).unwrap());
-    let eigen = Solver::new(1e-9).observe(&mut cancel).solve_samples_owned(samples).unwrap();
+    let eigen = Solver::new(1e-9).observe(&mut cancel).eigen_samples(samples).unwrap();
     assert_eq!(eigen.report().status(), Status::NotMet(Reason::Cancelled));
 }
 
@@ -189,6 +189,6 @@ fn bad_input_is_refused_and_a_long_table_can_be_cancelled() {
 fn threads_keep_the_bits() {
     let case = case::<f64>("collinear", (300, 140));
     let solve =
-        |threads| Solver::new(1e-10).threads(threads).solve_samples_owned(case.samples()).unwrap();
+        |threads| Solver::new(1e-10).threads(threads).eigen_samples(case.samples()).unwrap();
     assert!(solve(1) == solve(3));
 }

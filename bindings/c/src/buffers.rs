@@ -161,8 +161,8 @@ impl<const MOST: usize> Buffers<MOST> {
         matrix: Strided<E>,
         uplo: c_char,
     ) -> Result<Symmetric<'a, E>, Refusal> {
-        let triangle = triangle(uplo)?;
-        Ok(Symmetric::dense(self.input(matrix, self.n)?, triangle)?)
+        let ((triangle, is_by_rows), view) = (layout::<E>(uplo)?, self.input(matrix, self.n)?);
+        Ok(Symmetric::dense(if is_by_rows { view.transposed() } else { view }, triangle)?)
     }
 
     /// `count` matrices, each a `stride` after the last.
@@ -172,7 +172,9 @@ impl<const MOST: usize> Buffers<MOST> {
         (count, stride): (usize, usize),
         uplo: c_char,
     ) -> Result<Stack<'a, E>, Refusal> {
-        let (triangle, (each, (row, column))) = (triangle(uplo)?, self.span(leading, self.n)?);
+        let ((triangle, is_by_rows), (each, (down, across))) =
+            (layout::<E>(uplo)?, self.span(leading, self.n)?);
+        let (row, column) = if is_by_rows { (across, down) } else { (down, across) };
         let last = count.checked_sub(1).filter(|_| each > 0);
         let len = last.map_or(0, |last| last.saturating_mul(stride).saturating_add(each));
         Ok(Stack::strided(
@@ -227,6 +229,24 @@ impl<const MOST: usize> Buffers<MOST> {
 /// A size, which must not be negative.
 pub fn size(number: impl TryInto<usize>) -> Result<usize, Refusal> {
     number.try_into().map_err(|_| Refusal(EIGENHONE_BAD_SIZE))
+}
+
+/// For `uplo`: the matrices are by rows, as a C array `a[i][j]` is, and the entries with i >= j are read.
+pub const EIGENHONE_ROWS_LOWER: c_char = 1;
+/// The same, and those with i <= j are read.
+pub const EIGENHONE_ROWS_UPPER: c_char = 2;
+
+/// The triangle of a dense matrix, and whether it must be transposed. A real one need not be.
+#[inline(always)]
+fn layout<E: Entry>(uplo: c_char) -> Result<(Triangle, bool), Refusal> {
+    let is_complex = size_of::<E>() > size_of::<E::Real>();
+    match (uplo, is_complex) {
+        (EIGENHONE_ROWS_LOWER, true) | (EIGENHONE_ROWS_UPPER, false) => {
+            Ok((Triangle::Lower, is_complex))
+        }
+        (EIGENHONE_ROWS_LOWER | EIGENHONE_ROWS_UPPER, _) => Ok((Triangle::Upper, is_complex)),
+        _ => Ok((triangle(uplo)?, false)),
+    }
 }
 
 pub fn triangle(uplo: c_char) -> Result<Triangle, Refusal> {

@@ -38,7 +38,7 @@ statuses! {
     EIGENHONE_SOME_NOT_MET = 11, "Some matrices of the stack were refused or not met, as their outcomes say.";
     EIGENHONE_BAD_POINTER = -1, "A pointer is null, or is not aligned for its type.";
     EIGENHONE_BAD_SIZE = -2, "The order is negative or too large, or a leading dimension is under it.";
-    EIGENHONE_BAD_UPLO = -3, "uplo is neither 'L' nor 'U'.";
+    EIGENHONE_BAD_UPLO = -3, "uplo names no triangle.";
     EIGENHONE_SHORT_WORK = -4, "The workspace is too short.";
     EIGENHONE_OVERLAP = -5, "An output or the workspace overlaps another argument.";
     EIGENHONE_NOT_FINITE = -6, "An entry is NaN or infinite.";

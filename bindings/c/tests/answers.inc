@@ -14,10 +14,11 @@ static REAL NAME(square)(ENTRY z) { return __real__ z * __real__ z + __imag__ z 
 /* All that is not in the triangle is NaN, and must not be read. */
 static void NAME(pose)(char uplo, int n, int has_mass) {
   for (int at = 0; at < LD * N; at++) {
-    int i = at % LD, j = at / LD;
+    int by_rows = uplo == EIGENHONE_ROWS_LOWER || uplo == EIGENHONE_ROWS_UPPER;
+    int i = by_rows ? at / LD : at % LD, j = by_rows ? at % LD : at / LD;
     REAL size = NAME(size)(i, has_mass) * NAME(size)(j, has_mass);
     S.a[at] = S.b[at] = S.x[at] = (REAL)__builtin_nanf("");
-    if (i >= n || j >= n || (uplo == 'L' ? i < j : i > j)) continue;
+    if (i >= n || j >= n || (uplo == 'L' || uplo == EIGENHONE_ROWS_LOWER ? i < j : i > j)) continue;
     S.a[at] = NAME(turn)(i + 3 * j) * (size * (REAL)reflected(n, i, j) / (REAL)(n * n));
     S.b[at] = i == j ? size : 0;
   }
@@ -231,6 +232,8 @@ static void NAME(check)(void) {
   if (__STDC_HOSTED__ || sizeof(REAL) == sizeof(float)) NAME(few)(0), NAME(few)(1);
   NAME(solves)('L', 8);
   NAME(solves)('U', N);
+  NAME(solves)(EIGENHONE_ROWS_LOWER, 5);
+  NAME(solves)(EIGENHONE_ROWS_UPPER, 6);
   NAME(small_solves)(16);
   NAME(tracks)(8);
   NAME(stacks)(EIGENHONE_STACK_LWORK(2));

@@ -35,7 +35,7 @@ impl Planned<'_> {
             self.progress.show(event);
             ControlFlow::Continue(())
         };
-        let solved = self.solver(false).observe(&mut observer).solve_few_owned(a, few);
+        let solved = self.solver(false).observe(&mut observer).eigen_few(a, few);
         let eigen = solved.map_err(|error| match error {
             Error::OutOfMemory => anyhow!("{error}; ask for fewer pairs, or for --precision f32"),
             error => error.into(),

@@ -132,7 +132,14 @@ impl Exact {
         };
         let pairs = Eigenpairs::new(&mut values, MatMut::packed(&mut x, n, n));
         let observer = &mut |_: &_| ControlFlow::Continue(());
-        let mut job = Job { request, pairs, summary: Summary::new(), observer, known: None };
+        let mut job = Job {
+            request,
+            pairs,
+            summary: Summary::new(),
+            observer,
+            inspector: crate::contract::Inspector::none(),
+            known: None,
+        };
         let mut scratch = vec![f32::NAN; super::scratch_len(n, n, true, false).fastest()];
         let course =
             &|solve: &mut Solve<'_, f32>, _, scratch: &mut [f32]| Ok(course(solve, scratch));

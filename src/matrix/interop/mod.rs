@@ -7,3 +7,4 @@ mod faer;
 mod nalgebra;
 #[cfg(feature = "ndarray-0_17")]
 mod ndarray;
+mod raw;

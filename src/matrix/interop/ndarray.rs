@@ -1,29 +1,43 @@
-//! `ndarray`, in either order.
+//! `ndarray`.
 
 use ndarray_0_17::{ArrayBase, ArrayRef2, ArrayView2, ArrayViewMut2, Data, Ix2};
 
+use super::raw::{self, lower_triangles};
 use crate::base::entry::Entry;
 use crate::base::error::Error;
-use crate::matrix::symmetric::Symmetric;
 use crate::matrix::view::MatRef;
 use crate::matrix::view_mut::MatMut;
 
 const GAPS: Error = Error::Layout {
-    needed: "an array must be in row or column order, with no gaps; take a block of the view of the whole",
+    needed: "an array that is written must be in row or column order, with no gaps; take a block of the view of the whole",
 };
 
-/// A view of an `ndarray` array in row or column order, with no gaps.
+fn view<E: Entry>(array: ArrayView2<'_, E>) -> MatRef<'_, E> {
+    let stride = |axis: usize| array.strides().get(axis).copied().unwrap_or_default();
+    // SAFETY: that view borrows these entries for as long.
+    unsafe { raw::view(array.as_ptr(), array.dim(), (stride(0), stride(1))) }
+}
+
+/// A view of an `ndarray` view, with any strides. It never fails.
 impl<'a, E: Entry> TryFrom<ArrayView2<'a, E>> for MatRef<'a, E> {
     type Error = Error;
 
     fn try_from(array: ArrayView2<'a, E>) -> Result<Self, Error> {
-        let (rows, columns) = array.dim();
-        match array.to_slice() {
-            Some(data) => Self::row_major(data, rows, columns),
-            None => {
-                Self::column_major(array.reversed_axes().to_slice().ok_or(GAPS)?, rows, columns)
-            }
-        }
+        Ok(view(array))
+    }
+}
+
+/// A view of an `ndarray` array or view, with any strides.
+impl<'a, E: Entry, S: Data<Elem = E>> From<&'a ArrayBase<S, Ix2>> for MatRef<'a, E> {
+    fn from(array: &'a ArrayBase<S, Ix2>) -> Self {
+        view(array.view())
+    }
+}
+
+/// The same of a reference to either.
+impl<'a, E: Entry> From<&'a ArrayRef2<E>> for MatRef<'a, E> {
+    fn from(array: &'a ArrayRef2<E>) -> Self {
+        view(array.view())
     }
 }
 
@@ -41,20 +55,8 @@ impl<'a, E: Entry> TryFrom<ArrayViewMut2<'a, E>> for MatMut<'a, E> {
     }
 }
 
-/// The lower triangle of a square `ndarray` array or view, in row or column order with no gaps.
-impl<'a, E: Entry, S: Data<Elem = E>> TryFrom<&'a ArrayBase<S, Ix2>> for Symmetric<'a, E> {
-    type Error = Error;
-
-    fn try_from(matrix: &'a ArrayBase<S, Ix2>) -> Result<Self, Error> {
-        MatRef::try_from(matrix.view())?.try_into()
-    }
-}
-
-/// The same of a reference to either.
-impl<'a, E: Entry> TryFrom<&'a ArrayRef2<E>> for Symmetric<'a, E> {
-    type Error = Error;
-
-    fn try_from(matrix: &'a ArrayRef2<E>) -> Result<Self, Error> {
-        MatRef::try_from(matrix.view())?.try_into()
-    }
+lower_triangles! {
+    [S: Data<Elem = E>] &'a ArrayBase<S, Ix2>;
+    [] &'a ArrayRef2<E>;
+    [] ArrayView2<'a, E>;
 }

@@ -183,32 +183,15 @@ fn iteration_json<T: Real>(iteration: &Iteration<T>) -> Value {
 }
 
 fn history_text<T: Real>(history: &[Iteration<T>]) -> String {
-    let header = "\niteration  columns  slices   α   β  correction  estimate  products\n";
+    let header = "\niteration  columns  largest change  error after  matrix products\n";
     let mut table = String::from(if history.is_empty() { "" } else { header });
-    for &Iteration {
-        number,
-        check_only,
-        columns,
-        correction,
-        estimate,
-        slices,
-        alpha,
-        beta,
-        products,
-        ..
-    } in history
-    {
+    for &Iteration { number, check_only, columns, correction, estimate, products, .. } in history {
         let number = if check_only { "check".into() } else { number.to_string() };
-        let split = if slices == 0 {
-            format!("{:>6} {0:>3} {0:>3}", "-")
-        } else {
-            format!("{slices:>6} {alpha:>3} {beta:>3}")
-        };
         let estimate =
             if estimate < T::one() { format!("{estimate:.1e}") } else { "unknown".into() };
         let _ = writeln!(
             table,
-            "{number:>9}  {columns:>7}  {split}  {correction:>10.1e}  {estimate:>8}  {products:>8.1}"
+            "{number:>9}  {columns:>7}  {correction:>14.1e}  {estimate:>11}  {products:>15.1}"
         );
     }
     table

@@ -72,7 +72,7 @@ fn matrices<T: Scalar, E: Entry<Real = T>>() {
         any::<Ordinary>().solve::<E>(any(), any(), any(), any());
         any::<Certifier<T>>().certify::<E>(any(), any(), any()).map(|proof| (proof.groups().count(), proof.group_width(any()), proof.verdict()));
         any::<Certifier<T>>().certify_generalized::<E>(any(), any(), any(), any()).is_ok();
-        Solver::new(x()).columns(any()).solve(any(), pairs(), any()).map(read);
+        Solver::new(x()).columns(any::<core::ops::Range<usize>>()).solve(any(), pairs(), any()).map(read);
         Solver::new(x()).method(any::<Method>()).certify().refine(any(), pairs(), any()).map(read);
         Solver::new(x()).refine_some(any(), any(), any(), pairs(), any()).map(read);
         Solver::new(x()).certify().refine_generalized(any(), any(), pairs(), any()).map(read);
@@ -91,6 +91,8 @@ fn matrices<T: Scalar, E: Entry<Real = T>>() {
         Solver::new(x()).refine_small(any(), pairs(), any()).map(read);
         Solver::new(x()).solve_small(any(), pairs(), any()).map(read);
         Solver::new(x()).track_small(any(), pairs(), any()).map(read);
+        Solver::new(x()).refine_small_generalized(any(), any(), pairs(), any()).map(read);
+        Symmetric::checked(any::<Symmetric<'_, E>>()).and_then(|a| any::<&mut Fixed<T, 5, E>>().eigen_from_last(a, x())?.require_met()).is_ok();
         Stack::<E>::strided(any(), any(), any(), any()).map(|stack| stack.get(any()));
         Solver::new(x()).solve_stack::<E>(any(), any(), any(), any::<&mut [bool]>(), any());
         any::<&mut FixedGeneralized<T, 5, E>>().track(any(), any(), x()).is_ok();
