@@ -16,12 +16,12 @@ use crate::base::guarded::Subslices;
 use crate::base::scalar::{Scalar, Scale};
 use crate::base::scratch::ScratchLen;
 use crate::contract::Summary;
-use crate::matrix::Half;
+use crate::matrix::{Half, Symmetric};
 use crate::samples::{Table, form_patches, patches_len};
 use crate::simd::{MAX_WIDTH, OneLane, Simd};
 
 /// The storage of one problem, or of one in each lane.
-type Storage<'a, T, E> = (AnyOrder<E, false>, Slices<'a, T>);
+type Storage<'a, T, E, const N: usize = 0> = (AnyOrder<E, false, N>, Slices<'a, T>);
 
 /// The scale of each lane that has a problem.
 pub(super) type Scales<T> = [Option<Scale<T>>; MAX_WIDTH];
@@ -36,11 +36,11 @@ pub(crate) trait Members<T: Scalar, E: Entry<Real = T>>: Sync {
     }
 
     /// Takes one cheap pass with some in the lanes. A's square has zeros.
-    fn pass<S: Simd<T>>(
+    fn pass<S: Simd<T>, const N: usize>(
         &self,
         simd: S,
         indices: Range<usize>,
-        storage: Storage<'_, T, E>,
+        storage: Storage<'_, T, E, N>,
         task: &Task<T>,
         room: &mut [T],
     ) -> Scales<T>;
@@ -58,24 +58,34 @@ pub(crate) trait Members<T: Scalar, E: Entry<Real = T>>: Sync {
 /// The matrix of each index.
 pub(crate) struct Matrices<F>(pub F);
 
-impl<T: Scalar, E: Entry<Real = T>, H: Half<E>, F: Fn(usize) -> H + Sync> Members<T, E>
+impl<'m, T: Scalar, E: Entry<Real = T>, F: Fn(usize) -> Symmetric<'m, E> + Sync> Members<T, E>
     for Matrices<F>
 {
     #[inline(always)]
-    fn pass<S: Simd<T>>(
+    fn pass<S: Simd<T>, const N: usize>(
         &self,
         simd: S,
         indices: Range<usize>,
-        (shape, memory): Storage<'_, T, E>,
+        (shape, memory): Storage<'_, T, E, N>,
         task: &Task<T>,
         _: &mut [T],
     ) -> Scales<T> {
         let (mut work, mut scales) =
             (Work { shape, arrangement: Abreast(simd), memory }, [None; MAX_WIDTH]);
         for (lane, (index, scale)) in indices.zip(&mut scales).enumerate() {
-            let matrix = [self.0(index)];
-            *scale = matrix.scale().ok();
-            scale.iter().for_each(|&scale| work.lane(lane, &mut []).load_entries(matrix, scale));
+            let (matrix, work) = (self.0(index), &mut work.lane(lane, &mut []));
+            *scale = if N > 0 {
+                let mut rows = [[E::zero(); N]; N];
+                for (i, row) in rows.iter_mut().enumerate() {
+                    row.iter_mut()
+                        .enumerate()
+                        .take(i + 1)
+                        .for_each(|(j, entry)| *entry = matrix.at(i, j));
+                }
+                work.load_if_finite(&rows)
+            } else {
+                work.load_if_finite(matrix)
+            };
         }
         work.take_one_pass(task);
         scales
@@ -107,11 +117,11 @@ impl<'t, T: Scalar, E: Entry<Real = T>, F: Fn(usize) -> Table<'t, E> + Sync> Mem
     }
 
     #[inline(always)]
-    fn pass<S: Simd<T>>(
+    fn pass<S: Simd<T>, const N: usize>(
         &self,
         simd: S,
         indices: Range<usize>,
-        (shape, memory): Storage<'_, T, E>,
+        (shape, memory): Storage<'_, T, E, N>,
         task: &Task<T>,
         room: &mut [T],
     ) -> Scales<T> {
@@ -143,6 +153,16 @@ impl<'t, T: Scalar, E: Entry<Real = T>, F: Fn(usize) -> Table<'t, E> + Sync> Mem
     }
 }
 
+impl<T: Scalar, K: Shape<Real = T>, S: Simd<T>> Work<'_, K, OneOf<S>> {
+    /// Returns its scale.
+    #[inline(always)]
+    fn load_if_finite(&mut self, matrix: impl Half<K::Entry>) -> Option<Scale<T>> {
+        let scale = [matrix].scale().ok()?;
+        self.load_entries([matrix], scale);
+        Some(scale)
+    }
+}
+
 impl<T: Scalar, K: Shape<Real = T>, S: Simd<T>> Work<'_, K, Abreast<S>> {
     #[inline(always)]
     fn take_one_pass(&mut self, task: &Task<T>) {
@@ -159,14 +179,16 @@ impl<T: Scalar, K: Shape<Real = T>, S: Simd<T>> Work<'_, K, Abreast<S>> {
     }
 }
 
-impl<T: Scalar, E: Entry<Real = T>, S: Simd<T>> Work<'_, AnyOrder<E, false>, Abreast<S>> {
+impl<T: Scalar, E: Entry<Real = T>, S: Simd<T>, const N: usize>
+    Work<'_, AnyOrder<E, false, N>, Abreast<S>>
+{
     /// The problem in one lane, with the place for its `values`.
     #[inline(always)]
     pub fn lane<'b>(
         &'b mut self,
         lane: usize,
         values: &'b mut [T],
-    ) -> Work<'b, AnyOrder<E, false>, OneOf<S>> {
+    ) -> Work<'b, AnyOrder<E, false, N>, OneOf<S>> {
         let Slices { lists, squares, findings, .. } = &mut self.memory;
         let (lists, squares) = (lists.after_mut(lane), squares.after_mut(lane));
         let memory = Slices { lists, squares, vectors: &mut [], values, findings };

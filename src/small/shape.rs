@@ -145,15 +145,15 @@ impl<K: Shape> Shape for InWords<K> {
     }
 }
 
-/// An order that is known only at run time.
+/// An order that is known only at run time, unless it is a positive `N`.
 #[derive(Clone, Copy)]
-pub(crate) struct AnyOrder<E, const HAS_MASS: bool> {
+pub(crate) struct AnyOrder<E, const HAS_MASS: bool, const N: usize = 0> {
     order: usize,
     stride: usize,
     entries: PhantomData<E>,
 }
 
-impl<E: Entry, const HAS_MASS: bool> AnyOrder<E, HAS_MASS> {
+impl<E: Entry, const HAS_MASS: bool, const N: usize> AnyOrder<E, HAS_MASS, N> {
     #[inline(always)]
     pub fn new(order: usize, stride: usize) -> Self {
         Self { order, stride, entries: PhantomData }
@@ -173,7 +173,7 @@ impl<E: Entry, const HAS_MASS: bool> AnyOrder<E, HAS_MASS> {
     }
 }
 
-impl<E: Entry, const HAS_MASS: bool> Shape for AnyOrder<E, HAS_MASS> {
+impl<E: Entry, const HAS_MASS: bool, const N: usize> Shape for AnyOrder<E, HAS_MASS, N> {
     type Real = E::Real;
     type Entry = E;
     type Memory<'a> = Slices<'a, E::Real>;
@@ -183,12 +183,12 @@ impl<E: Entry, const HAS_MASS: bool> Shape for AnyOrder<E, HAS_MASS> {
 
     #[inline(always)]
     fn order(self) -> usize {
-        self.order
+        if N > 0 { N } else { self.order }
     }
 
     #[inline(always)]
     fn stride(self) -> usize {
-        self.stride
+        if N > 0 { N } else { self.stride }
     }
 
     #[inline(always)]

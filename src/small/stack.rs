@@ -30,6 +30,10 @@ pub(crate) const fn batch_len(n: usize, room: ScratchLen) -> ScratchLen {
     findings.and(alone.or(if MAX_WIDTH > 1 { abreast.optional() } else { findings }))
 }
 
+/// Real matrices of this order are the commonest by far, and their loops are so short that a copy of the code for them alone
+/// takes a third less time.
+const OWN_CODE_ORDER: usize = 3;
+
 /// What became of one matrix.
 pub(crate) type Fate<'a, T> = Result<(Summary<T>, Findings<'a, T>), Error>;
 
@@ -59,9 +63,24 @@ impl<T: Scalar, E: Entry<Real = T>, M: Members<T, E>> Batch<'_, T, E, M> {
             if may_share && width > 1 {
                 // After a slip the rest are solved alone, and so is the one at fault.
                 let _ = catch_slips(|| {
-                    dispatch!(task.kernel, T, |simd| {
-                        self.solve_abreast(simd, indices.clone(), task, scratch, &mut is_met)
-                    })
+                    let some = indices.clone();
+                    if const { E::PARTS == 1 && !M::ARE_SEMIDEFINITE } && n == OWN_CODE_ORDER {
+                        dispatch!(task.kernel, T, |simd| self.solve_abreast::<_, OWN_CODE_ORDER>(
+                            simd,
+                            some,
+                            task,
+                            scratch,
+                            &mut is_met
+                        ))
+                    } else {
+                        dispatch!(task.kernel, T, |simd| self.solve_abreast::<_, 0>(
+                            simd,
+                            some,
+                            task,
+                            scratch,
+                            &mut is_met
+                        ))
+                    }
                 });
             }
             for (index, _) in indices.zip(is_met).filter(|&(_, is_met)| !is_met) {
@@ -70,9 +89,9 @@ impl<T: Scalar, E: Entry<Real = T>, M: Members<T, E>> Batch<'_, T, E, M> {
         }
     }
 
-    /// Hands over those that are met after one pass, and says which they are.
+    /// Hands over those that are met after one pass, and says which they are. A positive `N` is their order.
     #[inline(always)]
-    fn solve_abreast<S: Simd<T>>(
+    fn solve_abreast<S: Simd<T>, const N: usize>(
         &mut self,
         simd: S,
         indices: Range<usize>,
@@ -83,10 +102,11 @@ impl<T: Scalar, E: Entry<Real = T>, M: Members<T, E>> Batch<'_, T, E, M> {
         if const { S::WIDTH == 1 } {
             return;
         }
-        let (n, square) = (self.order, self.order * self.order * E::PARTS * S::WIDTH);
+        let shape = AnyOrder::<E, false, N>::new(self.order, self.order);
+        let (n, square) = (shape.order(), shape.order().pow(2) * E::PARTS * S::WIDTH);
         let (mut scratch, room) =
             scratch.cut(scratch.len() - M::room(n).least() * E::PARTS * S::WIDTH);
-        let (shape, corrections) = (AnyOrder::<E, false>::new(n, n), take(&mut scratch, square));
+        let corrections = take(&mut scratch, square);
         let mut memory = shape.memory(S::WIDTH, [&mut [], corrections], scratch);
         // A lane with no matrix, or a bad one, has zeros.
         memory

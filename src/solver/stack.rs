@@ -75,7 +75,10 @@ impl<'a, E: Entry> Stack<'a, E> {
 
     /// Its type does not depend on the records, so the solver is compiled once.
     fn members(self) -> impl Members<E::Real, E> {
-        Matrices(move |k: usize| self.at(k))
+        Matrices(
+            #[inline(always)]
+            move |k: usize| self.at(k),
+        )
     }
 
     #[inline(always)]

@@ -54,8 +54,9 @@ fn views_see_the_same_entries() {
 fn any_strides_are_read_in_place() {
     fn check<E: Entry<Real = f64>>(n: usize, at: impl Fn(usize, usize) -> E) {
         let expected = eigenhone::solve(&nalgebra::DMatrix::from_fn(n, n, &at), 1e-12).unwrap();
-        let spread =
-            |i: usize, j: usize| if i.is_multiple_of(2) && j.is_multiple_of(3) { at(i / 2, j / 3) } else { nan() };
+        let spread = |i: usize, j: usize| {
+            if i.is_multiple_of(2) && j.is_multiple_of(3) { at(i / 2, j / 3) } else { nan() }
+        };
         let (array, matrix) = (
             ndarray::Array2::from_shape_fn((2 * n, 3 * n), |(i, j)| spread(i, j)),
             nalgebra::DMatrix::from_fn(2 * n, 3 * n, spread),

@@ -3,6 +3,8 @@
 
 mod arrays;
 mod errors;
+#[cfg(target_os = "linux")]
+mod pages;
 mod running;
 
 mod certificates;
