@@ -7,30 +7,42 @@
 //! could not. It works in `f32` or `f64`, is `no_std`, and needs no allocator.
 //!
 //! ```
+//! use eigenhone::Symmetric;
+//!
 //! let a = [[1.0, 1e-10, 0.3], [1e-10, 1.0, 0.0], [0.3, 0.0, 1e9]];
-//! let eigen = eigenhone::solve(&a, 1e-14)?;
-//! assert!(eigen.report().is_met());
+//! let eigen = eigenhone::solve(Symmetric::checked(&a)?, 1e-14)?.require_met()?;
 //! println!("{:?} {:?}", eigen.values(), eigen.vectors());
 //! # Ok::<(), eigenhone::Error>(())
 //! ```
 //!
-//! # Where to start
+//! # The five calls
 //!
-//! | you have | for A x = λ x | for A x = λ B x |
-//! |---|---|---|
-//! | an allocator | [`solve`], or [`Solver::solve_owned`] for options | [`solve_generalized`] |
-//! | a large sparse problem, and want a few pairs | [`solve_few`], or [`Solver::solve_few`] on your buffers | the same, with [`Few::mass`] |
-//! | a table of samples, and want its principal axes | [`solve_samples`]; with no allocator, an [`Accumulator`]; for many, [`Solver::solve_patches`] | |
-//! | a matrix in two or three words | [`Solver::solve_sum`] | |
-//! | a small `[[T; N]; N]` and no allocator | [`Fixed`] | [`FixedGeneralized`] |
-//! | many small matrices | [`Solver::solve_stack`] | |
-//! | buffers of your own | [`Solver::solve`], with [`solve_scratch_len`] | [`Solver::solve_generalized`], with [`generalized_scratch_len`] |
-//! | approximate vectors to improve | [`Solver::refine`] | [`Solver::refine_generalized`] |
-//! | anyone's vectors to audit | [`certify::Certifier::certify`] | [`certify::Certifier::certify_generalized`] |
+//! | you want | call |
+//! |---|---|
+//! | all pairs of a matrix | [`solve`] |
+//! | all pairs of A x = λ B x | [`solve_generalized`] |
+//! | a few pairs of a large sparse problem | [`solve_few`] |
+//! | the principal axes of some samples | [`solve_samples`] |
+//! | a small problem, with no allocator | [`Fixed::solve`] |
 //!
-//! A matrix is a [`Symmetric`], over a dense [`MatRef`] or a sparse [`Csr`]. With the `complex` feature
-//! the same calls take complex entries, and the matrix is then Hermitian. [`Status::Met`] states the
-//! promise, and the [`Report`] has the details.
+//! A matrix may be an array of rows, a dense [`MatRef`], a [`Symmetric`] over sparse rows, or with their features any matrix of
+//! `nalgebra`, `ndarray` or `faer`. An [`Eigen`] converts back to those by `into()`. Only the lower triangle is read, unless
+//! the matrix is [checked](Symmetric::checked). [`Status::Met`] states the promise, and the [`Report`] has the details.
+//!
+//! # The rest
+//!
+//! A [`Solver`] holds options, such as a range of columns, threads, a certificate or an observer.
+//!
+//! | problem | allocating | in your buffers | in fixed storage |
+//! |---|---|---|---|
+//! | a matrix | [`Solver::eigen`] | [`Solver::solve`], [`Solver::solve_small`] | [`Fixed`] |
+//! | A x = λ B x | [`Solver::eigen_generalized`] | [`Solver::solve_generalized`], [`Solver::solve_small_generalized`] | [`FixedGeneralized`] |
+//! | either, from a start | [`Solver::eigen_from`], [`Solver::eigen_generalized_from`] | [`Solver::refine`], [`Solver::refine_some`], [`Solver::refine_small`] and their `_generalized` twins; [`Solver::track_small`] | [`Fixed::track`] |
+//! | a few pairs | [`Solver::eigen_few`] | [`Solver::solve_few`] | |
+//! | samples | [`Solver::eigen_samples`] | [`Solver::solve_samples`] | [`Accumulator`] |
+//! | a matrix in several words | [`Solver::eigen_sum`] | [`Solver::solve_sum`], [`Solver::refine_sum`] | |
+//! | many small problems | | [`Solver::solve_stack`], [`Solver::solve_patches`] | |
+//! | anyone's vectors, to prove | | [`certify::Certifier`] | [`Fixed::certify`] |
 //!
 //! # The parts
 //!
@@ -51,19 +63,19 @@
 //!
 //! | feature | what it adds |
 //! |---|---|
-//! | `alloc` | [`solve`], [`Eigen`] and the `_owned` methods |
+//! | `alloc` | [`solve`], [`Eigen`] and the other calls that allocate |
 //! | `std` (default) | `alloc`, and the platform's mathematical functions |
 //! | `dispatch` (default) | AVX2 and AVX-512 found at run time, with or without `std`. Kernel code must [save those registers](Kernel) first. |
 //! | `cortex-m-fpu` | the square root and the fused multiply-add of a Cortex-M4F, M7 or M33, on their `eabihf` targets |
 //! | `complex` | entries of `num_complex::Complex`, in the solver, the certificate and the products |
 //! | `factor` | sparse factors for [`solve_few`], by `faer`. They make it faster on meshes, and [count](Completeness) the eigenvalues. |
 //! | `rayon` | `threads` options |
-//! | `nalgebra-0_35`, `ndarray-0_17`, `faer-0_24` | views of those crates' matrices, by `From` and `TryFrom` |
+//! | `nalgebra-0_35`, `ndarray-0_17`, `faer-0_24` | views of those crates' matrices, and results as their types |
 //! | `files` | [`files`], which reads and writes matrices |
 //! | `cli` | the `eigenhone` program |
 //!
-//! The only `unsafe` code is that of `dispatch` and of `cortex-m-fpu`, and one cast between two [`Pair`]
-//! types. The minimum Rust version is 1.90.
+//! The only `unsafe` code is that of `dispatch`, of `cortex-m-fpu` and of those views, and two casts between types that are
+//! known to be one. The minimum Rust version is 1.90.
 
 #![no_std]
 #![deny(unsafe_code)]
@@ -149,5 +161,6 @@ pub use {bytemuck, num_traits};
 #[doc = include_str!("../docs/arithmetic.md")]
 #[doc = include_str!("../docs/embedded.md")]
 #[doc = include_str!("../docs/few.md")]
+#[doc = include_str!("../docs/rust.md")]
 #[doc = include_str!("../docs/samples.md")]
 struct Manual;

@@ -1,6 +1,6 @@
 //! The fastest kernel, on cases light enough for Miri.
 //!
-//! Miri checks the `unsafe` code, and has AVX-512 on any machine. `docs/testing.md` has the command.
+//! Miri checks the `unsafe` code, and has AVX-512 on any machine. `docs/contributing.md` has the command.
 //! The reference is the exact product on the scalar kernel, which the other tests check.
 
 use eigenhone::gemm::{self, Gemm};

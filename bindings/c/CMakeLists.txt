@@ -8,7 +8,11 @@ include(CMakePackageConfigHelpers)
 
 set(EIGENHONE_TARGET "" CACHE STRING "A Rust target to build for, such as thumbv7em-none-eabihf")
 set(EIGENHONE_FEATURES "whole,dispatch" CACHE STRING "Empty for the small solves of float alone")
-set(EIGENHONE_CARGO_DIR "${CMAKE_CURRENT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+set(cargo_dir "${CMAKE_CURRENT_BINARY_DIR}/cargo")
+if(IS_ABSOLUTE "$ENV{CARGO_TARGET_DIR}")
+  set(cargo_dir "$ENV{CARGO_TARGET_DIR}")
+endif()
+set(EIGENHONE_CARGO_DIR "${cargo_dir}" CACHE PATH "Where cargo builds")
 find_program(EIGENHONE_CARGO cargo REQUIRED)
 
 set(profile release)

@@ -18,7 +18,8 @@ pub enum Reason {
     /// The observer asked to stop. If that was during the [start](crate::Event::Start), there is no iterate yet: the
     /// eigenvalues are zero, and the vectors are the identity or still the caller's.
     Cancelled,
-    /// The scratch has no room for a cluster of eigenvalues.
+    /// The scratch has no room to separate a run of close eigenvalues. Despite the name, they need not be a
+    /// [cluster](crate::Report::clusters).
     #[non_exhaustive]
     ClusterTooLarge {
         /// The columns of the largest: ask [`solve_scratch_len`](crate::solve_scratch_len) for that.
@@ -66,7 +67,7 @@ impl fmt::Display for Reason {
             Self::IterationLimit => "the limit on iterations was reached",
             Self::Cancelled => "it was cancelled",
             Self::ClusterTooLarge { size } => {
-                return write!(f, "the scratch has no room for a cluster of {size} eigenvalues");
+                return write!(f, "the scratch has no room to separate {size} close eigenvalues");
             }
             Self::CloseEigenvalues => "some eigenvalues are too close for this method",
             Self::Underflow => "the eigenvalues underflow",
@@ -83,9 +84,9 @@ impl fmt::Display for Reason {
                 };
             }
             Self::LevelTooLarge { count } => {
-                f.write_str("the pairs end inside a cluster that is too large to hold; ask for ")?;
+                f.write_str("the pairs end among more nearly equal eigenvalues than there is room for; ask for ")?;
                 return match count {
-                    0 => f.write_str("at least as many as it has"),
+                    0 => f.write_str("all of those"),
                     count => write!(f, "{count}"),
                 };
             }

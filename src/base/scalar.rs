@@ -10,7 +10,7 @@ use num_traits::Float;
 ///
 /// It is implemented for `f32` and `f64`. Another format, with no more precision or range than
 /// `f64`, may implement it too and gets the scalar kernel. The solvers also need u⁴ to be a
-/// normal number, which rules out `f16`; the arithmetic does not.
+/// normal number, which rules out `f16`; the arithmetic does not. `tests/support/toy.rs` is a complete example.
 ///
 /// ```
 /// use eigenhone::Scalar;

@@ -1,7 +1,7 @@
 //! Proved error bounds for approximate eigenvectors, ours or anyone's.
 //!
 //! Every rounding and underflow is counted, under rounding to nearest, with no random probes.
-//! `docs/certificate.md` has the proof, step by step.
+//! `docs/proof.md` has the proof, step by step.
 //!
 //! ```
 //! use eigenhone::certify::{Certifier, Verdict, scratch_len};

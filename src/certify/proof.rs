@@ -1,4 +1,4 @@
-//! The state of a proof. The symbols are those of `docs/certificate.md`.
+//! The state of a proof. The symbols are those of `docs/proof.md`.
 
 use core::ops::Range;
 

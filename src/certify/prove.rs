@@ -1,4 +1,4 @@
-//! The steps of a proof, in order. The numbers are those of `docs/certificate.md`.
+//! The steps of a proof, in order. The numbers are those of `docs/proof.md`.
 
 use super::certificate::{Proved, Verdict};
 use super::mass::MassMatrix;

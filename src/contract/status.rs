@@ -22,8 +22,7 @@ pub enum Status {
     /// and the error is ‖B^½(X − X̂)‖₂; ‖A‖₂ becomes max|λ|, and each pair has a scale s of
     /// its own, which is at most that times [κ](crate::Report::mass_condition).
     Met,
-    /// That could not be shown. The outputs hold the last iterate, or the start of a published
-    /// method if that is the better.
+    /// That could not be shown. The outputs hold the best iterate known.
     NotMet(Reason),
 }
 
@@ -33,8 +32,8 @@ pub enum Status {
 pub enum Completeness {
     /// By a solve of the whole problem, or by the inertia of a factor.
     Counted,
-    /// By random vectors, which would have overlooked one less than once in 10⁹ times. `docs/few.md` says what that rests
-    /// on.
+    /// By random vectors, which would have overlooked one less than once in 10⁹ times. `docs/few.md` says what that
+    /// assumes.
     Probable,
     /// It is not, and the solve is not met.
     Unknown,

@@ -25,8 +25,7 @@ impl<T: Scalar> Solve<'_, T> {
         scratch: &mut [T],
     ) {
         self.settle_values(scratch);
-        self.fix_signs(scratch);
-        self.put_pivots_ahead(outcome.judged.clone());
+        self.fix_signs(outcome.judged.clone(), scratch);
         let Self { problem, request, state, summary, .. } = self;
         let (operator, goal, judged) =
             (&problem.operator, &request.goal, state.whole_clusters(outcome.judged));
@@ -82,61 +81,49 @@ impl<T: Scalar> Solve<'_, T> {
     }
 
     /// Makes the pivot of each real column positive. Complex ones that are known have their phases already.
-    fn fix_signs(&mut self, scratch: &mut [T]) {
-        let (state, units) = (&mut self.state, self.problem.units);
-        let unit = |k: usize| units.map_or(T::one(), |units| units.factors.at(k));
-        for j in 0..if self.request.keep_signs { 0 } else { state.order() } {
-            if state.basis.parts() == 1 {
-                let (x, error) = (state.basis.high.column(j), state.component_error(j));
-                let pivot =
-                    find_pivot(x.len(), |k| (x.at(k) * unit(k)).powi(2), |k| error * unit(k));
-                let sign =
-                    if pivot.is_some_and(|k| x.at(k) < T::zero()) { -T::one() } else { T::one() };
-                for word in [&mut state.basis.high].into_iter().chain(&mut state.basis.low) {
-                    // Adding zero clears the sign of a zero.
-                    word.column_mut(j).iter_mut().for_each(|x| *x = *x * sign + T::zero());
-                }
-            } else if !state.estimate.is_known(j) {
-                state.orient(j..j + 1, scratch);
-            }
-        }
-    }
-
-    /// Where a tie has made a component positive and a negative one came out larger, the two exchange their sizes. So the
-    /// rule for signs holds for the numbers as they stand too. What that moves is added to the estimate, if there is room.
-    fn put_pivots_ahead(&mut self, judged: Range<usize>) {
+    ///
+    /// Where a tie has chosen the pivot and a negative component came out larger, the two exchange their sizes. So the rule
+    /// for signs holds for the numbers as they stand too. What that moves is added to the estimate, if there is room.
+    fn fix_signs(&mut self, judged: Range<usize>, scratch: &mut [T]) {
         let Self { problem, request, state, summary, .. } = self;
-        // A polished column must keep its small residual.
-        if request.keep_signs
-            || request.polish
-            || state.basis.parts() > 1
-            || state.basis.low.is_some()
-        {
-            return;
-        }
         let unit = |k: usize| problem.units.map_or(T::one(), |units| units.factors.at(k));
+        // A polished column must keep its small residual.
+        let may_move = !request.polish && state.basis.low.is_none();
         let room =
             min(request.goal.largest_estimate() - summary.estimate, T::UNIT_ROUNDOFF.square_root());
-        let mut all = T::zero();
-        for j in judged {
-            let (error, x) = (state.component_error(j), state.basis.high.column_mut(j));
+        let mut all_moved = T::zero();
+        for j in 0..if request.keep_signs { 0 } else { state.order() } {
+            if state.basis.parts() > 1 {
+                if !state.estimate.is_known(j) {
+                    state.orient(j..j + 1, scratch);
+                }
+                continue;
+            }
+            let (error, x) = (state.component_error(j), state.basis.high.column(j));
             let square = |k: usize| (x.at(k) * unit(k)).powi(2);
-            let [Some(p), Some(m)] =
-                [error, T::zero()].map(|error| find_pivot(x.len(), square, |k| error * unit(k)))
-            else {
+            let [pivot, largest] =
+                [error, T::zero()].map(|error| find_pivot(x.len(), square, |k| error * unit(k)));
+            let sign =
+                if pivot.is_some_and(|k| x.at(k) < T::zero()) { -T::one() } else { T::one() };
+            for word in [&mut state.basis.high].into_iter().chain(&mut state.basis.low) {
+                // Adding zero clears the sign of a zero.
+                word.column_mut(j).iter_mut().for_each(|x| *x = *x * sign + T::zero());
+            }
+
+            let (Some(p), Some(m), x) = (pivot, largest, state.basis.high.column_mut(j)) else {
                 continue;
             };
             let [ahead, behind] = [-x.at(m) * unit(m) / unit(p), -x.at(p) * unit(p) / unit(m)];
             let moved = sum_of_squares(&[ahead - x.at(p), behind - x.at(m)]).square_root()
                 * state.scales.mass.stretch;
-            let with_it = sum_of_squares(&[all, moved]).square_root();
-            if x.at(m) < T::zero() && with_it < room {
+            let with_it = sum_of_squares(&[all_moved, moved]).square_root();
+            if may_move && judged.contains(&j) && x.at(m) < T::zero() && with_it < room {
                 x.set(p, ahead);
                 x.set(m, behind);
                 state.estimate.set_error(j, state.estimate.error.at(j) + moved);
-                all = with_it;
+                all_moved = with_it;
             }
         }
-        summary.estimate += all;
+        summary.estimate += all_moved;
     }
 }

@@ -19,11 +19,11 @@ pub(super) const PROBES_AT_A_TIME: usize = 2 * NARROWEST_BLOCK;
 /// GEMM, whose rounding would be as large as the residuals to be measured.
 pub(super) const QUIET_DEPTH: usize = 32;
 
-/// The scratch of a whole solve, in entries, with linked ranges of up to `max_cluster` columns. One that
+/// The scratch of a whole solve, in entries, with linked ranges of up to `max_close` columns. One that
 /// `is_published` has sums that are not cut into blocks, and keeps two more squares.
 pub(crate) const fn scratch_len(
     n: usize,
-    max_cluster: usize,
+    max_close: usize,
     has_mass: bool,
     is_published: bool,
 ) -> ScratchLen {
@@ -32,7 +32,7 @@ pub(crate) const fn scratch_len(
     let columns = if has_mass { n.saturating_add(of_pencil) } else { 0 };
     let kept = ScratchLen::matrix(n, columns.saturating_add(STATE_LISTS + PROBES + 2));
     let (m, widest) =
-        (if is_published { n } else { smaller(max_cluster, n) }, smaller(n, WIDEST_BLOCK));
+        (if is_published { n } else { smaller(max_close, n) }, smaller(n, WIDEST_BLOCK));
     let (square, count) = (ScratchLen::matrix(m, m), block_matrices(has_mass));
     let block = ScratchLen::block(n, count * NARROWEST_BLOCK, count * widest);
     let work = if is_published {

@@ -1,5 +1,9 @@
 //! The dense solver: from the ordinary solver's eigenvectors, or the caller's, to ones within δ.
-//! `docs/method.md` derives it, and `docs/architecture.md` has the map and a glossary.
+//! `docs/method.md` derives it, and has its terms. Besides those, a *survey* is a cheap estimate of the residuals of some columns,
+//! and a *plan* says how accurate a product must be.
+//!
+//! A mistake in `tuning`, `lengths`, `pace`, `plan`, `rotation`, `given`, `signs`, `begin`, `choose` or `sweep` can only cost time, or end
+//! as "not met". One anywhere else can make "met" false.
 //!
 //! Each module uses only those before it in the list below. [`driver`] is the place to start.
 

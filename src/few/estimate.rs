@@ -1,4 +1,4 @@
-//! The errors of a block, from what is measured of it. `docs/few.md` derives them.
+//! The errors of a block, from what is measured of it. The [module](super) derives them.
 //!
 //! They hold once the fence is shown to have no other eigenvalue inside. Nothing here depends on how the block was
 //! found, and every rounding is taken at its worst.

@@ -1,7 +1,11 @@
 //! The loops over cache blocks.
 //!
 //! A block of A is packed and stays in the second-level cache. A few columns of B stay in the
-//! first, while the block streams past them.
+//! first, while the block streams past them. The micro-kernel keeps a tile of C in registers, and hands it to a *sink*, which
+//! either scales it into C or adds it to several words. The accurate product cuts its slices off the packed block while that is
+//! in the cache, so they are never stored.
+//!
+//! Up to 64 rows and terms nothing is packed. The sums have the same order on every path, and so the same bits.
 
 use super::copy::copy_block;
 use super::left::Left;

@@ -1,6 +1,28 @@
-//! The error of each column after the step. `docs/small.md` derives it.
+//! The error of each column after the step.
 //!
 //! It needs no random probe, and every rounding in it is taken at its worst.
+//!
+//! Each column has an *uncertainty* hⱼ, which bounds all that keeps λ̂ⱼ from being an eigenvalue. It is the sum of:
+//!
+//! - the energy Σᵢ|eᵢⱼ|²·γᵢⱼ, where γᵢⱼ is the gap, widened so that a scale borrowed from column i cannot loosen a promise;
+//! - its couplings with close columns that the step does not remove, shared between the two by their scales;
+//! - the rounding of its residual and of x̂ᵢᴴrⱼ, at their worst.
+//!
+//! After the step, what is left of the coupling of two columns is at most √(hᵢ·(hⱼ + γᵢⱼ·εⱼ²)), with εⱼ = ‖eⱼ‖. Dividing by the gaps and adding
+//! over the other clusters gives
+//!
+//! ```text
+//! errorⱼ = 2·√(Σᵢ (hᵢ/γᵢⱼ)·(hⱼ/γᵢⱼ + εⱼ²) + the rounding of eⱼ, squared) + 4·‖E‖_F·εⱼ + the rounding of the step.
+//! ```
+//!
+//! The factor 2 covers the higher orders, and the second term a basis that is not orthonormal. A column is *known* only if ‖E‖_F < 1/8
+//! and the uncertainties over its gaps add up to under 1/16. That also shows its rank, as no eigenvalue can then cross a gap. A known eigenvalue is
+//! within 5/4 of the uncertainty of its cluster.
+//!
+//! A cluster must be shown to be one, at the true scales of its vectors. Those may be far smaller than the scales of the computed columns,
+//! which are mixtures. So from three columns on its uncertainty is held to the least scale that two vectors of its span could share, which Cauchy and Schwarz bound.
+//!
+//! The columns are added in squares. Rounding them to one word adds at most √n·u. If δ has no room for that, the second words are measured.
 
 use super::arrangement::Arrangement;
 use super::shape::Shape;

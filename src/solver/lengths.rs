@@ -12,17 +12,17 @@ pub(super) const SMALL_ORDER: usize = if cfg!(always_dense) { 0 } else { 32 };
 /// The scratch that a [`Solver`](crate::Solver) wants for order `n`, with the automatic method and no
 /// certificate. [`Solver::scratch_len`](crate::Solver::scratch_len) is for any options.
 ///
-/// `max_cluster` is the most eigenvalues that may be too close for a first-order step; pass `n` to
-/// allow anything. A larger cluster may end in [`Reason::ClusterTooLarge`](crate::Reason). The
-/// least length is O(n) plus `max_cluster`², and 4n² + 14n up to n = 32.
-pub const fn solve_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    solving_len(n, max_cluster, false, false)
+/// `max_close` is the most eigenvalues that may be too close for a first-order step; pass `n` to
+/// allow anything. More may end in [`Reason::ClusterTooLarge`](crate::Reason). The
+/// least length is O(n) plus `max_close`², and 4n² + 14n up to n = 32.
+pub const fn solve_scratch_len(n: usize, max_close: usize) -> ScratchLen {
+    solving_len(n, max_close, false, false)
 }
 
 /// The same for A x = λ B x. It has n² more, for a factor of B, which a diagonal B never touches.
 /// [`Solver::generalized_scratch_len`](crate::Solver::generalized_scratch_len) is for any options.
-pub const fn generalized_scratch_len(n: usize, max_cluster: usize) -> ScratchLen {
-    solving_len(n, max_cluster, true, false)
+pub const fn generalized_scratch_len(n: usize, max_close: usize) -> ScratchLen {
+    solving_len(n, max_close, true, false)
 }
 
 /// The scratch that [`Solver::solve_small`](crate::Solver::solve_small) wants for order `n`: 4n² + 14n.
@@ -64,12 +64,12 @@ const fn findings(n: usize) -> ScratchLen {
 /// That of the solver which a problem goes to.
 pub(super) const fn solving_len(
     n: usize,
-    max_cluster: usize,
+    max_close: usize,
     has_mass: bool,
     is_published: bool,
 ) -> ScratchLen {
     if n > SMALL_ORDER || is_published {
-        return dense::scratch_len(n, max_cluster, has_mass, is_published);
+        return dense::scratch_len(n, max_close, has_mass, is_published);
     }
     if has_mass { small_generalized_scratch_len(n) } else { small_scratch_len(n) }
 }

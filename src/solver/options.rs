@@ -258,13 +258,13 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// const LEN: usize = eigenhone::Solver::new(1e-12).certify().scratch_len(100, 8).least();
     /// assert!(LEN > 100 * 100);
     /// ```
-    pub const fn scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
-        self.options.scratch_len(n, max_cluster, false)
+    pub const fn scratch_len(&self, n: usize, max_close: usize) -> ScratchLen {
+        self.options.scratch_len(n, max_close, false)
     }
 
     /// As [`generalized_scratch_len`](crate::generalized_scratch_len), for the options set so far.
-    pub const fn generalized_scratch_len(&self, n: usize, max_cluster: usize) -> ScratchLen {
-        self.options.scratch_len(n, max_cluster, true)
+    pub const fn generalized_scratch_len(&self, n: usize, max_close: usize) -> ScratchLen {
+        self.options.scratch_len(n, max_close, true)
     }
 }
 
@@ -272,11 +272,11 @@ impl<T: Scalar> Options<T> {
     pub(super) const fn scratch_len(
         &self,
         n: usize,
-        max_cluster: usize,
+        max_close: usize,
         has_mass: bool,
     ) -> ScratchLen {
         let is_published = self.published.is_some() && !has_mass;
-        let solving = solving_len(n, max_cluster, has_mass, is_published);
+        let solving = solving_len(n, max_close, has_mass, is_published);
         if self.certify.is_some() {
             with_proof(solving, n, has_mass, is_published)
         } else {

@@ -48,7 +48,7 @@ impl<'a, T: Scalar> Report<'a, T> {
 
     /// An estimate from above of ‖X − X̂‖₂, and of the largest error of an eigenvalue over ‖A‖₂.
     ///
-    /// The value 2 means that nothing is known. `docs/contract.md` says what it rests on; the
+    /// The value 2 means that nothing is known. `docs/contract.md` says what it assumes; the
     /// [certificate](Self::certificate) is a proof.
     pub fn estimate(&self) -> T {
         self.summary.estimate

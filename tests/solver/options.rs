@@ -160,17 +160,17 @@ fn a_cluster_beyond_the_scratch_is_named() {
     let n = 200;
     let spectrum: Vec<f64> = (0..n).map(|i| i.max(149) as f64).collect();
     let problem = Problem::<f64>::new(&with_spectrum(&spectrum, &mut rng(21)));
-    for max_cluster in [16, 150] {
+    for max_close in [16, 150] {
         let (mut values, mut x, mut scratch) =
-            (vec![0.0; n], vec![0.0; n * n], vec![0.0; solve_scratch_len(n, max_cluster).least()]);
+            (vec![0.0; n], vec![0.0; n * n], vec![0.0; solve_scratch_len(n, max_close).least()]);
         let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, n, n).unwrap());
         let report =
             Solver::new(1e-14).solve(problem.dense(Triangle::Lower), pairs, &mut scratch).unwrap();
         match report.status() {
             Status::NotMet(Reason::ClusterTooLarge { size, .. }) => {
-                assert_eq!((max_cluster, size), (16, 150))
+                assert_eq!((max_close, size), (16, 150))
             }
-            status => assert_eq!((max_cluster, status), (150, Status::Met)),
+            status => assert_eq!((max_close, status), (150, Status::Met)),
         }
         assert!(report.column_estimates()[199] < 1e-14);
     }

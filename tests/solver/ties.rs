@@ -49,8 +49,8 @@ fn the_largest_cluster_beyond_the_scratch_is_named() {
     let values: Vec<f64> = (0..n).map(|i| f64::from(i >= 120) + f64::from(i >= 290)).collect();
     let problem = Problem::<f64>::new(&with_spectrum(&values, &mut rng(21)));
     let (mut values, mut x) = (vec![0.0; n], vec![0.0; n * n]);
-    let mut solve = |max_cluster: usize| {
-        let mut scratch = vec![0.0; solve_scratch_len(n, max_cluster).least()];
+    let mut solve = |max_close: usize| {
+        let mut scratch = vec![0.0; solve_scratch_len(n, max_close).least()];
         let pairs = Eigenpairs::new(&mut values, MatMut::column_major(&mut x, n, n).unwrap());
         let a = problem.dense(Triangle::Lower);
         Solver::new(1e-14).solve(a, pairs, &mut scratch).unwrap().status()

@@ -27,7 +27,7 @@ statuses! {
     EIGENHONE_OK = 0, "The tolerance was met, or the proof reaches it.";
     EIGENHONE_STALLED = 1, "Not met: more iterations brought no gain.";
     EIGENHONE_ITERATION_LIMIT = 2, "Not met: the limit on iterations was reached.";
-    EIGENHONE_CLUSTER_TOO_LARGE = 3, "Not met: the workspace has no room for a cluster of eigenvalues.";
+    EIGENHONE_CLUSTER_TOO_LARGE = 3, "Not met: the workspace has no room to separate so many close eigenvalues.";
     EIGENHONE_OUT_OF_RANGE = 4, "Not met: the eigenvalues underflow or overflow.";
     EIGENHONE_ROUNDING = 5, "Not met: rounding the vectors to this precision takes too much of the tolerance.";
     EIGENHONE_ILL_CONDITIONED = 6, "Not met: B is too ill-conditioned for this tolerance.";

@@ -232,8 +232,8 @@ static void NAME(check)(void) {
   if (__STDC_HOSTED__ || sizeof(REAL) == sizeof(float)) NAME(few)(0), NAME(few)(1);
   NAME(solves)('L', 8);
   NAME(solves)('U', N);
-  NAME(solves)(EIGENHONE_ROWS_LOWER, 5);
-  NAME(solves)(EIGENHONE_ROWS_UPPER, 6);
+  NAME(solves)(EIGENHONE_ROWS_LOWER, 8);
+  NAME(solves)(EIGENHONE_ROWS_UPPER, 8);
   NAME(small_solves)(16);
   NAME(tracks)(8);
   NAME(stacks)(EIGENHONE_STACK_LWORK(2));

@@ -80,16 +80,16 @@ pub fn run<T: Working>(arguments: &Solve) -> Result<Rendered> {
 }
 
 impl Planned<'_> {
-    fn room<T: Real>(&self, n: usize, max_cluster: usize) -> ScratchLen {
+    fn room<T: Real>(&self, n: usize, max_close: usize) -> ScratchLen {
         let solver = self.solver::<T>(false);
         if self.arguments.common.has_samples() {
             samples_scratch_len(n)
         } else if self.arguments.is_formed() {
             sum_scratch_len(n)
         } else if self.arguments.common.mass.is_some() {
-            solver.generalized_scratch_len(n, max_cluster)
+            solver.generalized_scratch_len(n, max_close)
         } else {
-            solver.scratch_len(n, max_cluster)
+            solver.scratch_len(n, max_close)
         }
     }
 
@@ -126,7 +126,7 @@ impl Planned<'_> {
                 &mut memory.scratch(taken, &[room.for_threads(threads)], room)?,
             )?;
         }
-        let [any, modest] = [n, MODEST_CLUSTER].map(|max_cluster| self.room::<T>(n, max_cluster));
+        let [any, modest] = [n, MODEST_CLUSTER].map(|max_close| self.room::<T>(n, max_close));
         let scratch = &mut memory.scratch(
             taken,
             &[any.for_threads(threads), modest.for_threads(threads), modest.fastest()],

@@ -1,4 +1,4 @@
-//! Each step of the proof against its formula in `docs/certificate.md`.
+//! Each step of the proof against its formula in `docs/proof.md`.
 //!
 //! The tests against the oracle show that no bound is under the truth. But the bounds have room to
 //! spare, so a term could go missing unseen. Here each one is pinned.

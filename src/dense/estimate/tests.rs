@@ -173,10 +173,15 @@ fn components_give_the_correction_and_the_error_of_the_eigenvalue() {
         assert_eq!((w, it.estimate.error[1]), ([0.01, 0.0, -0.005], 0.0));
         assert_near(it.estimate.correction[1], correction);
         let (off, unseen) = (if cut == 0.0 { energy } else { 0.5 * correction }, 0.5 * cut);
-        assert_near(it.estimate.value_error[1], 1e-5 + 16e-4 + 4.0 * off);
+        assert_near(it.estimate.value_error[1], 1e-5 + (4.0 + 3_f64.sqrt()) * 1e-4 + 4.0 * off);
         assert_near(it.estimate.inner_residual[1], 1e-5 + 1e-4 + off);
         assert_near(it.estimate.energy[1], energy + 2.0 * ((energy * unseen).sqrt() + unseen));
     }
+}
+
+#[test]
+fn the_margin_for_equal_terms_grows_with_the_sum() {
+    assert_eq!([16, 144, 10_000].map(super::noise_margin::<f64>), [8.0, 16.0, 16.0]);
 }
 
 #[test]

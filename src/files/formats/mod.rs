@@ -1,4 +1,11 @@
 //! The formats, one to a file, each a [`Reader`].
+//!
+//! Each gives `Contents` in f64, and everything after that is shared: symmetry, range, and rounding to the working precision.
+//! Archives hand their members back to the list.
+//!
+//! Crates read CSV cells, gzip, tar, zip and `.npy` headers. Three parsers are ours, and fuzzed: Matrix Market, as messages need
+//! line numbers and real files need tolerance; Harwell-Boeing, with Fortran's formats; and MATLAB, as no crate reads its sparse
+//! matrices and structs from a stream, within limits.
 
 mod boeing;
 mod fortran;
