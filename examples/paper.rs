@@ -2,7 +2,7 @@
 //! `cargo run --release --features cli --example paper [ORDER | FOLDER]...`.
 //!
 //! An order gives the convergence histories for it, and a folder the sparse table for its
-//! Matrix Market files. The default is 1024 and 4096.
+//! Matrix Market files. The default is 1024.
 
 #[allow(dead_code)]
 #[path = "../tests/support/matrices.rs"]
@@ -11,12 +11,11 @@ mod matrices;
 mod reference;
 
 use std::iter::empty;
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use eigenhone::files::{Loaded, Role, Rules, Source};
-use eigenhone::{Event, MatRef, Method, Rule, Solver, Symmetric, Triangle};
+use eigenhone::{Iterate, MatRef, Method, Rule, Solver, Symmetric, Triangle};
 use reference::{Reference, ordinary, threads};
 
 const MAX_ITERATIONS: usize = 8;
@@ -41,26 +40,28 @@ impl<'a> Experiment<'a> {
         Ok(MatRef::column_major(x, self.a.order(), self.a.order())?)
     }
 
-    /// Iterates until the true error is within δ or no longer halves, as the paper's tables do.
-    /// One iteration at a time, cancelled before the pass that would only check.
+    /// The iterations until the true error is within δ or no longer halves, as in the paper's tables.
     fn published(&self, method: Method, delta: f64) -> Result<History> {
-        let (mut x, mut history, mut products) = (self.start.clone(), History::new(), 0.0);
-        let mut stop = |event: &Event<f64>| match event {
-            Event::Iteration(_) => ControlFlow::Break(()),
-            _ => ControlFlow::Continue(()),
+        let mut iterates = Vec::new();
+        let mut keep = |iterate: &Iterate<'_, f64>| {
+            if !iterate.iteration().check_only {
+                iterates.push((iterate.to_vecs(), iterate.iteration().products));
+            }
         };
-        let mut solver =
-            Solver::new(delta).keep_start().method(method).threads(threads()).observe(&mut stop);
-        while history.len() < MAX_ITERATIONS {
-            let eigen = solver.eigen_from(self.a, self.view(&x)?)?;
-            products += eigen.report().products();
-            x = eigen.into_vecs().1;
-            let (error, last) =
-                (self.truth.error(&x, empty())?, history.last().map_or(f64::MAX, |last| last.0));
+        let solver = Solver::new(delta).keep_start().method(method).max_iterations(MAX_ITERATIONS);
+        let _ = solver
+            .threads(threads())
+            .inspect(&mut keep)
+            .eigen_from(self.a, self.view(&self.start)?)?;
+
+        let (mut history, mut last) = (History::new(), f64::MAX);
+        for (pairs, products) in iterates {
+            let error = self.truth.error(&pairs?.1, empty())?;
             history.push((error, products));
             if error <= delta || (error > last / 2.0 && error < 1e-3) {
                 break;
             }
+            last = error;
         }
         Ok(history)
     }
@@ -158,7 +159,7 @@ fn sparse_table(folder: &Path) -> Result<()> {
 fn main() -> Result<()> {
     let mut wanted: Vec<String> = std::env::args().skip(1).collect();
     if wanted.is_empty() {
-        wanted = vec!["1024".into(), "4096".into()];
+        wanted = vec!["1024".into()];
     }
     wanted
         .iter()

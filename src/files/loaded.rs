@@ -188,9 +188,10 @@ impl Loaded {
         let convert = || {
             check_field::<E>(&contents)?;
             let exact = contents.into_array()?;
-            let lost = |sum: f64, &x: &f64| sum.hypot(x - <E::Real as Real>::narrow(x).widen());
+            let lost = |&x: &f64| x - <E::Real as Real>::narrow(x).widen();
             let rounded = exact.parts.iter().filter(|_| size_of::<E::Real>() < size_of::<f64>());
-            let rounding = rounded.fold(0.0, lost) + remarks.decimal_squares.sqrt();
+            let rounding = rounded.map(lost).filter(|&it| it != 0.0).fold(0.0, f64::hypot)
+                + remarks.decimal_squares.sqrt();
             Ok((exact.into_dense()?, rounding))
         };
         convert().map_err(|error| named_error(&name, error))
