@@ -196,7 +196,9 @@ fn run<T: Scalar>(
         low,
         phases: (operator.parts > 1).then_some(phases),
     };
-    let state = State::new(basis, values, problem.measures, lists);
+    let of_b = operator.b.map_or(0, |b| b.factor.most_repeats());
+    let repeats = operator.a.factor.most_repeats().max(of_b);
+    let state = State { repeats, ..State::new(basis, values, problem.measures, lists) };
     let duals = Duals::new(operator, state.height(), &mut scratch);
     let probes =
         Probes::new(operator, (problem.reduction, seed), problem.low_words, &state, &mut scratch);

@@ -32,6 +32,8 @@ pub(crate) struct State<'a, T> {
     /// The rest of that cluster gets no steps, and all its eigenvalues stay as they are, so that no column changes
     /// its place.
     pub focus: Range<usize>,
+    /// The [most equal entries](crate::ozaki::Factor::most_repeats) in a sum of A or B.
+    pub repeats: usize,
 }
 
 /// The columns of a `cluster` before a `focus`, within it and after it.
@@ -56,6 +58,7 @@ impl<'a, T: Scalar> State<'a, T> {
         Self {
             basis,
             focus: 0..n,
+            repeats: 0,
             clusters: Clusters::new(typed_mut(list())),
             spectrum: Spectrum::new(values, list()),
             scales: Scales::new(measures, list()),

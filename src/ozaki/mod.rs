@@ -23,6 +23,7 @@ mod multiplication;
 mod operand;
 mod product;
 mod recipe;
+mod repeats;
 mod rounding;
 mod scheme;
 mod sparse;

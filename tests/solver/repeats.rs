@@ -1,6 +1,6 @@
 //! Eigenvalues that are repeated many times, stiff pencils, and starts, all beyond the small solver.
 
-use eigenhone::{Complex, Eigenpairs, Event, Kernel, MatMut, Scalar, Solver, Triangle};
+use eigenhone::{Complex, Eigenpairs, Event, Kernel, MatMut, MatRef, Scalar, Solver, Triangle};
 
 use crate::support::case::Case;
 use crate::support::claim::wide;
@@ -16,6 +16,7 @@ crate::support::in_both_precisions!(
     a_complete_graph_and_a_spike_are_met,
     a_penalty_leaves_the_low_modes_their_digits,
     errors_that_lean_one_way_are_seen,
+    sums_that_round_alike_are_allowed_for,
     few_columns_of_a_large_level_cost_few_products,
     a_start_that_one_step_would_not_mend_is_replaced,
     components_that_a_symmetry_ties_keep_their_signs,
@@ -55,6 +56,35 @@ fn a_complete_graph_and_a_spike_are_met<T: Scalar>() {
         let b = complex(&symmetric(n, |i, j| f64::from(i == j) * (n - 1) as f64));
         assert_sound(&Case::<T>::of(&a, Some(&b), usual::<T>()));
         assert_sound(&Case::<T>::new(&symmetric(n, |i, j| f64::from(i + j == 0) + 1e-6), 1e-3));
+    }
+}
+
+/// Two constant blocks, weakly joined, have two close eigenvalues whose vectors are flat on each. All terms of a product with
+/// those round the same way, and the error lies along the other vector.
+fn sums_that_round_alike_are_allowed_for<T: Scalar>() {
+    let (mut rng, u) = (rng(5), unit_roundoff::<T>());
+    let stored = |x: f64| wide(T::from(x).unwrap());
+    for turn in 0..250 {
+        let (m, gap) = ([40, 128][turn % 2], u * 10_f64.powf(3.0 + 2.0 * uniform(&mut rng)));
+        let first = stored(0.75 + uniform(&mut rng) / 4.0);
+        let (second, link) = (stored(first + gap), stored(gap * uniform(&mut rng)));
+        let a = symmetric(2 * m, |i, j| [first, link, second][i / m + j / m]);
+        let a: Vec<T> = a.iter().map(|&x| T::from(x).unwrap()).collect();
+        let (sin, cos) = ((2.0 * link).atan2(second - first) / 2.0).sin_cos();
+        let delta = (u / gap * 10_f64.powf(2.0 * uniform(&mut rng) - 8.0 * (turn / 2 % 2) as f64))
+            .clamp(100.0 * u, 0.1);
+
+        let a = MatRef::column_major(&a, 2 * m, 2 * m).unwrap();
+        let eigen = Solver::new(T::from(delta).unwrap()).columns(2 * m - 1..).eigen(a).unwrap();
+        let (x, report) = (eigen.vector(2 * m - 1).unwrap(), eigen.report());
+        let sign = (wide(x[0]) * sin + wide(x[m]) * cos).signum();
+        let off = |(i, &x): (usize, &T)| wide(x) * sign - [sin, cos][i / m] / (m as f64).sqrt();
+        let error = x.iter().enumerate().map(off).fold(0.0, f64::hypot);
+        assert!(report.is_met(), "{turn}");
+        assert!(
+            report.clusters().count() > 0 || error <= wide(report.estimate()),
+            "{turn}: {error:e}"
+        );
     }
 }
 

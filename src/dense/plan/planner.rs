@@ -20,6 +20,10 @@ use crate::problem::{Balance, LowWords, Term};
 const NOISE_FLOOR: Ratio = Ratio(2, 1);
 /// What a cut leaves, over its bound, which is for the worst rounding of each entry and each grid.
 const USUAL_CUT: Ratio = Ratio(1, 2);
+/// Up to this many equal terms, or up to the root of all, round by no more than the usual noise with its margin.
+const HARMLESS_REPEATS: usize = 8;
+/// A sum of k equal terms rounds by at most this many k·u of its magnitude, as its partial sums grow evenly.
+const EQUAL_TERMS: Ratio = Ratio(3, 8);
 /// Two words will do if their rounding is under this share of the noise, whose margins cover that.
 const TWO_WORD_SHARE: Ratio = Ratio(1, 16);
 
@@ -62,6 +66,8 @@ pub(crate) struct Planner<T> {
     inners: [Inner; 2],
     balanced: bool,
     frobenius_norm: T,
+    /// The most equal terms in a sum.
+    repeats: usize,
     /// The size of the words of a sum.
     word_size: T,
     /// Whether plans may go under the floor of a sum in two words, and whether they must.
@@ -84,6 +90,7 @@ impl<T: Scalar> Planner<T> {
             inners,
             balanced: false,
             frobenius_norm,
+            repeats: state.repeats,
             word_size: T::one(),
             may_go_under: must_go_under,
             must_go_under,
@@ -163,6 +170,20 @@ impl<T: Scalar> Planner<T> {
         plan
     }
 
+    /// The noise of the tail of a `scheme`, over u. All of it is taken to lie along one eigenvector.
+    ///
+    /// A sum of k terms is taken to be off by √k/2 of its magnitude, where k is certain, and each cut to be a usual one. But
+    /// equal terms round alike, and are cut alike, so for those both are at their worst.
+    #[inline(never)]
+    fn tail_noise(&self, scheme: &Scheme) -> T {
+        let (terms, repeats) = (scheme.inner.terms, self.repeats.min(scheme.inner.terms));
+        let (sum, cut) = match repeats <= HARMLESS_REPEATS || repeats <= terms / repeats {
+            true => (real::<T>(terms).square_root() / real(2), USUAL_CUT.get()),
+            false => (min(real(repeats), real::<T>(terms) * EQUAL_TERMS.get()), T::one()),
+        };
+        sum * scheme.tail_by::<T>(cut) * self.frobenius_norm
+    }
+
     /// The cheapest plan that meets `demand`, or the most accurate that is of any use. The columns may
     /// have been `cut` for another plan already, and this one may then profit.
     pub fn cheapest(&self, demand: &Demand<T>, cut: Option<&Scheme>) -> Plan<T> {
@@ -177,14 +198,7 @@ impl<T: Scalar> Planner<T> {
                 u * u * NOISE_FLOOR.get()
             }
         };
-        // Each sum in the tail is taken to be off by √k·u/2 of its magnitude, where k·u is certain,
-        // and all of that to lie along one eigenvector. Each cut is a usual one.
-        let noise = |scheme: &Scheme| {
-            let tail = scheme.tail_by::<T>(USUAL_CUT.get()) / real(2);
-            u * real::<T>(scheme.inner.terms).square_root() * tail * frobenius_norm
-                + floor(scheme)
-                + formed
-        };
+        let noise = |scheme: &Scheme| u * self.tail_noise(scheme) + floor(scheme) + formed;
         let load = |scheme: &Scheme| {
             demand.truncation * scheme.truncation::<T>() * USUAL_CUT.get()
                 + demand.noise * noise(scheme)
