@@ -13,10 +13,11 @@ from pathlib import Path
 from lapack import race, solver  # It sets the threads, and so comes before NumPy.
 
 # isort: split
-import eigenhone
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import eigsh
+
+import eigenhone
 
 
 def samples(program: str, m: int = 100_000, n: int = 100) -> None:

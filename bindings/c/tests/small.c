@@ -3,7 +3,13 @@
 
 #include "check.h"
 
-enum { MOST_STACK = 1024, PAINT = 0x5EED5EED, WORDS = 1024 };
+/* Only a hard-float build takes its square roots and fused multiply-adds from the unit. The others call routines. */
+#ifdef __ARM_PCS_VFP
+enum { MOST_STACK = 1024 };
+#else
+enum { MOST_STACK = 1088 };
+#endif
+enum { PAINT = 0x5EED5EED, WORDS = 1024 };
 
 int main(void) {
   /* The eigenvalues are 25, 25 and 50, so that the deepest calls are made. */

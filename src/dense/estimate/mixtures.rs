@@ -76,7 +76,7 @@ impl<T: Scalar> State<'_, T> {
             1 => self.scales.of(part.clone()),
             _ => self.scales.least_shared(self.basis.high.as_ref().some_columns(part.clone())),
         };
-        // They may owe that to what they have of the rest of the cluster. Their couplings bound that, and so does what
+        // That may come of what they have of the rest of the cluster. Their couplings bound that, and so does what
         // those move their eigenvalues by, which is the less where only far columns are coupled.
         let (mut squares, mut most) = (T::zero(), T::zero());
         for i in cluster.clone().filter(|i| !part.contains(i)) {
