@@ -295,9 +295,9 @@ impl Contents {
             return Ok(None);
         }
         let (least, name) = (T::min_positive_value().widen(), T::NAME);
-        let (mut largest, mut lost) = (0.0_f64, on_reading);
+        let (mut has_normal, mut lost) = (false, on_reading);
         let mut look_at = |part: f64| {
-            largest = largest.max(part.abs());
+            has_normal |= part.abs() >= least;
             lost |= part.abs() < least && T::narrow(part).widen() != part;
         };
         match self {
@@ -318,7 +318,7 @@ impl Contents {
                 read.flat_map(|entry| [entry.value.re, entry.value.im]).for_each(look_at);
             }
         }
-        if lost && largest < least {
+        if lost && !has_normal {
             bail!(
                 "every entry underflows {name}, whose normal numbers end at {least:.1e}; scale the matrix up"
             );
