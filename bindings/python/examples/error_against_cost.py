@@ -35,11 +35,11 @@ def main(path: str) -> None:
         eigenhone.eigh(a, v0=start, keep_start=True, callback=iterates.append)
         points = [(0.0, error(start))] + [(it.iteration.products, error(it.eigenvectors)) for it in iterates]
         print(f"{start.dtype}:", ", ".join(f"{size:.0e} after {cost:.1f}" for cost, size in points))
-        axes.semilogy(*zip(*points, strict=True), "o-", label=f"LAPACK's, rounded to {start.dtype}")
+        axes.semilogy(*zip(*points, strict=True), "o-", label=str(start.dtype))
     axes.axhline(1e-12, color="gray", linestyle=":", label="tol")
     axes.set(xlabel="matrix products", ylabel="true error of the eigenvectors")
-    axes.set_title(f"Refining a start: n = {N}, condition {CONDITION:.0e}")
-    axes.legend()
+    figure.suptitle(f"LAPACK's vectors, rounded and refined: n = {N}, condition {CONDITION:.0e}")
+    figure.legend(loc="outside right center")
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "0"}):
         figure.savefig(path, metadata={"Date": None})
 
